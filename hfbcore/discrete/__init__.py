@@ -1,0 +1,1 @@
+"""From a model to matrices: mesh, basis, integrals and the mean field."""

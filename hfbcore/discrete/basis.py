@@ -1,0 +1,90 @@
+"""Continuous piecewise polynomials for R(r), with weight r^2 dr. Order 1 gives the hats.
+
+The function at the origin is kept in every sector; the one at r_max is dropped.
+"""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.sparse import csr_array
+
+from hfbcore.arrays import Array, composite_gauss
+
+
+@cache
+def _lobatto_polynomials(order: int) -> Array:
+    """Legendre coefficients, by column, of the Lagrange polynomials on Gauss-Lobatto nodes."""
+    inner = legendre.legroots(legendre.legder([0] * order + [1]))
+    return np.linalg.inv(legendre.legvander(np.r_[-1, inner, 1], order))
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    edges: Array
+    order: int
+
+    @property
+    def elements(self) -> int:
+        return len(self.edges) - 1
+
+    @property
+    def size(self) -> int:
+        return self.elements * self.order
+
+    @property
+    def r_max(self) -> float:
+        return float(self.edges[-1])
+
+    @property
+    def nodes_per_element(self) -> int:
+        """As many as determine a product of two basis functions."""
+        return 2 * self.order + 1
+
+    @cached_property
+    def quadrature(self) -> tuple[Array, Array]:
+        """The nodes, and their weights for dr."""
+        return composite_gauss(self.edges, self.nodes_per_element)
+
+    @cached_property
+    def at_nodes(self) -> csr_array:
+        return self.at(self.quadrature[0])
+
+    def at(self, r: Array, slope: bool = False) -> csr_array:
+        """The functions (columns), or their slopes, at r (rows); zero outside the box."""
+        element = np.clip(np.searchsorted(self.edges, r, "right") - 1, 0, self.elements - 1)
+        width = np.diff(self.edges)[element]
+        x = np.minimum(2 * (r - self.edges[element]) / width - 1, 1)
+        polynomials = _lobatto_polynomials(self.order)
+        if slope:
+            values = legendre.legvander(x, self.order - 1) @ legendre.legder(polynomials)
+            values *= (2 / width)[:, None]
+        else:
+            values = legendre.legvander(x, self.order) @ polynomials
+        columns = element[:, None] * self.order + np.arange(self.order + 1)
+        values[(columns == self.size) | (r > self.r_max)[:, None]] = 0
+        starts = np.arange(len(r) + 1) * (self.order + 1)
+        columns = np.minimum(columns, self.size - 1)
+        return csr_array((values.ravel(), columns.ravel(), starts), shape=(len(r), self.size))
+
+    def moment(self, power: int) -> csr_array:
+        """The integrals of chi_i chi_j r^power dr; power 2 is the overlap S."""
+        r, weights = self.quadrature
+        return gram(self.at_nodes, weights * r**power)
+
+    def stiffness(self) -> csr_array:
+        r, weights = self.quadrature
+        return gram(self.at(r, slope=True), weights * r**2)
+
+    def overlap_with(self, other: "Basis") -> csr_array:
+        edges = np.union1d(self.edges, other.edges)
+        r, weights = composite_gauss(edges, max(self.order, other.order) + 2)
+        return gram(self.at(r), weights * r**2, other.at(r))
+
+
+def gram(left: csr_array, weights: Array, right: csr_array | None = None) -> csr_array:
+    """left^T diag(weights) right; right is left unless given."""
+    weighted = left.copy()
+    weighted.data *= np.repeat(weights, np.diff(left.indptr))
+    return weighted.T @ (left if right is None else right)

@@ -1,0 +1,128 @@
+"""The integral tensors, in O(n_b^2) memory.
+
+On one element a product of two basis functions is a polynomial, fixed by its values at the
+element's nodes. With L_a the Lagrange polynomial of node a, every (ij|mn) thus follows from
+
+    V_k[a, b] = int int L_a(r) L_b(s) v_k(r, s) r^2 s^2 dr ds.
+"""
+
+import numpy as np
+
+from hfbcore.arrays import Array, composite_gauss, gauss, lagrange, transposed
+from hfbcore.discrete.basis import Basis
+from hfbcore.discrete.cache import cached
+from hfbcore.discrete.cells import Cells, cut_cells
+from hfbcore.discrete.multipoles import multipoles
+from hfbcore.discrete.panels import EXTRA_NODES, panel_edges
+from hfbcore.model.potential import Potential
+from hfbcore.model.shapes import Coulomb, Shape
+
+
+def interaction_tensor(potential: Potential, basis: Basis, count: int) -> Array:
+    """V_k for k < count, summed over the potential's terms."""
+    total = None
+    for strength, shape in potential.terms:
+        term = unit_tensor(shape, basis, count)
+        term *= strength
+        total = term if total is None else np.add(total, term, out=total)
+    return np.zeros(_tensor_shape(basis, count)) if total is None else total
+
+
+def unit_tensor(shape: Shape, basis: Basis, count: int) -> Array:
+    if isinstance(shape, Coulomb):
+        return _coulomb_tensor(basis, count)
+    key = (shape, basis.edges.tolist(), basis.order)
+    return cached(key, _tensor_shape(basis, count), lambda: _integrate(shape, basis, count))
+
+
+def external_rule(potential: Potential, basis: Basis) -> tuple[Array, Array]:
+    """Nodes and weights for the integral of (two basis functions) V(r) r^2 dr."""
+    edges = basis.edges
+    for _, shape in potential.terms:
+        edges = np.union1d(edges, panel_edges(shape, basis.r_max))
+    r, weights = composite_gauss(edges, basis.order + 1 + EXTRA_NODES)
+    return r, weights * r**2 * potential(r)
+
+
+def _tensor_shape(basis: Basis, count: int) -> tuple[int, int, int]:
+    nodes = basis.elements * basis.nodes_per_element
+    return count, nodes, nodes
+
+
+def _integrate(shape: Shape, basis: Basis, count: int) -> Array:
+    panels = panel_edges(shape, 2 * basis.r_max)
+    cells = cut_cells(basis.edges, panels)
+    size, edges, widths = basis.nodes_per_element, basis.edges, np.diff(basis.edges)
+    nodes = gauss(size)[0]
+    tensor = np.zeros((count, basis.elements, size, basis.elements, size))
+    rules = size + 1 + _extra_nodes(cells, panels, count)
+    for rule in np.unique(rules):
+        members = np.flatnonzero(rules == rule)
+        chunks = 1 + len(members) * rule**2 * max(count, size) // 400_000
+        for chosen in np.array_split(members, min(chunks, len(members))):
+            r, gap, weights = cells.rule(chosen, rule)
+            e, f, s = cells.inner[chosen], cells.outer[chosen], r + gap
+            left = transposed(lagrange(nodes, (r - edges[e, None]) / widths[e, None]))
+            right = lagrange(nodes, (s - edges[f, None]) / widths[f, None])
+            values = multipoles(shape, panels, r, gap, count) * (weights * (r * s) ** 2)
+            blocks = np.stack([(left * v[:, None]) @ right for v in values], axis=1)
+            np.add.at(tensor, (slice(None), e, slice(None), f), blocks)
+    tensor = tensor.reshape(_tensor_shape(basis, count))
+    for half in tensor:
+        half += half.T
+    return tensor
+
+
+def _extra_nodes(cells: Cells, panels: Array, count: int) -> Array:
+    """A cell much smaller than its panels and than its radius needs few nodes."""
+    widths = np.r_[np.diff(panels), np.inf]
+    gap, top, bottom = cells.gap, cells.total.max(axis=(1, 2)), cells.total.min(axis=(1, 2))
+    across, along = gap[:, 1] - gap[:, 0], top - bottom
+    share = np.maximum(
+        across / widths[np.searchsorted(panels, gap.mean(axis=1)) - 1],
+        along / widths[np.searchsorted(panels, (top + bottom) / 2) - 1],
+    )
+    for_shape = (EXTRA_NODES - 2) * np.log(3) / np.log(3 / np.minimum(share, 1))
+    for_multipole = 2.5 * np.sqrt((count + 2) * np.maximum(across, along) / top)
+    return np.ceil(np.maximum(for_shape, for_multipole)).astype(int)
+
+
+def _coulomb_tensor(basis: Basis, count: int) -> Array:
+    """Between elements v_k = r^k / s^(k+1) / (2k+1) factorises, so only the factors are kept."""
+    size, elements = basis.nodes_per_element, basis.elements
+    edges = np.array([float(f"{edge:.15g}") for edge in basis.edges / basis.r_max])
+    shape = (count, elements, size + 2, size)
+    factors = cached((Coulomb(), edges.tolist()), shape, lambda: _coulomb_factors(edges, size, count))
+    factors *= basis.r_max**2.5
+    tensor = np.empty((count, elements, size, elements, size))
+    k = np.arange(count)[:, None]
+    for e in range(elements):
+        # The factors are scaled to their own element, so that high powers cannot overflow.
+        decay = (edges[e + 1] / edges[e + 1 : -1]) ** k / (2 * k + 1)
+        outer = decay[..., None] * factors[:, e + 1 :, -1]
+        block = factors[:, e, -2, :, None, None] * outer[:, None]
+        tensor[:, e, :, e + 1 :] = block
+        tensor[:, e + 1 :, :, e] = block.transpose(0, 2, 3, 1)
+        tensor[:, e, :, e] = factors[:, e, :size] * basis.r_max**2.5
+    return tensor.reshape(_tensor_shape(basis, count))
+
+
+def _coulomb_factors(edges: Array, size: int, count: int) -> Array:
+    """For each k and element: the diagonal block, the inner moments and the outer moments."""
+    x, w = gauss(size + count // 2 + 16)
+    nodes = gauss(size)[0]
+    polynomials = lagrange(nodes, x)
+    below = lagrange(nodes, x[:, None] * x)  # the triangle r < s, which avoids the kink
+    start, width = edges[:-1, None], np.diff(edges)[:, None]
+    s = start + width * x
+    r = start[..., None] + width[..., None] * x[:, None] * x
+    inner, outer = width * w * s**2, width * w * s
+    triangle = (outer * width * x)[..., None] * w * r**2
+    factors = np.empty((count, len(width), size + 2, size))
+    for k in range(count):
+        half = polynomials.T @ (triangle.transpose(1, 0, 2) @ below).transpose(1, 0, 2)
+        factors[k, :, :size] = (half + transposed(half)) / (2 * k + 1)
+        factors[k, :, -2], factors[k, :, -1] = inner @ polynomials, outer @ polynomials
+        inner, outer = inner * s / (start + width), outer * start / s
+        triangle *= r / s[..., None]
+    return factors

@@ -1,0 +1,65 @@
+"""Intervals on each of which a shape is a polynomial, to the accuracy of the integrals.
+
+This is where quadrature error is controlled: a Gauss rule with EXTRA_NODES more nodes than
+the basis functions need is then exact on any part of a panel.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+
+from hfbcore.arrays import Array, gauss, lagrange
+from hfbcore.errors import InputError
+from hfbcore.model.shapes import Shape, sample_radii
+from hfbcore.model.tabulated import Tabulated
+
+EXTRA_NODES = 11
+TOLERANCE = 1e-12  # on the integral of r^2 |error|, relative to that of r^2 |shape|
+MAX_PANELS = 200
+_TABLE_PANELS = 24  # more would only resolve the rounding of a table's digits
+
+
+@lru_cache(maxsize=256)
+def panel_edges(shape: Shape, reach: float) -> Array:
+    samples = sample_radii(reach)
+    exact = samples * shape(samples)
+    nodes, weights = gauss(2 * EXTRA_NODES)
+    checks = gauss(2 * EXTRA_NODES + 3)[0]
+
+    def measure(low: float, high: float) -> tuple[float, float]:
+        """The panel's error, and its share of the integral."""
+        width = high - low
+        r, between = low + width * nodes, low + width * checks
+        inside = slice(*np.searchsorted(samples, [low + 1e-3 * width, high - 1e-3 * width]))
+        if low == 0:
+            inside = slice(np.searchsorted(samples, 1e-7 * reach), inside.stop)
+        points = np.r_[between, samples[inside]]
+        values = r * shape(r)
+        fitted = lagrange(nodes, (points - low) / width) @ values
+        misses = np.abs(fitted - np.r_[between * shape(between), exact[inside]])
+        noise = 1e-13 * np.abs(values).max()
+        error = width * (points * np.maximum(misses - noise, 0)).max()
+        return error, width * weights @ np.abs(r * values)
+
+    edges = [0.0, *shape.kinks(reach), reach]
+    measured = [measure(*pair) for pair in zip(edges[:-1], edges[1:], strict=True)]
+    while True:
+        errors, shares = np.transpose(measured)
+        worst = int(np.argmax(errors))
+        if errors[worst] <= TOLERANCE * shares.sum():
+            break
+        if isinstance(shape, Tabulated) and len(measured) >= _TABLE_PANELS:
+            if errors[worst] <= 1e-7 * shares.sum() or len(measured) >= 3 * _TABLE_PANELS:
+                break
+        low, high = edges[worst : worst + 2]
+        if len(measured) >= MAX_PANELS or not np.isfinite(errors[worst]):
+            raise InputError(
+                f"the potential varies too fast to integrate near r = {(low + high) / 2:.4g}; "
+                "smooth it there, or lower r_max"
+            )
+        middle = (low + high) / 2 if low else high / 3  # faster towards a singular core
+        edges.insert(worst + 1, middle)
+        measured[worst : worst + 1] = [measure(low, middle), measure(middle, high)]
+    # Where a short-range shape has died out there is nothing to integrate.
+    alive = np.flatnonzero(np.cumsum(shares[::-1])[::-1] > 1e-17 * shares.sum())
+    return np.array(edges[: alive[-1] + 2] if alive.size else edges[:2])

@@ -1,0 +1,25 @@
+"""The errors that users are meant to read: one line, with the place and the remedy."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A parameter, formula or file that cannot be used as given."""
+
+
+class StorageError(OSError):
+    """A file that could not be written."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """'; did you mean ...?' for a likely misspelling of a known name, else nothing."""
+    by_letters = {name.lower().replace("_", ""): name for name in known}
+    close = difflib.get_close_matches(word.lower().replace("_", ""), by_letters, 1, 0.7)
+    return f"; did you mean '{by_letters[close[0]]}'?" if close else ""
+
+
+def quoted(value: object) -> str:
+    """A user's value, short and on one line."""
+    text = repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,0 +1,53 @@
+"""Bytes to text, and text to numbers: the one place where input is decoded."""
+
+import codecs
+import re
+from pathlib import Path
+
+from hfbcore.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# What word processors and spreadsheets put in place of the plain characters.
+_PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": ""})
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    try:
+        with path.open("rb") as stream:
+            data = stream.read(max_bytes + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"cannot read {path}: {reason}; check the path") from None
+    if len(data) > max_bytes:
+        raise InputError(f"{path} is larger than the limit of {max_bytes // 2**20} MB; split it")
+    text = _decode(data)
+    if "\0" in text or data.startswith(b"PK\3\4"):
+        raise InputError(f"{path} is not a text file; save it as CSV or plain text")
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
+
+
+def _decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and 4 * data.count(0) > len(data):
+        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        # A legacy code page can only affect titles and names, never a number.
+        return data.decode("cp1252", errors="replace")
+
+
+def plain(text: str) -> str:
+    return text.translate(_PLAIN).strip()
+
+
+def to_number(text: str) -> float | None:
+    """The value of '1e-8', '1.0D-3' and the like; None for anything else."""
+    text = plain(text)
+    return float(text.lower().replace("d", "e")) if _NUMBER.fullmatch(text) else None

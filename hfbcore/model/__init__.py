@@ -1,0 +1,1 @@
+"""The physics, with no discretisation: potentials, their shapes, and the system's size."""
