@@ -1,0 +1,25 @@
+"""Spherical Hartree-Fock and Hartree-Fock-Bogoliubov theory.
+
+The names in `__all__` are the public interface; the submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hfbcore.errors import InputError, StorageError
+from hfbcore.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from hfbcore.driver import solve
+    from hfbcore.result import Result
+    from hfbcore.state import State
+
+__all__ = ["InputError", "Result", "State", "StorageError", "__version__", "solve"]
+_HOMES = {"solve": "driver", "Result": "result", "State": "state"}
+
+
+def __getattr__(name: str) -> Any:
+    # On first use: every job of a sweep imports this package, and few of them need SciPy.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hfbcore' has no attribute '{name}'")
+    return getattr(import_module(f"hfbcore.{_HOMES[name]}"), name)

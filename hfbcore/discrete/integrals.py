@@ -6,6 +6,8 @@ element's nodes. With L_a the Lagrange polynomial of node a, every (ij|mn) thus 
     V_k[a, b] = int int L_a(r) L_b(s) v_k(r, s) r^2 s^2 dr ds.
 """
 
+from functools import partial
+
 import numpy as np
 
 from hfbcore.arrays import Array, composite_gauss, gauss, lagrange, transposed
@@ -17,22 +19,23 @@ from hfbcore.discrete.panels import EXTRA_NODES, panel_edges
 from hfbcore.model.potential import Potential
 from hfbcore.model.shapes import Coulomb, Shape
 
+STRETCH = 2e-5  # of the central differences in the virial, which also serve a potential with a step
 
-def interaction_tensor(potential: Potential, basis: Basis, count: int) -> Array:
-    """V_k for k < count, summed over the potential's terms."""
+
+def interaction_tensor(potential: Potential, basis: Basis, count: int, dilated: bool = False) -> Array:
+    """V_k for k < count, of W or, if `dilated`, of x W'(x)."""
     total = None
     for strength, shape in potential.terms:
-        term = unit_tensor(shape, basis, count)
-        term *= strength
+        if isinstance(shape, Coulomb):
+            term = _coulomb_tensor(basis, count)
+            term *= -strength if dilated else strength
+        else:
+            key = (shape, basis.edges.tolist(), basis.order, dilated)
+            compute = partial(_dilate if dilated else _integrate, shape, basis, count)
+            term = cached(key, _tensor_shape(basis, count), compute)
+            term *= strength
         total = term if total is None else np.add(total, term, out=total)
     return np.zeros(_tensor_shape(basis, count)) if total is None else total
-
-
-def unit_tensor(shape: Shape, basis: Basis, count: int) -> Array:
-    if isinstance(shape, Coulomb):
-        return _coulomb_tensor(basis, count)
-    key = (shape, basis.edges.tolist(), basis.order)
-    return cached(key, _tensor_shape(basis, count), lambda: _integrate(shape, basis, count))
 
 
 def external_rule(potential: Potential, basis: Basis) -> tuple[Array, Array]:
@@ -71,6 +74,13 @@ def _integrate(shape: Shape, basis: Basis, count: int) -> Array:
     for half in tensor:
         half += half.T
     return tensor
+
+
+def _dilate(shape: Shape, basis: Basis, count: int) -> Array:
+    larger, smaller = (Basis((1 + step) * basis.edges, basis.order) for step in (STRETCH, -STRETCH))
+    tensor = _integrate(shape, larger, count) / (1 + STRETCH) ** 6
+    tensor -= _integrate(shape, smaller, count) / (1 - STRETCH) ** 6
+    return tensor / (2 * STRETCH)
 
 
 def _extra_nodes(cells: Cells, panels: Array, count: int) -> Array:

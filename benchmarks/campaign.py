@@ -1,0 +1,129 @@
+"""A seeded campaign of random points: does `auto` converge, and to ODA's best or lower?
+
+    python -m benchmarks.campaign [--points 1000] [--first 0] [--jobs 2]
+"""
+
+import argparse
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import hfbcore
+from hfbcore.driver import fixed_space
+from hfbcore.model.size import estimate_size
+from hfbcore.point import make_point
+from hfbcore.scf import classic
+from hfbcore.scf.aufbau import fill
+from hfbcore.scf.run import Outcome, Run
+
+CLASSIC_ITERATIONS = 200
+THEORIES = ("hf", "hfb")
+
+
+def random_point(seed: int) -> dict[str, Any]:
+    rng = np.random.default_rng([2014, seed])
+    l_max, n_b = int(rng.integers(0, 5)), int(rng.integers(20, 81))
+    most = min(60, n_b * (l_max + 1) ** 2)  # half of what the basis holds
+    particles = rng.uniform(0.5, most) if rng.random() < 0.5 else 0.5 * (2 * most) ** rng.random()
+    point: dict[str, Any] = {
+        "particles": float(np.ceil(particles)) if rng.random() < 0.7 else round(particles, 3),
+        "interaction": "gravity",
+        "n_b": n_b,
+        "l_max": l_max,
+    }
+    size = 1.5 * estimate_size(make_point(point | {"r_max": 1}).model).radius
+    if rng.random() < 0.5:
+        point |= {"interaction": "nuclear", "a": round(rng.uniform(0, 50), 2)}
+        point["kappa"] = round(max(0.0, rng.uniform(-0.2, 2)), 2)
+        size = 2.5
+    return point | {"r_max": round(size / 3 * 15 ** rng.random(), 3)}
+
+
+def classic_runs(point: dict[str, Any], seed: int, iterations: int) -> dict[str, list[Outcome]]:
+    """Roothaan from the paper's starts, and ODA from those and from others."""
+    space, particles = fixed_space(make_point(point)), point["particles"]
+
+    def run(start: Any, damped: bool, mu: float = 0.0) -> Outcome:
+        return classic.iterate(space, start, particles, Run(iterations), damped, mu)
+
+    rng = np.random.default_rng(seed)
+    uniform, (free, levels) = classic.uniform_start(space), fill(space.core, particles)
+    noise = rng.normal(size=space.core.shape) * space.energy_scale(free)
+    shaken = fill(space.core + noise + noise.swapaxes(1, 2), particles)[0]
+    hf = [run(start, True) for start in (uniform, free, shaken)]
+    first, lowest = hf[0].final, min(hf, key=lambda outcome: outcome.final.energy).final
+    gentle, strong = classic.valence_start(first, 1, 0.95), classic.valence_start(lowest, 2, 0.6)
+    return {
+        "hf_oda": hf,
+        "hfb_oda": [run(gentle, True, first.mu), run(strong, True, lowest.mu)],
+        "hf_roothaan": [run(uniform, False, levels.mu[0])],
+        "hfb_roothaan": [run(gentle, False, first.mu)],
+    }
+
+
+def baseline(seed: int, iterations: int = CLASSIC_ITERATIONS) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    for name, outcomes in classic_runs(random_point(seed), seed, iterations).items():
+        row[f"{name}_status"], row[f"{name}_iterations"] = outcomes[0].status, len(outcomes[0].steps) - 1
+        row[f"{name}_energy"] = min(outcome.final.energy for outcome in outcomes)
+    return row
+
+
+def faults(record: dict[str, Any], row: dict[str, Any]) -> list[str]:
+    found = ["hfb above hf"] if record["hfb_energy"] > record["hf_energy"] else []
+    for theory in THEORIES:
+        if record[f"{theory}_status"] != "converged":
+            found.append(f"{theory} {record[f'{theory}_status']}")
+        if abs(record[f"{theory}_particles"] - record["particles"]) > 1e-9:
+            found.append(f"{theory} lost particles")
+        if (excess := record[f"{theory}_energy"] - row[f"{theory}_oda_energy"]) > 1e-7:
+            found.append(f"{theory} is {excess:.1e} above ODA")
+    return found
+
+
+def compare(seed: int) -> dict[str, Any]:
+    with threadpool_limits(1):
+        record, row = hfbcore.solve(random_point(seed)).record, baseline(seed)
+    for theory in THEORIES:
+        row |= {f"{theory}_auto_{name}": record[f"{theory}_{name}"] for name in ("status", "iterations", "energy")}
+    return row | {"seed": seed, "faults": faults(record, row)}
+
+
+def summary(rows: list[dict[str, Any]]) -> str:
+    lines = [
+        "| theory | algorithm | converged | oscillating | builds: median | 90% | most | above auto by 1e-7 |",
+        "|---|---|---|---|---|---|---|---|",
+    ]
+    for theory in THEORIES:
+        for algorithm in ("roothaan", "oda", "auto"):
+            name = f"{theory}_{algorithm}"
+            statuses = np.array([row[f"{name}_status"] for row in rows])
+            done = statuses == "converged"
+            counts = np.array([row[f"{name}_iterations"] for row in rows])[done]
+            above = np.array([row[f"{name}_energy"] > row[f"{theory}_auto_energy"] + 1e-7 for row in rows])
+            cells = [f"{np.mean(statuses == status):.1%}" for status in ("converged", "oscillating")]
+            cells += [f"{np.percentile(counts, q):.0f}" if done.any() else "" for q in (50, 90, 100)]
+            lines.append(f"| {theory.upper()} | {algorithm} | {' | '.join(cells)} | {above.mean():.1%} |")
+    return "\n".join(lines)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name, default in (("--points", 1000), ("--first", 0), ("--jobs", 2)):
+        parser.add_argument(name, type=int, default=default)
+    options = parser.parse_args()
+    with ProcessPoolExecutor(options.jobs) as pool:
+        rows = list(pool.map(compare, range(options.first, options.first + options.points)))
+    print(summary(rows))
+    failed = [row for row in rows if row["faults"]]
+    for row in failed:
+        print(row["seed"], random_point(row["seed"]), row["faults"])
+    print(f"{len(failed)} of {len(rows)} points have a fault")
+    return int(bool(failed))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,53 @@
+"""From a point to its result."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hfbcore.discrete.basis import Basis
+from hfbcore.discrete.mesh import graded_edges
+from hfbcore.discrete.space import Space
+from hfbcore.errors import InputError
+from hfbcore.point import Point, make_point
+from hfbcore.refine.loop import refine
+from hfbcore.result import Result, make_result
+from hfbcore.scf.theories import Progress, minimise
+from hfbcore.state import State, project
+
+
+def solve(
+    point: Mapping[str, Any] | None = None,
+    /,
+    *,
+    start: State | str | Path | None = None,
+    progress: Progress | None = None,
+    **values: Any,
+) -> Result:
+    """Solve one point, given as keywords, as a mapping, or both.
+
+    `start` is a state, or the file of one, in any basis. `progress` is called with a line of
+    text at each iteration. Bad input raises `InputError`; a failure to converge does not
+    raise, but shows in the statuses.
+    """
+    checked = make_point({**(point or {}), **values})
+    if isinstance(start, str | Path):
+        start = State.load(start)
+    if start is not None and not isinstance(start, State):
+        raise InputError("start should be a state, such as result.state, or the file of one")
+    if checked.basis == "auto":
+        return make_result(checked, *refine(checked, start, progress))
+    space = fixed_space(checked)
+    starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
+    return make_result(checked, minimise(checked, space, starts, progress), {})
+
+
+def fixed_space(point: Point) -> Space:
+    assert point.r_max is not None and point.l_max is not None
+    if point.n_b:
+        basis = Basis(np.linspace(0, point.r_max, point.n_b + 1), 1)
+    else:
+        assert point.elements and point.order
+        basis = Basis(graded_edges(point.model, point.r_max, point.elements), point.order)
+    return Space.assemble(point.model, basis, point.l_max)

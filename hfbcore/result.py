@@ -1,0 +1,134 @@
+"""What `solve` returns: a flat record, and the states behind it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.columns import COLUMNS
+from hfbcore.diagnosis import warnings_for
+from hfbcore.discrete.space import populations, shifted
+from hfbcore.observables import Observer
+from hfbcore.point import SECTOR_LETTERS, Point
+from hfbcore.scf.iterate import Iterate
+from hfbcore.scf.run import Outcome, Step
+from hfbcore.scf.theories import Minima
+from hfbcore.state import State
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """One theory's state. Arrays have the sector l on their first axis."""
+
+    state: State
+    energy: float  # of this state, with nothing extrapolated
+    history: list[Step] = field(repr=False)
+    partner: "Solution | None"  # the other state of a two-cycle
+    _field: Array = field(repr=False)
+    _mu: float
+
+    @cached_property
+    def levels(self) -> Array:
+        """The eigenvalues of h_G."""
+        return np.linalg.eigvalsh(self._field.real, UPLO="U")
+
+    @cached_property
+    def quasiparticle_energies(self) -> Array:
+        return np.linalg.svdvals(shifted(self._field, -self._mu))[:, ::-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Every name in `record` is also an attribute."""
+
+    record: dict[str, Any]
+    hf: Solution = field(repr=False)
+    hfb: Solution | None = field(repr=False)
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["record"][name]
+        except KeyError:
+            raise AttributeError(f"a result has no '{name}'; see its `record`") from None
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.record]
+
+    @property
+    def state(self) -> State:
+        """The HFB state, or with `theory: hf` the HF state."""
+        return (self.hfb or self.hf).state
+
+    @property
+    def converged(self) -> bool:
+        return all(self.record[f"{theory}_status"] in ("converged", None) for theory in ("hf", "hfb"))
+
+
+def state_of(at: Iterate) -> State:
+    # A and -A are the same state: choose the sign that makes the pair density positive on the whole.
+    matrices = at.state.conj() if populations(at.state.imag).sum() < 0 else at.state
+    return State(at.space.basis, at.space.orbitals, matrices)
+
+
+def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result:
+    """`refined` holds what `basis: auto` adds to the record or changes in it."""
+    values: dict[str, Any] = {}
+    solutions: dict[str, Solution] = {}
+    observer = Observer(minima.hf.final.space)
+    for theory, outcome in minima.outcomes.items():
+        at, mu = outcome.final, minima.mu(theory)
+        solutions[theory] = solution = _solution(outcome, mu)
+        own = observer.measure(at, solution.state) | {
+            "energy": at.energy,
+            "mu": mu,
+            "status": outcome.status,
+            "iterations": minima.builds[theory],
+            "residual": at.residual,
+            "other_energy": outcome.partner and outcome.partner.energy,
+        }
+        values |= {f"{theory}_{name}": value for name, value in own.items()}
+    values |= {"hf_homo": minima.levels.homo, "hf_gap": minima.levels.gap}
+    values["hf_filling"] = _filling_text(populations(minima.hf.final.state))
+    if minima.hfb and minima.stability:
+        final = minima.hfb.final
+        values["pairing_norm"] = final.pairing_norm
+        values["pairing_stability"] = minima.stability.bound
+        values["pairing_curvature"] = minima.stability.curvature
+        values["hfb_gap"] = _lowest_quasiparticle(final, minima, solutions["hfb"])
+    values |= refined
+    if minima.hfb:
+        values["pairing_gain"] = values["hf_energy"] - values["hfb_energy"]
+    values["warnings"] = warnings_for(point, minima) + refined.get("warnings", [])
+    record = point.flat() | {name: value for name, value in refined.items() if name not in COLUMNS}
+    record |= {name: _plain(values.get(name)) for name in COLUMNS}
+    return Result(record, solutions["hf"], solutions.get("hfb"))
+
+
+def _solution(outcome: Outcome, mu: float) -> Solution:
+    at, other = outcome.final, outcome.partner
+    partner = other and Solution(state_of(other), other.energy, [], None, other.field, other.mu)
+    return Solution(state_of(at), at.energy, outcome.steps, partner, at.field, mu)
+
+
+def _lowest_quasiparticle(at: Iterate, minima: Minima, solution: Solution) -> float:
+    if minima.hfb is minima.hf or not np.iscomplexobj(at.state):
+        return float(np.abs(minima.levels.energies - minima.mu("hfb")).min())
+    if at.filled is None or at.space.size < 100 or at.residual > 1e-6:
+        return float(solution.quasiparticle_energies.min())
+    block, number, _ = at.fermi_block()  # spares a large basis one more diagonalisation
+    return float(np.linalg.svdvals(block - (at.mu - at.filled.mu[0]) * number).min())
+
+
+def _filling_text(counts: Array) -> str:
+    names = [*SECTOR_LETTERS, *(f"l{l}:" for l in range(len(SECTOR_LETTERS), len(counts)))]
+    return " ".join(f"{names[l]}{n:.6g}" for l, n in enumerate(counts) if n > 1e-7 * counts.max())
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

@@ -1,0 +1,1 @@
+"""Minimising the energy. Everything here sees a model only through `discrete.space.Space`."""

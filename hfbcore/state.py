@@ -1,0 +1,102 @@
+"""A one-body state on its own: its densities, its file, and its projection on another basis."""
+
+import zipfile
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hfbcore.arrays import Array, transposed
+from hfbcore.discrete.basis import Basis
+from hfbcore.discrete.space import Space, degeneracies
+from hfbcore.errors import InputError
+from hfbcore.io.atomic import atomic_file
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """Comes from a result or from `State.load`. Arrays have the sector l on their first axis."""
+
+    _basis: Basis
+    _orbitals: Array  # orthonormal
+    _matrices: Array  # G + iA among the orbitals
+
+    @cached_property
+    def G(self) -> Array:
+        """The density matrices in the finite-element basis."""
+        return self._density_factor @ transposed(self._orbitals)
+
+    @cached_property
+    def A(self) -> Array:
+        """The pairing matrices in the finite-element basis."""
+        return self._pairing_factor @ transposed(self._orbitals)
+
+    @property
+    def S(self) -> Array:
+        """The overlap matrix of that basis."""
+        return self._basis.moment(2).toarray()
+
+    @cached_property
+    def occupations(self) -> Array:
+        """The particles in each natural orbital, fullest first."""
+        shares = np.clip(np.linalg.eigvalsh(self._matrices.real)[:, ::-1], 0, 1)
+        return 2 * degeneracies(len(shares))[:, None] * shares
+
+    def density(self, r: ArrayLike) -> Array:
+        """Particles per volume: 4 pi r^2 times it integrates to N."""
+        return self._diagonal(self._density_factor, r)
+
+    def pair_density(self, r: ArrayLike) -> Array:
+        """The same with A in place of G."""
+        return self._diagonal(self._pairing_factor, r)
+
+    def save(self, path: str | Path) -> None:
+        with atomic_file(Path(path)) as stream:
+            basis = self._basis
+            np.savez(stream, format=FORMAT, edges=basis.edges, order=basis.order, G=self.G, A=self.A)
+
+    @classmethod
+    def load(cls, path: str | Path) -> "State":
+        try:
+            with Path(path).open("rb") as stream, np.lib.npyio.NpzFile(stream) as saved:
+                if (version := int(saved["format"])) > FORMAT:
+                    raise InputError(f"{path} has state format {version}; upgrade hfbcore to read it")
+                basis, matrices = Basis(saved["edges"], int(saved["order"])), saved["G"] + 1j * saved["A"]
+            factor = np.linalg.cholesky(basis.moment(2).toarray())
+            matrices = np.asarray_chkfinite(factor.T @ matrices @ factor)
+            return cls(basis, np.broadcast_to(np.linalg.inv(factor).T, matrices.shape), matrices)
+        except InputError:
+            raise
+        except OSError as error:
+            raise InputError(f"cannot read the state {path}: {error.strerror}; check the path") from None
+        except (ValueError, TypeError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
+            raise InputError(f"{path} is not a whole hfbcore state; save it again") from None
+
+    @cached_property
+    def _density_factor(self) -> Array:
+        return self._orbitals @ np.ascontiguousarray(self._matrices.real)
+
+    @cached_property
+    def _pairing_factor(self) -> Array:
+        return self._orbitals @ np.ascontiguousarray(self._matrices.imag)
+
+    def _diagonal(self, factor: Array, r: ArrayLike) -> Array:
+        radii = np.abs(np.asarray(r, float))
+        values = self._basis.at(radii.ravel())
+        sectors = [np.vecdot(values @ a, values @ b) for a, b in zip(factor, self._orbitals, strict=True)]
+        return (degeneracies(len(factor)) @ sectors).reshape(radii.shape) / (2 * np.pi)
+
+
+def project(state: State, space: Space) -> Array:
+    """G + iA in another space; it may have lost some particles."""
+    overlap = space.basis.overlap_with(state._basis)
+    result = np.zeros(space.core.shape, state._matrices.dtype)
+    for l in range(min(space.sectors, len(state._matrices))):
+        transfer = space.orbitals[l].T @ (overlap @ state._orbitals[l])
+        result[l] = transfer @ state._matrices[l] @ transfer.T
+    return result
