@@ -104,17 +104,19 @@ def _coulomb_tensor(basis: Basis, count: int) -> Array:
     shape = (count, elements, size + 2, size)
     factors = cached((Coulomb(), edges.tolist()), shape, lambda: _coulomb_factors(edges, size, count))
     factors *= basis.r_max**2.5
-    tensor = np.empty((count, elements, size, elements, size))
-    k = np.arange(count)[:, None]
-    for e in range(elements):
-        # The factors are scaled to their own element, so that high powers cannot overflow.
-        decay = (edges[e + 1] / edges[e + 1 : -1]) ** k / (2 * k + 1)
-        outer = decay[..., None] * factors[:, e + 1 :, -1]
-        block = factors[:, e, -2, :, None, None] * outer[:, None]
-        tensor[:, e, :, e + 1 :] = block
-        tensor[:, e + 1 :, :, e] = block.transpose(0, 2, 3, 1)
-        tensor[:, e, :, e] = factors[:, e, :size] * basis.r_max**2.5
-    return tensor.reshape(_tensor_shape(basis, count))
+    tensor = np.empty((count, elements * size, elements * size))
+    # The moments are scaled to their own element, so that high powers cannot overflow.
+    below = np.triu(np.ones((elements, elements)), 1)
+    ratio = below * edges[1:, None] / np.maximum(edges[:-1], edges[1:, None])
+    own = np.arange(elements)
+    for k, (matrix, factor) in enumerate(zip(tensor, factors, strict=True)):
+        decay = below * ratio**k / (2 * k + 1)
+        inner, outer = factor[:, -2], factor[:, -1]
+        left = np.stack([inner, outer], axis=2)
+        right = np.stack([np.repeat(decay, size, 1) * outer.ravel(), np.repeat(decay.T, size, 1) * inner.ravel()], 1)
+        np.matmul(left, right, out=matrix.reshape(elements, size, -1))
+        matrix.reshape(elements, size, elements, size)[own, :, own] = factor[:, :size] * basis.r_max**2.5
+    return tensor
 
 
 def _coulomb_factors(edges: Array, size: int, count: int) -> Array:

@@ -12,7 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack, solve_triangular
+from scipy.linalg import lu, solve_triangular
 
 from hfbcore.arrays import Array, gauss, transposed
 from hfbcore.discrete.basis import Basis
@@ -97,29 +97,24 @@ class Interaction:
         return half + transposed(half)
 
     def restricted(self, basis: Basis, orbitals: Array) -> "Interaction":
-        """The interaction among a few smooth orbitals, to about 1e-8.
+        """The interaction among a few smooth orbitals, nearly exact for the lowest of them.
 
-        Their products span few dimensions, so a few of the nodes determine them. A pivoted
-        Cholesky factorisation picks those nodes and interpolates the rest from them.
+        Their products span few dimensions, so a few of the nodes determine them. The pivots of
+        an LU factorisation of sample products pick those nodes, and it interpolates the rest.
         """
         r, weights = basis.quadrature
-        if len(r) < 7 * orbitals.shape[2]:
+        sectors, _, size = orbitals.shape
+        rank = 4 * size + 30
+        if len(r) < 1.3 * rank:
             return replace(self, orbitals=orbitals)
         values = np.stack([basis.at_nodes @ sector for sector in orbitals])
+        importance = (1 + np.arange(size)[:, None] / 6) ** -1.0
+        mixtures = np.random.default_rng(0).normal(size=(2, sectors, size, rank)) * importance
         scale = r * np.sqrt(weights)
-        joined = np.hstack(list(values))
-        joined /= np.linalg.norm(joined, axis=1, keepdims=True) + 1e-300
-        lengths = np.linalg.norm(values, axis=(0, 2)) ** 2
-        importance = np.maximum(lengths * scale, 1e-30)
-        joined *= np.sqrt(importance)[:, None]
-        products = joined @ joined.T
-        products *= products
-        tolerance = 1e-13 * products.diagonal().max()
-        factor, pivots, rank, _ = lapack.dpstrf(products.T, tol=tolerance, lower=1, overwrite_a=1)
-        pivots, chosen = pivots - 1, pivots[:rank] - 1
-        lower = np.tril(factor[:, :rank])
-        spread = np.empty((len(r), rank))
-        spread[pivots] = solve_triangular(lower[:rank], lower.T, trans="T", lower=True).T
+        products = (values @ mixtures).sum(axis=1).prod(axis=0) * scale[:, None]
+        rows, lower, _ = lu(products, p_indices=True, check_finite=False)
+        chosen = np.argsort(rows)[:rank]
+        spread = solve_triangular(lower[:rank], lower[rows].T, trans="T", lower=True).T
         spread *= scale[chosen] / scale[:, None]
         tile = Tile(slice(None), slice(None), values[:, chosen])
         return Interaction(self.model, spread.T @ (self.kernel @ spread), [tile], None)

@@ -8,7 +8,7 @@ matrix is a smaller space of the same kind.
 """
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.linalg import eigh
@@ -20,6 +20,7 @@ from hfbcore.discrete.interaction import Interaction
 from hfbcore.model.potential import Model
 
 
+@cache
 def degeneracies(sectors: int) -> Array:
     return 2.0 * np.arange(sectors) + 1
 

@@ -17,7 +17,7 @@ import numpy as np
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.space import degeneracies, norm, populations, sector_inner, shifted
 
-_FIRST_ORDER_STEP = 1e-6  # a state moved this far along its tangent stays admissible to 1e-12
+_FIRST_ORDER_STEP = 3e-7  # a state moved this far along its tangent stays admissible to 1e-13
 _SMALL_BLOCK = 48
 
 
@@ -206,7 +206,8 @@ def _fill_paired(field: Array, particles: float, width: float, mu: float) -> tup
             return filled.state(), filled
         step = -miss / max(2 * filled.slopes.sum(), 1e-200)
         closest = np.abs(np.abs(filled.levels) - width / 2).min()  # to a corner of the ramp
-        if abs(step) * norm(filled.number_response) < _FIRST_ORDER_STEP and abs(step) < 1e-3 * closest:
+        moved = abs(step) * norm(filled.number_response) / min(1.0, particles) ** 0.5
+        if moved < _FIRST_ORDER_STEP and abs(step) < 1e-3 * closest:
             state = filled.state() + step * filled.from_levels(filled.number_response)
             return state, Filled(filled.vectors, filled.levels, filled.excess, filled.mu + step, width)
         ends[miss > 0] = filled, miss

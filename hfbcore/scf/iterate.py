@@ -15,8 +15,9 @@ class Iterate:
     space: Space
     state: Array
     field: Array
-    guess: float = 0.0  # of mu, for a state that no filling made
+    guess: float | None = None  # of mu, for a state that no filling made
     filled: Filled | None = None
+    foreseen: Array | None = None  # a change of the field that the next step will bring
 
     @cached_property
     def energy(self) -> float:
@@ -29,7 +30,7 @@ class Iterate:
     @property
     def noise(self) -> float:
         """Energies closer than this cannot be told apart."""
-        return 1e-13 * (abs(self.energy) + self.scale * self.space.model.particles)
+        return 3e-13 * (abs(self.energy) + self.scale * self.space.model.particles)
 
     @property
     def pairing_norm(self) -> float:
@@ -37,9 +38,7 @@ class Iterate:
 
     @property
     def mu(self) -> float:
-        if "_test" in vars(self):
-            return self._test[1]
-        return self.guess if self.filled is None else float(self.filled.mu[0])
+        return self._test[1] if self.guess is None else self.guess
 
     @property
     def residual(self) -> float:
@@ -64,7 +63,7 @@ class Iterate:
     def _test(self) -> tuple[float, float]:
         """The residual at the mu that makes it least, and that mu."""
         filled = self.filled
-        mu = np.full(len(self.state), self.guess) if filled is None else filled.mu
+        mu = np.full(len(self.state), self.guess or 0.0) if filled is None else filled.mu
         # [F - mu N, state] has the singular values of this matrix less its adjoint.
         product = shifted(self.field, -mu).conj() @ shifted(self.state, -0.5)
         errors = [product - transposed(product).conj()]

@@ -62,6 +62,8 @@ class Minimiser:
     def _iteration(self, current: Iterate, goal: float) -> Iterate:
         width = self.shift * current.scale
         drive = current.field - width * shifted(current.state, -0.5)
+        if current.foreseen is not None:
+            drive += current.foreseen
         trial = self._visit(current, drive, width)
         ceiling = current.energy + current.noise
         best = trial

@@ -56,14 +56,14 @@ class Run:
     tolerance: float | None = None
     report: Callable[[Step], None] | None = None
     builds: int = 0
-    stiffness: float = np.inf  # of the softest known mode
+    stiffness: float | None = None  # of the softest known mode
 
     @property
     def exhausted(self) -> bool:
         """One build is kept back, to measure the last state in the full basis."""
         return self.builds >= self.max_builds - 1
 
-    def visit(self, space: Space, state: Array, filled: Filled | None = None, mu: float = 0.0) -> Iterate:
+    def visit(self, space: Space, state: Array, filled: Filled | None = None, mu: float | None = None) -> Iterate:
         self.builds += 1
         return Iterate(space, state, space.field(state), mu, filled)
 
@@ -72,8 +72,10 @@ class Run:
         if self.tolerance is not None:
             return self.tolerance
         unit = min(1.0, at.scale)
-        wanted = np.clip(1e-6 * self.stiffness, 1e-10 * unit, 1e-7 * unit)
-        return max(float(wanted), 8 * at.space.rounding)
+        wanted = 1e-7 * unit
+        if self.stiffness is not None:
+            wanted = min(max(4e-6 * self.stiffness, 1e-10 * unit), 3e-7 * unit)
+        return max(wanted, 8 * at.space.rounding)
 
 
 @dataclass

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.space import Space, inner, populations, resized
+from hfbcore.discrete.space import Space, inner, norm, populations, resized
 from hfbcore.model.shapes import sample_radii
 from hfbcore.scf import starts
 from hfbcore.scf.aufbau import fill
@@ -51,7 +51,7 @@ class Search:
         return min(self.found, key=lambda candidate: candidate.at.energy)
 
     def descend(
-        self, start: Array, mu: float = 0.0, hopeless: Callable[[Iterate], bool] = lambda at: False
+        self, start: Array, mu: float | None = None, hopeless: Callable[[Iterate], bool] = lambda at: False
     ) -> None:
         """Go downhill from a start, and keep the minimum if it is a new one."""
         if self.found and self.run.exhausted:
@@ -120,15 +120,32 @@ class Search:
             if not whole and (settled or size == at.space.size or self.run.exhausted):
                 continue
             if size > at.space.size:
+                # The shift slows the new levels down, and so close to the minimum it is not needed.
+                candidate.minimiser.shift = min(candidate.minimiser.shift, 0.01)
                 at = self.run.visit(self.space.leading(size), resized(at.state, size), mu=at.mu)
-            at, status = candidate.minimiser.minimise(at, 1.0 if whole else 0.03)
-            settled = before.energy - at.energy < 1e-7 * at.scale
+                if np.iscomplexobj(at.state) and not self.run.exhausted:
+                    self.run.builds += 1
+                    at.foreseen = _tail_field(at, before.space.size)
+            at, status = candidate.minimiser.minimise(at, 1.0 if whole else 0.3)
+            settled = before.energy - at.energy < 1e-6 * at.scale
         return replace(candidate, at=at, status=status)
+
+
+def _tail_field(at: Iterate, known: int) -> Array:
+    """The field of the pairs that high levels are about to hold, to first order.
+
+    With it, the first step in a larger space is usually the last.
+    """
+    cost = np.abs(at.field.diagonal(axis1=1, axis2=2).real - at.mu) + at.scale
+    tail = -at.field.imag / (cost[:, :, None] + cost[:, None])
+    low = known // 3  # too low for first order
+    tail[:, :known, :known], tail[:, :low], tail[:, :, :low] = 0, 0, 0
+    return 1j * at.space.interaction.pairing_field(tail)
 
 
 def _radii(space: Space, branch: str) -> list[float]:
     compact, box = starts.compact_radius(space), space.basis.r_max
-    return {"compact": [compact], "spread": [box]}.get(branch, [compact, box][: 1 + (compact < box)])
+    return {"compact": [compact], "spread": [box]}.get(branch, [compact, box][: 1 + (1.6 * compact < box)])
 
 
 def lowest_hf(
@@ -181,8 +198,11 @@ def lowest_hfb(
             if not paired():
                 search.descend(*starts.mode_start(unpaired, stability, size, amplitude), collapsed)
     if not warm:
-        for radius in _radii(space, branch)[:1]:
-            search.descend(*starts.strongly_paired_start(search.small, radius), collapsed)
+        strong = starts.strongly_paired_start(search.small, _radii(space, branch)[0])
+        best = search.best.at if paired() else None
+        # Pointless only if the minimum at hand is already as paired and as compact.
+        if not best or best.pairing_norm < norm(strong.imag) or 2 * best.scale < search.small.energy_scale(strong):
+            search.descend(strong, None, collapsed)
     if not search.found:
         return None
     outcome = search.finish()

@@ -49,7 +49,7 @@ def pairing_stability(hf: Iterate, levels: Levels, ladder: list[int]) -> Stabili
         exact = operator.lowest(operator.exact_cost, first or operator.guesses())
         bound = operator.lowest(operator.bounding_cost, exact.vectors)
         starts = [operator.to_matrix(vector) for vector in exact.vectors]
-        if abs(bound.value - previous) < 1e-6 * hf.scale:
+        if abs(bound.value - previous) < 3e-5 * hf.scale:
             break
         previous = bound.value
     mu = levels.homo + half_gap + exact.offset
@@ -117,7 +117,7 @@ class _Operator:
             residuals = mixtures[:, :followed].T @ images
             residuals -= (offset * charge + values[:followed, None]) * modes
             corrections = residuals / (cost - offset * charge + abs(values[0]) + 1e-3 * self.scale)
-            pending = list(corrections[np.vecdot(residuals, corrections) > 1e-9 * self.scale])
+            pending = list(corrections[np.vecdot(residuals, corrections) > 1e-8 * self.scale])
             converged = not pending or len(vectors) == known
         kept = [*modes, modes[0] * (charge > 0)] if self.half_gap else [*modes]
         return _Lowest(float(values[0]), offset, kept, converged)

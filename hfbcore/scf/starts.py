@@ -34,14 +34,13 @@ def unpaired_start(space: Space, radius: float, particles: float | Array) -> Arr
     return fill(field, particles, 0.5 * spacing)[0]
 
 
-def strongly_paired_start(space: Space, radius: float) -> tuple[Array, float]:
-    """A BCS state whose gap is about a shell spacing, and its mu."""
+def strongly_paired_start(space: Space, radius: float) -> Array:
+    """A BCS state whose gap is about a shell spacing."""
     field, spacing = trap(space, radius)
     filled = fill(field, space.model.particles)[1]
     gaps = 0.5 * spacing / (1 + (filled.levels / spacing) ** 4)
     pairing = (filled.vectors * gaps[:, None]) @ transposed(filled.vectors)
-    state, filled = fill(field - 1j * pairing, space.model.particles, mu=filled.mu[0])
-    return state, float(filled.mu[0])
+    return fill(field - 1j * pairing, space.model.particles, mu=filled.mu[0])[0]
 
 
 def mode_start(hf: Iterate, stability: Stability, size: int, amplitude: float) -> tuple[Array, float]:
