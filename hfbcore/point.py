@@ -1,6 +1,7 @@
 """The parameters of one calculation: the one declaration behind checks, help, schema and docs."""
 
 import math
+import os
 import re
 from collections.abc import Mapping
 from functools import cached_property, lru_cache
@@ -152,6 +153,16 @@ def make_point(values: Mapping[str, Any]) -> Point:
     _check_filling(point)
     _check_potentials(point)
     return point
+
+
+def locate_tables(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """The same values, with table files found from the folder of the file that names them."""
+    return {
+        key: value | {"table": str(folder / os.path.expanduser(value["table"]))}
+        if isinstance(value, dict) and isinstance(value.get("table"), str)
+        else value
+        for key, value in values.items()
+    }
 
 
 def _is_left_out(key: str, value: Any) -> bool:

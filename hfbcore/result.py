@@ -16,7 +16,7 @@ from hfbcore.point import SECTOR_LETTERS, Point
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.run import Outcome, Step
 from hfbcore.scf.theories import Minima
-from hfbcore.state import State
+from hfbcore.state import State, state_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,12 +65,6 @@ class Result:
     @property
     def converged(self) -> bool:
         return all(self.record[f"{theory}_status"] in ("converged", None) for theory in ("hf", "hfb"))
-
-
-def state_of(at: Iterate) -> State:
-    # A and -A are the same state: choose the sign that makes the pair density positive on the whole.
-    matrices = at.state.conj() if populations(at.state.imag).sum() < 0 else at.state
-    return State(at.space.basis, at.space.orbitals, matrices)
 
 
 def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result:

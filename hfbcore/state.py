@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.basis import Basis
-from hfbcore.discrete.space import Space, degeneracies
+from hfbcore.discrete.space import Space, degeneracies, populations
 from hfbcore.errors import InputError
 from hfbcore.io.atomic import atomic_file
+from hfbcore.scf.iterate import Iterate
 
 FORMAT = 1
 
@@ -90,6 +91,12 @@ class State:
         values = self._basis.at(radii.ravel())
         sectors = [np.vecdot(values @ a, values @ b) for a, b in zip(factor, self._orbitals, strict=True)]
         return (degeneracies(len(factor)) @ sectors).reshape(radii.shape) / (2 * np.pi)
+
+
+def state_of(at: Iterate) -> State:
+    # A and -A are the same state: choose the sign that makes the pair density positive on the whole.
+    matrices = at.state.conj() if populations(at.state.imag).sum() < 0 else at.state
+    return State(at.space.basis, at.space.orbitals, matrices)
 
 
 def project(state: State, space: Space) -> Array:

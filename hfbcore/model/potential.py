@@ -40,6 +40,10 @@ class Model:
     exchange_weight: float
     pairing_weight: float
 
+    def can_pair(self, r_max: float) -> bool:
+        """The pairing energy is the integral of w_p W |a|^2, so that must be negative somewhere."""
+        return bool((self.pairing_weight * self.interaction(sample_radii(2 * r_max)) < 0).any())
+
 
 @lru_cache(maxsize=4096)
 def _check_shape(shape: Expression, reach: float, positive: bool) -> None:
@@ -52,18 +56,22 @@ def _check_shape(shape: Expression, reach: float, positive: bool) -> None:
         )
     if (pole := _pole(shape, r, np.abs(values))) is not None:
         raise InputError(f"it is not finite at r = {pole:.4g}; only r = 0 may be singular")
-    inner, outer = shape(min(reach, 1.0) * np.array([1e-6, 1e-5]))
-    if inner * outer > 0:
-        power = np.log10(inner / outer)
-        if power > 2.75:
-            raise InputError(
-                f"it grows like 1/r^{power:.2g} at r = 0, too singular to integrate; soften the core"
-            )
-        if power > 1.995 and (inner < 0) == positive:
-            raise InputError(
-                f"it attracts like -1/r^{power:.2g} at r = 0, too singular: the particles may "
-                "fall to the centre; soften the core"
-            )
+    power, sign = core_power(shape, min(reach, 1.0))
+    if power > 2.75:
+        raise InputError(
+            f"it grows like 1/r^{power:.3g} at r = 0, too singular to integrate; soften the core"
+        )
+    if power > 1.995 and (sign < 0) == positive:
+        raise InputError(
+            f"it attracts like -1/r^{power:.3g} at r = 0, too singular: the particles may "
+            "fall to the centre; soften the core"
+        )
+
+
+def core_power(function: Potential | Shape, length: float) -> tuple[float, float]:
+    """p and the sign of c in c / r^p, far inside the given length."""
+    inner, outer = function(length * np.array([1e-6, 1e-5]))
+    return float(np.log10(inner / outer)) if inner * outer > 0 else 0.0, float(np.sign(inner))
 
 
 def _pole(shape: Shape, r: Array, sizes: Array) -> float | None:

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from hfbcore.arrays import Array, composite_gauss
-from hfbcore.model.potential import Model
+from hfbcore.model.potential import Model, core_power
 
 # A fixed ladder of radii, so that neighbouring points share a mesh and hence its tensors.
 _RADII = 2.0 ** (np.arange(-60, 81) / 3)
@@ -32,9 +32,9 @@ def estimate_size(model: Model) -> Size:
     # Fewer than two particles still pair at the size of two.
     radius = min(_radius(replace(model, particles=n)) for n in {model.particles, max(model.particles, 2)})
     near = _RADII[_RADII < min(radius, 1e3)]
-    inner, outer = model.external(np.array([1e-6, 1e-5]))
+    power, sign = core_power(model.external, min(radius, 1.0))
     deep = near[-model.external(near) * near**2 > 2 * model.kinetic]
-    return Size(radius, float(deep[0]) if inner < 1.5 * outer < 0 and deep.size else np.inf)
+    return Size(radius, float(deep[0]) if power > 0.2 and sign < 0 and deep.size else np.inf)
 
 
 def _radius(model: Model) -> float:

@@ -11,7 +11,6 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.discrete.space import Space, inner, norm, populations, resized
-from hfbcore.model.shapes import sample_radii
 from hfbcore.scf import starts
 from hfbcore.scf.aufbau import fill
 from hfbcore.scf.classic import admissible
@@ -178,8 +177,8 @@ def lowest_hfb(
     """The lowest paired state, or None if none lies below the HF state."""
     space, unpaired = hf.final.space, hf.final
     model = space.model
-    if (model.pairing_weight * model.interaction(sample_radii(2 * space.basis.r_max)) >= 0).all():
-        return None  # the pairing energy is the integral of w_p W |a|^2
+    if not model.can_pair(space.basis.r_max):
+        return None
     run.stiffness = abs(stability.curvature)
     search = Search(space, run, model.particles)
 

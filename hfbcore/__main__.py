@@ -1,0 +1,5 @@
+import sys
+
+from hfbcore.cli import main
+
+sys.exit(main())
