@@ -1,10 +1,12 @@
 """From a point to its result."""
 
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.mesh import graded_edges
@@ -15,6 +17,8 @@ from hfbcore.refine.loop import refine
 from hfbcore.result import Result, make_result
 from hfbcore.scf.theories import Progress, minimise
 from hfbcore.state import State, project
+
+_WORTH_THREADS = 400  # basis functions; below that, BLAS threads only get in each other's way
 
 
 def solve(
@@ -36,11 +40,18 @@ def solve(
         start = State.load(start)
     if start is not None and not isinstance(start, State):
         raise InputError("start should be a state, such as result.state, or the file of one")
-    if checked.basis == "auto":
-        return make_result(checked, *refine(checked, start, progress))
-    space = fixed_space(checked)
-    starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
-    return make_result(checked, minimise(checked, space, starts, progress), {})
+    small = (checked.n_b or (checked.elements or 0) * (checked.order or 0)) < _WORTH_THREADS
+    with _blas().limit(limits=1 if small else None):
+        if checked.basis == "auto":
+            return make_result(checked, *refine(checked, start, progress))
+        space = fixed_space(checked)
+        starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
+        return make_result(checked, minimise(checked, space, starts, progress), {})
+
+
+@cache
+def _blas() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def fixed_space(point: Point) -> Space:

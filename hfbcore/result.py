@@ -94,6 +94,7 @@ def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result
         values["hfb_gap"] = _lowest_quasiparticle(final, minima, solutions["hfb"])
     values |= refined
     if minima.hfb:
+        values["hfb_energy"] += values.get("hfb_energy_tail", 0.0)
         values["pairing_gain"] = values["hf_energy"] - values["hfb_energy"]
     values["warnings"] = warnings_for(point, minima) + refined.get("warnings", [])
     record = point.flat() | {name: value for name, value in refined.items() if name not in COLUMNS}

@@ -6,6 +6,7 @@ element's nodes. With L_a the Lagrange polynomial of node a, every (ij|mn) thus 
     V_k[a, b] = int int L_a(r) L_b(s) v_k(r, s) r^2 s^2 dr ds.
 """
 
+import math
 from functools import partial
 
 import numpy as np
@@ -30,9 +31,11 @@ def interaction_tensor(potential: Potential, basis: Basis, count: int, dilated: 
             term = _coulomb_tensor(basis, count)
             term *= -strength if dilated else strength
         else:
+            # Multipoles come in blocks, so that raising l_max seldom means integrating again.
+            stored = count if basis.order == 1 else 1 + 12 * math.ceil((count - 1) / 12)
             key = (shape, basis.edges.tolist(), basis.order, dilated)
-            compute = partial(_dilate if dilated else _integrate, shape, basis, count)
-            term = cached(key, _tensor_shape(basis, count), compute)
+            compute = partial(_dilate if dilated else _integrate, shape, basis, stored)
+            term = cached(key, _tensor_shape(basis, stored), compute)[:count]
             term *= strength
         total = term if total is None else np.add(total, term, out=total)
     return np.zeros(_tensor_shape(basis, count)) if total is None else total

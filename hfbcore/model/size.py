@@ -29,8 +29,10 @@ def fermi_number(particles: float) -> float:
 
 @lru_cache(maxsize=256)
 def estimate_size(model: Model) -> Size:
-    # Fewer than two particles still pair at the size of two.
-    radius = min(_radius(replace(model, particles=n)) for n in {model.particles, max(model.particles, 2)})
+    radius = _radius(model)
+    if model.particles < 8 and model.pairing_weight:
+        # Pairing, which the ball lacks, binds a few particles as tightly as several more.
+        radius = min(radius, _radius(replace(model, particles=model.particles / 2 + 4)))
     near = _RADII[_RADII < min(radius, 1e3)]
     power, sign = core_power(model.external, min(radius, 1.0))
     deep = near[-model.external(near) * near**2 > 2 * model.kinetic]

@@ -18,12 +18,14 @@ _SURE_OF_NO_PAIRING = 20  # the l_max up to which a marginal shell closure is fo
 def refine(point: Point, start: State | None, progress: Progress | None) -> tuple[Minima, dict[str, Any]]:
     """The minima in the basis chosen, and what that adds to the record."""
     trials = Trials(point, start, progress)
+    refinement = _Refinement(trials)
     try:
-        record = _Refinement(trials).run()
-    except NotConverged:
+        record = refinement.run()
+        minima = trials.minimise(refinement.setting)
+    except NotConverged as failure:
+        minima = failure.minima
         record = {"warnings": ["the basis was not converged, because a solve on the way was not"]}
-        record |= {f"{t}_status": "stalled" for t, o in trials.largest().outcomes.items() if o.status == "converged"}
-    minima = trials.largest()
+        record |= {f"{t}_status": "stalled" for t, o in minima.outcomes.items() if o.status == "converged"}
     space = minima.hf.final.space
     record |= {"elements": space.basis.elements, "order": space.basis.order}
     record |= {"r_max": space.basis.r_max, "l_max": space.sectors - 1}
@@ -53,7 +55,6 @@ class _Refinement:
                 "outside; strengthen the attraction, or give r_max to confine it"
             )
         for theory, error in errors.items():
-            record[f"{theory}_energy"] = self.estimates.limit(self.setting, theory)
             record[f"{theory}_energy_error"] = error
             if theory == "hfb":
                 record["hfb_energy_tail"] = self.estimates.tail(self.setting, theory)
@@ -125,9 +126,12 @@ class _Refinement:
     def _converge(self) -> dict[str, float]:
         """Errors of box and l_max are measured on one mesh, and the next finer gives the result."""
         estimates = self.estimates
+        estimates.extrapolating &= "hfb" in self.theories
         if estimates.extrapolating:
             self._grow(l_max=max(0, self.top_sector + 6 - self.setting.l_max))
         while True:
+            if estimates.extrapolating:
+                estimates.choose_terms(self.setting, self.top_sector, 0.4 * self._tolerance("hfb"))
             angular = any(self._exceeds(estimates.angular_error, t, 0.4) for t in self.theories)
             marginal = self.setting.l_max < _SURE_OF_NO_PAIRING and estimates.possible_instability(self.setting)
             # High sectors need a mesh as fine as they are.

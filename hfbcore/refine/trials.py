@@ -17,13 +17,17 @@ from hfbcore.state import State, project, state_of
 _STEP = 0.5  # in asinh(r / length): one more step makes the box 1.65 times larger
 # (order, elements to a step); each has at least 1.4 times the functions of the last.
 MESHES = ((6, 1), (9, 1), (13, 1), (10, 2), (14, 2), (14, 3), (15, 4), (14, 6), (15, 8))
-_MAX_WORK = 6e8  # sectors times functions cubed: about ten seconds an iteration
+_MAX_WORK = 1.5e9  # a few minutes in all
 
 
 class Setting(NamedTuple):
     box: int  # in steps, so that a larger box keeps the elements of a smaller one
     mesh: int
     l_max: int
+
+    @property
+    def work(self) -> int:
+        return (self.l_max + 1) * (self.box * math.prod(MESHES[self.mesh])) ** 3
 
 
 class Found(NamedTuple):
@@ -47,6 +51,9 @@ class Trial:
 class NotConverged(Exception):
     """A trial's own iteration failed, so refining further means nothing."""
 
+    def __init__(self, minima: Minima) -> None:
+        self.minima = minima
+
 
 class Trials:
     def __init__(self, point: Point, start: State | None, progress: Progress | None) -> None:
@@ -55,7 +62,6 @@ class Trials:
         self.length = length if math.isfinite(length) else 1.0
         self.builds = {"hf": 0, "hfb": 0}
         self._done: dict[Setting, Trial] = {}
-        self._largest: tuple[Setting, Minima] | None = None  # only its matrices are kept
 
     def box_for(self, radius: float) -> int:
         kinks = len(self.point.model.external.kinks(radius))
@@ -68,22 +74,27 @@ class Trials:
         if setting.mesh >= len(MESHES) or setting.l_max > limits.MAX_L:
             return False
         order, density = MESHES[setting.mesh]
-        elements = setting.box * density
-        work = (setting.l_max + 1) * (elements * order) ** 3
-        memory = self.point.memory_gb(elements, order, setting.l_max)
+        memory = self.point.memory_gb(setting.box * density, order, setting.l_max)
+        # A setting takes about three solves to check.
+        work = 3 * setting.work + sum(done.work for done in self._done)
         return work <= _MAX_WORK and memory <= limits.memory_limit_gb()
-
-    def largest(self) -> Minima:
-        assert self._largest is not None
-        return self._largest[1]
 
     def solve(self, setting: Setting, afresh: bool = False) -> Trial:
         """`afresh` searches from the beginning, as it must when new shells come into reach."""
         if setting not in self._done:
-            self._done[setting] = self._solve(setting, afresh)
+            # Only the energy is needed, and its error is the square of the residual.
+            slack = min(100.0, 1e5 * (self.point.accuracy or 0) ** 0.5)
+            minima = self.minimise(setting, afresh, max(1.0, slack))
+            counts = populations(minima.hf.final.state)
+            self._done[setting] = Trial(
+                {theory: _found(minima, theory) for theory in minima.outcomes},
+                int(np.flatnonzero(counts > 1e-7 * counts.max())[-1]),
+                bool(minima.hfb and minima.hfb.final.pairing_norm > 0),
+                minima.stability.curvature if minima.stability else math.inf,
+            )
         return self._done[setting]
 
-    def _solve(self, setting: Setting, afresh: bool) -> Trial:
+    def minimise(self, setting: Setting, afresh: bool = False, slack: float = 1.0) -> Minima:
         model, r_max = self.point.model, self.r_max(setting)
         check_potentials(model, r_max)
         order, density = MESHES[setting.mesh]
@@ -94,23 +105,14 @@ class Trials:
         if self._done and not afresh:
             nearest = min(self._done, key=lambda other: np.abs(np.subtract(other, setting)) @ [3, 3, 1])
             states = {theory: found.state for theory, found in self._done[nearest].found.items()}
-            explore = nearest[:2] != setting[:2]
+            explore = setting.box > nearest.box or (nearest.mesh, setting.mesh) == (0, 1)
         starts = {theory: project(state, space) for theory, state in states.items()}
-        minima = minimise(self.point, space, starts, self._progress, explore)
+        minima = minimise(self.point, space, starts, self._progress, explore, slack)
         for theory, builds in minima.builds.items():
             self.builds[theory] += builds
-        failed = any(outcome.status != "converged" for outcome in minima.outcomes.values())
-        if failed or self._largest is None or min(np.subtract(setting, self._largest[0])) >= 0:
-            self._largest = setting, minima
-        if failed:
-            raise NotConverged
-        counts = populations(minima.hf.final.state)
-        return Trial(
-            {theory: _found(minima, theory) for theory in minima.outcomes},
-            int(np.flatnonzero(counts > 1e-7 * counts.max())[-1]),
-            bool(minima.hfb and minima.hfb.final.pairing_norm > 0),
-            minima.stability.curvature if minima.stability else math.inf,
-        )
+        if any(outcome.status != "converged" for outcome in minima.outcomes.values()):
+            raise NotConverged(minima)
+        return minima
 
 
 def _found(minima: Minima, theory: str) -> Found:

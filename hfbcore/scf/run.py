@@ -55,6 +55,7 @@ class Run:
     max_builds: int
     tolerance: float | None = None
     report: Callable[[Step], None] | None = None
+    slack: float = 1.0  # widens the default tolerance, for a solve that is only a stepping stone
     builds: int = 0
     stiffness: float | None = None  # of the softest known mode
 
@@ -75,7 +76,7 @@ class Run:
         wanted = 1e-7 * unit
         if self.stiffness is not None:
             wanted = min(max(4e-6 * self.stiffness, 1e-10 * unit), 3e-7 * unit)
-        return max(wanted, 8 * at.space.rounding)
+        return max(self.slack * wanted, 8 * at.space.rounding)
 
 
 @dataclass

@@ -40,9 +40,10 @@ def minimise(
     starts_by_theory: dict[str, Array],
     progress: Progress | None = None,
     explore: bool = True,
+    slack: float = 1.0,
 ) -> Minima:
     """Without `explore`, a start's shell configuration is taken as settled."""
-    runs = {theory: _run(point, space, theory, progress) for theory in ("hf", "hfb")}
+    runs = {theory: _run(point, space, theory, progress, slack) for theory in ("hf", "hfb")}
     particles = point.particles if point.filling is None else point.sector_particles(space.sectors)
     start, pair_start = starts_by_theory.get("hf"), starts_by_theory.get("hfb")
     if point.algorithm == "auto":
@@ -60,7 +61,7 @@ def minimise(
     return minima
 
 
-def _run(point: Point, space: Space, theory: str, progress: Progress | None) -> Run:
+def _run(point: Point, space: Space, theory: str, progress: Progress | None, slack: float) -> Run:
     def report(step: Step) -> None:
         assert progress is not None
         progress(
@@ -69,7 +70,7 @@ def _run(point: Point, space: Space, theory: str, progress: Progress | None) -> 
         )
 
     limit = point.max_iterations or (20_000 if point.algorithm == "auto" else 1000)
-    return Run(limit, point.tolerance, report if progress else None)
+    return Run(limit, point.tolerance, report if progress else None, slack)
 
 
 def _pair_automatically(minima: Minima, point: Point, runs: dict[str, Run], start: Array | None) -> None:
