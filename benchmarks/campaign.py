@@ -1,6 +1,6 @@
 """A seeded campaign of random points: does `auto` converge, and to ODA's best or lower?
 
-    python -m benchmarks.campaign [--points 1000] [--first 0] [--jobs 2]
+python -m benchmarks.campaign [--points 1000] [--first 0] [--jobs 2]
 """
 
 import argparse
@@ -67,7 +67,10 @@ def classic_runs(point: dict[str, Any], seed: int, iterations: int) -> dict[str,
 def baseline(seed: int, iterations: int = CLASSIC_ITERATIONS) -> dict[str, Any]:
     row: dict[str, Any] = {}
     for name, outcomes in classic_runs(random_point(seed), seed, iterations).items():
-        row[f"{name}_status"], row[f"{name}_iterations"] = outcomes[0].status, len(outcomes[0].steps) - 1
+        row[f"{name}_status"], row[f"{name}_iterations"] = (
+            outcomes[0].status,
+            len(outcomes[0].steps) - 1,
+        )
         row[f"{name}_energy"] = min(outcome.final.energy for outcome in outcomes)
     return row
 
@@ -88,7 +91,10 @@ def compare(seed: int) -> dict[str, Any]:
     with threadpool_limits(1):
         record, row = hfbcore.solve(random_point(seed)).record, baseline(seed)
     for theory in THEORIES:
-        row |= {f"{theory}_auto_{name}": record[f"{theory}_{name}"] for name in ("status", "iterations", "energy")}
+        row |= {
+            f"{theory}_auto_{name}": record[f"{theory}_{name}"]
+            for name in ("status", "iterations", "energy")
+        }
     return row | {"seed": seed, "faults": faults(record, row)}
 
 
@@ -103,10 +109,18 @@ def summary(rows: list[dict[str, Any]]) -> str:
             statuses = np.array([row[f"{name}_status"] for row in rows])
             done = statuses == "converged"
             counts = np.array([row[f"{name}_iterations"] for row in rows])[done]
-            above = np.array([row[f"{name}_energy"] > row[f"{theory}_auto_energy"] + 1e-7 for row in rows])
-            cells = [f"{np.mean(statuses == status):.1%}" for status in ("converged", "oscillating")]
-            cells += [f"{np.percentile(counts, q):.0f}" if done.any() else "" for q in (50, 90, 100)]
-            lines.append(f"| {theory.upper()} | {algorithm} | {' | '.join(cells)} | {above.mean():.1%} |")
+            above = np.array(
+                [row[f"{name}_energy"] > row[f"{theory}_auto_energy"] + 1e-7 for row in rows]
+            )
+            cells = [
+                f"{np.mean(statuses == status):.1%}" for status in ("converged", "oscillating")
+            ]
+            cells += [
+                f"{np.percentile(counts, q):.0f}" if done.any() else "" for q in (50, 90, 100)
+            ]
+            lines.append(
+                f"| {theory.upper()} | {algorithm} | {' | '.join(cells)} | {above.mean():.1%} |"
+            )
     return "\n".join(lines)
 
 

@@ -18,7 +18,9 @@ BAD_INPUT, NOT_CONVERGED = 2, 3
 
 
 def _parser() -> argparse.ArgumentParser:
-    keys = "\n".join(f"  {name:<16} {field.description}" for name, field in Point.model_fields.items())
+    keys = "\n".join(
+        f"  {name:<16} {field.description}" for name, field in Point.model_fields.items()
+    )
     parser = argparse.ArgumentParser(
         prog="hfbcore",
         usage="hfbcore solve [point.yaml] [name=value ...] [options]",
@@ -29,7 +31,9 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("command", choices=["solve"])
-    parser.add_argument("point", nargs="*", help="a YAML file, and name=value pairs that override it")
+    parser.add_argument(
+        "point", nargs="*", help="a YAML file, and name=value pairs that override it"
+    )
     parser.add_argument("--json", action="store_true", help="print the record as one JSON object")
     parser.add_argument("--save", type=Path, metavar="FILE", help="write the state to this file")
     parser.add_argument("--start", type=Path, metavar="FILE", help="start from a saved state")
@@ -43,13 +47,17 @@ def _read_point(arguments: list[str]) -> dict[str, Any]:
         path, arguments = Path(arguments[0]), arguments[1:]
         content = read_yaml(path)
         if not isinstance(content, dict) or "studies" in content:
-            raise InputError(f"{path} should hold one point as `name: value` lines; for studies use hfbsweep")
+            raise InputError(
+                f"{path} should hold one point as `name: value` lines; for studies use hfbsweep"
+            )
         values = locate_tables(content, path.parent)
     pairs: dict[str, Any] = {}
     for argument in arguments:
         name, equals, value = (part.strip() for part in argument.partition("="))
         if not (name and equals and value):
-            raise InputError(f"expected name=value, not {quoted(argument)}; quote a value that has spaces")
+            raise InputError(
+                f"expected name=value, not {quoted(argument)}; quote a value that has spaces"
+            )
         if name in pairs:
             raise InputError(f"{name} is given twice; keep one")
         pairs[name] = parse_yaml(value, name) if value.startswith("{") else value

@@ -30,7 +30,9 @@ class Observer:
         pairing = inner(at.field.imag, matrices.imag)
         two_body = at.energy - kinetic - external
         stretched = self._external(state, 1 + STRETCH) - self._external(state, 1 - STRETCH)
-        dilation = -two_body if self._dilation is None else inner(self._dilation.field(matrices), matrices)
+        dilation = (
+            -two_body if self._dilation is None else inner(self._dilation.field(matrices), matrices)
+        )
         particles = float(populations(matrices).sum())
         variance = particles - 2 * inner(matrices.real, matrices.real) + 2 * at.pairing_norm**2
         return {

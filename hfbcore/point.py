@@ -29,7 +29,7 @@ NAMED_FORMULAS = {
 }
 SECTOR_LETTERS = "spdfghiklmnoqrtuv"
 _USABLE_IN_FORMULAS = ("particles", "kinetic")
-_BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order"), "auto": ("accuracy",)}
+BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order"), "auto": ("accuracy",)}
 
 
 def as_number(value: Any) -> float:
@@ -79,7 +79,9 @@ class Point(BaseModel):
         "auto", "hat, lobatto or auto; if left out, the one whose keys are given"
     )
     n_b: Whole | None = _key(None, "hat: number of hats", ge=1, le=limits.MAX_FUNCTIONS)
-    elements: Whole | None = _key(None, "lobatto: number of elements", ge=1, le=limits.MAX_FUNCTIONS)
+    elements: Whole | None = _key(
+        None, "lobatto: number of elements", ge=1, le=limits.MAX_FUNCTIONS
+    )
     order: Whole | None = _key(None, "lobatto: polynomial degree", ge=1, le=limits.MAX_ORDER)
     accuracy: Real | None = _key(
         None, "auto: relative error sought in the energy; 1e-5 if left out", ge=1e-13, lt=1
@@ -88,7 +90,9 @@ class Point(BaseModel):
     l_max: Whole | None = _key(
         None, "highest angular momentum; auto converges it if left out", ge=0, le=limits.MAX_L
     )
-    theory: Annotated[Literal["hf", "hfb"], _Word] = _key("hfb", "hf, or hfb, which solves HF first")
+    theory: Annotated[Literal["hf", "hfb"], _Word] = _key(
+        "hfb", "hf, or hfb, which solves HF first"
+    )
     filling: str | None = _key(None, "HF only: the particles in each sector, as in s4 p6")
     algorithm: Annotated[Literal["auto", "oda", "roothaan"], _Word] = _key(
         "auto", "auto, or the paper's oda or roothaan"
@@ -117,7 +121,9 @@ class Point(BaseModel):
     @cached_property
     def model(self) -> Model:
         values = self.parameters | {name: getattr(self, name) for name in _USABLE_IN_FORMULAS}
-        potentials = [_build(key, getattr(self, key), values) for key in ("interaction", "external")]
+        potentials = [
+            _build(key, getattr(self, key), values) for key in ("interaction", "external")
+        ]
         weights = self.direct_weight, self.exchange_weight, self.pairing_weight
         return Model(self.particles, potentials[0], potentials[1], self.kinetic, *weights)
 
@@ -141,7 +147,7 @@ def make_point(values: Mapping[str, Any]) -> Point:
     given = {str(key): value for key, value in values.items() if not _is_left_out(key, value)}
     known = {key: value for key, value in given.items() if key in KEYS}
     parameters = _formula_parameters(known, {k: v for k, v in given.items() if k not in KEYS})
-    implied = [basis for basis, keys in _BASIS_KEYS.items() if any(key in known for key in keys)]
+    implied = [basis for basis, keys in BASIS_KEYS.items() if any(key in known for key in keys)]
     known.setdefault("basis", implied[0] if implied else "auto")
     if str(known["basis"]).strip().lower() == "auto":
         known.setdefault("accuracy", 1e-5)
@@ -199,7 +205,9 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
             tree, defaults = _formula(key, values[key])
             for name in sorted(formula.names(tree) - {"r", *_USABLE_IN_FORMULAS}):
                 if name in KEYS or name in COLUMNS:
-                    raise InputError(f"{key}: the name '{name}' is taken; call the parameter otherwise")
+                    raise InputError(
+                        f"{key}: the name '{name}' is taken; call the parameter otherwise"
+                    )
                 used[name] = key, defaults.get(name)
     return used
 
@@ -212,8 +220,14 @@ def _formula_parameters(known: dict[str, Any], others: dict[str, Any]) -> dict[s
             raise InputError(f"{key}: unknown potential '{name}'{hint}")
     for name in others:
         if name not in used and ("interaction" in known or suggestion(name, KEYS)):
-            hint = "; did you mean 'particles'?" if name in ("N", "n") else suggestion(name, [*KEYS, *used])
-            raise InputError(f"unknown key {quoted(name)}, which no formula uses{hint or '; remove it'}")
+            hint = (
+                "; did you mean 'particles'?"
+                if name in ("N", "n")
+                else suggestion(name, [*KEYS, *used])
+            )
+            raise InputError(
+                f"unknown key {quoted(name)}, which no formula uses{hint or '; remove it'}"
+            )
     parameters = {}
     for name, (key, default) in used.items():
         if (value := others.get(name, default)) is None:
@@ -242,21 +256,29 @@ def _split(tree: formula.Tree) -> Potential:
 
 
 def _check_basis(point: Point) -> None:
-    for basis, keys in _BASIS_KEYS.items():
+    for basis, keys in BASIS_KEYS.items():
         for key in keys:
             if basis != point.basis and getattr(point, key) is not None:
-                raise InputError(f"{key} belongs to basis {basis}, not {point.basis}; remove one of them")
+                raise InputError(
+                    f"{key} belongs to basis {basis}, not {point.basis}; remove one of them"
+                )
     if point.basis == "auto":
         if point.algorithm != "auto":
-            raise InputError(f"algorithm {point.algorithm} needs a fixed basis; give n_b, r_max and l_max")
+            raise InputError(
+                f"algorithm {point.algorithm} needs a fixed basis; give n_b, r_max and l_max"
+            )
         return
-    for key in (*_BASIS_KEYS[point.basis], "r_max", "l_max"):
+    for key in (*BASIS_KEYS[point.basis], "r_max", "l_max"):
         if getattr(point, key) is None:
-            raise InputError(f"{key} is required with basis {point.basis}; give it, or use basis auto")
+            raise InputError(
+                f"{key} is required with basis {point.basis}; give it, or use basis auto"
+            )
     elements, order, l_max = point.n_b or point.elements or 0, point.order or 1, point.l_max or 0
     size, larger = elements * order, "n_b" if point.n_b else "elements"
     if size > limits.MAX_FUNCTIONS:
-        raise InputError(f"elements times order is {size}, above the limit of {limits.MAX_FUNCTIONS}")
+        raise InputError(
+            f"elements times order is {size}, above the limit of {limits.MAX_FUNCTIONS}"
+        )
     if point.particles > (capacity := 2 * size * (l_max + 1) ** 2):
         raise InputError(
             f"particles is {point.particles:g}, but the basis holds {capacity}; raise {larger} or l_max"
@@ -272,7 +294,9 @@ def _read_filling(text: str) -> dict[int, float]:
     counts: dict[int, float] = {}
     item = rf"([{SECTOR_LETTERS}])(\d+\.?\d*|\.\d+)"
     if not re.fullmatch(rf"\s*({item}[\s,]*)+", text.lower()):
-        raise InputError(f"filling {quoted(text)} should list the particles by sector, as in 's4 p6'")
+        raise InputError(
+            f"filling {quoted(text)} should list the particles by sector, as in 's4 p6'"
+        )
     for letter, count in re.findall(item, text.lower()):
         if SECTOR_LETTERS.index(letter) in counts:
             raise InputError(f"filling names sector {letter} twice; give its total once")
@@ -285,7 +309,9 @@ def _check_filling(point: Point) -> None:
         return
     counts = _read_filling(point.filling)
     if point.theory != "hf":
-        raise InputError("filling fixes the particles by sector, which pairing moves; add theory: hf")
+        raise InputError(
+            "filling fixes the particles by sector, which pairing moves; add theory: hf"
+        )
     if not math.isclose(sum(counts.values()), point.particles, rel_tol=1e-12):
         raise InputError(
             f"filling holds {sum(counts.values()):g} particles, but particles is "
@@ -295,7 +321,9 @@ def _check_filling(point: Point) -> None:
         raise InputError(f"filling uses l = {max(counts)}, above l_max; raise l_max")
     size = point.n_b or (point.elements or limits.MAX_FUNCTIONS) * (point.order or 1)
     if any(count > 2 * (2 * l + 1) * size for l, count in counts.items()):
-        raise InputError("filling puts more particles in a sector than the basis holds; enlarge the basis")
+        raise InputError(
+            "filling puts more particles in a sector than the basis holds; enlarge the basis"
+        )
 
 
 def _check_potentials(point: Point) -> None:

@@ -64,7 +64,9 @@ class Result:
 
     @property
     def converged(self) -> bool:
-        return all(self.record[f"{theory}_status"] in ("converged", None) for theory in ("hf", "hfb"))
+        return all(
+            self.record[f"{theory}_status"] in ("converged", None) for theory in ("hf", "hfb")
+        )
 
 
 def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result:

@@ -59,22 +59,31 @@ class State:
     def save(self, path: str | Path) -> None:
         with atomic_file(Path(path)) as stream:
             basis = self._basis
-            np.savez(stream, format=FORMAT, edges=basis.edges, order=basis.order, G=self.G, A=self.A)
+            np.savez(
+                stream, format=FORMAT, edges=basis.edges, order=basis.order, G=self.G, A=self.A
+            )
 
     @classmethod
     def load(cls, path: str | Path) -> "State":
         try:
             with Path(path).open("rb") as stream, np.lib.npyio.NpzFile(stream) as saved:
                 if (version := int(saved["format"])) > FORMAT:
-                    raise InputError(f"{path} has state format {version}; upgrade hfbcore to read it")
-                basis, matrices = Basis(saved["edges"], int(saved["order"])), saved["G"] + 1j * saved["A"]
+                    raise InputError(
+                        f"{path} has state format {version}; upgrade hfbcore to read it"
+                    )
+                basis, matrices = (
+                    Basis(saved["edges"], int(saved["order"])),
+                    saved["G"] + 1j * saved["A"],
+                )
             factor = np.linalg.cholesky(basis.moment(2).toarray())
             matrices = np.asarray_chkfinite(factor.T @ matrices @ factor)
             return cls(basis, np.broadcast_to(np.linalg.inv(factor).T, matrices.shape), matrices)
         except InputError:
             raise
         except OSError as error:
-            raise InputError(f"cannot read the state {path}: {error.strerror}; check the path") from None
+            raise InputError(
+                f"cannot read the state {path}: {error.strerror}; check the path"
+            ) from None
         except (ValueError, TypeError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
             raise InputError(f"{path} is not a whole hfbcore state; save it again") from None
 
@@ -89,7 +98,9 @@ class State:
     def _diagonal(self, factor: Array, r: ArrayLike) -> Array:
         radii = np.abs(np.asarray(r, float))
         values = self._basis.at(radii.ravel())
-        sectors = [np.vecdot(values @ a, values @ b) for a, b in zip(factor, self._orbitals, strict=True)]
+        sectors = [
+            np.vecdot(values @ a, values @ b) for a, b in zip(factor, self._orbitals, strict=True)
+        ]
         return (degeneracies(len(factor)) @ sectors).reshape(radii.shape) / (2 * np.pi)
 
 

@@ -17,13 +17,17 @@ def summary(result: Result) -> str:
     record = result.record
     theories = ["hf", "hfb"] if result.hfb else ["hf"]
     basis = ", ".join(
-        f"{key} {record[key]:.6g}" for key in ("n_b", "elements", "order", "r_max", "l_max") if record[key] is not None
+        f"{key} {record[key]:.6g}"
+        for key in ("n_b", "elements", "order", "r_max", "l_max")
+        if record[key] is not None
     )
     lines = [f"{record['particles']:g} particles; basis {record['basis']}: {basis}", ""]
     lines.append(_line("", [theory.upper() for theory in theories]))
     for name in _ROWS:
         values = [record.get(f"{theory}_{name}") for theory in theories]
-        if any(value is not None for value in values) and (name != "external_energy" or any(values)):
+        if any(value is not None for value in values) and (
+            name != "external_energy" or any(values)
+        ):
             lines.append(_line(name, [_cell(value, name in _ROUGH) for value in values]))
     if result.hfb:
         lines += [_line(name, ["", _cell(record[name], False)]) for name in _PAIRING]

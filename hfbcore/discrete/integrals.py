@@ -23,7 +23,9 @@ from hfbcore.model.shapes import Coulomb, Shape
 STRETCH = 2e-5  # of the central differences in the virial, which also serve a potential with a step
 
 
-def interaction_tensor(potential: Potential, basis: Basis, count: int, dilated: bool = False) -> Array:
+def interaction_tensor(
+    potential: Potential, basis: Basis, count: int, dilated: bool = False
+) -> Array:
     """V_k for k < count, of W or, if `dilated`, of x W'(x)."""
     total = None
     for strength, shape in potential.terms:
@@ -105,7 +107,9 @@ def _coulomb_tensor(basis: Basis, count: int) -> Array:
     size, elements = basis.nodes_per_element, basis.elements
     edges = np.array([float(f"{edge:.15g}") for edge in basis.edges / basis.r_max])
     shape = (count, elements, size + 2, size)
-    factors = cached((Coulomb(), edges.tolist()), shape, lambda: _coulomb_factors(edges, size, count))
+    factors = cached(
+        (Coulomb(), edges.tolist()), shape, lambda: _coulomb_factors(edges, size, count)
+    )
     factors *= basis.r_max**2.5
     tensor = np.empty((count, elements * size, elements * size))
     # The moments are scaled to their own element, so that high powers cannot overflow.
@@ -116,9 +120,17 @@ def _coulomb_tensor(basis: Basis, count: int) -> Array:
         decay = below * ratio**k / (2 * k + 1)
         inner, outer = factor[:, -2], factor[:, -1]
         left = np.stack([inner, outer], axis=2)
-        right = np.stack([np.repeat(decay, size, 1) * outer.ravel(), np.repeat(decay.T, size, 1) * inner.ravel()], 1)
+        right = np.stack(
+            [
+                np.repeat(decay, size, 1) * outer.ravel(),
+                np.repeat(decay.T, size, 1) * inner.ravel(),
+            ],
+            1,
+        )
         np.matmul(left, right, out=matrix.reshape(elements, size, -1))
-        matrix.reshape(elements, size, elements, size)[own, :, own] = factor[:, :size] * basis.r_max**2.5
+        matrix.reshape(elements, size, elements, size)[own, :, own] = (
+            factor[:, :size] * basis.r_max**2.5
+        )
     return tensor
 
 

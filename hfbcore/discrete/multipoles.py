@@ -79,7 +79,9 @@ def _whole_panels(shape: Shape, edges: Array, count: int) -> tuple[Array, Array]
     x, weights = composite_gauss(edges, EXTRA_NODES + count)
     low, span = edges[0] ** 2, edges[-1] ** 2 - edges[0] ** 2
     nodes = gauss(count)[0]
-    return np.sqrt(low + span * nodes), (weights * x * shape(x)) @ lagrange(nodes, (x**2 - low) / span)
+    return np.sqrt(low + span * nodes), (weights * x * shape(x)) @ lagrange(
+        nodes, (x**2 - low) / span
+    )
 
 
 def _legendre_sums(t: Array, weights: Array, count: int) -> Array:

@@ -77,6 +77,8 @@ def _with_decimal_points(rows: list[Row], path: Path) -> list[Row]:
             "mark; write every number with a decimal point and no thousands mark"
         )
     return [
-        Row(row.line, [c.replace(",", ".") if _DECIMAL_COMMA.fullmatch(c) else c for c in row.cells])
+        Row(
+            row.line, [c.replace(",", ".") if _DECIMAL_COMMA.fullmatch(c) else c for c in row.cells]
+        )
         for row in rows
     ]

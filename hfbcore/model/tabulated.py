@@ -88,7 +88,9 @@ def _read_table(path: Path, _version: tuple[int, ...]) -> Tabulated:
         if r < 0 or not np.isfinite([r, value]).all():
             raise InputError(f"{place}: r (the first column) must be >= 0, and both must be finite")
         if found.setdefault(r, (value, row.line))[0] != value:
-            raise InputError(f"{place}: r = {r:g} has another value on line {found[r][1]}; keep one")
+            raise InputError(
+                f"{place}: r = {r:g} has another value on line {found[r][1]}; keep one"
+            )
     if len(found) < MIN_ROWS:
         raise InputError(f"{path}: a table needs at least {MIN_ROWS} rows of r and value")
     radii = sorted(found)

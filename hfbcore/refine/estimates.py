@@ -33,7 +33,9 @@ class Estimates:
             return 0.0
         # The two boxes share their inner elements, whose error cancels: the coarsest mesh will do.
         larger = setting._replace(mesh=0)
-        return abs(self.energy(larger, theory) - self.energy(larger._replace(box=setting.box - 1), theory))
+        return abs(
+            self.energy(larger, theory) - self.energy(larger._replace(box=setting.box - 1), theory)
+        )
 
     def mesh_error(self, setting: Setting, theory: str) -> float:
         meshes = range(max(0, setting.mesh - 2), setting.mesh + 1)
@@ -55,7 +57,8 @@ class Estimates:
         last, before, earlier = (self.limit(each, theory) for each in lower)
         # Two extrapolations can agree by chance, so the pair before them has a say too.
         return max(
-            abs(last - before) * max(2.0, (setting.l_max + 1) / (2 * self.power + 4 * (self.terms - 1))),
+            abs(last - before)
+            * max(2.0, (setting.l_max + 1) / (2 * self.power + 4 * (self.terms - 1))),
             abs(before - earlier) / 4,
             abs(self.tail(setting, theory)) / 20**self.terms / 5,
         )

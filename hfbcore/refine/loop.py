@@ -15,7 +15,9 @@ from hfbcore.state import State
 _SURE_OF_NO_PAIRING = 20  # the l_max up to which a marginal shell closure is followed
 
 
-def refine(point: Point, start: State | None, progress: Progress | None) -> tuple[Minima, dict[str, Any]]:
+def refine(
+    point: Point, start: State | None, progress: Progress | None
+) -> tuple[Minima, dict[str, Any]]:
     """The minima in the basis chosen, and what that adds to the record."""
     trials = Trials(point, start, progress)
     refinement = _Refinement(trials)
@@ -25,11 +27,15 @@ def refine(point: Point, start: State | None, progress: Progress | None) -> tupl
     except NotConverged as failure:
         minima = failure.minima
         record = {"warnings": ["the basis was not converged, because a solve on the way was not"]}
-        record |= {f"{t}_status": "stalled" for t, o in minima.outcomes.items() if o.status == "converged"}
+        record |= {
+            f"{t}_status": "stalled" for t, o in minima.outcomes.items() if o.status == "converged"
+        }
     space = minima.hf.final.space
     record |= {"elements": space.basis.elements, "order": space.basis.order}
     record |= {"r_max": space.basis.r_max, "l_max": space.sectors - 1}
-    return minima, record | {f"{theory}_iterations": trials.builds[theory] for theory in minima.outcomes}
+    return minima, record | {
+        f"{theory}_iterations": trials.builds[theory] for theory in minima.outcomes
+    }
 
 
 class _Refinement:
@@ -39,7 +45,9 @@ class _Refinement:
         self.size = radius if math.isfinite(radius) else trials.length
         self.theories = ["hf"] if self.point.theory == "hf" else ["hf", "hfb"]
         self.unbound: list[str] = []
-        pairs = self.point.theory == "hfb" and self.model.can_pair(self.point.r_max or 10 * self.size)
+        pairs = self.point.theory == "hfb" and self.model.can_pair(
+            self.point.r_max or 10 * self.size
+        )
         self.estimates = Estimates(trials, pairs and self.point.l_max is None)
         self.setting = self._first_setting()
 
@@ -71,14 +79,21 @@ class _Refinement:
         box = self.trials.box_for(point.r_max or 3.5 * self.size) + (point.r_max is None)
         l_max = point.l_max
         if l_max is None:
-            l_max = max(point.lowest_l_max(), self._spare_sectors() + int(0.8 * point.particles ** (1 / 3)))
+            l_max = max(
+                point.lowest_l_max(), self._spare_sectors() + int(0.8 * point.particles ** (1 / 3))
+            )
         while 6 * (l_max + 1) ** 2 * box < point.particles * 2:
             box += 1
             if point.r_max is None and box > 40:
                 break
         setting = Setting(box, 0, l_max)
-        if not self.trials.affordable(setting._replace(mesh=1)) or point.particles > 12 * box * (l_max + 1) ** 2:
-            raise InputError("this system is too large for basis auto; lower particles or l_max, or use basis lobatto")
+        if (
+            not self.trials.affordable(setting._replace(mesh=1))
+            or point.particles > 12 * box * (l_max + 1) ** 2
+        ):
+            raise InputError(
+                "this system is too large for basis auto; lower particles or l_max, or use basis lobatto"
+            )
         return setting
 
     def _spare_sectors(self) -> int:
@@ -106,15 +121,25 @@ class _Refinement:
             loose = []
             if self.point.r_max is None:
                 r_max = self.trials.r_max(self.setting)
-                loose = [t for t in self.theories if not looks_bound(self.model, trial.found[t], self.size)]
-                self.unbound = [t for t in self.theories if is_unbound(self.model, trial.found[t], self.size, r_max)]
+                loose = [
+                    t
+                    for t in self.theories
+                    if not looks_bound(self.model, trial.found[t], self.size)
+                ]
+                self.unbound = [
+                    t
+                    for t in self.theories
+                    if is_unbound(self.model, trial.found[t], self.size, r_max)
+                ]
             missing = trial.top_sector + self._spare_sectors() - self.setting.l_max
             if self.point.l_max is None and missing > 0 and not self.unbound:
                 if afresh := self._grow(l_max=missing):
                     continue
             open_theories = [theory for theory in self.theories if theory not in self.unbound]
             afresh = bool(set(loose) & set(open_theories))
-            if afresh or any(self._exceeds(self.estimates.box_error, t, 0.2) for t in open_theories):
+            if afresh or any(
+                self._exceeds(self.estimates.box_error, t, 0.2) for t in open_theories
+            ):
                 if self._grow(box=2 if afresh else 1):
                     continue
             self.theories, self.top_sector = open_theories, trial.top_sector
@@ -133,23 +158,31 @@ class _Refinement:
             if estimates.extrapolating:
                 estimates.choose_terms(self.setting, self.top_sector, 0.4 * self._tolerance("hfb"))
             angular = any(self._exceeds(estimates.angular_error, t, 0.4) for t in self.theories)
-            marginal = self.setting.l_max < _SURE_OF_NO_PAIRING and estimates.possible_instability(self.setting)
+            marginal = self.setting.l_max < _SURE_OF_NO_PAIRING and estimates.possible_instability(
+                self.setting
+            )
             # High sectors need a mesh as fine as they are.
             resolved = self.setting.l_max < 8 + 2 * math.prod(MESHES[self.setting.mesh])
             if (angular or marginal) and resolved and self._grow(l_max=2):
                 continue
-            if any(self._exceeds(estimates.box_error, t, 0.2) for t in self.theories) and self._grow(box=1):
+            if any(
+                self._exceeds(estimates.box_error, t, 0.2) for t in self.theories
+            ) and self._grow(box=1):
                 continue
             errors = {theory: self._error(theory) for theory in self.theories}
             short = [theory for theory in errors if errors[theory] > self._tolerance(theory)]
-            if not any(self._mesh_may_help(theory, angular) for theory in short) or not self._grow(mesh=1):
+            if not any(self._mesh_may_help(theory, angular) for theory in short) or not self._grow(
+                mesh=1
+            ):
                 self.setting = self.setting._replace(mesh=self.setting.mesh + 1)
                 return errors
 
     def _mesh_may_help(self, theory: str, angular: bool) -> bool:
         finer = self.setting._replace(mesh=self.setting.mesh + 1)
         error = self.estimates.mesh_error(finer, theory)
-        if angular and self.trials.affordable(finer._replace(mesh=finer.mesh + 1, l_max=finer.l_max + 2)):
+        if angular and self.trials.affordable(
+            finer._replace(mesh=finer.mesh + 1, l_max=finer.l_max + 2)
+        ):
             return True
         return error > max(0.3 * self._tolerance(theory), self._rounding(theory))
 
@@ -160,4 +193,9 @@ class _Refinement:
     def _error(self, theory: str) -> float:
         estimates, setting = self.estimates, self.setting
         mesh = estimates.mesh_error(setting._replace(mesh=setting.mesh + 1), theory)
-        return mesh + estimates.box_error(setting, theory) + estimates.angular_error(setting, theory) + self._rounding(theory)
+        return (
+            mesh
+            + estimates.box_error(setting, theory)
+            + estimates.angular_error(setting, theory)
+            + self._rounding(theory)
+        )

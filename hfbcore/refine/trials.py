@@ -103,7 +103,9 @@ class Trials:
         states = dict.fromkeys(self.builds, self._start) if self._start else {}
         explore = True
         if self._done and not afresh:
-            nearest = min(self._done, key=lambda other: np.abs(np.subtract(other, setting)) @ [3, 3, 1])
+            nearest = min(
+                self._done, key=lambda other: np.abs(np.subtract(other, setting)) @ [3, 3, 1]
+            )
             states = {theory: found.state for theory, found in self._done[nearest].found.items()}
             explore = setting.box > nearest.box or (nearest.mesh, setting.mesh) == (0, 1)
         starts = {theory: project(state, space) for theory, state in states.items()}

@@ -122,12 +122,16 @@ def fill(
     width = _usable(width, levels)
     capacities = np.broadcast_to(2 * degeneracies(len(field))[:, None], levels.shape)
     if isinstance(particles, np.ndarray):
-        sectors = [_occupy(*each, width) for each in zip(levels, capacities, particles, strict=True)]
+        sectors = [
+            _occupy(*each, width) for each in zip(levels, capacities, particles, strict=True)
+        ]
         occupations, mus = map(np.array, zip(*sectors, strict=True))
     else:
         occupations, mu = _occupy(levels, capacities, particles, width)
         mus = np.full(len(field), mu)
-    filled = Filled(vectors, levels - mus[:, None], occupations - 0.5, mus, width, np.ndim(particles) > 0)
+    filled = Filled(
+        vectors, levels - mus[:, None], occupations - 0.5, mus, width, np.ndim(particles) > 0
+    )
     return (vectors * occupations[:, None]) @ transposed(vectors), filled
 
 
@@ -136,7 +140,9 @@ def _usable(width: float, energies: Array) -> float:
     return width or 4e-16 * float(np.abs(energies).max()) or 1e-300
 
 
-def _occupy(levels: Array, capacities: Array, particles: float, width: float) -> tuple[Array, float]:
+def _occupy(
+    levels: Array, capacities: Array, particles: float, width: float
+) -> tuple[Array, float]:
     """The count is piecewise linear in mu, so the root lies between two of its corners."""
     order = np.argsort(levels, axis=None)
     ranked, room = levels.ravel()[order], capacities.ravel()[order]
@@ -209,7 +215,9 @@ def _fill_paired(field: Array, particles: float, width: float, mu: float) -> tup
         moved = abs(step) * norm(filled.number_response) / min(1.0, particles) ** 0.5
         if moved < _FIRST_ORDER_STEP and abs(step) < 1e-3 * closest:
             state = filled.state() + step * filled.from_levels(filled.number_response)
-            return state, Filled(filled.vectors, filled.levels, filled.excess, filled.mu + step, width)
+            return state, Filled(
+                filled.vectors, filled.levels, filled.excess, filled.mu + step, width
+            )
         ends[miss > 0] = filled, miss
         if len(ends) == 1:
             # Flat in a gap, steep at a level: go no further than just past the nearest one.

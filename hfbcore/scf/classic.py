@@ -11,10 +11,14 @@ from hfbcore.scf.run import History, Outcome, Run, Step
 
 def uniform_start(space: Space) -> Array:
     """G proportional to the identity in the finite-element basis."""
-    to_orbitals = transposed(space.basis.moment(2) @ space.orbitals.transpose(1, 0, 2).reshape(space.size, -1))
+    to_orbitals = transposed(
+        space.basis.moment(2) @ space.orbitals.transpose(1, 0, 2).reshape(space.size, -1)
+    )
     to_orbitals = to_orbitals.reshape(space.sectors, space.size, space.size)
     state = to_orbitals @ transposed(to_orbitals)
-    return admissible(state * space.model.particles / populations(state).sum(), space.model.particles)
+    return admissible(
+        state * space.model.particles / populations(state).sum(), space.model.particles
+    )
 
 
 def admissible(state: Array, particles: float | Array) -> Array:
@@ -34,7 +38,9 @@ def valence_start(hf: Iterate, n_v: int, theta: float) -> Array:
         sector[givers + first_empty - full + moved] += (1 - theta) * sector[givers]
         sector[givers] *= theta
     occupations = np.clip(occupations, 0, 1)
-    occupations *= hf.space.model.particles / (2 * degeneracies(len(vectors)) @ occupations.sum(axis=1))
+    occupations *= hf.space.model.particles / (
+        2 * degeneracies(len(vectors)) @ occupations.sum(axis=1)
+    )
     diagonal = occupations + 1j * np.sqrt(np.maximum(occupations * (1 - occupations), 0))
     return (vectors * diagonal[:, None]) @ transposed(vectors)
 
@@ -77,7 +83,9 @@ def _slope_bound(filled: Filled, step: Array) -> float:
 
 def _is_two_cycle(steps: list[Step]) -> bool:
     # A slowly damped alternation also has distance_2 < distance_1, but never by this much.
-    return steps[-1].distance_1 > 1e-5 and steps[-1].distance_2 < 1e-8 * steps[-1].distance_1 + 1e-11
+    return (
+        steps[-1].distance_1 > 1e-5 and steps[-1].distance_2 < 1e-8 * steps[-1].distance_1 + 1e-11
+    )
 
 
 def _is_stuck(steps: list[Step], new: Iterate) -> bool:

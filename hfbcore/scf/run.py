@@ -41,7 +41,9 @@ class History:
             auxiliary = inner(new.space.core, self._states[0]) + inner(self._last_field, new.state)
         energy = new.energy if energy is None else energy
         particles = float(populations(new.state).sum())
-        step = Step(energy, new.residual, damping, new.mu, particles, distances[0], distances[1], auxiliary)
+        step = Step(
+            energy, new.residual, damping, new.mu, particles, distances[0], distances[1], auxiliary
+        )
         self.steps.append(step)
         self._states, self._last_field = [new.state, *self._states[:1]], new.field
         if self._report:
@@ -64,7 +66,9 @@ class Run:
         """One build is kept back, to measure the last state in the full basis."""
         return self.builds >= self.max_builds - 1
 
-    def visit(self, space: Space, state: Array, filled: Filled | None = None, mu: float | None = None) -> Iterate:
+    def visit(
+        self, space: Space, state: Array, filled: Filled | None = None, mu: float | None = None
+    ) -> Iterate:
         self.builds += 1
         return Iterate(space, state, space.field(state), mu, filled)
 

@@ -50,7 +50,10 @@ class Search:
         return min(self.found, key=lambda candidate: candidate.at.energy)
 
     def descend(
-        self, start: Array, mu: float | None = None, hopeless: Callable[[Iterate], bool] = lambda at: False
+        self,
+        start: Array,
+        mu: float | None = None,
+        hopeless: Callable[[Iterate], bool] = lambda at: False,
     ) -> None:
         """Go downhill from a start, and keep the minimum if it is a new one."""
         if self.found and self.run.exhausted:
@@ -79,7 +82,9 @@ class Search:
         ceiling = best.energy + self._doubt(best)
         at = self.run.visit(best.space, fill(best.field, filling)[0])
         minimiser = Minimiser(self.run, filling, History(), shift=0.03)
-        at, _ = minimiser.minimise(at, _ROUGH, lambda at, gain: not best.energy < at.energy < ceiling + 2 * gain)
+        at, _ = minimiser.minimise(
+            at, _ROUGH, lambda at, gain: not best.energy < at.energy < ceiling + 2 * gain
+        )
         if at.energy < ceiling:
             self.descend(at.state, at.mu)
 
@@ -144,11 +149,18 @@ def _tail_field(at: Iterate, known: int) -> Array:
 
 def _radii(space: Space, branch: str) -> list[float]:
     compact, box = starts.compact_radius(space), space.basis.r_max
-    return {"compact": [compact], "spread": [box]}.get(branch, [compact, box][: 1 + (1.6 * compact < box)])
+    return {"compact": [compact], "spread": [box]}.get(
+        branch, [compact, box][: 1 + (1.6 * compact < box)]
+    )
 
 
 def lowest_hf(
-    space: Space, particles: float | Array, run: Run, branch: str, start: Array | None, explore: bool
+    space: Space,
+    particles: float | Array,
+    run: Run,
+    branch: str,
+    start: Array | None,
+    explore: bool,
 ) -> Outcome:
     search = Search(space, run, particles)
     if isinstance(particles, np.ndarray):
@@ -200,7 +212,11 @@ def lowest_hfb(
         strong = starts.strongly_paired_start(search.small, _radii(space, branch)[0])
         best = search.best.at if paired() else None
         # Pointless only if the minimum at hand is already as paired and as compact.
-        if not best or best.pairing_norm < norm(strong.imag) or 2 * best.scale < search.small.energy_scale(strong):
+        if (
+            not best
+            or best.pairing_norm < norm(strong.imag)
+            or 2 * best.scale < search.small.energy_scale(strong)
+        ):
             search.descend(strong, None, collapsed)
     if not search.found:
         return None

@@ -64,7 +64,10 @@ class _Operator:
         self.scale, self.half_gap = hf.scale, half_gap
         energies, self.orbitals = np.linalg.eigh(resized(hf.field, size), UPLO="U")
         self.weights = np.sqrt(degeneracies(len(energies)))[:, None, None]
-        self.signs, self.distances = np.where(energies > centre, 1.0, -1.0), np.abs(energies - centre)
+        self.signs, self.distances = (
+            np.where(energies > centre, 1.0, -1.0),
+            np.abs(energies - centre),
+        )
         # Inside the gap the diagonal is linear in mu: cost - (mu - centre) * charge.
         self.charge = (self.signs[:, :, None] + self.signs[:, None]).ravel()
         self.bounding_cost = (self.distances[:, :, None] + self.distances[:, None]).ravel()
@@ -72,7 +75,9 @@ class _Operator:
         held = ((resized(hf.state, size) @ self.orbitals) * self.orbitals).sum(axis=1)
         shares = np.where(self.signs[:, :, None] > 0, 1 - held[:, None], held[:, None])
         shares[(np.minimum(held, 1 - held) > 1e-7) & (self.distances < 1e-3 * self.scale)] = 1
-        costs = np.where(shares > 1e-7, self.distances[:, :, None] / np.maximum(shares, 1e-7), np.inf)
+        costs = np.where(
+            shares > 1e-7, self.distances[:, :, None] / np.maximum(shares, 1e-7), np.inf
+        )
         self.exact_cost = (costs + transposed(costs)).ravel()
 
     def to_matrix(self, vector: Array) -> Array:
@@ -89,7 +94,9 @@ class _Operator:
         diagonals = [(self.signs == side) / (distances + 0.1 * self.scale) ** 2 for side in (-1, 1)]
         for nearest in np.argsort(distances, axis=None)[:2]:
             diagonals.append((np.arange(distances.size) == nearest).reshape(distances.shape))
-        return [(diagonal[:, :, None] * np.eye(distances.shape[1])).ravel() for diagonal in diagonals]
+        return [
+            (diagonal[:, :, None] * np.eye(distances.shape[1])).ravel() for diagonal in diagonals
+        ]
 
     def lowest(self, cost: Array, pending: list[Array]) -> _Lowest:
         """Davidson's method from these vectors. An infinite cost forbids."""

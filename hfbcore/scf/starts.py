@@ -43,11 +43,15 @@ def strongly_paired_start(space: Space, radius: float) -> Array:
     return fill(field - 1j * pairing, space.model.particles, mu=filled.mu[0])[0]
 
 
-def mode_start(hf: Iterate, stability: Stability, size: int, amplitude: float) -> tuple[Array, float]:
+def mode_start(
+    hf: Iterate, stability: Stability, size: int, amplitude: float
+) -> tuple[Array, float]:
     """The HF state in the pairing field of its unstable mode, and its mu."""
     space, width = hf.space.leading(size), 0.1 * abs(stability.curvature)
     mode = resized(stability.mode, size)
-    pairing = space.interaction.pairing_field(mode * amplitude / np.abs(np.linalg.eigvalsh(mode)).max())
+    pairing = space.interaction.pairing_field(
+        mode * amplitude / np.abs(np.linalg.eigvalsh(mode)).max()
+    )
     drive = resized(hf.field - width * shifted(hf.state, -0.5), size) + 1j * pairing
     state, filled = fill(drive, space.model.particles, width, stability.mu)
     return state, float(filled.mu[0])
@@ -87,4 +91,6 @@ def _core_fermi_level(space: Space) -> float:
     core = space.core.diagonal(axis1=1, axis2=2)
     order = np.argsort(core, axis=None)
     held = np.cumsum(2 * degeneracies(space.sectors)[order // space.size])
-    return float(core.ravel()[order[min(np.searchsorted(held, space.model.particles), len(order) - 1)]])
+    return float(
+        core.ravel()[order[min(np.searchsorted(held, space.model.particles), len(order) - 1)]]
+    )

@@ -73,7 +73,9 @@ def _run(point: Point, space: Space, theory: str, progress: Progress | None, sla
     return Run(limit, point.tolerance, report if progress else None, slack)
 
 
-def _pair_automatically(minima: Minima, point: Point, runs: dict[str, Run], start: Array | None) -> None:
+def _pair_automatically(
+    minima: Minima, point: Point, runs: dict[str, Run], start: Array | None
+) -> None:
     space = minima.hf.final.space
     while True:
         minima.stability = pairing_stability(minima.hf.final, minima.levels, starts.ladder(space))
@@ -81,7 +83,9 @@ def _pair_automatically(minima: Minima, point: Point, runs: dict[str, Run], star
         if paired is None or paired.final.pairing_norm > 1e-6 or runs["hf"].exhausted:
             break
         # Pairing bridged a barrier and then died out, in a lower HF state.
-        hf = search.lowest_hf(space, point.particles, runs["hf"], point.branch, paired.final.state, True)
+        hf = search.lowest_hf(
+            space, point.particles, runs["hf"], point.branch, paired.final.state, True
+        )
         if hf.final.energy > minima.hf.final.energy - hf.final.noise:
             paired = None
             break

@@ -1,0 +1,14 @@
+# What the jobs import, at the versions of requirements.txt. For `--use-conda`.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - jinja2=3.1.6
+  - matplotlib-base=3.11.2
+  - numpy=2.4.6
+  - pandas=3.1.2
+  - pydantic=2.14.4
+  - pyyaml=6.0.5
+  - scipy=1.17.1
+  - threadpoolctl=3.8.0

@@ -1,0 +1,10 @@
+# For any scheduler with a submit command. As written, PBS Pro; edit the two commands for yours.
+executor: cluster-generic
+cluster-generic-submit-cmd: >-
+  qsub -V -N hfbsweep -j oe -o results/logs
+  -l select=1:ncpus={threads}:mem={resources.mem_mb}mb -l walltime=00:{resources.runtime}:00
+cluster-generic-cancel-cmd: qdel
+jobs: 100
+local-cores: 2  # tables and plots are made where Snakemake runs
+retries: 2
+latency-wait: 60

@@ -1,0 +1,51 @@
+"""What a point will take, roughly, and batches of about equal cost."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from hfbcore.point import Point
+
+_THREADED_FROM = 1000  # basis functions
+
+
+class Cost(NamedTuple):
+    seconds: float
+    memory_gb: float
+    threads: int
+
+
+def estimate_cost(point: Point) -> Cost:
+    """Fitted to one core of a 2025 server."""
+    pairs = point.theory == "hfb"
+    if point.basis == "auto":
+        digits = max(1.0, 1e-5 / (point.accuracy or 1)) ** (0.3 if pairs else 0.1)
+        return Cost(
+            min(200.0, digits * (1 if not pairs else 8 if point.l_max is None else 2)), 2.0, 1
+        )
+    elements, order, l_max = point.n_b or point.elements or 1, point.order or 1, point.l_max or 0
+    size = elements * order
+    seconds = (l_max + 1) * (0.012 + 4e-6 * size**2 + 1e-9 * size**3) * (1 if pairs else 0.4)
+    if point.algorithm != "auto":
+        seconds *= 15
+    return Cost(
+        seconds, point.memory_gb(elements, order, l_max), 4 if size >= _THREADED_FROM else 1
+    )
+
+
+def batch_seconds(total: float) -> float:
+    """Long enough to bury a job's start-up, short enough to keep all cores busy to the end."""
+    return min(max(total / 24, 4.0), 600.0)
+
+
+def split_by_cost(costs: Sequence[Cost], target: float) -> Iterator[slice]:
+    """Consecutive runs, because neighbours share tensors."""
+    start, seconds = 0, 0.0
+    for index, cost in enumerate(costs):
+        if index > start and (
+            seconds + cost.seconds > target or cost.threads != costs[start].threads
+        ):
+            yield slice(start, index)
+            start, seconds = index, 0.0
+        seconds += cost.seconds
+    if costs:
+        yield slice(start, len(costs))

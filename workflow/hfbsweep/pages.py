@@ -1,0 +1,42 @@
+"""Self-contained pages from the templates. Everything put into them is escaped."""
+
+import base64
+import platform
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from hfbcore.io.atomic import write_text
+from hfbcore.version import VERSION
+from hfbsweep import paths
+
+
+def write_page(path: Path, template: str, solver: str, **content: Any) -> None:
+    loader = FileSystemLoader(paths.PACKAGE / "templates")
+    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
+    environment.filters |= {"cell": cell, "embedded": lambda name: _embedded(path.with_name(name))}
+    write_text(
+        path, environment.get_template(template).render(versions=_versions(solver), **content)
+    )
+
+
+def cell(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}" if abs(value) > 1e-3 else f"{value:.4g}"
+    return "" if value is None else str(value)
+
+
+def _embedded(image: Path) -> str:
+    return "data:image/png;base64," + base64.b64encode(image.read_bytes()).decode()
+
+
+def _versions(solver: str) -> str:
+    found = [f"hfbcore {VERSION} (code {solver})", f"Python {platform.python_version()}"]
+    for package in ("numpy", "scipy", "matplotlib", "snakemake"):
+        try:
+            found.append(f"{package} {version(package)}")
+        except PackageNotFoundError:  # a job's conda environment has no Snakemake
+            continue
+    return ", ".join(found)

@@ -1,0 +1,15 @@
+"""Where the workflow's own files are, and where a run puts what it makes."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the Snakefile, config and profiles inside the package.
+INSTALLED = (PACKAGE / "project").is_dir()
+ROOT = PACKAGE / "project" if INSTALLED else PACKAGE.parents[1]
+PUBLISHED = ROOT / "config" / "paper" / "published.csv"
+
+RESULTS = Path("results")
+RECORDS = RESULTS / "records"
+TENSORS = RESULTS / "cache"
+JOBS = RESULTS / "jobs"
+REPORTS = Path("reports")

@@ -1,0 +1,315 @@
+"""A study's plots over its axes: curves, families of curves, maps, and panels of those."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from hfbsweep import style
+from hfbsweep.layout import Plot
+from hfbsweep.rows import Row, is_trusted
+
+MAX_PANELS = 24
+_LINES = ("-", "--", ":", "-.")
+_MARKERS = "os^Dv"
+
+
+class Datum(NamedTuple):
+    place: dict[str, Any]
+    row: Row
+
+
+def draw(plot: Plot, study: dict[str, Any]) -> Figure:
+    data = [
+        Datum(*pair)
+        for pair in zip(study["places"], study["rows"], strict=True)
+        if _matches(pair[0], plot.where)
+    ]
+    groups = _grouped(data, plot.panels)
+    wordy = any(isinstance(datum.row.get(y), str | list) for datum in data for y in plot.y)
+    columns = [[y] for y in plot.y] if plot.is_map or wordy else [plot.y]
+    panels = [(where, members, ys) for where, members in groups for ys in columns]
+    shown = panels[:MAX_PANELS]
+    across = len(shown) if len(shown) < 4 else 2 if len(shown) == 4 else 3 if len(shown) < 13 else 4
+    down = math.ceil(len(shown) / across)
+    figure = Figure(figsize=(1.6 + 4.0 * across, 0.9 + 3.0 * down))
+    painter = _Painter(plot, data, study["crossings"], figure)
+    for index, (where, members, ys) in enumerate(shown):
+        axes = figure.add_subplot(down, across, index + 1)
+        (painter.map if plot.is_map or wordy else painter.curves)(
+            axes, members, ys, plot.where | where
+        )
+        title = [_setting(key, value) for key, value in (plot.where | where).items()]
+        axes.set_title(", ".join([style.label(ys[0])] * wordy + title))
+    painter.legend()
+    if len(panels) > len(shown):
+        figure.suptitle(
+            f"the first {len(shown)} of {len(panels)} panels; choose others with plot: where"
+        )
+    return figure
+
+
+def _matches(place: dict[str, Any], where: dict[str, Any]) -> bool:
+    return all(place.get(key) == value for key, value in where.items())
+
+
+def _grouped(data: list[Datum], keys: list[str]) -> list[tuple[dict[str, Any], list[Datum]]]:
+    groups: dict[tuple[Any, ...], list[Datum]] = {}
+    for datum in data:
+        groups.setdefault(tuple(datum.place[key] for key in keys), []).append(datum)
+    return [(dict(zip(keys, values, strict=True)), members) for values, members in groups.items()]
+
+
+def _setting(key: str, value: Any) -> str:
+    return style.text(value) if key == "label" else f"{style.label(key)} = {style.text(value)}"
+
+
+def _number(value: Any) -> float:
+    return float(value) if isinstance(value, int | float) else math.nan
+
+
+class _Scale:
+    """Positions along a plot's axis: the numbers themselves, or one step for each word."""
+
+    def __init__(self, key: str, values: Iterable[Any], keep_auto: bool) -> None:
+        self.key, self.values = key, [v for v in dict.fromkeys(values) if keep_auto or v != "auto"]
+        self.numeric = all(isinstance(value, int | float) for value in self.values)
+        self.values = sorted(self.values) if self.numeric else self.values
+        self.index = {value: index for index, value in enumerate(self.values)}
+        self.positions = np.array(self.values if self.numeric else range(len(self.values)), float)
+        self.log = False
+        if (
+            len(self.values) > 2
+            and self.positions[0] > 0
+            and self.positions[-1] >= 30 * self.positions[0]
+        ):
+            ratios = np.diff(np.log(self.positions))
+            self.log = bool(ratios.max() < 3 * ratios.min())
+
+    def __call__(self, value: Any) -> float:
+        return _number(value) if self.numeric else self.index.get(value, math.nan)
+
+    def dress(self, axes: Axes, name: str) -> None:
+        axis = getattr(axes, f"{name}axis")
+        axis.set_label_text("" if self.key == "label" else style.label(self.key))
+        if self.log:
+            getattr(axes, f"set_{name}scale")("log")
+        elif not self.numeric:
+            words = [style.text(value) for value in self.values]
+            slant = (
+                {"rotation": 30, "ha": "right"} if name == "x" and sum(map(len, words)) > 40 else {}
+            )
+            every = 1 + len(words) // 30
+            axis.set_ticks(self.positions[::every], words[::every], **slant)
+        elif all(float(value).is_integer() for value in self.values):
+            axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+    def edges(self) -> Any:
+        centres = np.log(self.positions) if self.log else self.positions
+        half = np.diff(centres) / 2 if len(centres) > 1 else np.array([0.5])
+        edges = np.r_[
+            centres[0] - half[0], centres[:-1] + half[: len(centres) - 1], centres[-1] + half[-1]
+        ]
+        return np.exp(edges) if self.log else edges
+
+
+class _Painter:
+    def __init__(self, plot: Plot, data: list[Datum], crossings: list[Row], figure: Figure) -> None:
+        assert plot.x is not None
+        self.plot, self.data, self.figure, self.x = plot, data, figure, plot.x
+        self.crossings = [row for row in crossings if row[row["along"]] is not None]
+        self.family = _Scale(
+            plot.by or "", (datum.place.get(plot.by or "", "") for datum in data), True
+        )
+        self.words = list(
+            dict.fromkeys(w for y in plot.y for d in data if isinstance(w := d.row.get(y), str))
+        )
+        self.keys: dict[str, Any] = {}
+
+    def legend(self) -> None:
+        if self.keys:
+            width = self.figure.get_figwidth()
+            longest = max(len(name.replace("\\mathrm", "").replace("$", "")) for name in self.keys)
+            count = max(1, min(len(self.keys), int(width / (0.7 + 0.07 * longest))))
+            self.figure.set_figheight(
+                self.figure.get_figheight() + 0.2 * (math.ceil(len(self.keys) / count) - 1)
+            )
+            self.figure.legend(
+                self.keys.values(), self.keys, loc="outside lower center", ncols=count
+            )
+
+    def _colour(self, value: Any, column: int) -> Any:
+        count = len(self.family.values)
+        if not self.plot.by or count <= 7:
+            return style.PALETTE[(self.family.index[value] if self.plot.by else column) % 8]
+        return colormaps["viridis"](0.9 * self.family.index[value] / (count - 1))
+
+    def _key(self, axes: Axes, name: str, **look: Any) -> None:
+        self.keys.setdefault(name, axes.plot([], [], **look)[0])
+
+    def curves(self, axes: Axes, data: list[Datum], ys: list[str], where: dict[str, Any]) -> None:
+        scale, by = (
+            _Scale(self.x, (datum.place[self.x] for datum in self.data), False),
+            self.plot.by,
+        )
+        for member, points in _grouped(data, [by] if by else []):
+            value = member.get(by or "")
+            for column, y in enumerate(ys):
+                look = {
+                    "ls": _LINES[column % 4] if scale.numeric else "",
+                    "marker": _MARKERS[column % 5],
+                }
+                colour = self._colour(value, column)
+                self._curve(axes, scale, points, y, colour, look)
+                if by and self.family.index[value] % (1 + len(self.family.values) // 13) == 0:
+                    self._key(axes, _setting(by, value), color=colour)
+                if len(ys) > 1:
+                    self._key(axes, style.label(y), color=style.GREY if by else colour, **look)
+                for zero in self._zeros(where | member, y, self.x):
+                    self._mark_zero(axes, zero, zero[self.x], 0.0)
+                    axes.axhline(0, color=style.GREY, lw=0.6, zorder=0)
+        for index, name in enumerate(dict.fromkeys(item["label"] for item in self.plot.reference)):
+            look = {
+                "color": style.PALETTE[(2 + index) % 8] if not by else style.BLACK,
+                "marker": "*+x"[index % 3],
+                "ms": 9,
+                "ls": "",
+                "mfc": "none",
+            }
+            for item in (item for item in self.plot.reference if item["label"] == name):
+                if _matches(
+                    where, {key: value for key, value in item["where"].items() if key in where}
+                ):
+                    if self.x in item["where"]:
+                        self.keys[style.text(name)] = axes.plot(
+                            scale(item["where"][self.x]), item["value"], zorder=5, **look
+                        )[0]
+                    else:
+                        self.keys[style.text(name)] = axes.axhline(
+                            item["value"], color=look["color"], ls="-.", lw=1
+                        )
+        scale.dress(axes, "x")
+        energies = len(ys) > 1 and set(ys) <= {"hf_energy", "hfb_energy"}
+        axes.set_ylabel("energy" if energies else ",\n".join(map(style.label, ys)))
+        if self.plot.log and any(_number(datum.row.get(y)) > 0 for datum in data for y in ys):
+            axes.set_yscale("log", nonpositive="mask")
+
+    def _curve(
+        self,
+        axes: Axes,
+        scale: _Scale,
+        data: list[Datum],
+        y: str,
+        colour: Any,
+        look: dict[str, Any],
+    ) -> None:
+        for datum in (
+            datum for datum in data if datum.place[self.x] == "auto" and is_trusted(datum.row, y)
+        ):
+            axes.axhline(_number(datum.row.get(y)), color=colour, lw=0.8, ls=":")
+            self._key(axes, f"converged in {style.label(self.x)}", color=style.GREY, lw=0.8, ls=":")
+        data = sorted(
+            (d for d in data if d.place[self.x] != "auto"), key=lambda d: scale(d.place[self.x])
+        )
+        x = np.array([scale(datum.place[self.x]) for datum in data])
+        values, errors = (
+            np.array([_number(d.row.get(name)) for d in data]) for name in (y, f"{y}_error")
+        )
+        good = np.array([is_trusted(datum.row, y) for datum in data], bool)
+        size = 3.5 if len(x) <= 70 or not scale.numeric else 0
+        bars = errors if np.isfinite(errors).any() else None
+        axes.errorbar(x, np.where(good, values, np.nan), bars, color=colour, ms=size, **look)
+        self._mark_unconverged(axes, x[~good], values[~good])
+        # A failed point has no value, so its mark sits on the frame.
+        lost = x[~good & np.isnan(values)]
+        self._mark_unconverged(
+            axes, lost, 0 * lost, transform=axes.get_xaxis_transform(), clip_on=False
+        )
+
+    def map(self, axes: Axes, data: list[Datum], ys: list[str], where: dict[str, Any]) -> None:
+        [y], by = ys, self.plot.by or ""
+        across = _Scale(self.x, (datum.place[self.x] for datum in self.data), True)
+        wordy = any(isinstance(datum.row.get(y), str | list) for datum in self.data)
+
+        def shade(datum: Datum) -> float:
+            value = datum.row.get(y)
+            return self.words.index(value) if isinstance(value, str) else _number(value)
+
+        cells = np.full((len(self.family.values), len(across.values)), np.nan)
+        for datum in data:
+            cells[self.family.index[datum.place.get(by, "")], across.index[datum.place[self.x]]] = (
+                shade(datum)
+            )
+        if wordy:
+            colours = [
+                (style.SKY, style.VERMILION, style.YELLOW, *style.PALETTE[2:5], style.BLUE)[i % 7]
+                for i in range(len(self.words) or 1)
+            ]
+            look: dict[str, Any] = {
+                "cmap": ListedColormap(colours),
+                "norm": Normalize(-0.5, len(colours) - 0.5),
+            }
+            self.keys |= {
+                style.text(word): Patch(color=colour)
+                for word, colour in zip(self.words, colours, strict=False)
+            }
+        else:
+            values = np.array([shade(datum) for datum in self.data])
+            log = self.plot.log and (values > 0).any()
+            values = values[values > 0 if log else np.isfinite(values)]
+            look = {
+                "norm": (LogNorm if log else Normalize)(
+                    *((values.min(), values.max()) if values.size else (0, 1))
+                )
+            }
+        mesh = axes.pcolormesh(across.edges(), self.family.edges(), cells, rasterized=True, **look)
+        if not wordy:
+            self.figure.colorbar(mesh, ax=axes, label=style.label(y))
+        bad = [
+            datum.place
+            for datum in data
+            if not is_trusted(datum.row, y) and not y.endswith("_status")
+        ]
+        self._mark_unconverged(
+            axes, [across(p[self.x]) for p in bad], [self.family(p.get(by, "")) for p in bad]
+        )
+        own = any(row["zero_of"] == y for row in self.crossings)
+        for zero in self._zeros(where, y if own else None, self.x) + self._zeros(
+            where, y if own else None, by
+        ):
+            self._mark_zero(axes, zero, across(zero[self.x]), self.family(zero.get(by, "")))
+        across.dress(axes, "x")
+        self.family.dress(axes, "y")
+
+    def _zeros(self, where: dict[str, Any], column: str | None, along: str) -> list[Row]:
+        where = {key: value for key, value in where.items() if key != "label"}
+        return [
+            row
+            for row in self.crossings
+            if row["along"] == along and column in (None, row["zero_of"]) and _matches(row, where)
+        ]
+
+    def _mark_zero(self, axes: Axes, zero: Row, x: float, y: float) -> None:
+        columns = list(dict.fromkeys(row["zero_of"] for row in self.crossings))
+        jump = zero["kind"] == "jump"
+        name = f"{style.label(zero['zero_of'])} " + ("jumps across 0" if jump else "= 0")
+        look = {
+            "marker": _MARKERS[columns.index(zero["zero_of"]) % 5],
+            "ms": 6,
+            "mec": "k",
+            "mfc": style.GREY if jump else "w",
+        }
+        self.keys[name] = axes.plot(x, y, ls="", zorder=6, **look)[0]  # type: ignore[arg-type]
+
+    def _mark_unconverged(self, axes: Axes, x: Any, y: Any, **options: Any) -> None:
+        if len(x):
+            self.keys["not converged"] = axes.plot(
+                x, y, "X", ms=6, mfc="w", mec="k", mew=0.7, zorder=7, **options
+            )[0]

@@ -1,0 +1,34 @@
+"""A table's row: a study's own spelling of a point, and the stored results."""
+
+from typing import Any
+
+from hfbcore.columns import COLUMNS
+from hfbsweep.derived import with_columns
+
+Row = dict[str, Any]
+
+
+def make_row(
+    values: dict[str, Any], place: dict[str, Any], record: dict[str, Any], columns: dict[str, Any]
+) -> Row:
+    chosen = [
+        key
+        for key in ("elements", "order", "r_max", "l_max")
+        if values[key] is None and record[key] is not None
+    ]
+    row = {
+        key: f"table {value['table']}" if isinstance(value, dict) else value
+        for key, value in values.items()
+    }
+    row |= {key: value for key, value in place.items() if value not in ("auto", "none")}
+    row |= {key: record[key] for key in (*chosen, *COLUMNS)} | {"chosen": " ".join(chosen) or None}
+    return with_columns(row, columns)
+
+
+def is_trusted(row: Row, column: str = "") -> bool:
+    """Whether the solves behind a column, or behind the whole row, converged."""
+    own = column.startswith(("hf_", "hfb_")) and column in COLUMNS
+    theories = (
+        [column.split("_")[0]] if own else ["hfb"] if column == "pairing_norm" else ["hf", "hfb"]
+    )
+    return all(row[f"{theory}_status"] in ("converged", None) for theory in theories)

@@ -1,0 +1,54 @@
+"""Tables as CSV."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hfbcore.columns import COLUMNS
+from hfbcore.io.atomic import write_text
+from hfbcore.io.text import to_number
+from hfbsweep import paths
+from hfbsweep.rows import Row
+from hfbsweep.study import folder_name
+
+
+def write_csv(path: Path, rows: list[Row], columns: list[str]) -> None:
+    cells = [[_cell(row.get(column)) for column in columns] for row in rows]
+    write_text(
+        path,
+        pd.DataFrame(cells, columns=list(map(_cell, columns)), dtype=object).to_csv(index=False),
+    )
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        value = " | ".join(value)
+    # A spreadsheet would run -g/r or =A1 as a formula; after an apostrophe it stays text.
+    if (
+        isinstance(value, str)
+        and value.lstrip(" ")[:1] in tuple("=+-@\t\r")
+        and to_number(value) is None
+    ):
+        return "'" + value
+    return value
+
+
+def column_order(study: dict[str, Any]) -> list[str]:
+    """The axes, the other parameters, the results, and the study's own columns."""
+    present = dict.fromkeys(key for row in study["rows"] for key in row)
+    results = [*COLUMNS, *study["columns"]]
+    return list(
+        dict.fromkeys([*study["axes"], *(key for key in present if key not in results), *results])
+    )
+
+
+def crossing_columns(study: dict[str, Any]) -> list[str]:
+    return ["zero_of", *(axis for axis in study["axes"] if axis != "label"), "along", "kind"]
+
+
+def write_tables(study: dict[str, Any]) -> None:
+    folder = paths.REPORTS / folder_name(study["name"])
+    write_csv(folder / "table.csv", study["rows"], column_order(study))
+    found = [row for row in study["crossings"] if row[row["along"]] is not None]
+    write_csv(folder / "crossings.csv", found, crossing_columns(study))

@@ -1,0 +1,108 @@
+"""`find`: the zeros of a column along an axis, bracketed on the grid and refined by solving."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from hfbsweep.rows import Row, is_trusted, make_row
+
+RELATIVE_TOLERANCE = 1e-8
+Records = Callable[[dict[str, Any]], dict[str, Any]]
+
+
+@dataclass(frozen=True)
+class Line:
+    """The entries of a study that differ only along one axis, in its order."""
+
+    zero_of: str
+    along: str
+    entries: list[dict[str, Any]]
+
+
+class _Unconverged(Exception):
+    pass
+
+
+def lines(find: list[dict[str, str]], entries: list[dict[str, Any]]) -> Iterator[Line]:
+    for request in find:
+        along, groups = request["along"], defaultdict(dict[float, Any])
+        for entry in entries:
+            if isinstance(entry["values"].get(along), float):
+                others = [
+                    value for key, value in entry["place"].items() if key not in (along, "label")
+                ]
+                groups[repr(others)][entry["values"][along]] = entry
+        for group in groups.values():
+            yield Line(request["zero_of"], along, [group[x] for x in sorted(group)])
+
+
+def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Row]:
+    """A row for each zero, or one row that says why there is none."""
+    first = line.entries[0]
+    place = {key: value for key, value in first["place"].items() if key != "label"}
+    heading = {"zero_of": line.zero_of, "along": line.along, **place}
+
+    def value(x: float) -> float:
+        values = first["values"] | {line.along: x}
+        row = make_row(values, place | {line.along: x}, records(values), columns)
+        if row[line.zero_of] is None or not is_trusted(row, line.zero_of):
+            raise _Unconverged
+        return float(row[line.zero_of])
+
+    known = {}
+    for entry in line.entries:
+        try:
+            known[entry["values"][line.along]] = value(entry["values"][line.along])
+        except _Unconverged:
+            continue
+    found = [heading | {line.along: x, "kind": kind} for x, kind in _zeros(known, value)]
+    return found or [
+        heading
+        | {line.along: None, "kind": "no sign change" if len(known) > 1 else "not converged"}
+    ]
+
+
+def _zeros(
+    known: dict[float, float], value: Callable[[float], float]
+) -> Iterator[tuple[float | None, str]]:
+    xs, ys = list(known), list(known.values())
+    for index, (x, y) in enumerate(known.items()):
+        neighbours = ys[max(index - 1, 0) : index] + ys[index + 1 : index + 2]
+        # Columns like pairing_norm rest at zero, so for them a zero on the grid is not the edge.
+        if (
+            y == 0
+            and neighbours
+            and all(neighbours)
+            and (len(neighbours) == 2 or value(x + (xs[index - 1 if index else 1] - x) * 1e-3))
+        ):
+            yield x, "zero"
+            known = known | {x: float("nan")}
+    pairs = list(known.items())
+    for (low, below), (high, above) in zip(pairs, pairs[1:], strict=False):
+        try:
+            if below * above < 0:
+                yield _root(value, low, high, abs(above - below))
+            elif below * above == 0 and below != above:
+                yield _edge(value, *((low, high) if below == 0 else (high, low))), "edge of zero"
+        except _Unconverged:
+            yield None, f"not converged between {low:g} and {high:g}"
+
+
+def _root(
+    value: Callable[[float], float], low: float, high: float, rise: float
+) -> tuple[float, str]:
+    from scipy.optimize import brentq  # late: planning a run needs only `lines`
+
+    tolerance = RELATIVE_TOLERANCE * max(abs(low), abs(high))
+    x = brentq(value, low, high, xtol=tolerance)
+    # At a first-order transition the sign changes without the value passing through zero.
+    return x, "zero" if abs(value(x)) < 1e-4 * rise else "jump"
+
+
+def _edge(value: Callable[[float], float], zero: float, other: float) -> float:
+    tolerance = 1e-5 * max(abs(zero), abs(other))
+    while abs(other - zero) > tolerance:
+        middle = (zero + other) / 2
+        zero, other = (middle, other) if value(middle) == 0 else (zero, middle)
+    return (zero + other) / 2
