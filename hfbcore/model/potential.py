@@ -7,7 +7,7 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.errors import InputError
-from hfbcore.model.shapes import Expression, Shape, sample_radii
+from hfbcore.model.shapes import Coulomb, Expression, Gaussian, Shape, Yukawa, sample_radii
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,14 @@ class Model:
     direct_weight: float
     exchange_weight: float
     pairing_weight: float
+
+    @property
+    def pairs_in_phase(self) -> bool:
+        """With a negative Fourier transform, every two shells prefer pairing of the same sign."""
+        return all(
+            isinstance(shape, Coulomb | Gaussian | Yukawa) and strength * self.pairing_weight < 0
+            for strength, shape in self.interaction.terms
+        )
 
     def can_pair(self, r_max: float) -> bool:
         """The pairing energy is the integral of w_p W |a|^2, so that must be negative somewhere."""

@@ -22,6 +22,7 @@ from hfbcore.scf.stability import Stability
 
 _ROUGH = 1e3  # times the tolerance: enough to rank minima
 _UNPAIRED = 1e-4  # a smaller norm without a gain in energy is an HF state
+_SELF_SUSTAINED = 0.4  # a shell is, if other shells give it less than this share of its gap
 
 
 @dataclass
@@ -36,6 +37,7 @@ class Search:
     space: Space
     run: Run
     particles: float | Array
+    branch: str
     found: list[Candidate] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -61,7 +63,13 @@ class Search:
         minimiser = Minimiser(self.run, self.particles, History(self.run.report))
         at = self.run.visit(self.space.leading(start.shape[1]), start, mu=mu)
         at, status = minimiser.minimise(at, _ROUGH, lambda at, _: self._known(at) or hopeless(at))
-        if status != "abandoned" and not self._known(at):
+        # A chosen branch may not be left for a minimum of quite another size.
+        strayed = (
+            self.branch != "lowest"
+            and self.found
+            and abs(np.log(at.scale / self.found[0].at.scale)) > 0.7
+        )
+        if status != "abandoned" and not strayed and not self._known(at):
             self.found.append(Candidate(at, status, minimiser))
 
     def try_other_shells(self) -> None:
@@ -87,6 +95,20 @@ class Search:
         )
         if at.energy < ceiling:
             self.descend(at.state, at.mu)
+
+    def try_other_signs(self) -> None:
+        """A shell that sustains its own pairing does so with either sign, in two rival minima."""
+        centre = None
+        while centre is not self.best:
+            centre, best = self.best, self.best.at
+            for flipped, full_cost in starts.flipped_pairings(best):
+                if self.run.exhausted or centre is not self.best:
+                    break
+                if (
+                    self.run.visit(best.space, flipped).energy - best.energy
+                    < _SELF_SUSTAINED * full_cost
+                ):
+                    self.descend(flipped, best.mu)
 
     def _doubt(self, at: Iterate) -> float:
         """By how much the subspace may misjudge one minimum against another."""
@@ -162,7 +184,7 @@ def lowest_hf(
     start: Array | None,
     explore: bool,
 ) -> Outcome:
-    search = Search(space, run, particles)
+    search = Search(space, run, particles, branch)
     if isinstance(particles, np.ndarray):
         shells = (particles / (4 * np.arange(space.sectors) + 2)).max()
         search.ladder = [size for size in search.ladder if size > 2 * shells or size == space.size]
@@ -184,7 +206,7 @@ def _is_safely_bound(at: Iterate) -> bool:
 
 
 def lowest_hfb(
-    hf: Outcome, stability: Stability, run: Run, branch: str, start: Array | None
+    hf: Outcome, stability: Stability, run: Run, branch: str, start: Array | None, explore: bool
 ) -> Outcome | None:
     """The lowest paired state, or None if none lies below the HF state."""
     space, unpaired = hf.final.space, hf.final
@@ -192,7 +214,7 @@ def lowest_hfb(
     if not model.can_pair(space.basis.r_max):
         return None
     run.stiffness = abs(stability.curvature)
-    search = Search(space, run, model.particles)
+    search = Search(space, run, model.particles, branch)
 
     def collapsed(at: Iterate) -> bool:
         return at.pairing_norm < _UNPAIRED and at.energy > unpaired.energy - unpaired.noise
@@ -218,6 +240,8 @@ def lowest_hfb(
             or 2 * best.scale < search.small.energy_scale(strong)
         ):
             search.descend(strong, None, collapsed)
+    if paired() and explore and not model.pairs_in_phase:
+        search.try_other_signs()
     if not search.found:
         return None
     outcome = search.finish()

@@ -8,6 +8,7 @@ from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.space import Space, degeneracies, populations, resized, shifted
 from hfbcore.model.size import estimate_size, fermi_number
 from hfbcore.scf.aufbau import fill
+from hfbcore.scf.classic import admissible
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
 from hfbcore.scf.stability import Stability
@@ -72,6 +73,25 @@ def nearby_fillings(hf: Iterate) -> Iterator[Array]:
         filling[giver] -= amount
         filling[taker] += amount
         yield np.maximum(filling, 0)
+
+
+def flipped_pairings(at: Iterate) -> Iterator[tuple[Array, float]]:
+    """The state with A reversed on one well-paired orbital, and the cost if its gap stayed."""
+    amplitudes, orbitals = np.linalg.eigh(at.state.imag + 1e-3 * at.state.real)
+    gaps = ((at.field.imag @ orbitals) * orbitals).sum(axis=1)
+    weights = degeneracies(len(amplitudes))[:, None] * amplitudes**2
+    strongest = np.argsort(-weights, axis=None)[:8]
+    strongest = strongest[np.abs(amplitudes.ravel()[strongest]) > 0.1]
+    # Reversing all of them changes nothing, so of two only one need be tried.
+    for l, n in zip(
+        *np.unravel_index(strongest[int(len(strongest) < 3) :], weights.shape), strict=True
+    ):
+        flipped = at.state.copy()
+        flipped[l] -= 2j * amplitudes[l, n] * np.outer(orbitals[l, :, n], orbitals[l, :, n])
+        yield (
+            admissible(flipped, at.space.model.particles),
+            4 * (2 * l + 1) * abs(amplitudes[l, n] * gaps[l, n]),
+        )
 
 
 def ladder(space: Space) -> list[int]:

@@ -54,7 +54,7 @@ def minimise(
         hf = classic.iterate(space, start, particles, runs["hf"], point.algorithm == "oda")
     minima = Minima(hf, Levels.of(hf.final), {})
     if point.theory == "hfb" and point.algorithm == "auto":
-        _pair_automatically(minima, point, runs, pair_start)
+        _pair_automatically(minima, point, runs, pair_start, explore)
     elif point.theory == "hfb":
         _pair_as_published(minima, point, runs["hfb"], pair_start)
     minima.builds = {theory: runs[theory].builds for theory in minima.outcomes}
@@ -74,12 +74,14 @@ def _run(point: Point, space: Space, theory: str, progress: Progress | None, sla
 
 
 def _pair_automatically(
-    minima: Minima, point: Point, runs: dict[str, Run], start: Array | None
+    minima: Minima, point: Point, runs: dict[str, Run], start: Array | None, explore: bool
 ) -> None:
     space = minima.hf.final.space
     while True:
         minima.stability = pairing_stability(minima.hf.final, minima.levels, starts.ladder(space))
-        paired = search.lowest_hfb(minima.hf, minima.stability, runs["hfb"], point.branch, start)
+        paired = search.lowest_hfb(
+            minima.hf, minima.stability, runs["hfb"], point.branch, start, explore
+        )
         if paired is None or paired.final.pairing_norm > 1e-6 or runs["hf"].exhausted:
             break
         # Pairing bridged a barrier and then died out, in a lower HF state.

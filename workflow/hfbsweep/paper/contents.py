@@ -22,8 +22,8 @@ FIGURES = {
     ),
     "figure_03": Item(
         (),
-        "The eigenvalues of F − μN for the same matrices at t = 0.1. Levels cross freely, except "
-        "at zero, where pairing opens a gap.",
+        "The eigenvalues of F − μN for the same matrices at t = 0.1. Where a level of h would "
+        "cross μ, pairing opens a gap around zero.",
     ),
     "figure_04": Item(
         ("oscillations",),

@@ -20,7 +20,7 @@ _ALGORITHMS = {
     "oda": ("ODA", {"color": VERMILION, "marker": "s", "ms": 2, "lw": 1.2}),
 }
 _STEPS_SHOWN = 60
-_SEED = 2
+_SEED = 8
 
 
 def _canvas(
@@ -75,7 +75,7 @@ def _runs(axes: Axes, runs: list[Solved], theory: str, floor: float | None = Non
 def oda_step(data: Data) -> Figure:
     [run] = data.points("nuclear_histories", algorithm="oda", a=35)
     damping, energy = _history(run, "hf", "damping"), _history(run, "hf", "energy")
-    n = int(np.flatnonzero(damping < 0.9)[0])
+    n = int(np.argmin(np.abs(damping[:12] - 0.6)))
     best, start, lowest = damping[n], energy[n - 1], energy[n]
 
     def parabola(t: Any) -> Any:  # fixed by its start and its lowest point
@@ -143,6 +143,8 @@ def oscillations(data: Data) -> Figure:
     [roothaan] = (run for run in runs if run.row["algorithm"] == "roothaan")
     figure, (left, right) = _canvas(1, 2, 8, 3.4)
     _runs(left, runs, "hf")
+    late = np.concatenate([_history(run, "hf", "energy")[3:] for run in runs])
+    left.set_ylim(late.min() - 0.1 * np.ptp(late), late.max() + 0.3 * np.ptp(late))
     left.legend()
     for back, colour, line in ((1, VERMILION, "-"), (2, BLUE, "--")):
         distances = _history(roothaan, "hf", f"distance_{back}")
@@ -268,18 +270,19 @@ def critical_strength(data: Data, kappa: float) -> Figure:
                 axes.axvline(published, color=GREY, ls="-.", lw=1),
                 axes.axvline(critical or np.nan, color=BLACK, ls=":", lw=1.2),
             ]
-        energy.legend(loc="lower left", **_OPAQUE)
-        levels.legend(loc="lower left", **_OPAQUE)
+        energy.legend(loc="lower left")
+        levels.legend(loc="lower left")
         names = [f"published $a_c$ = {published:g}", f"$a_c$ = {critical or np.nan:.4f}"]
-        gain.legend(marks, names, loc="upper left", **_OPAQUE)
-        gain.set_title(rf"$\ell_\mathrm{{max}} = {l_max}$")
+        gain.legend(
+            marks, names, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, columnspacing=1
+        )
+        energy.set_title(rf"$\ell_\mathrm{{max}} = {l_max}$")
     for axes in panels[1]:
         axes.set_xlabel("strength $a$")
     figure.suptitle(_settings(points[0], "particles", "kappa", "n_b", "r_max"), size=11)
     return figure
 
 
-_OPAQUE = {"frameon": True, "framealpha": 1, "edgecolor": "none"}
 _IN_ORDER: list[Callable[[Data], Figure]] = [
     oda_step,
     particle_number,

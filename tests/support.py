@@ -1,0 +1,77 @@
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from hfbcore.driver import fixed_space
+from hfbcore.point import make_point
+from hfbcore.scf.aufbau import fill
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
+GRAVITY = {"particles": 16, "interaction": "gravity", "n_b": 30, "r_max": 9, "l_max": 1}
+NUCLEAR = {
+    "particles": 4,
+    "interaction": "nuclear",
+    "a": 20,
+    "kappa": 1,
+    "n_b": 20,
+    "r_max": 3,
+    "l_max": 1,
+}
+
+
+def references(file, group):
+    cases = json.loads((ROOT / "tests" / "reference" / f"{file}.json").read_text())[group]
+    return [pytest.param(case, id=case["name"]) for case in cases]
+
+
+def space_of(point):
+    return fixed_space(make_point(point))
+
+
+def symmetric(rng, shape, paired=True):
+    matrices = rng.normal(size=shape) + (1j * rng.normal(size=shape) if paired else 0)
+    return matrices + matrices.swapaxes(-1, -2)
+
+
+def random_state(space, seed):
+    noise = symmetric(np.random.default_rng(seed), space.core.shape)
+    return fill(space.core + noise, space.model.particles)[0]
+
+
+def generalised_occupations(state):
+    g, a = state.real, state.imag
+    return np.linalg.eigvalsh(np.block([[g, a], [a, np.eye(g.shape[1]) - g]]))
+
+
+def environment(**extra):
+    """As a user has it: no cache chosen, and the virtual environment not activated."""
+    own = {
+        key: value
+        for key, value in os.environ.items()
+        if key not in ("HFBCORE_CACHE", "PYTHONPATH")
+    }
+    return own | {"PATH": os.defpath} | extra
+
+
+def command(name, *arguments):
+    return [str(Path(sys.executable).with_name(name)), *map(str, arguments)]
+
+
+def run(name, *arguments, cwd, expect=0, **extra):
+    done = subprocess.run(
+        command(name, *arguments), cwd=cwd, env=environment(**extra), capture_output=True, text=True
+    )
+    output = done.stdout + done.stderr
+    assert done.returncode == expect, output
+    return output
+
+
+def table(folder, study, name="table"):
+    return pd.read_csv(folder / "reports" / study / f"{name}.csv", float_precision="round_trip")
