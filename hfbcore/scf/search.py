@@ -98,17 +98,16 @@ class Search:
 
     def try_other_signs(self) -> None:
         """A shell that sustains its own pairing does so with either sign, in two rival minima."""
-        centre = None
-        while centre is not self.best:
-            centre, best = self.best, self.best.at
-            for flipped, full_cost in starts.flipped_pairings(best):
-                if self.run.exhausted or centre is not self.best:
-                    break
-                if (
-                    self.run.visit(best.space, flipped).energy - best.energy
-                    < _SELF_SUSTAINED * full_cost
-                ):
-                    self.descend(flipped, best.mu)
+        for candidate in self.found:  # grows on the way, so that a rival's rivals are tried too
+            at = candidate.at
+            if at.energy - self.best.at.energy > 0.2 * abs(inner(at.field.imag, at.state.imag)):
+                continue
+            for flipped, full_cost in starts.flipped_pairings(at):
+                if self.run.exhausted:
+                    return
+                cost = self.run.visit(at.space, flipped).energy - at.energy
+                if cost < _SELF_SUSTAINED * full_cost:
+                    self.descend(flipped, at.mu)
 
     def _doubt(self, at: Iterate) -> float:
         """By how much the subspace may misjudge one minimum against another."""

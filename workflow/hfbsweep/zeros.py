@@ -7,7 +7,8 @@ from typing import Any
 
 from hfbsweep.rows import Row, is_trusted, make_row
 
-RELATIVE_TOLERANCE = 1e-8
+_ZERO_TOLERANCE = 1e-8  # relative, along the axis
+_EDGE_TOLERANCE = 1e-5  # the same for a jump or an edge, which only bisection finds
 Records = Callable[[dict[str, Any]], dict[str, Any]]
 
 
@@ -94,14 +95,23 @@ def _root(
 ) -> tuple[float, str]:
     from scipy.optimize import brentq  # late: planning a run needs only `lines`
 
-    tolerance = RELATIVE_TOLERANCE * max(abs(low), abs(high))
-    x = brentq(value, low, high, xtol=tolerance)
+    ends = {}  # the latest point of each sign: the tightest bracket
+
+    def watched(x: float) -> float:
+        y = value(x)
+        ends[y > 0] = x
+        return y
+
+    size = max(abs(low), abs(high))
+    x = brentq(watched, low, high, xtol=_EDGE_TOLERANCE * size)
+    if value(x) and abs(value(x)) < 0.01 * rise:
+        x = brentq(value, ends[False], ends[True], xtol=_ZERO_TOLERANCE * size)
     # At a first-order transition the sign changes without the value passing through zero.
     return x, "zero" if abs(value(x)) < 1e-4 * rise else "jump"
 
 
 def _edge(value: Callable[[float], float], zero: float, other: float) -> float:
-    tolerance = 1e-5 * max(abs(zero), abs(other))
+    tolerance = _EDGE_TOLERANCE * max(abs(zero), abs(other))
     while abs(other - zero) > tolerance:
         middle = (zero + other) / 2
         zero, other = (middle, other) if value(middle) == 0 else (zero, middle)

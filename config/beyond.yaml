@@ -1,0 +1,138 @@
+# The questions that Lewin and Paul left open; docs/findings.md gives the answers.
+studies:
+  # 1. How far off is l_max = 1?
+  angular_convergence:
+    particles: [6, 10, 16, 20]
+    interaction: gravity
+    l_max: [{from: 1, to: 12, step: 1}, auto]
+    plot:
+      - y: [hf_energy, hfb_energy]
+        x: l_max
+        panels: particles
+        reference:
+          - {label: published HF, value: -1.7327688, where: {particles: 6, l_max: 1}}
+          - {label: published HF, value: -6.7911634, where: {particles: 10, l_max: 1}}
+          - {label: published HF, value: -19.232177, where: {particles: 16, l_max: 1}}
+          - {label: published HF, value: -30.010574, where: {particles: 20, l_max: 1}}
+          - {label: published HFB, value: -1.9934252, where: {particles: 6, l_max: 1}}
+          - {label: published HFB, value: -6.8148576, where: {particles: 10, l_max: 1}}
+          - {label: published HFB, value: -19.2403096, where: {particles: 16, l_max: 1}}
+          - {label: published HFB, value: -30.174576, where: {particles: 20, l_max: 1}}
+      - {y: pairing_gain, x: l_max}
+      - {y: pairing_norm, x: l_max}
+
+  # 2. Does a gravitating system always pair?
+  particle_scan:
+    particles: {from: 2, to: 120, step: 2}
+    interaction: gravity
+    columns:
+      hf_scaled_energy: hf_energy / particles^(7/3)
+      hfb_scaled_energy: hfb_energy / particles^(7/3)
+    plot:
+      - pairing_gain
+      - pairing_norm
+      - y: [pairing_curvature, pairing_stability]
+        reference: {label: onset of pairing, value: 0}
+      - hf_gap
+      - y: [hf_scaled_energy, hfb_scaled_energy]
+        reference: {label: Thomas-Fermi limit, value: -0.04749016}
+
+  # 3. At what strength do nucleons bind, and does pairing help?
+  binding:
+    particles: [4, 8]
+    interaction: nuclear
+    kappa: [0, 0.5, 1]
+    a: {from: 4, to: 22, step: 2}
+    points: beyond/boxes.csv  # the first row is the paper's basis
+    find:
+      - {zero_of: hf_homo, along: a}
+      - {zero_of: hfb_mu, along: a}
+      - {zero_of: hf_energy, along: a}
+      - {zero_of: hfb_energy, along: a}
+    plot:
+      - {y: hf_homo, by: label, panels: [particles, kappa]}
+      - {y: hfb_mu, by: label, panels: [particles, kappa]}
+      - {y: hf_energy, by: label, where: {particles: 4}}
+      - {y: hfb_energy, by: label, where: {particles: 4}}
+
+  binding_branches:  # the compact and the spread state, side by side
+    particles: 4
+    interaction: nuclear
+    kappa: 1
+    a: {from: 14, to: 20, step: 0.25}
+    branch: [compact, spread]
+    r_max: [6, 12, 24]
+    l_max: 4
+    elements: 7
+    order: 6
+    plot:
+      - {y: [hf_energy, hfb_energy], by: branch}
+      - {y: [hf_rms_radius, hfb_rms_radius], by: branch}
+
+  binding_limit:  # where the compact state's energy vanishes; each row refines the first
+    particles: [4, 8]
+    interaction: nuclear
+    kappa: [0, 0.5, 1]
+    a: {from: 7.5, to: 19.5, step: 2}
+    branch: compact
+    points: beyond/refinements.csv
+    find:
+      - {zero_of: hf_energy, along: a}
+      - {zero_of: hfb_energy, along: a}
+    plot: {y: hfb_energy, by: kappa, where: {label: base}}
+
+  pair_threshold:  # two nucleons alone: one level of -2 Laplacian + W, their relative motion
+    particles: 2
+    interaction: 0
+    external: nuclear
+    kinetic: 2
+    kappa: [0, 0.5, 1]
+    a: {from: 8, to: 22, step: 1}
+    r_max: [3000, 30000]
+    l_max: 0
+    theory: hf
+    elements: 16
+    order: 10
+    find: {zero_of: hf_homo, along: a}
+    plot: {y: hf_homo, by: kappa, where: {r_max: 30000}}
+
+  # 4. Is there pairing wherever there is binding?
+  phase_diagram:
+    particles: [4, 8]
+    interaction: nuclear
+    a: {from: 4, to: 30, step: 1}
+    kappa: {from: 0, to: 1, step: 0.125}
+    r_max: 10
+    l_max: 6
+    elements: 6
+    order: 6
+    columns:
+      phase:
+        unbound: step(hfb_energy) + step(hfb_mu)
+        bound with pairing: pairing_norm
+        bound without pairing: 1
+    plot: [phase, pairing_norm]
+
+  pairing_onset:  # of the closed shell, in two bases
+    particles: 8
+    interaction: nuclear
+    kappa: [0, 0.5, 1]
+    a: [15, 19, 23]
+    points: beyond/onset_bases.csv
+    find: {zero_of: pairing_curvature, along: a}
+    plot: {y: pairing_curvature, by: kappa}
+
+  # 5. Where does Roothaan fail?
+  algorithms:
+    particles: 4
+    interaction: nuclear
+    kappa: 1
+    a: {from: 5, to: 50, step: 3}
+    r_max: {from: 2, to: 7, step: 0.5}
+    n_b: 30
+    l_max: 1
+    algorithm: [roothaan, oda, auto]
+    max_iterations: 300
+    plot:
+      - y: [hf_status, hfb_status]
+      - {y: [hf_iterations, hfb_iterations], log: true}
