@@ -100,7 +100,7 @@ def compare(seed: int) -> dict[str, Any]:
 
 def summary(rows: list[dict[str, Any]]) -> str:
     lines = [
-        "| theory | algorithm | converged | oscillating | builds: median | 90% | most | above auto by 1e-7 |",
+        "| theory | algorithm | converged | oscillating | median builds | 90% | most | higher |",
         "|---|---|---|---|---|---|---|---|",
     ]
     for theory in THEORIES:

@@ -99,7 +99,8 @@ def main() -> int:
             worst.append(max(found.values()))
     held = sum(ratio <= 1 for ratio in worst)
     print(
-        f"{held} of {len(MODELS)} hold; distance / error: median {np.median(worst):.2f}, most {max(worst):.2f}"
+        f"{held} of {len(MODELS)} hold; distance / error: "
+        f"median {np.median(worst):.2f}, most {max(worst):.2f}"
     )
     return int(held < len(MODELS))
 

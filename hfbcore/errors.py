@@ -16,7 +16,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """'; did you mean ...?' for a likely misspelling of a known name, else nothing."""
     by_letters = {name.lower().replace("_", ""): name for name in known}
     close = difflib.get_close_matches(word.lower().replace("_", ""), by_letters, 1, 0.65)
-    return f"; did you mean '{by_letters[close[0]]}'?" if close else ""
+    return f"; did you mean '{by_letters[close[0]]}'?" if close and len(word) > 1 else ""
 
 
 def quoted(value: object) -> str:

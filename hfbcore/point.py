@@ -15,6 +15,7 @@ from hfbcore import limits
 from hfbcore.arrays import Array
 from hfbcore.columns import COLUMNS
 from hfbcore.errors import InputError, quoted, suggestion
+from hfbcore.filling import read_filling
 from hfbcore.io.text import to_number
 from hfbcore.model import formula
 from hfbcore.model.potential import Model, Potential
@@ -27,25 +28,24 @@ NAMED_FORMULAS = {
     "gravity": ("-g/r", {"g": 1.0}),
     "nuclear": ("kappa/r + a*(1.5*exp(-4*r**2) - exp(-r**2))", {}),
 }
-SECTOR_LETTERS = "spdfghiklmnoqrtuv"
 _USABLE_IN_FORMULAS = ("particles", "kinetic")
 BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order"), "auto": ("accuracy",)}
 
 
 def as_number(value: Any) -> float:
-    number = to_number(value) if isinstance(value, str) else value
+    number: Any = to_number(value) if isinstance(value, str) else value
     if isinstance(number, bool | np.bool_) or not hasattr(number, "__float__") or np.ndim(number):
         comma = " with a decimal point" if isinstance(value, str) and "," in value else ""
         raise ValueError(f"should be a number{comma}")
-    if not abs(number) < 1e100:  # type: ignore[arg-type, operator]
+    if not abs(number) < 1e100:
         raise ValueError("should be a finite number")
-    return float(number) + 0.0  # type: ignore[arg-type]
+    return float(number) + 0.0
 
 
 def _potential(value: Any) -> str | dict[str, str]:
-    if isinstance(value, Mapping) and list(value) == ["table"]:
-        if isinstance(value["table"], str | Path):
-            return {"table": str(value["table"])}
+    is_table = isinstance(value, Mapping) and list(value) == ["table"]
+    if is_table and isinstance(value["table"], str | Path):
+        return {"table": str(value["table"])}
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, int | float) and not isinstance(value, bool):
@@ -128,11 +128,11 @@ class Point(BaseModel):
         return Model(self.particles, potentials[0], potentials[1], self.kinetic, *weights)
 
     def sector_particles(self, sectors: int) -> Array:
-        counts = _read_filling(self.filling or "")
+        counts = read_filling(self.filling or "")
         return np.array([counts.get(l, 0.0) for l in range(sectors)])
 
     def lowest_l_max(self) -> int:
-        return max(_read_filling(self.filling)) if self.filling else 0
+        return max(read_filling(self.filling)) if self.filling else 0
 
     def memory_gb(self, elements: int, order: int, l_max: int) -> float:
         coulomb = all(isinstance(shape, Coulomb) for _, shape in self.model.interaction.terms)
@@ -152,7 +152,7 @@ def make_point(values: Mapping[str, Any]) -> Point:
     if str(known["basis"]).strip().lower() == "auto":
         known.setdefault("accuracy", 1e-5)
     try:
-        point = Point(**known, **parameters)
+        point = Point.model_validate(known | parameters)
     except ValidationError as error:
         raise InputError(_first_problem(error, known)) from None
     _check_basis(point)
@@ -281,7 +281,8 @@ def _check_basis(point: Point) -> None:
         )
     if point.particles > (capacity := 2 * size * (l_max + 1) ** 2):
         raise InputError(
-            f"particles is {point.particles:g}, but the basis holds {capacity}; raise {larger} or l_max"
+            f"particles is {point.particles:g}, but the basis holds {capacity}; "
+            f"raise {larger} or l_max"
         )
     if (needed := point.memory_gb(elements, order, l_max)) > limits.memory_limit_gb():
         raise InputError(
@@ -290,24 +291,10 @@ def _check_basis(point: Point) -> None:
         )
 
 
-def _read_filling(text: str) -> dict[int, float]:
-    counts: dict[int, float] = {}
-    item = rf"([{SECTOR_LETTERS}])(\d+\.?\d*|\.\d+)"
-    if not re.fullmatch(rf"\s*({item}[\s,]*)+", text.lower()):
-        raise InputError(
-            f"filling {quoted(text)} should list the particles by sector, as in 's4 p6'"
-        )
-    for letter, count in re.findall(item, text.lower()):
-        if SECTOR_LETTERS.index(letter) in counts:
-            raise InputError(f"filling names sector {letter} twice; give its total once")
-        counts[SECTOR_LETTERS.index(letter)] = float(count)
-    return counts
-
-
 def _check_filling(point: Point) -> None:
     if point.filling is None:
         return
-    counts = _read_filling(point.filling)
+    counts = read_filling(point.filling)
     if point.theory != "hf":
         raise InputError(
             "filling fixes the particles by sector, which pairing moves; add theory: hf"

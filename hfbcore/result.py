@@ -11,8 +11,9 @@ from hfbcore.arrays import Array
 from hfbcore.columns import COLUMNS
 from hfbcore.diagnosis import warnings_for
 from hfbcore.discrete.space import populations, shifted
+from hfbcore.filling import filling_text
 from hfbcore.observables import Observer
-from hfbcore.point import SECTOR_LETTERS, Point
+from hfbcore.point import Point
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.run import Outcome, Step
 from hfbcore.scf.theories import Minima
@@ -87,7 +88,7 @@ def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result
         }
         values |= {f"{theory}_{name}": value for name, value in own.items()}
     values |= {"hf_homo": minima.levels.homo, "hf_gap": minima.levels.gap}
-    values["hf_filling"] = _filling_text(populations(minima.hf.final.state))
+    values["hf_filling"] = filling_text(populations(minima.hf.final.state))
     if minima.hfb and minima.stability:
         final = minima.hfb.final
         values["pairing_norm"] = final.pairing_norm
@@ -106,7 +107,9 @@ def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result
 
 def _solution(outcome: Outcome, mu: float) -> Solution:
     at, other = outcome.final, outcome.partner
-    partner = other and Solution(state_of(other), other.energy, [], None, other.field, other.mu)
+    partner = None
+    if other:
+        partner = Solution(state_of(other), other.energy, [], None, other.field, other.mu)
     return Solution(state_of(at), at.energy, outcome.steps, partner, at.field, mu)
 
 
@@ -117,11 +120,6 @@ def _lowest_quasiparticle(at: Iterate, minima: Minima, solution: Solution) -> fl
         return float(solution.quasiparticle_energies.min())
     block, number, _ = at.fermi_block()  # spares a large basis one more diagonalisation
     return float(np.linalg.svdvals(block - (at.mu - at.filled.mu[0]) * number).min())
-
-
-def _filling_text(counts: Array) -> str:
-    names = [*SECTOR_LETTERS, *(f"l{l}:" for l in range(len(SECTOR_LETTERS), len(counts)))]
-    return " ".join(f"{names[l]}{n:.6g}" for l, n in enumerate(counts) if n > 1e-7 * counts.max())
 
 
 def _plain(value: Any) -> Any:

@@ -105,7 +105,7 @@ class State:
 
 
 def state_of(at: Iterate) -> State:
-    # A and -A are the same state: choose the sign that makes the pair density positive on the whole.
+    # A and -A are the same state: choose the sign that makes the pair density mostly positive.
     matrices = at.state.conj() if populations(at.state.imag).sum() < 0 else at.state
     return State(at.space.basis, at.space.orbitals, matrices)
 

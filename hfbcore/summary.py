@@ -4,11 +4,28 @@ import numpy as np
 
 from hfbcore.result import Result, Solution
 
-_ROWS = (
-    "status energy energy_error iterations residual particles kinetic_energy external_energy "
-    "direct_energy exchange_energy pairing_energy energy_tail other_energy rms_radius virial "
-    "particle_variance homo mu gap filling"
-).split()
+_ROWS = [
+    "status",
+    "energy",
+    "energy_error",
+    "iterations",
+    "residual",
+    "particles",
+    "kinetic_energy",
+    "external_energy",
+    "direct_energy",
+    "exchange_energy",
+    "pairing_energy",
+    "energy_tail",
+    "other_energy",
+    "rms_radius",
+    "virial",
+    "particle_variance",
+    "homo",
+    "mu",
+    "gap",
+    "filling",
+]
 _ROUGH = ("energy_error", "residual", "virial")
 _PAIRING = ("pairing_norm", "pairing_gain", "pairing_stability", "pairing_curvature")
 

@@ -74,4 +74,4 @@ def run(name, *arguments, cwd, expect=0, **extra):
 
 
 def table(folder, study, name="table"):
-    return pd.read_csv(folder / "reports" / study / f"{name}.csv", float_precision="round_trip")
+    return pd.read_csv(folder / "reports" / study / f"{name}.csv")

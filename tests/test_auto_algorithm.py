@@ -83,3 +83,9 @@ def test_extreme_fillings(changes):
     assert result.converged and result.hfb_particles == pytest.approx(
         changes["particles"], rel=1e-9
     )
+
+
+def test_a_weakly_paired_shell_with_the_other_sign():
+    # The lowest of the minima that seven random starts lead to; the next is at -146.5458.
+    result = hfbcore.solve(NUCLEAR, particles=7, n_b=24, l_max=4, a=40.42, kappa=0.81, r_max=2)
+    assert result.hfb_energy < -146.5598

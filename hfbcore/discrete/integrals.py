@@ -74,7 +74,8 @@ def _integrate(shape: Shape, basis: Basis, count: int) -> Array:
             right = lagrange(nodes, (s - edges[f, None]) / widths[f, None])
             values = multipoles(shape, panels, r, gap, count) * (weights * (r * s) ** 2)
             blocks = np.stack([(left * v[:, None]) @ right for v in values], axis=1)
-            np.add.at(tensor, (slice(None), e, slice(None), f), blocks)
+            for inner, outer, block in zip(e, f, blocks, strict=True):
+                tensor[:, inner, :, outer] += block
     tensor = tensor.reshape(_tensor_shape(basis, count))
     for half in tensor:
         half += half.T

@@ -10,7 +10,7 @@ from hfbcore.model.size import estimate_size
 def grading_length(model: Model) -> float:
     """Elements are even within this length of the origin, and grow geometrically beyond."""
     size = estimate_size(model)
-    return min(0.5 * size.radius, size.core)
+    return min(0.5 * size.radius, 2.5 * size.core)
 
 
 def graded_edges(model: Model, r_max: float, elements: int) -> Array:

@@ -5,6 +5,7 @@ the basis functions need is then exact on any part of a panel.
 """
 
 from functools import lru_cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -39,18 +40,18 @@ def panel_edges(shape: Shape, reach: float) -> Array:
         misses = np.abs(fitted - np.r_[between * shape(between), exact[inside]])
         noise = 1e-13 * np.abs(values).max()
         error = width * (points * np.maximum(misses - noise, 0)).max()
-        return error, width * weights @ np.abs(r * values)
+        return error, float(width * weights @ np.abs(r * values))
 
     edges = [0.0, *shape.kinks(reach), reach]
-    measured = [measure(*pair) for pair in zip(edges[:-1], edges[1:], strict=True)]
+    measured = [measure(*pair) for pair in pairwise(edges)]
     while True:
         errors, shares = np.transpose(measured)
         worst = int(np.argmax(errors))
         if errors[worst] <= TOLERANCE * shares.sum():
             break
-        if isinstance(shape, Tabulated) and len(measured) >= _TABLE_PANELS:
-            if errors[worst] <= 1e-7 * shares.sum() or len(measured) >= 3 * _TABLE_PANELS:
-                break
+        enough = _TABLE_PANELS * (1 if errors[worst] <= 1e-7 * shares.sum() else 3)
+        if isinstance(shape, Tabulated) and len(measured) >= enough:
+            break
         low, high = edges[worst : worst + 2]
         if len(measured) >= MAX_PANELS or not np.isfinite(errors[worst]):
             raise InputError(

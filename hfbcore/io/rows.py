@@ -44,9 +44,9 @@ def _delimiter(lines: list[str]) -> str:
             return delimiter
     spaced = sum(bool(re.search(r"[\d.] +[-+\u2212]?[\d.]", line)) for line in sample)
     commas = sum("," in line for line in sample)
-    if len(lines) > 1 and re.fullmatch(r"\w+", lines[0]) and lines[0].islower() and not spaced:
-        if all(_DECIMAL_COMMA.fullmatch(line) or "," not in line for line in lines[1:]):
-            return ";"  # one named column, with decimal commas
+    one_name = len(lines) > 1 and re.fullmatch(r"[a-z]\w*", lines[0]) and not spaced
+    if one_name and all(_DECIMAL_COMMA.fullmatch(line) or "," not in line for line in lines[1:]):
+        return ";"  # one named column, with decimal commas
     return "," if commas and 2 * spaced <= len(sample) else " "
 
 

@@ -33,11 +33,11 @@ def _special(name: str) -> Callable[[Array], Array]:
 
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
-    **{name: getattr(np, name) for name in "exp log log10 sqrt abs".split()},
-    **{name: getattr(np, name) for name in "sin cos tan sinh cosh tanh".split()},
+    **{name: getattr(np, name) for name in ["exp", "log", "log10", "sqrt", "abs"]},
+    **{name: getattr(np, name) for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]},
     **{
         prefix + name: getattr(np, "arc" + name)
-        for name in "sin cos tan sinh cosh tanh".split()
+        for name in ["sin", "cos", "tan", "sinh", "cosh", "tanh"]
         for prefix in ("a", "arc")
     },
     "cot": lambda x: 1 / np.tan(x),

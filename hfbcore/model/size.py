@@ -33,7 +33,7 @@ def estimate_size(model: Model) -> Size:
     if model.particles < 8 and model.pairing_weight:
         # Pairing, which the ball lacks, binds a few particles as tightly as several more.
         radius = min(radius, _radius(replace(model, particles=model.particles / 2 + 4)))
-    near = _RADII[_RADII < min(radius, 1e3)]
+    near = _RADII[min(radius, 1e3) > _RADII]
     power, sign = core_power(model.external, min(radius, 1.0))
     deep = near[-model.external(near) * near**2 > 2 * model.kinetic]
     return Size(radius, float(deep[0]) if power > 0.2 and sign < 0 and deep.size else np.inf)

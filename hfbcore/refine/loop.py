@@ -92,7 +92,7 @@ class _Refinement:
             or point.particles > 12 * box * (l_max + 1) ** 2
         ):
             raise InputError(
-                "this system is too large for basis auto; lower particles or l_max, or use basis lobatto"
+                "the system is too large for basis auto; lower particles or l_max, or fix the basis"
             )
         return setting
 
@@ -132,16 +132,16 @@ class _Refinement:
                     if is_unbound(self.model, trial.found[t], self.size, r_max)
                 ]
             missing = trial.top_sector + self._spare_sectors() - self.setting.l_max
-            if self.point.l_max is None and missing > 0 and not self.unbound:
-                if afresh := self._grow(l_max=missing):
-                    continue
+            wanted = self.point.l_max is None and missing > 0 and not self.unbound
+            if afresh := wanted and self._grow(l_max=missing):
+                continue
             open_theories = [theory for theory in self.theories if theory not in self.unbound]
             afresh = bool(set(loose) & set(open_theories))
-            if afresh or any(
+            cramped = afresh or any(
                 self._exceeds(self.estimates.box_error, t, 0.2) for t in open_theories
-            ):
-                if self._grow(box=2 if afresh else 1):
-                    continue
+            )
+            if cramped and self._grow(box=2 if afresh else 1):
+                continue
             self.theories, self.top_sector = open_theories, trial.top_sector
             return
 

@@ -37,7 +37,7 @@ class Minimiser:
         give_up: Callable[[Iterate, float], bool] = lambda state, gain: False,
     ) -> tuple[Iterate, str]:
         """`give_up` sees each new state and the energy that it gained."""
-        least, idle = np.inf, 0
+        least, idle = np.inf, 0.0
         while not self.run.exhausted:
             goal = self.run.goal(current)
             goal = min(goal, max(tighten * goal, 8 * current.space.rounding)) * max(tighten, 1)
@@ -67,9 +67,11 @@ class Minimiser:
         trial = self._visit(current, drive, width)
         ceiling = current.energy + current.noise
         best = trial
-        if trial.energy <= ceiling or np.linalg.norm(trial.state - current.state) < _LINEAR_STEP:
-            if trial.residual > goal and not self.run.exhausted:
-                best = self._newton(trial, drive, goal)
+        usable = (
+            trial.energy <= ceiling or np.linalg.norm(trial.state - current.state) < _LINEAR_STEP
+        )
+        if usable and trial.residual > goal and not self.run.exhausted:
+            best = self._newton(trial, drive, goal)
         if best.energy <= ceiling:
             self.shift = max(self.shift / 3, 2e-3)
             return best

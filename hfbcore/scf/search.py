@@ -22,7 +22,7 @@ from hfbcore.scf.stability import Stability
 
 _ROUGH = 1e3  # times the tolerance: enough to rank minima
 _UNPAIRED = 1e-4  # a smaller norm without a gain in energy is an HF state
-_SELF_SUSTAINED = 0.4  # a shell is, if other shells give it less than this share of its gap
+_SELF_SUSTAINED = 0.5  # a shell is, if other shells give it less than this share of its gap
 
 
 @dataclass

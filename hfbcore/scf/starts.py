@@ -112,5 +112,5 @@ def _core_fermi_level(space: Space) -> float:
     order = np.argsort(core, axis=None)
     held = np.cumsum(2 * degeneracies(space.sectors)[order // space.size])
     return float(
-        core.ravel()[order[min(np.searchsorted(held, space.model.particles), len(order) - 1)]]
+        core.ravel()[order[min(int(np.searchsorted(held, space.model.particles)), len(order) - 1)]]
     )

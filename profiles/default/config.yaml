@@ -3,4 +3,3 @@ scheduler: greedy  # the default solves an integer program before each start
 keep-going: true
 rerun-incomplete: true
 show-failed-logs: true
-quiet: [rules, host]

@@ -106,13 +106,12 @@ class _Range:
     def values(self) -> list[float]:
         if self.step is not None:  # in decimal, so that 0.1 + 0.2 is 0.3
             return [float(self.first + index * self.step) for index in range(self.count)]
-        first, last = float(self.first), float(self.last)
-        shares = [Decimal(index) / max(self.count - 1, 1) for index in range(self.count)]
+        first, last, steps = float(self.first), float(self.last), max(self.count - 1, 1)
         if self.log:
-            values = [first * (last / first) ** float(share) for share in shares]
+            values = [first * (last / first) ** (i / steps) for i in range(self.count)]
         else:
             values = [
-                float(round(self.first + (self.last - self.first) * share, 60)) for share in shares
+                float((self.first * (steps - i) + self.last * i) / steps) for i in range(self.count)
             ]
         inside = [round(v) if self.key in _WHOLE else float(f"{v:.12g}") for v in values[1:-1]]
         return [first, *inside, last][: self.count]

@@ -8,7 +8,16 @@ from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.point import as_number
 from hfbsweep.axes import as_flag, as_list, only_keys
 
-PLOT_KEYS = ("y", "x", "by", "map", "panels", "log", "where", "reference")
+PLOT_KEYS = {
+    "y": "a column, or a list of columns to draw together",
+    "x": "the axis to draw along; if left out, that of `find`, or the longest",
+    "by": "an axis whose values each get a curve",
+    "map": "an axis to put upright, with y as colour",
+    "panels": "one axis or a list, whose values each get a panel",
+    "log": "true for a logarithmic y",
+    "where": "the values at which to hold axes, as in `{particles: 4}`",
+    "reference": "one or a list of `{value, label, where}`: a line, or a point if `where` sets x",
+}
 _MAP_FROM = 7  # values on the second axis; fewer make a family of curves
 
 
@@ -58,7 +67,7 @@ def _requests(given: Any, columns: set[str]) -> list[dict[str, Any]]:
     requests = []
     for item in as_list(given):
         request = dict(
-            only_keys(item, PLOT_KEYS, "plot") if isinstance(item, dict) else {"y": item}
+            only_keys(item, tuple(PLOT_KEYS), "plot") if isinstance(item, dict) else {"y": item}
         )
         request["y"] = [str(name) for name in as_list(request.get("y"))]
         for name in request["y"] or [""]:

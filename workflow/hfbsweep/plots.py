@@ -162,7 +162,7 @@ class _Painter:
         for member, points in _grouped(data, [by] if by else []):
             value = member.get(by or "")
             for column, y in enumerate(ys):
-                look = {
+                look: dict[str, Any] = {
                     "ls": _LINES[column % 4] if scale.numeric else "",
                     "marker": _MARKERS[column % 5],
                 }
@@ -175,31 +175,26 @@ class _Painter:
                 for zero in self._zeros(where | member, y, self.x):
                     self._mark_zero(axes, zero, zero[self.x], 0.0)
                     axes.axhline(0, color=style.GREY, lw=0.6, zorder=0)
-        for index, name in enumerate(dict.fromkeys(item["label"] for item in self.plot.reference)):
-            look = {
-                "color": style.PALETTE[(2 + index) % 8] if not by else style.BLACK,
-                "marker": "*+x"[index % 3],
-                "ms": 9,
-                "ls": "",
-                "mfc": "none",
-            }
-            for item in (item for item in self.plot.reference if item["label"] == name):
-                if _matches(
-                    where, {key: value for key, value in item["where"].items() if key in where}
-                ):
-                    if self.x in item["where"]:
-                        self.keys[style.text(name)] = axes.plot(
-                            scale(item["where"][self.x]), item["value"], zorder=5, **look
-                        )[0]
-                    else:
-                        self.keys[style.text(name)] = axes.axhline(
-                            item["value"], color=look["color"], ls="-.", lw=1
-                        )
+        self._references(axes, scale, where)
         scale.dress(axes, "x")
         energies = len(ys) > 1 and set(ys) <= {"hf_energy", "hfb_energy"}
         axes.set_ylabel("energy" if energies else ",\n".join(map(style.label, ys)))
         if self.plot.log and any(_number(datum.row.get(y)) > 0 for datum in data for y in ys):
             axes.set_yscale("log", nonpositive="mask")
+
+    def _references(self, axes: Axes, scale: _Scale, where: dict[str, Any]) -> None:
+        names = list(dict.fromkeys(item["label"] for item in self.plot.reference))
+        for item in self.plot.reference:
+            place, index = item["where"], names.index(item["label"])
+            if any(place.get(key, value) != value for key, value in where.items()):
+                continue
+            if self.x in place:
+                [mark] = axes.plot(
+                    scale(place[self.x]), item["value"], "k" + "+x1"[index % 3], ms=9, zorder=5
+                )
+            else:
+                mark = axes.axhline(item["value"], color="k", ls=_LINES[-1 - index % 4], lw=0.9)
+            self.keys[style.text(item["label"])] = mark
 
     def _curve(
         self,
@@ -300,13 +295,13 @@ class _Painter:
         columns = list(dict.fromkeys(row["zero_of"] for row in self.crossings))
         jump = zero["kind"] == "jump"
         name = f"{style.label(zero['zero_of'])} " + ("jumps across 0" if jump else "= 0")
-        look = {
+        look: dict[str, Any] = {
             "marker": _MARKERS[columns.index(zero["zero_of"]) % 5],
             "ms": 6,
             "mec": "k",
             "mfc": style.GREY if jump else "w",
         }
-        self.keys[name] = axes.plot(x, y, ls="", zorder=6, **look)[0]  # type: ignore[arg-type]
+        self.keys[name] = axes.plot(x, y, ls="", zorder=6, **look)[0]
 
     def _mark_unconverged(self, axes: Axes, x: Any, y: Any, **options: Any) -> None:
         if len(x):

@@ -14,10 +14,10 @@ from hfbcore.version import source_digest
 from hfbsweep import paths, store
 from hfbsweep.cost import Cost
 from hfbsweep.paper import contents
-from hfbsweep.plan import Job, Plan, gathered_path, marker
+from hfbsweep.plan import Job, Plan, gathered_path, manifest_path, marker
 from hfbsweep.sweep_file import load_studies, merged, read_sweep_file
 
-_UNPLANNED = Job({}, Cost(60, 1, 1))  # a job that ran earlier, or one seen from a cluster's node
+_UNKNOWN_COST = Cost(60, 1, 1)
 
 
 class Session:
@@ -46,7 +46,7 @@ class Session:
                 f"hfbsweep: {total} points: {missing} to solve, {total - missing} stored",
                 file=sys.stderr,
             )
-            if not workflow.output_settings.dryrun:
+            if workflow.execution_settings and not workflow.output_settings.dryrun:
                 # Snakemake calls no handler when it has nothing to do, nor any in a module.
                 atexit.register(self._conclude, Path.cwd())
 
@@ -72,7 +72,11 @@ class Session:
         ]
 
     def job(self, name: str) -> Job:
-        return self.plan.jobs.get(name, _UNPLANNED)
+        if name in self.plan.jobs:
+            return self.plan.jobs[name]
+        # It ran earlier, or this is a cluster's node: keep the inputs that it was planned with.
+        needs = (store.read_json(manifest_path(name)) or {}).get("needs", ())
+        return Job({}, _UNKNOWN_COST, tuple(need for need in needs if Path(need).exists()))
 
     def memory_mb(self, name: str, attempt: int) -> int:
         return math.ceil((500 + 1500 * self.job(name).cost.memory_gb) * 2 ** (attempt - 1))
@@ -96,10 +100,9 @@ class Session:
         for name, job in plan.jobs.items():
             done = store.read_json(Path(marker(name))) or {}
             counts["points" if "points" in job.manifest else "zeros"] += done.get("solved", 0)
+        reused = len(plan.points) - len(plan.missing)
         extra = f"; {counts['zeros']} more solves refined zeros" if counts["zeros"] else ""
-        lines = [
-            f"solved {counts['points']} points, reused {len(plan.points) - len(plan.missing)}{extra}"
-        ]
+        lines = [f"solved {counts['points']} points, reused {reused}{extra}"]
         for study_id, study in plan.studies.items():
             gathered = store.read_json(gathered_path(study_id)) or {}
             if gathered.get("job") == plan.gathering[study_id] and not self.is_paper:

@@ -31,7 +31,7 @@ def solve_point(key: str, values: dict[str, Any]) -> store.Stored:
 
 
 def solve_batch(points: list[tuple[str, dict[str, Any]]], report: Callable[[int], None]) -> int:
-    """Solve in a child process, and go on in a new one if it is killed. Returns how many were new."""
+    """Solve in a child process, and go on in another if it dies. Returns how many were new."""
     done, new = _FORK.RawValue("q", 0), _FORK.RawValue("q", 0)
 
     def work() -> None:

@@ -17,7 +17,13 @@ from hfbsweep.derived import check_columns
 from hfbsweep.layout import Plot, plan_plots
 from hfbsweep.store import point_key
 
-STUDY_KEYS = ("points", "find", "columns", "plot", "label")
+STUDY_KEYS = {
+    "points": "a CSV or TSV file with a row for each point; lists and ranges multiply it",
+    "find": "one or a list of `{zero_of: COLUMN, along: AXIS}`",
+    "columns": "new columns, each a formula over the others or a mapping of labels to formulas",
+    "plot": "one plot or a list, in place of the default ones",
+    "label": "free text that names a point in tables and plots, usually a column of `points`",
+}
 
 
 @dataclass(frozen=True)
@@ -47,7 +53,7 @@ class Study:
 
 def folder_name(name: str) -> str:
     """The name itself, but for what would leave the folder or mean something to Snakemake."""
-    return re.sub(r"[/\\{}\x00-\x1f]|^[.\s]|\s$", "_", name)
+    return re.sub(r"[/\\{}<>\x00-\x1f]|^[.\s]|\s$", "_", name)
 
 
 class Draft:
@@ -57,11 +63,15 @@ class Draft:
         if not isinstance(config, dict):
             raise InputError("it should be a mapping of parameters, indented under its name")
         self.name, self.config, self.folder = name, config, folder
-        self.given = {str(key): value for key, value in config.items() if key not in STUDY_KEYS[:4]}
+        self.given = {
+            str(key): value
+            for key, value in config.items()
+            if key not in STUDY_KEYS.keys() - {"label"}
+        }
         for key, value in config.items():
-            if key not in (*KEYS, *STUDY_KEYS) and (hint := suggestion(str(key), STUDY_KEYS)):
-                if key not in self._parameters([self.given]):
-                    raise InputError(f"unknown key {quoted(key)}{hint}")
+            hint = "" if key in (*KEYS, *STUDY_KEYS) else suggestion(str(key), STUDY_KEYS)
+            if hint and key not in self._parameters([self.given]):
+                raise InputError(f"unknown key {quoted(key)}{hint}")
             if value in (None, "") and key not in ("external", "filling", "r_max", "l_max"):
                 raise InputError(f"{key} has no value; give it one, or remove it")
         self.rows = self._read_rows() if "points" in config else [(0, {})]
@@ -110,7 +120,7 @@ class Draft:
             try:
                 entries.append(self._entry(self.given | varied, axes, parameters))
             except InputError as error:
-                place = [f"{self.config['points']}, line {line}"] * bool(line)
+                place = [f"{self.config['points']}, line {line}"] if line else []
                 place += [
                     f"{key} = {quoted(value).strip(chr(39))}"
                     for key, value in zip(swept, values, strict=True)

@@ -18,10 +18,20 @@ from hfbsweep.study import folder_name
 from hfbsweep.tables import crossing_columns
 
 MAX_ROWS = 1000
-_HEADLINE = (
-    "hf_status hfb_status hf_energy hf_energy_error hfb_energy hfb_energy_error pairing_gain "
-    "pairing_norm hf_homo hf_gap hfb_mu hf_filling"
-).split()
+_HEADLINE = [
+    "hf_status",
+    "hfb_status",
+    "hf_energy",
+    "hf_energy_error",
+    "hfb_energy",
+    "hfb_energy_error",
+    "pairing_gain",
+    "pairing_norm",
+    "hf_homo",
+    "hf_gap",
+    "hfb_mu",
+    "hf_filling",
+]
 
 
 def write_study_page(study: dict[str, Any]) -> None:

@@ -64,5 +64,5 @@ def label(column: str) -> str:
 def save(figure: Figure, stem: Path) -> None:
     for suffix, options in (("png", {"dpi": 200}), ("pdf", {"metadata": {"CreationDate": None}})):
         with atomic_file(stem.with_name(f"{stem.name}.{suffix}")) as stream:
-            figure.savefig(stream, format=suffix, **options)  # type: ignore[arg-type]
+            figure.savefig(stream, format=suffix, **options)
         figure.set_layout_engine("none")  # laying out is the slow part, and once is enough

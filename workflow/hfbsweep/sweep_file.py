@@ -37,7 +37,8 @@ def load_studies(
         hint = suggestion(str(key), ["studies"])
         if key != "studies" and (hint or not isinstance(value, dict) or "studies" not in config):
             raise InputError(
-                f"unknown top-level key {quoted(key)}{hint or '; parameters go under `studies:` and a name'}"
+                f"unknown top-level key {quoted(key)}"
+                + (hint or "; parameters go under `studies:` and a name")
             )
     studies = config.get("studies")
     if not isinstance(studies, dict) or not studies:

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from hfbsweep.rows import Row, is_trusted, make_row
@@ -27,7 +29,8 @@ class _Unconverged(Exception):
 
 def lines(find: list[dict[str, str]], entries: list[dict[str, Any]]) -> Iterator[Line]:
     for request in find:
-        along, groups = request["along"], defaultdict(dict[float, Any])
+        along = request["along"]
+        groups: dict[str, dict[float, Any]] = defaultdict(dict)
         for entry in entries:
             if isinstance(entry["values"].get(along), float):
                 others = [
@@ -67,20 +70,19 @@ def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Ro
 def _zeros(
     known: dict[float, float], value: Callable[[float], float]
 ) -> Iterator[tuple[float | None, str]]:
-    xs, ys = list(known), list(known.values())
-    for index, (x, y) in enumerate(known.items()):
-        neighbours = ys[max(index - 1, 0) : index] + ys[index + 1 : index + 2]
-        # Columns like pairing_norm rest at zero, so for them a zero on the grid is not the edge.
-        if (
-            y == 0
-            and neighbours
-            and all(neighbours)
-            and (len(neighbours) == 2 or value(x + (xs[index - 1 if index else 1] - x) * 1e-3))
-        ):
-            yield x, "zero"
-            known = known | {x: float("nan")}
-    pairs = list(known.items())
-    for (low, below), (high, above) in zip(pairs, pairs[1:], strict=False):
+    xs, exact = list(known), set()
+    for index, x in enumerate(xs):
+        neighbours = xs[max(index - 1, 0) : index] + xs[index + 1 : index + 2]
+        # Columns like pairing_norm rest at zero: a zero on the grid must be an isolated one.
+        with suppress(_Unconverged):
+            if known[x] == 0 and all(
+                known[other] and value(x + 1e-3 * (other - x)) for other in neighbours
+            ):
+                exact.add(x)
+                yield x, "zero"
+    for (low, below), (high, above) in pairwise(known.items()):
+        if {low, high} & exact:
+            continue
         try:
             if below * above < 0:
                 yield _root(value, low, high, abs(above - below))

@@ -27,7 +27,9 @@ rule paper_figure:
 
 rule paper_table:
     input:
-        studies=lambda wildcards: session.gathered(*contents.studies_for(wildcards.item)),
+        studies=lambda wildcards: session.gathered(
+            *contents.studies_for(wildcards.item)
+        ),
         published=session.published,
     output:
         report(

@@ -6,9 +6,9 @@ rule solve:
         "results/jobs/{job}.done",
     log:
         "results/logs/solve_{job}.log",
+    priority: lambda wildcards: 1 + int(session.job(wildcards.job).cost.seconds)
     conda:
         "../../envs/environment.yaml"
-    priority: lambda wildcards: 1 + int(session.job(wildcards.job).cost.seconds)
     threads: lambda wildcards: session.job(wildcards.job).cost.threads
     resources:
         mem_mb=lambda wildcards, attempt: session.memory_mb(wildcards.job, attempt),

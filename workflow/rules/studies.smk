@@ -8,7 +8,10 @@ for study_id, study in session.plan.studies.items():
             session.gathered(study.name),
         output:
             report(
-                [f"reports/{study.folder}/{name}.csv" for name in ("table", "crossings")],
+                [
+                    f"reports/{study.folder}/{name}.csv"
+                    for name in ("table", "crossings")
+                ],
                 caption="../report/study.rst",
                 category=study.folder,
                 subcategory="Tables",

@@ -52,6 +52,7 @@ def _verdict(data: Data) -> None:
     counts = Counter(check["status"] for check in compare(data))
     print(
         f"hfbsweep: of {counts.total()} published numbers {counts['agrees']} agree, "
-        f"{counts['differs']} differ for known reasons and {counts['FAIL']} fail; see {FOLDER / 'check.csv'}"
+        f"{counts['differs']} differ for known reasons and {counts['FAIL']} fail; "
+        f"see {FOLDER / 'check.csv'}"
     )
     sys.exit(bool(counts["FAIL"]))

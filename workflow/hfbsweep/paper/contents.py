@@ -38,7 +38,7 @@ FIGURES = {
     "figure_06": Item(
         ("box",),
         "Energies and pairing norm against the radius of the box. Pairing starts at the zero of "
-        "the pairing curvature; the pairing stability, a lower bound on it, vanishes a little earlier.",
+        "the pairing curvature; the pairing stability, a lower bound on it, vanishes earlier.",
     ),
     "figure_07": Item(
         (),
@@ -96,7 +96,7 @@ DIFFERENCES = (
     "With ℓ_max = 1, four nucleons put two particles into a p shell, which binds at a much lower "
     "strength than the published 23.5 and 17.5. Those values come back with s waves only, where "
     "nothing pairs. The cause is not known, so both are drawn.",
-    "With 30 hats the published energies lie about 1e-4 above ours, which the tolerances allow for.",
+    "With 30 hats the published energies lie about 1e-4 above ours, within their tolerances.",
     "Iteration histories depend on the start and on how exactly μ is solved for. Figures 5, 9 and "
     "10 show what the algorithms do here, which is milder than in the paper.",
 )

@@ -15,7 +15,7 @@ from hfbsweep.paper.data import Data, Solved, largest_repulsive_strength, nuclea
 from hfbsweep.rows import is_trusted
 from hfbsweep.style import BLACK, BLUE, GREEN, GREY, PURPLE, VERMILION, label
 
-_ALGORITHMS = {
+_ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
     "roothaan": ("Roothaan", {"color": BLUE, "marker": "o", "ms": 4, "mfc": "none", "lw": 0.8}),
     "oda": ("ODA", {"color": VERMILION, "marker": "s", "ms": 2, "lw": 1.2}),
 }
@@ -65,7 +65,7 @@ def _runs(axes: Axes, runs: list[Solved], theory: str, floor: float | None = Non
             shown = np.where(energies > 1e-11, energies, np.nan) if floor is not None else energies
             axes.plot(
                 np.arange(first, len(shown)), shown[first:], label=f"{name}, {ending}", **look
-            )  # type: ignore[arg-type]
+            )
     energy = rf"E_\mathrm{{{theory.upper()}}}"
     _along_iterations(axes, f"${energy}$" if floor is None else f"${energy}$ above the minimum")
     if floor is not None:

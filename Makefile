@@ -1,0 +1,53 @@
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: paper beyond test test-slurm test-install lint bench campaign error-bars reference pins
+
+paper: $(READY)
+	$(BIN)/snakemake --cores $(CORES)
+
+beyond: $(READY)
+	$(BIN)/hfbsweep config/beyond.yaml --cores $(CORES)
+
+test: $(READY)
+	$(BIN)/pytest -q -n 2
+
+test-slurm: $(READY)
+	$(BIN)/pytest -q -m slurm
+
+test-install: $(READY)
+	$(BIN)/pytest -q -m installed
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+	$(BIN)/snakemake --lint --configfile config/config.yaml
+
+bench: $(READY)
+	$(BIN)/python -m benchmarks.speed $(ONLY)
+
+campaign: $(READY)
+	$(BIN)/python -m benchmarks.campaign
+
+error-bars: $(READY)
+	$(BIN)/python -m benchmarks.error_bars
+
+# The JSON schema and docs/reference.md follow from the declarations in the code.
+reference: $(READY)
+	$(BIN)/python -m hfbsweep.reference
+
+pins:
+	uv pip compile --universal --no-header --no-annotate --python-version 3.11 --extra dev \
+		pyproject.toml -o envs/requirements.txt
+
+$(READY): envs/requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@

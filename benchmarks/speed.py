@@ -1,0 +1,217 @@
+"""Times in the unit U: one dense 1000 x 1000 eigenproblem on one thread, timed in this run.
+
+python -m benchmarks.speed [solver] [bases] [atoms] [paper] [sweeps]
+"""
+
+import multiprocessing
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.linalg
+from threadpoolctl import threadpool_limits
+
+from hfbcore import solve
+
+GRAVITY = {"particles": 16, "interaction": "gravity", "r_max": 11, "l_max": 1}
+NUCLEAR = {"particles": 4, "interaction": "nuclear", "kappa": 1, "r_max": 3, "l_max": 1}
+ATOM = {"interaction": "1/r", "external": "-particles/r", "kinetic": 0.5, "theory": "hf"}
+# Cinal, J. Math. Chem. 58, 1571 (2020): the electrons, the highest filled l, and the HF limit.
+ATOMS = {
+    "Ne": (10, 1, -128.547098109382),
+    "Ar": (18, 1, -526.817512802723),
+    "Kr": (36, 2, -2752.054977345576),
+}
+
+
+def unit() -> float:
+    matrix = np.random.default_rng(0).normal(size=(1000, 1000))
+    matrix += matrix.T
+    with threadpool_limits(1):
+        return min(
+            timeit.repeat(lambda: scipy.linalg.eigh(matrix, driver="evd"), number=1, repeat=7)
+        )
+
+
+def _measure(point: dict[str, Any], cached: bool) -> tuple[float, float, dict[str, Any]]:
+    with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
+        os.environ["HFBCORE_CACHE"] = folder
+        solve(point if cached else GRAVITY | {"n_b": 5})  # finishes the imports
+        start = time.perf_counter()
+        result = solve(point)
+        seconds = time.perf_counter() - start
+    assert result.converged
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9, result.record
+
+
+def measure(
+    point: dict[str, Any], repeat: int = 3, cached: bool = False
+) -> tuple[float, float, dict[str, Any]]:
+    """The best of some runs, each in a new process with a new cache: seconds, GB and the record."""
+    with ProcessPoolExecutor(
+        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
+    ) as pool:
+        return min(
+            (pool.submit(_measure, point, cached).result() for _ in range(repeat)),
+            key=lambda run: run[0],
+        )
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def heading(*cells: str) -> None:
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def solver(u: float) -> None:
+    heading(
+        "HF, stability and HFB",
+        "auto, U",
+        "target, U",
+        "dense ODA, U",
+        "HFB energies differ by",
+        "GB",
+    )
+    for name, point, target in (
+        ("gravity, n_b = 200", GRAVITY | {"n_b": 200}, 3),
+        ("gravity, n_b = 500", GRAVITY | {"n_b": 500}, 20),
+        ("gravity, n_b = 2000", GRAVITY | {"n_b": 2000}, 400),
+        ("nuclear, n_b = 50, cached tensors", NUCLEAR | {"a": 20, "n_b": 50}, 0.4),
+    ):
+        huge, cached = point["n_b"] == 2000, point["n_b"] == 50
+        seconds, memory, record = measure(point, 1 if huge else 5, cached)
+        dense = ["not run", ""]
+        if not huge:
+            slow, _, reference = measure(point | {"algorithm": "oda"}, 1, cached)
+            dense = [
+                f"{slow / u:.3g}",
+                f"{abs(reference['hfb_energy'] - record['hfb_energy']):.0e}",
+            ]
+        row(name, f"{seconds / u:.3g}", target, *dense, f"{memory:.2f}")
+
+
+def atom(name: str) -> dict[str, Any]:
+    electrons, l_max, _ = ATOMS[name]
+    return ATOM | {"particles": electrons, "l_max": l_max, "r_max": 14, "elements": 6, "order": 11}
+
+
+def bases(u: float) -> None:
+    heading("work", "U", "target, U", "error", "target")
+    lobatto = GRAVITY | {"r_max": 20, "elements": 4, "order": 9}
+    for name, point, column, exact, target, allowed in (
+        (
+            "gravity, l_max = 1, r_max = 20, 4 elements of order 9",
+            lobatto,
+            "hfb_energy",
+            -19.2441698,
+            1,
+            1e-6,
+        ),
+        ("krypton, 6 elements of order 11", atom("Kr"), "hf_energy", ATOMS["Kr"][2], 2, 1e-7),
+        (
+            "gravity, N = 16, basis auto",
+            {"particles": 16, "interaction": "gravity"},
+            "hfb_energy",
+            -23.50690,
+            60,
+            2e-5,
+        ),
+    ):
+        seconds, _, record = measure(point)
+        row(
+            name,
+            f"{seconds / u:.3g}",
+            target,
+            f"{abs(record[column] - exact):.0e}",
+            f"{allowed:.0e}",
+        )
+
+
+def atoms(u: float) -> None:
+    if not find_spec("pyscf"):
+        print("\nFor the comparison with PySCF: .venv/bin/pip install pyscf")
+        return
+    from pyscf import gto, lib, scf
+
+    lib.num_threads(1)
+    heading("atom", "hfbcore, U", "error", "PySCF RHF/cc-pV5Z, U", "error")
+    for name, (_, _, exact) in ATOMS.items():
+        seconds, _, record = measure(atom(name))
+        runs = []
+        with threadpool_limits(1):
+            for _ in range(3):
+                start = time.perf_counter()
+                energy = scf.RHF(gto.M(atom=name, basis="cc-pv5z", verbose=0)).kernel()
+                runs.append(time.perf_counter() - start)
+        row(
+            name,
+            f"{seconds / u:.2f}",
+            f"{abs(record['hf_energy'] - exact):.0e}",
+            f"{min(runs) / u:.2f}",
+            f"{abs(energy - exact):.0e}",
+        )
+
+
+def _wall_time(folder: str, *arguments: str) -> float:
+    start = time.perf_counter()
+    command = [str(Path(sys.executable).with_name("hfbsweep")), *arguments, "--cores", "2"]
+    environment = {key: value for key, value in os.environ.items() if key != "HFBCORE_CACHE"}
+    subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+    return time.perf_counter() - start
+
+
+def paper(u: float) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        seconds = _wall_time(folder)
+    heading("work", "seconds", "U", "target, U")
+    row("the whole paper from cold, two cores", f"{seconds:.0f}", f"{seconds / u:.0f}", 450)
+
+
+def _bare(strengths: list[float]) -> None:
+    for a in strengths:
+        solve(NUCLEAR, n_b=20, a=a)
+
+
+def sweeps(u: float) -> None:
+    heading(
+        "points, n_b = 20", "bare solves on two cores, s", "sweep, s", "allowed, s", "dry run, s"
+    )
+    for count in (500, 5000):
+        strengths = np.linspace(8, 30, count).tolist()
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ["HFBCORE_CACHE"] = f"{folder}/bare"
+            start = time.perf_counter()
+            with ProcessPoolExecutor(2) as pool:
+                list(pool.map(_bare, [strengths[::2], strengths[1::2]]))
+            bare = time.perf_counter() - start
+            study = NUCLEAR | {"n_b": 20, "a": {"from": 8, "to": 30, "count": count}}
+            Path(folder, "s.yaml").write_text(str({"studies": {"s": study}}))
+            dry, real = _wall_time(folder, "s.yaml", "-n"), _wall_time(folder, "s.yaml")
+        row(count, *(f"{seconds:.1f}" for seconds in (bare, real, 1.3 * bare + 30, dry)))
+
+
+PARTS: dict[str, Callable[[float], None]] = {
+    part.__name__: part for part in (solver, bases, atoms, paper, sweeps)
+}
+
+if __name__ == "__main__":
+    if set(sys.argv[1:]) - set(PARTS):
+        sys.exit(__doc__)
+    seconds = unit()
+    print(f"U = {seconds:.3f} s")
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part](seconds)

@@ -1,0 +1,167 @@
+"""Whole runs under Snakemake."""
+
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+import yaml
+
+import hfbcore
+from tests.support import NUCLEAR, ROOT, run, table
+
+SMALL = NUCLEAR | {"n_b": 8}
+
+
+def write(path, encoding="utf-8", **studies):
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(
+        yaml.safe_dump({"studies": studies}, sort_keys=False, allow_unicode=True), encoding
+    )
+    return path
+
+
+def counts(output):
+    return tuple(map(int, re.search(r"solved (\d+) points?, reused (\d+)", output).groups()))
+
+
+def test_a_point_is_solved_once(tmp_path):
+    def sweep(**studies):
+        return run(
+            "snakemake",
+            "-s",
+            ROOT / "Snakefile",
+            "-d",
+            tmp_path,
+            "--cores",
+            2,
+            "--configfile",
+            write(tmp_path / "s.yaml", **studies),
+            cwd=ROOT,
+        )
+
+    find = [{"zero_of": "hf_homo", "along": "a"}, {"zero_of": "hf_rms_radius", "along": "a"}]
+    study = SMALL | {"a": [10, 20, 30], "find": find, "plot": "hf_homo"}
+    output = sweep(one=study)
+    assert counts(output) == (3, 0) and "hf_rms_radius along a: no sign change" in output
+    assert sorted(path.name for path in (tmp_path / "reports").iterdir()) == ["one"]
+    assert table(tmp_path, "one").hfb_energy[1] == pytest.approx(
+        hfbcore.solve(SMALL).hfb_energy, abs=1e-12
+    )
+    [zero] = table(tmp_path, "one", "crossings").a
+    assert hfbcore.solve(SMALL, a=zero).hf_homo == pytest.approx(0, abs=1e-6)
+    assert "Nothing to be done" in sweep(one=study)
+
+    edited = dict(reversed((SMALL | {"a": [10.0, "15", 30], "plot": "hf_gap"}).items()))
+    assert counts(sweep(one=edited, two=SMALL | {"a": [15, 20], "plot": "hf_gap"})) == (1, 3)
+    assert table(tmp_path, "one").a.tolist() == [10, 15, 30]
+    assert [path.name for path in (tmp_path / "reports/one").glob("*.png")] == ["hf_gap.png"]
+
+
+def test_names_and_formulas_stay_text(tmp_path):
+    name = "é <b>x</b> $(touch gotcha) '{y}' `id`"
+    folder = tmp_path / "my work"
+    folder.mkdir()
+    (folder / "pts.csv").write_text('label,g\n=1+1,1\n"$\\bad{$",2\n')
+    study = {
+        "particles": 2,
+        "interaction": "-g/r",
+        "points": "pts.csv",
+        "n_b": 6,
+        "r_max": 9,
+        "l_max": 0,
+        "plot": "hf_energy",
+    }
+    write(folder / "mes études.yaml", "utf-16", **{name: study, "../up": SMALL})
+    run(
+        "hfbsweep",
+        "my work/mes études.yaml",
+        "--cores",
+        2,
+        "--config",
+        "studies={../up: {a: 25}}",
+        cwd=tmp_path,
+    )
+    assert sorted(path.name for path in tmp_path.iterdir()) == [
+        ".snakemake",
+        "my work",
+        "reports",
+        "results",
+    ]
+    own = name.translate(str.maketrans("/{}<>", "_____"))
+    assert table(tmp_path, own)[["label", "interaction"]].iloc[0].tolist() == ["'=1+1", "'-g/r"]
+    page = (tmp_path / "reports" / own / "index.html").read_text()
+    assert "&lt;b&gt;x" in page and "<b>x" not in page and "data:image/png" in page
+    assert table(tmp_path, "_._up").a.tolist() == [25]
+    assert {path.name for path in (tmp_path / "reports/_._up").glob("*.pdf")} == {
+        "density.pdf",
+        "levels.pdf",
+    }
+
+
+def test_bad_input_stops_the_run_before_any_job(tmp_path):
+    write(tmp_path / "s.yaml", good=SMALL, bad=SMALL | {"rmax": 3})
+    output = run("hfbsweep", "s.yaml", cwd=tmp_path, expect=2)
+    assert "study 'bad'" in output and "Traceback" not in output
+    assert not (tmp_path / "results/records").exists()
+
+
+def test_use_as_a_module(tmp_path):
+    write(tmp_path / "s.yaml", one=SMALL | {"a": [20, 21], "plot": "hf_gap"})
+    (tmp_path / "Snakefile").write_text(
+        f'configfile: "s.yaml"\nmodule hfb:\n'
+        f'    snakefile: "{ROOT}/workflow/Snakefile"\n    config: config\n'
+        "use rule * from hfb as hfb_*\n"
+    )
+    run("snakemake", "--cores", 2, cwd=tmp_path)
+    assert table(tmp_path, "one").hfb_status.tolist() == ["converged"] * 2
+
+
+def test_a_miniature_paper(tmp_path):
+    """With a few hats the published numbers cannot come back: the run fails, but after the page."""
+    shutil.copytree(ROOT / "config/paper", tmp_path / "paper")
+    (tmp_path / "paper/mesh.csv").write_text("n_b,r_max\n30,9\n")
+    studies = yaml.safe_load((ROOT / "config/paper.yaml").read_text())["studies"]
+    for name, study in studies.items():
+        study |= {} if name == "mesh" else {"n_b": 12, "max_iterations": 150}
+    studies["box"]["r_max"], studies["strength"]["a"] = [5, 9, 11], [8, 30]
+    write(tmp_path / "mini.yaml", **studies)
+    options = ["-s", ROOT / "Snakefile", "--cores", 2, "--config", "paper=mini.yaml"]
+    report = tmp_path / "reports/paper"
+
+    run("snakemake", "reports/paper/table_4.tex", *options, cwd=tmp_path)
+    assert sorted(path.name for path in report.iterdir()) == ["table_4.csv", "table_4.tex"]
+    assert len(list((tmp_path / "results/records").rglob("*.json"))) == 1
+
+    assert "82 fail" in run("snakemake", *options, cwd=tmp_path, expect=1)
+    check = table(tmp_path, "paper", "check")
+    assert len(check) == 86 and set(check[check.status == "agrees"].item) == {"table 4", "figure 7"}
+    assert (
+        (report / "index.html").read_text().count("data:image/png")
+        == len(list(report.glob("*.pdf")))
+        == 12
+    )
+
+    run("snakemake", "reports/paper/index.html", *options, "--report", "report.html", cwd=tmp_path)
+    assert "One real step of optimal damping" in (tmp_path / "report.html").read_text()
+
+
+def test_the_tutorial_runs(tmp_path, monkeypatch):
+    """Its Python, its sweep file and its local commands, against the numbers that it quotes."""
+    text = (ROOT / "docs/tutorial.md").read_text()
+    monkeypatch.chdir(tmp_path)
+    printed = ""
+    for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
+        if language == "python":
+            exec(block, {})
+        elif language == "yaml":
+            (tmp_path / block.split()[1]).write_text(block)
+        elif language == "sh":
+            for line in block.splitlines():
+                # `make test-slurm` has a cluster to submit to; here Snakemake only plans.
+                printed = run(*shlex.split(line), *["-n"] * ("--profile" in line), cwd=tmp_path)
+        else:
+            for line in block.splitlines():
+                assert line.rstrip(".") in printed or line == "..."
+    assert json.loads(next((tmp_path / "results/studies").iterdir()).read_text())["notes"] == []

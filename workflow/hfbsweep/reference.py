@@ -1,0 +1,142 @@
+"""The JSON schema and the reference page, written from the declarations: `make reference`."""
+
+import json
+from typing import Any, Literal, get_args, get_origin
+
+from hfbcore.columns import COLUMNS
+from hfbcore.point import NAMED_FORMULAS, Point
+from hfbsweep import paths
+from hfbsweep.layout import PLOT_KEYS
+from hfbsweep.study import STUDY_KEYS
+
+_SCALAR = {"type": ["number", "string"]}
+
+
+def _mapping(properties: dict[str, Any], *required: str) -> dict[str, Any]:
+    return {
+        "type": "object",
+        "properties": properties,
+        "required": list(required),
+        "additionalProperties": False,
+    }
+
+
+def _one_or_list(item: dict[str, Any]) -> dict[str, Any]:
+    return {"anyOf": [item, {"type": "array", "items": item, "minItems": 1}]}
+
+
+def schema() -> dict[str, Any]:
+    """For editors. The workflow's own check is stricter, and says more."""
+    column = {"anyOf": [{"enum": list(COLUMNS)}, {"type": "string"}]}
+    ends = dict.fromkeys(("from", "to", "step", "count"), _SCALAR)
+    definitions = {
+        "number": _one_or_list(
+            {"anyOf": [_SCALAR, _mapping(ends | {"log": {"type": "boolean"}}, "from", "to")]}
+        ),
+        "potential": _one_or_list(
+            {
+                "anyOf": [
+                    {"enum": list(NAMED_FORMULAS)},
+                    _SCALAR,
+                    _mapping({"table": {"type": "string"}}, "table"),
+                ]
+            }
+        ),
+    }
+    keys: dict[str, Any] = {}
+    for name, field in Point.model_fields.items():
+        if get_origin(field.annotation) is Literal:
+            kind = _one_or_list({"enum": list(get_args(field.annotation))})
+        else:
+            kind = {
+                "$ref": "#/definitions/"
+                + ("potential" if name in ("interaction", "external") else "number")
+            }
+        keys[name] = {"description": field.description, "allOf": [kind]}
+    plot = {key: {"description": text} for key, text in PLOT_KEYS.items()}
+    kinds = {
+        "points": {"type": "string"},
+        "find": _one_or_list(
+            _mapping({"zero_of": column, "along": {"type": "string"}}, "zero_of", "along")
+        ),
+        "columns": {"type": "object"},
+        "plot": _one_or_list({"anyOf": [column, _mapping(plot, "y")]}),
+        "label": {},
+    }
+    keys |= {name: {"description": text, **kinds[name]} for name, text in STUDY_KEYS.items()}
+    study = {
+        "type": "object",
+        "properties": keys,
+        "additionalProperties": {"$ref": "#/definitions/number"},
+    }
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "An hfbsweep sweep file",
+        "type": "object",
+        "properties": {
+            "studies": {"type": "object", "minProperties": 1, "additionalProperties": study}
+        },
+        "required": ["studies"],
+        "definitions": definitions,
+    }
+
+
+def _table(title: str, intro: str, meanings: dict[str, str]) -> str:
+    rows = [f"| `{name}` | {text} |" for name, text in meanings.items()]
+    return "\n".join([f"## {title}", "", intro, "", "| name | meaning |", "|---|---|", *rows, ""])
+
+
+def page() -> str:
+    parameters = {
+        name: f"{field.description}"
+        + (
+            " (required)"
+            if field.is_required()
+            else ""
+            if field.default is None
+            else f" (default {field.default})"
+        )
+        for name, field in Point.model_fields.items()
+    }
+    extra = {
+        "chosen": "in tables: which of `elements`, `order`, `r_max` and `l_max` the solver chose"
+    }
+    return "\n".join(
+        [
+            "# Reference\n\n<!-- Written by `make reference` from the code. -->\n",
+            _table(
+                "Parameters",
+                "The same names are YAML keys, command-line arguments, Python keywords and "
+                "table columns. Any other name is a parameter of a formula.",
+                parameters,
+            ),
+            _table(
+                "Study keys",
+                "A study takes these beside its parameters; see [sweeps](sweeps.md).",
+                STUDY_KEYS,
+            ),
+            _table(
+                "Plot keys",
+                "Each item of `plot` is a column's name or a mapping of these.",
+                PLOT_KEYS,
+            ),
+            _table(
+                "Columns",
+                "A record holds the parameters, then these. "
+                "What does not apply is empty (`null` in JSON).",
+                COLUMNS | extra,
+            ),
+        ]
+    )
+
+
+def files() -> dict[str, str]:
+    return {
+        "workflow/schemas/config.schema.json": json.dumps(schema(), indent=1) + "\n",
+        "docs/reference.md": page(),
+    }
+
+
+if __name__ == "__main__":
+    for name, content in files().items():
+        (paths.ROOT / name).write_text(content)
