@@ -37,6 +37,12 @@ studies:
       - y: [hf_scaled_energy, hfb_scaled_energy]
         reference: {label: Thomas-Fermi limit, value: -0.04749016}
 
+  shell_closures:  # every N of that scan that has a gap
+    particles: [8, 20, 26, 40, 52, 70, 76, 90, 112, 114]
+    interaction: gravity
+    l_max: [6, 8, 12, 20]
+    plot: {y: pairing_curvature, x: l_max, reference: {label: onset of pairing, value: 0}}
+
   # 3. At what strength do nucleons bind, and does pairing help?
   binding:
     particles: [4, 8]
@@ -87,7 +93,7 @@ studies:
     external: nuclear
     kinetic: 2
     kappa: [0, 0.5, 1]
-    a: {from: 8, to: 22, step: 1}
+    a: {from: 6, to: 22, step: 1}
     r_max: [3000, 30000]
     l_max: 0
     theory: hf
@@ -117,7 +123,7 @@ studies:
     particles: 8
     interaction: nuclear
     kappa: [0, 0.5, 1]
-    a: [15, 19, 23]
+    a: [15, 19, 23, 27]
     points: beyond/onset_bases.csv
     find: {zero_of: pairing_curvature, along: a}
     plot: {y: pairing_curvature, by: kappa}

@@ -89,3 +89,10 @@ def test_a_weakly_paired_shell_with_the_other_sign():
     # The lowest of the minima that seven random starts lead to; the next is at -146.5458.
     result = hfbcore.solve(NUCLEAR, particles=7, n_b=24, l_max=4, a=40.42, kappa=0.81, r_max=2)
     assert result.hfb_energy < -146.5598
+
+
+def test_pairing_can_favour_the_branch_that_lost_in_hf():
+    point = NUCLEAR | {"particles": 8, "a": 7.1, "kappa": 0, "r_max": 6, "l_max": 3}
+    lowest, spread = (hfbcore.solve(point, branch=branch) for branch in ("lowest", "spread"))
+    assert lowest.hf_energy < spread.hf_energy - 0.01
+    assert lowest.hfb_energy == pytest.approx(spread.hfb_energy) and lowest.pairing_gain > 0.01

@@ -200,8 +200,10 @@ def lowest_hf(
 def _is_safely_bound(at: Iterate) -> bool:
     """Lower than a state spread over the box is likely to be."""
     particles = at.space.model.particles
-    spread = 2 * inner(at.space.core, fill(at.space.core, particles)[0])
-    return at.energy < min(0, spread) - 0.1 * particles * at.scale and Levels.of(at).homo < 0
+    core = resized(at.space.core, min(at.space.size, int(particles) + 2))
+    spread = 2 * inner(core, fill(core, particles)[0])
+    level = at.mu if at.pairing_norm else Levels.of(at).homo
+    return at.energy < min(0, spread) - 0.05 * particles * at.scale and level < 0
 
 
 def lowest_hfb(
@@ -230,15 +232,16 @@ def lowest_hfb(
             if not paired():
                 search.descend(*starts.mode_start(unpaired, stability, size, amplitude), collapsed)
     if not warm:
-        strong = starts.strongly_paired_start(search.small, _radii(space, branch)[0])
+        compact, *spread = _radii(space, branch)
+        strong = starts.strongly_paired_start(search.small, compact)
         best = search.best.at if paired() else None
         # Pointless only if the minimum at hand is already as paired and as compact.
-        if (
-            not best
-            or best.pairing_norm < norm(strong.imag)
-            or 2 * best.scale < search.small.energy_scale(strong)
-        ):
+        stronger = not best or best.pairing_norm < norm(strong.imag)
+        if stronger or (best and 2 * best.scale < search.small.energy_scale(strong)):
             search.descend(strong, None, collapsed)
+        # Pairing may also favour a spread state that lost to the compact one in HF.
+        if spread and not _is_safely_bound(search.best.at if paired() else unpaired):
+            search.descend(starts.strongly_paired_start(search.small, *spread), None, collapsed)
     if paired() and explore and not model.pairs_in_phase:
         search.try_other_signs()
     if not search.found:

@@ -51,13 +51,16 @@ def _notes(rows: list[Row], crossings: list[Row], axes: list[str]) -> list[str]:
             f"{flagged.total()} of {len(rows)} points are not converged ({kinds}); "
             f"see the status and warnings columns{retry}"
         )
-    odd = [row for row in crossings if row["kind"] not in ("zero", "edge of zero")]
+    odd = [row for row in crossings if row[row["along"]] is None]
     for row in odd[:8]:
-        place = ", ".join(f"{key} = {row[key]}" for key in axes if row.get(key) is not None)
+        keys = [key for key in axes if row.get(key) not in (None, "none")]
+        place = ", ".join(f"{key} = {row[key]}" for key in keys)
         notes.append(
             f"{row['zero_of']} along {row['along']}: {row['kind']}"
             + (f" at {place}" if place else "")
         )
     if len(odd) > 8:
-        notes.append(f"{len(odd) - 8} more searches found no plain zero; see the page")
+        notes.append(f"{len(odd) - 8} more searches found no zero; see the page")
+    if jumps := sum(row["kind"] == "jump" for row in crossings):
+        notes.append(f"{jumps} sign changes are jumps, not zeros; see `kind` in crossings.csv")
     return notes

@@ -35,7 +35,7 @@ def draw(plot: Plot, study: dict[str, Any]) -> Figure:
     groups = _grouped(data, plot.panels)
     wordy = any(isinstance(datum.row.get(y), str | list) for datum in data for y in plot.y)
     columns = [[y] for y in plot.y] if plot.is_map or wordy else [plot.y]
-    panels = [(where, members, ys) for where, members in groups for ys in columns]
+    panels = [(where, members, ys) for ys in columns for where, members in groups]
     shown = panels[:MAX_PANELS]
     across = len(shown) if len(shown) < 4 else 2 if len(shown) == 4 else 3 if len(shown) < 13 else 4
     down = math.ceil(len(shown) / across)
@@ -132,8 +132,10 @@ class _Painter:
             dict.fromkeys(w for y in plot.y for d in data if isinstance(w := d.row.get(y), str))
         )
         self.keys: dict[str, Any] = {}
+        self.marks: dict[str, Any] = {}  # these follow the curves in the legend
 
     def legend(self) -> None:
+        self.keys |= self.marks
         if self.keys:
             width = self.figure.get_figwidth()
             longest = max(len(name.replace("\\mathrm", "").replace("$", "")) for name in self.keys)
@@ -151,9 +153,6 @@ class _Painter:
             return style.PALETTE[(self.family.index[value] if self.plot.by else column) % 8]
         return colormaps["viridis"](0.9 * self.family.index[value] / (count - 1))
 
-    def _key(self, axes: Axes, name: str, **look: Any) -> None:
-        self.keys.setdefault(name, axes.plot([], [], **look)[0])
-
     def curves(self, axes: Axes, data: list[Datum], ys: list[str], where: dict[str, Any]) -> None:
         scale, by = (
             _Scale(self.x, (datum.place[self.x] for datum in self.data), False),
@@ -165,20 +164,22 @@ class _Painter:
                 look: dict[str, Any] = {
                     "ls": _LINES[column % 4] if scale.numeric else "",
                     "marker": _MARKERS[column % 5],
+                    "mfc": "none" if column else None,  # open, so that it hides nothing
                 }
                 colour = self._colour(value, column)
                 self._curve(axes, scale, points, y, colour, look)
                 if by and self.family.index[value] % (1 + len(self.family.values) // 13) == 0:
-                    self._key(axes, _setting(by, value), color=colour)
+                    self.keys[_setting(by, value)] = axes.plot([], [], color=colour)[0]
                 if len(ys) > 1:
-                    self._key(axes, style.label(y), color=style.GREY if by else colour, **look)
+                    key = axes.plot([], [], color=style.GREY if by else colour, **look)[0]
+                    self.marks[style.label(y)] = key
                 for zero in self._zeros(where | member, y, self.x):
-                    self._mark_zero(axes, zero, zero[self.x], 0.0)
+                    self._mark_zero(axes, zero, (zero[self.x], 0.0), colour if by else "k")
                     axes.axhline(0, color=style.GREY, lw=0.6, zorder=0)
         self._references(axes, scale, where)
         scale.dress(axes, "x")
-        energies = len(ys) > 1 and set(ys) <= {"hf_energy", "hfb_energy"}
-        axes.set_ylabel("energy" if energies else ",\n".join(map(style.label, ys)))
+        shared = {y.removeprefix("hf_").removeprefix("hfb_") for y in ys}
+        axes.set_ylabel(",\n".join(map(style.label, shared if len(shared) == 1 < len(ys) else ys)))
         if self.plot.log and any(_number(datum.row.get(y)) > 0 for datum in data for y in ys):
             axes.set_yscale("log", nonpositive="mask")
 
@@ -194,7 +195,7 @@ class _Painter:
                 )
             else:
                 mark = axes.axhline(item["value"], color="k", ls=_LINES[-1 - index % 4], lw=0.9)
-            self.keys[style.text(item["label"])] = mark
+            self.marks[style.text(item["label"])] = mark
 
     def _curve(
         self,
@@ -209,7 +210,8 @@ class _Painter:
             datum for datum in data if datum.place[self.x] == "auto" and is_trusted(datum.row, y)
         ):
             axes.axhline(_number(datum.row.get(y)), color=colour, lw=0.8, ls=":")
-            self._key(axes, f"converged in {style.label(self.x)}", color=style.GREY, lw=0.8, ls=":")
+            key = axes.plot([], [], color=style.GREY, lw=0.8, ls=":")[0]
+            self.marks[f"converged in {style.label(self.x)}"] = key
         data = sorted(
             (d for d in data if d.place[self.x] != "auto"), key=lambda d: scale(d.place[self.x])
         )
@@ -279,7 +281,7 @@ class _Painter:
         for zero in self._zeros(where, y if own else None, self.x) + self._zeros(
             where, y if own else None, by
         ):
-            self._mark_zero(axes, zero, across(zero[self.x]), self.family(zero.get(by, "")))
+            self._mark_zero(axes, zero, (across(zero[self.x]), self.family(zero.get(by, ""))), "k")
         across.dress(axes, "x")
         self.family.dress(axes, "y")
 
@@ -291,7 +293,7 @@ class _Painter:
             if row["along"] == along and column in (None, row["zero_of"]) and _matches(row, where)
         ]
 
-    def _mark_zero(self, axes: Axes, zero: Row, x: float, y: float) -> None:
+    def _mark_zero(self, axes: Axes, zero: Row, at: tuple[float, float], edge: Any) -> None:
         columns = list(dict.fromkeys(row["zero_of"] for row in self.crossings))
         jump = zero["kind"] == "jump"
         name = f"{style.label(zero['zero_of'])} " + ("jumps across 0" if jump else "= 0")
@@ -299,12 +301,14 @@ class _Painter:
             "marker": _MARKERS[columns.index(zero["zero_of"]) % 5],
             "ms": 6,
             "mec": "k",
+            "ls": "",
             "mfc": style.GREY if jump else "w",
         }
-        self.keys[name] = axes.plot(x, y, ls="", zorder=6, **look)[0]
+        axes.plot(*at, zorder=6, **look | {"mec": edge})
+        self.marks[name] = axes.plot([], [], **look)[0]
 
     def _mark_unconverged(self, axes: Axes, x: Any, y: Any, **options: Any) -> None:
         if len(x):
-            self.keys["not converged"] = axes.plot(
+            self.marks["not converged"] = axes.plot(
                 x, y, "X", ms=6, mfc="w", mec="k", mew=0.7, zorder=7, **options
             )[0]
