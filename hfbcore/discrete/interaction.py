@@ -74,7 +74,10 @@ class Interaction:
         sectors, angles = len(matrices), len(self.kernel)
         matrices = np.ascontiguousarray(matrices)
         if self.orbitals is not None:
-            matrices = self.orbitals @ matrices @ transposed(self.orbitals)
+            # A state that comes from a subspace is mostly zeros.
+            used = 1 + np.flatnonzero(matrices.any(axis=(0, 1))).max(initial=0)
+            orbitals = self.orbitals[..., :used]
+            matrices = orbitals @ matrices[:, :used, :used] @ transposed(orbitals)
         to_angles, to_sectors = _angles(angles, sectors)
         to_sectors = exchange * to_sectors
         if direct:

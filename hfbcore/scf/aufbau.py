@@ -4,28 +4,27 @@ A level at e takes the occupation 1/2 - (e - mu) / width, clipped to [0, 1]. Wid
 aufbau principle. With the field F - width (state - 1/2), a positive width gives the admissible
 state closest to state - F / width: a projected gradient step, whose fixed points are the
 self-consistent states, fractional occupations included.
-
-The paper's matrix F - mu N is diagonalised through h - mu + ip = W e W^T, with W = u + iv
-unitary. In HF, W is real.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.space import degeneracies, norm, populations, sector_inner, shifted
+from hfbcore.scf.bogoliubov import exact_levels, perturbative_levels
 
 _FIRST_ORDER_STEP = 3e-7  # a state moved this far along its tangent stays admissible to 1e-13
 _SMALL_BLOCK = 48
+_RESPONSIVE = 200  # levels on which a change of mu has any effect
 
 
 @dataclass(frozen=True, eq=False)
 class Filled:
     """The eigenvectors of a field and their occupations."""
 
-    vectors: Array  # W
+    vectors: Array  # real in HF; in HFB the W of `bogoliubov`
     levels: Array  # e - mu; in HFB, minus the quasiparticle energies
     excess: Array  # occupation - 1/2
     mu: Array  # for each sector; all equal unless `by_sector`
@@ -37,18 +36,25 @@ class Filled:
         return np.iscomplexobj(self.vectors)
 
     def state(self) -> Array:
+        """G + iA."""
         # From the occupations themselves: 1/2 + excess would leave noise on the highest levels.
         full, empty = (0.5 + self.excess)[:, None], (0.5 - self.excess)[:, None]
         u = np.ascontiguousarray(self.vectors.real)
-        if not self.paired:
-            used = np.flatnonzero(full.any(axis=(0, 1)))
-            return (u[..., used] * full[..., used]) @ transposed(u[..., used])
         v = np.ascontiguousarray(self.vectors.imag)
         density = (u * full) @ transposed(u)
         if empty.any():
             density += (v * empty) @ transposed(v)
         pairing = (u * self.excess[:, None]) @ transposed(v)
         return density + 1j * (pairing + transposed(pairing))
+
+    def nearest(self, count: int) -> "Filled":
+        """Only the levels closest to mu."""
+        if count >= self.levels.shape[1]:
+            return self
+        order = np.argsort(np.abs(self.levels), axis=1)[:, :count]
+        levels, excess = (np.take_along_axis(a, order, axis=1) for a in (self.levels, self.excess))
+        vectors = np.take_along_axis(self.vectors, order[:, None], axis=2)
+        return replace(self, vectors=vectors, levels=levels, excess=excess)
 
     def to_levels(self, matrices: Array) -> Array:
         conjugate = self.vectors.conj()
@@ -80,7 +86,7 @@ class Filled:
     def number(self) -> Array:
         """The number operator among the levels."""
         if not self.paired:
-            return shifted(np.zeros_like(self.vectors), 1.0)
+            return np.tile(np.eye(self.levels.shape[1]), (len(self.levels), 1, 1))
         return (transposed(self.vectors) @ self.vectors).conj()
 
     @cached_property
@@ -117,7 +123,7 @@ def fill(
 ) -> tuple[Array, Filled]:
     """The state and its levels. `particles` is N or, in HF, the number in each sector."""
     if np.iscomplexobj(field):
-        return _fill_paired(field, float(np.sum(particles)), _usable(width, field), mu)
+        return _fill_paired(field, float(np.sum(particles)), width, mu)
     levels, vectors = np.linalg.eigh(field, UPLO="U")
     width = _usable(width, levels)
     capacities = np.broadcast_to(2 * degeneracies(len(field))[:, None], levels.shape)
@@ -168,19 +174,14 @@ def _occupy(
     return occupations.reshape(levels.shape), float(mu)
 
 
-def quasiparticles(field: Array, mu: float, width: float = 0.0) -> Filled:
+def quasiparticles(field: Array, mu: float, width: float = 0.0, dense: bool = True) -> Filled:
     """The negative eigenvalues of F - mu N, and their eigenvectors."""
-    sectors, size = field.shape[:2]
-    vectors, levels = np.empty_like(field), np.empty((sectors, size))
-    matrix = np.empty((size, 2, size, 2))  # interleaved, so that entries grow down the diagonal
+    vectors, levels = np.empty_like(field), np.empty(field.shape[:2])
     for l, block in enumerate(shifted(field, -mu)):
-        matrix[:, 0, :, 0], matrix[:, 1, :, 1] = block.real, -block.real
-        matrix[:, 0, :, 1] = matrix[:, 1, :, 0] = block.imag
-        values, columns = np.linalg.eigh(matrix.reshape(2 * size, -1), UPLO="U")
-        levels[l] = np.minimum(values[:size], 0)
-        vectors[l].real, vectors[l].imag = columns[0::2, :size], columns[1::2, :size]
+        found = None if dense else perturbative_levels(block, width)
+        levels[l], vectors[l] = found or exact_levels(block)
     width = _usable(width, levels)
-    return Filled(vectors, levels, np.minimum(-levels / width, 0.5), np.full(sectors, mu), width)
+    return Filled(vectors, levels, np.minimum(-levels / width, 0.5), np.full(len(field), mu), width)
 
 
 def _count(filled: Filled) -> float:
@@ -203,21 +204,21 @@ def _fill_paired(field: Array, particles: float, width: float, mu: float) -> tup
         # High levels hardly move mu, so look for it where diagonalising is cheap.
         block = max(_SMALL_BLOCK, min(size // 6, 150))
         mu = float(_fill_paired(field[:, :block, :block], particles, width, mu)[1].mu[0])
+    dense, width = not width, _usable(width, field)  # the paper's algorithms stay plain
     ends: dict[bool, tuple[Filled, float]] = {}  # the bracket, by whether it holds too many
     stride, last_miss = 0.0, np.inf
     while True:
-        filled = quasiparticles(field, mu, width)
+        filled = quasiparticles(field, mu, width, dense)
         miss = _count(filled) - particles
         if abs(miss) <= 1e-14 * particles:
             return filled.state(), filled
-        step = -miss / max(2 * filled.slopes.sum(), 1e-200)
+        near = filled.nearest(_RESPONSIVE)
+        step = -miss / max(2 * near.slopes.sum(), 1e-200)
         closest = np.abs(np.abs(filled.levels) - width / 2).min()  # to a corner of the ramp
-        moved = abs(step) * norm(filled.number_response) / min(1.0, particles) ** 0.5
+        moved = abs(step) * norm(near.number_response) / min(1.0, particles) ** 0.5
         if moved < _FIRST_ORDER_STEP and abs(step) < 1e-3 * closest:
-            state = filled.state() + step * filled.from_levels(filled.number_response)
-            return state, Filled(
-                filled.vectors, filled.levels, filled.excess, filled.mu + step, width
-            )
+            state = filled.state() + step * near.from_levels(near.number_response)
+            return state, replace(filled, mu=filled.mu + step)
         ends[miss > 0] = filled, miss
         if len(ends) == 1:
             # Flat in a gap, steep at a level: go no further than just past the nearest one.

@@ -52,12 +52,9 @@ class Iterate:
         """F - mu N and N among the levels nearest to mu, and their occupations - 1/2."""
         filled = self.filled
         assert filled is not None
-        count = int(filled.fractional.sum(axis=1).max()) + 4
-        nearest = np.argsort(np.abs(filled.levels), axis=1)[:, :count]
-        vectors = np.take_along_axis(filled.vectors, nearest[:, None], axis=2).conj()
-        number = transposed(vectors) @ vectors
-        block = transposed(vectors) @ self.field @ vectors - filled.mu[:, None, None] * number
-        return block, number, np.take_along_axis(filled.excess, nearest, axis=1)
+        near = filled.nearest(int(filled.fractional.sum(axis=1).max()) + 4)
+        block = near.to_levels(self.field) - filled.mu[:, None, None] * near.number
+        return block, near.number, near.excess
 
     @cached_property
     def _test(self) -> tuple[float, float]:

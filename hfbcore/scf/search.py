@@ -22,7 +22,7 @@ from hfbcore.scf.stability import Stability
 
 _ROUGH = 1e3  # times the tolerance: enough to rank minima
 _UNPAIRED = 1e-4  # a smaller norm without a gain in energy is an HF state
-_SELF_SUSTAINED = 0.5  # a shell is, if other shells give it less than this share of its gap
+_SELF_SUSTAINED = 0.3  # a shell is, if other shells give it less than this share of its gap
 
 
 @dataclass
@@ -107,7 +107,7 @@ class Search:
                     return
                 cost = self.run.visit(at.space, flipped).energy - at.energy
                 if cost < _SELF_SUSTAINED * full_cost:
-                    self.descend(flipped, at.mu)
+                    self.descend(admissible(flipped, self.particles), at.mu)
 
     def _doubt(self, at: Iterate) -> float:
         """By how much the subspace may misjudge one minimum against another."""
@@ -161,11 +161,12 @@ def _tail_field(at: Iterate, known: int) -> Array:
 
     With it, the first step in a larger space is usually the last.
     """
-    cost = np.abs(at.field.diagonal(axis1=1, axis2=2).real - at.mu) + at.scale
-    tail = -at.field.imag / (cost[:, :, None] + cost[:, None])
+    near = resized(at.field, min(6 * known, at.space.size))  # the pairs fall off steeply
+    cost = np.abs(near.diagonal(axis1=1, axis2=2).real - at.mu) + at.scale
+    tail = -near.imag / (cost[:, :, None] + cost[:, None])
     low = known // 3  # too low for first order
     tail[:, :known, :known], tail[:, :low], tail[:, :, :low] = 0, 0, 0
-    return 1j * at.space.interaction.pairing_field(tail)
+    return 1j * at.space.interaction.pairing_field(resized(tail, at.space.size))
 
 
 def _radii(space: Space, branch: str) -> list[float]:

@@ -8,7 +8,6 @@ from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.space import Space, degeneracies, populations, resized, shifted
 from hfbcore.model.size import estimate_size, fermi_number
 from hfbcore.scf.aufbau import fill
-from hfbcore.scf.classic import admissible
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
 from hfbcore.scf.stability import Stability
@@ -89,7 +88,7 @@ def flipped_pairings(at: Iterate) -> Iterator[tuple[Array, float]]:
         flipped = at.state.copy()
         flipped[l] -= 2j * amplitudes[l, n] * np.outer(orbitals[l, :, n], orbitals[l, :, n])
         yield (
-            admissible(flipped, at.space.model.particles),
+            flipped,
             4 * (2 * l + 1) * abs(amplitudes[l, n] * gaps[l, n]),
         )
 

@@ -1,0 +1,49 @@
+"""The negative eigenvalues e of one sector's F - mu N, and their eigenvectors (u, v).
+
+In complex form, h - mu + ip = W e W^T, where W = u + iv is unitary.
+"""
+
+import numpy as np
+
+from hfbcore.arrays import Array
+
+_SMALL_ANGLE = 2e-7  # its square is lost in rounding
+
+
+def exact_levels(field: Array) -> tuple[Array, Array]:
+    size = len(field)
+    matrix = np.empty((size, 2, size, 2))  # interleaved, so that entries grow down the diagonal
+    matrix[:, 0, :, 0], matrix[:, 1, :, 1] = field.real, -field.real
+    matrix[:, 0, :, 1] = matrix[:, 1, :, 0] = field.imag
+    values, columns = np.linalg.eigh(matrix.reshape(2 * size, -1), UPLO="U")
+    return np.minimum(values[:size], 0), columns[0::2, :size] + 1j * columns[1::2, :size]
+
+
+def perturbative_levels(field: Array, width: float) -> tuple[Array, Array] | None:
+    """Low levels exactly, and high ones to first order in p; None if that is not exact enough.
+
+    High levels are left mixed among themselves: all are empty, so the state does not care.
+    """
+    size = len(field)
+    low = max(64, size // 6)
+    if size < 2.5 * low:
+        return None
+    energies, orbitals = np.linalg.eigh(field.real, UPLO="U")
+    if energies[low] <= 2 * width:
+        return None
+    pairing = orbitals.T @ np.ascontiguousarray(field.imag) @ orbitals
+    inner, vectors = exact_levels(np.diag(energies[:low]) + 1j * pairing[:low, :low])
+    outer = -energies[low:]
+    # W = W0 (1 + X), where W0 has the low block's vectors and i for each high level.
+    coupling = vectors.conj().T @ pairing[:low, low:]
+    across = 1j * coupling.imag / (inner[:, None] + outer)
+    apart = inner > outer[0] / 2
+    across[apart] += coupling.real[apart] / (outer - inner[apart, None])
+    among = pairing[low:, low:] / (outer[:, None] + outer)
+    if max(np.linalg.norm(across), np.linalg.norm(among)) > _SMALL_ANGLE:
+        return None
+    w = np.block(
+        [[vectors, vectors @ across], [-1j * across.conj().T, among + 1j * np.eye(size - low)]]
+    )
+    real, imaginary = (orbitals @ np.ascontiguousarray(part) for part in (w.real, w.imag))
+    return np.r_[inner, outer], real + 1j * imaginary
