@@ -190,6 +190,7 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
     [
         (PLAIN + "2,5,0,1\n", "line 5: expected two numbers"),
         (PLAIN + "1,7\n", "line 5: r = 1 has another value on line 2"),
+        ("r,W\nn/a,-3\n" + PLAIN, "line 2"),
         ("0.2,oops\n" + PLAIN, "line 1"),
         (PLAIN + "3,nan\n", "line 5"),
         ("-1,0\n" + PLAIN, "line 1"),

@@ -1,6 +1,7 @@
 """Bytes to text, and text to numbers: the one place where input is decoded."""
 
 import codecs
+import logging
 import re
 from pathlib import Path
 
@@ -26,20 +27,25 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise InputError(f"cannot read {path}: {reason}; check the path") from None
     if len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes // 2**20} MB; split it")
-    text = _decode(data)
+    text = _decode(data, path)
     if "\0" in text or data.startswith(b"PK\3\4"):
         raise InputError(f"{path} is not a text file; save it as CSV or plain text")
     return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: Path) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     if encoding == "utf-8" and 4 * data.count(0) > len(data):
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:
-        # A legacy code page can only affect titles and names, never a number.
+        # A wrong guess can only garble titles and names, never a number.
+        lenient = data.decode(encoding, errors="replace")
+        damaged = lenient.count("\ufffd")
+        if sum(ord(letter) > 127 for letter in lenient) >= 2 * damaged:
+            return lenient
+        logging.warning("%s is not UTF-8, so its accents are read as Western European", path)
         return data.decode("cp1252", errors="replace")
 
 

@@ -72,9 +72,15 @@ def read_table(path: Path) -> Tabulated:
 @lru_cache(maxsize=64)
 def _read_table(path: Path, _version: tuple[int, ...]) -> Tabulated:
     found: dict[float, tuple[float, int]] = {}
-    for row in read_rows(path):
-        if not found and _is_heading(row):
-            continue
+    rows = read_rows(path)
+    start = next((index for index, row in enumerate(rows) if not _is_heading(row)), len(rows))
+    if (
+        start
+        and len(rows[start - 1].cells) == 2
+        and to_number(rows[start - 1].cells[1]) is not None
+    ):
+        start -= 1  # a first row whose r is damaged, more likely than a title
+    for row in rows[start:]:
         place = f"{path}, line {row.line}"
         numbers = [to_number(cell) for cell in row.cells]
         if len(numbers) == 2 and numbers[0] == 0 and _INFINITE.fullmatch(row.cells[1]):
@@ -98,8 +104,6 @@ def _read_table(path: Path, _version: tuple[int, ...]) -> Tabulated:
 
 
 def _is_heading(row: Row) -> bool:
-    """Text above the data. A row of two cells with a number in it is damaged data instead."""
+    """It starts with a word, or goes on in words."""
     numbers = [to_number(cell) is not None for cell in row.cells]
-    if numbers[0]:
-        return len(numbers) > 2 and not numbers[1]
-    return not (len(numbers) == 2 and numbers[1] and re.match(r"[-+.\d]|$", row.cells[0]))
+    return not numbers[0] or (len(numbers) > 2 and not numbers[1])

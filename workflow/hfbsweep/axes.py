@@ -127,10 +127,7 @@ def read_points(path: Path, known: set[str]) -> list[tuple[int, dict[str, str]]]
     lowered = {name.lower(): name for name in known}
 
     def names(cells: list[str]) -> list[str]:
-        return [
-            cell if cell in known or len(cell) < 3 else lowered.get(cell.lower(), cell)
-            for cell in cells
-        ]
+        return [c if c in known else lowered.get(c.lower().replace(" ", "_"), c) for c in cells]
 
     scores = [len(known.intersection(names(row.cells))) for row in rows[: first_numeric + 10]]
     start = scores.index(max(scores)) if any(scores) else first_numeric - 1
