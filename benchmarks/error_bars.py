@@ -50,6 +50,7 @@ MODELS: list[dict[str, Any]] = [
     ATOM | {"particles": 6, "external": "r^2/8", "accuracy": 1e-9},
     ATOM | {"particles": 8, "external": "-8*step(2 - r)", "accuracy": 1e-7},
     ATOM | {"particles": 2, "external": "-2/r^1.3"},
+    ATOM | {"particles": 2, "external": "-1/r^1.6", "accuracy": 1e-2},
     {"particles": 9, "interaction": "-2*exp(-r)", "external": "-10/(1 + exp((r - 3)/0.5))"},
     {"particles": 4, "interaction": "-1/r", "external": "(r - 3)^2", "accuracy": 1e-4},
 ]

@@ -8,9 +8,10 @@ from hfbcore.scf.run import Outcome
 from hfbcore.scf.theories import Minima
 
 _LEANING = 3e-3  # -r_max dE/dr_max over the kinetic energy; the box then costs about 1e-4 of it
+_COARSE = 0.05
 
 
-def warnings_for(point: Point, minima: Minima) -> list[str]:
+def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
     outcomes = minima.outcomes
     found = [_ending(theory, outcome) for theory, outcome in outcomes.items()]
     finals = [outcome.final for outcome in outcomes.values()]
@@ -19,6 +20,10 @@ def warnings_for(point: Point, minima: Minima) -> list[str]:
         found.append(
             f"the particles lean on the wall at r_max = {point.r_max:g}; unless the box is "
             "meant to confine them, raise r_max"
+        )
+    elif point.basis != "auto" and minima.hf.status == "converged" and abs(virial) > _COARSE:
+        found.append(
+            f"the virial check is {virial:.2g}, not 0, so the mesh is too coarse; refine it"
         )
     last = max(populations(at.state)[-1] for at in finals)
     if point.l_max is not None and not point.filling and last > 0.02 * min(2, point.particles):

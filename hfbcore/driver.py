@@ -40,6 +40,8 @@ def solve(
         start = State.load(start)
     if start is not None and not isinstance(start, State):
         raise InputError("start should be a state, such as result.state, or the file of one")
+    if progress is not None and not callable(progress):
+        raise InputError("progress should be a function that takes a line of text, such as print")
     small = (checked.n_b or (checked.elements or 0) * (checked.order or 0)) < _WORTH_THREADS
     with _blas().limit(limits=1 if small else None):
         if checked.basis == "auto":

@@ -29,6 +29,11 @@ NAMED_FORMULAS = {
     "nuclear": ("kappa/r + a*(1.5*exp(-4*r**2) - exp(-r**2))", {}),
 }
 _USABLE_IN_FORMULAS = ("particles", "kinetic")
+_REMEDIES = {
+    "e": "give it one, or write exp(...)",
+    "x": "give it one, or write the distance as r",
+    **{name: f"inside a formula write {text}" for name, (text, _) in NAMED_FORMULAS.items()},
+}
 BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order"), "auto": ("accuracy",)}
 
 
@@ -37,7 +42,7 @@ def as_number(value: Any) -> float:
     if isinstance(number, bool | np.bool_) or not hasattr(number, "__float__") or np.ndim(number):
         comma = " with a decimal point" if isinstance(value, str) and "," in value else ""
         raise ValueError(f"should be a number{comma}")
-    if not abs(number) < 1e100:
+    if not (abs(number) if isinstance(number, int) else abs(float(number))) < 1e100:
         raise ValueError("should be a finite number")
     return float(number) + 0.0
 
@@ -231,7 +236,10 @@ def _formula_parameters(known: dict[str, Any], others: dict[str, Any]) -> dict[s
     parameters = {}
     for name, (key, default) in used.items():
         if (value := others.get(name, default)) is None:
-            raise InputError(f"{key}: the formula uses '{name}', which has no value; give it one")
+            raise InputError(
+                f"{key}: the formula uses '{name}', which has no value; "
+                + _REMEDIES.get(name, "give it one")
+            )
         try:
             parameters[name] = as_number(value)
         except ValueError as error:

@@ -99,7 +99,9 @@ def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result
     if minima.hfb:
         values["hfb_energy"] += values.get("hfb_energy_tail", 0.0)
         values["pairing_gain"] = values["hf_energy"] - values["hfb_energy"]
-    values["warnings"] = warnings_for(point, minima) + refined.get("warnings", [])
+    values["warnings"] = warnings_for(point, minima, values["hf_virial"]) + refined.get(
+        "warnings", []
+    )
     record = point.flat() | {name: value for name, value in refined.items() if name not in COLUMNS}
     record |= {name: _plain(values.get(name)) for name in COLUMNS}
     return Result(record, solutions["hf"], solutions.get("hfb"))

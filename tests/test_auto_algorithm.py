@@ -74,6 +74,7 @@ def test_warnings_about_box_and_sectors():
         for w in hfbcore.solve(GRAVITY, r_max=5).warnings
     ] == [True] * 2
     assert hfbcore.solve(GRAVITY, particles=8, r_max=25, l_max=4).warnings == []
+    assert "too coarse" in hfbcore.solve(GRAVITY, n_b=6, r_max=40).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -100,7 +101,7 @@ def test_pairing_can_favour_the_branch_that_lost_in_hf():
 
 
 def test_perturbative_high_levels_give_the_dense_state():
-    field = hfbcore.solve(GRAVITY, n_b=450).hfb._field
+    field = hfbcore.solve(GRAVITY, n_b=300).hfb._field
     assert bogoliubov.perturbative_levels(field[0], 0.1) is not None
     dense, fast = (
         aufbau.quasiparticles(field, -3.0, 0.9, dense).state() for dense in (True, False)

@@ -160,6 +160,12 @@ def test_a_table_is_zero_beyond_its_end_and_says_so(tmp_path):
     assert any("taken as 0 beyond" in warning for warning in result.warnings)
 
 
+def test_a_tabulated_step_does_not_ring(tmp_path):
+    (tmp_path / "well").write_text("0 -10\n1 -10\n1.99 -10\n2.01 0\n3 0\n14 0\n")
+    values = read_table(tmp_path / "well")(np.linspace(0, 14, 999))
+    assert (values.min(), values.max()) == pytest.approx((-10, 0))
+
+
 PLAIN = "0.5,-2.25\n1,-1.5\n1.5,-0.001\n2,0\n"
 
 
@@ -191,6 +197,7 @@ def test_tables_as_people_save_them(tmp_path, text, encoding):
         (PLAIN + "2,5,0,1\n", "line 5: expected two numbers"),
         (PLAIN + "1,7\n", "line 5: r = 1 has another value on line 2"),
         ("r,W\nn/a,-3\n" + PLAIN, "line 2"),
+        (PLAIN + "#DIV/0!,1\n", "line 5"),
         ("0.2,oops\n" + PLAIN, "line 1"),
         (PLAIN + "3,nan\n", "line 5"),
         ("-1,0\n" + PLAIN, "line 1"),

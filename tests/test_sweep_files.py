@@ -100,6 +100,18 @@ def test_points_tables_as_people_save_them(load, tmp_path, text, encoding):
     assert keys(load(a=None, points="p.csv")) == expected
 
 
+def test_any_column_of_a_points_table_can_be_plotted_along(load, tmp_path):
+    (tmp_path / "p.csv").write_text("label,a,particles\nx,10,2\ny,20,2\nz,30,4\n")
+    plots = load(
+        points="p.csv", plot="[hf_gap, {y: hf_homo, x: a}, {y: hf_energy, x: particles}]"
+    ).plots
+    assert [(plot.x, plot.by) for plot in plots] == [
+        ("label", None),
+        ("a", None),
+        ("particles", "label"),
+    ]
+
+
 def test_formulas_and_bases_can_be_axes(load):
     study = load(interaction="[gravity, nuclear]", basis="[hat, lobatto]", elements="2", order="3")
     assert [(entry.values["n_b"], entry.values.get("a")) for entry in study.entries] == [
@@ -136,6 +148,8 @@ def test_formulas_and_bases_can_be_axes(load):
         ({"plot": "hf_enrgy"}, "did you mean 'hf_energy'"),
         ({"plot": "{y: hf_gap, x: kappa}", "a": "[1, 2]"}, "'kappa' is not an axis"),
         ({"columns": "{twice: 2*hf_enery}"}, "did you mean 'hf_energy'"),
+        ({"plot": "pairing_norm", "theory": "hf"}, "needs theory hfb"),
+        ({"columns": "{gain: hf_energy - hfb_energy}", "theory": "hf"}, "needs theory hfb"),
         ({"points": "missing.csv"}, "cannot read"),
     ],
 )

@@ -9,7 +9,9 @@ from hfbcore.errors import InputError
 from hfbcore.io.text import plain, read_text, to_number
 
 MAX_BYTES = 64 * 2**20
-_COMMENT = re.compile(r'^"?(#|%|!|//).*|\s+[#!]\s.*|\s+#\w.*')
+# A spreadsheet's #DIV/0! or #N/A is a damaged cell, not a comment.
+_HASH = r"#(?![A-Z/0]+[!?]|N/A)"
+_COMMENT = re.compile(rf'^"?({_HASH}|%|!|//).*|\s(!\s|{_HASH}).*')
 _DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([ed][+-]?\d+)?", re.IGNORECASE)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 

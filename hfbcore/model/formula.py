@@ -62,6 +62,10 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 _ALIASES = {"ln": "log", "heaviside": "step"}
 _TOKEN = re.compile(r"(?P<number>(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?)|[^\W\d]\w*")
 _GRAMMAR = "use numbers, names, + - * / ** ^, round brackets and functions such as exp(...)"
+_HINTS = (
+    (r"[<>]", "for r < 2 write step(2 - r)"),
+    (r"\.(csv|tsv|txt|dat)$", "for a file write {table: FILE}"),
+)
 
 
 @lru_cache(maxsize=1024)
@@ -102,7 +106,8 @@ def parse(text: str) -> Tree:
     except (RecursionError, MemoryError, SyntaxError) as error:
         if not isinstance(error, SyntaxError) or "nested" in str(error):
             raise InputError(f"the formula nests deeper than the limit of {MAX_DEPTH}") from None
-        raise InputError(f"cannot read the formula {quoted(text)}: {_GRAMMAR}") from None
+        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, text)), _GRAMMAR)
+        raise InputError(f"cannot read the formula {quoted(text)}: {hint}") from None
 
 
 def _leaf(token: Tree) -> Tree:

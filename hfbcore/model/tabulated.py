@@ -49,7 +49,7 @@ class Tabulated(Shape):
     @cached_property
     def _spline(self) -> tuple[Any, int]:
         """Spline r * value if that predicts the first row better: the mark of a 1/r core."""
-        from scipy.interpolate import CubicSpline
+        from scipy.interpolate import CubicSpline, PchipInterpolator
 
         r, values = self.r, self.values
 
@@ -58,7 +58,11 @@ class Tabulated(Shape):
             return abs(guess - values[0])
 
         power = int(r[0] > 0 and miss(1) < 0.5 * miss(0))
-        return CubicSpline(r, r**power * values), power
+        splined, middles = r**power * values, (r[1:] + r[:-1]) / 2
+        smooth, monotone = CubicSpline(r, splined), PchipInterpolator(r, splined)
+        # At a step, a smooth spline rings far outside the table's values.
+        rings = np.abs(smooth(middles) - monotone(middles)).max() > 0.05 * np.ptp(splined)
+        return monotone if rings else smooth, power
 
 
 def read_table(path: Path) -> Tabulated:
@@ -88,7 +92,7 @@ def _read_table(path: Path, _version: tuple[int, ...]) -> Tabulated:
         if len(numbers) != 2 or numbers[0] is None or numbers[1] is None:
             raise InputError(
                 f"{place}: expected two numbers, r and the value, but read {quoted(row.cells)}; "
-                "separate the columns with a semicolon or tab, and start comments with #"
+                "keep just those two columns, write decimal points, and start comments with #"
             )
         r, value = numbers[0], numbers[1]
         if r < 0 or not np.isfinite([r, value]).all():

@@ -15,6 +15,9 @@ class Estimates:
         core = core_power(trials.point.model.interaction, trials.length)[0]
         self.power = min(3.0, max(1.0, round(5 - 2 * core, 2)))
         self.terms = 1
+        # A core stronger than 1/r slows the mesh's convergence by the same power.
+        core = max(core, core_power(trials.point.model.external, trials.length)[0])
+        self.least_ratio = 1.4 ** -max(1.0, 5 - 2 * core) if core > 1.01 else 0.0
 
     def energy(self, setting: Setting, theory: str) -> float:
         return self.trials.solve(setting).found[theory].energy
@@ -44,6 +47,7 @@ class Estimates:
         before = abs(coarser[-1] - coarser[0])
         # Changes that shrink slowly leave more than the last one still to come.
         ratio = min(change / before, 0.8) if before else 1 / 3
+        ratio = max(ratio, self.least_ratio)
         return change * max(0.7, 2 * ratio / (1 - ratio))
 
     def angular_error(self, setting: Setting, theory: str) -> float:

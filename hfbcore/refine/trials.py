@@ -15,8 +15,9 @@ from hfbcore.scf.theories import Minima, Progress, minimise
 from hfbcore.state import State, project, state_of
 
 _STEP = 0.5  # in asinh(r / length): one more step makes the box 1.65 times larger
-# (order, elements to a step); each has at least 1.4 times the functions of the last.
-MESHES = ((6, 1), (9, 1), (13, 1), (10, 2), (14, 2), (14, 3), (15, 4), (14, 6), (15, 8))
+# (order, elements to a step). Each has 1.4 times the functions of the last, and never a lower
+# order, which would undo the gain at a singular core.
+MESHES = ((6, 1), (9, 1), (13, 1), (13, 1.45), (14, 2), (14, 3), (15, 4), (15, 6), (16, 8))
 _MAX_WORK = 1.5e9  # a few minutes in all
 
 
@@ -26,8 +27,16 @@ class Setting(NamedTuple):
     l_max: int
 
     @property
+    def order(self) -> int:
+        return MESHES[self.mesh][0]
+
+    @property
+    def elements(self) -> int:
+        return math.ceil(self.box * MESHES[self.mesh][1])
+
+    @property
     def work(self) -> int:
-        return (self.l_max + 1) * (self.box * math.prod(MESHES[self.mesh])) ** 3
+        return (self.l_max + 1) * (self.elements * self.order) ** 3
 
 
 class Found(NamedTuple):
@@ -73,8 +82,7 @@ class Trials:
     def affordable(self, setting: Setting) -> bool:
         if setting.mesh >= len(MESHES) or setting.l_max > limits.MAX_L:
             return False
-        order, density = MESHES[setting.mesh]
-        memory = self.point.memory_gb(setting.box * density, order, setting.l_max)
+        memory = self.point.memory_gb(setting.elements, setting.order, setting.l_max)
         # A setting takes about three solves to check.
         work = 3 * setting.work + sum(done.work for done in self._done)
         return work <= _MAX_WORK and memory <= limits.memory_limit_gb()
@@ -97,8 +105,7 @@ class Trials:
     def minimise(self, setting: Setting, afresh: bool = False, slack: float = 1.0) -> Minima:
         model, r_max = self.point.model, self.r_max(setting)
         check_potentials(model, r_max)
-        order, density = MESHES[setting.mesh]
-        basis = Basis(graded_edges(model, r_max, setting.box * density), order)
+        basis = Basis(graded_edges(model, r_max, setting.elements), setting.order)
         space = Space.assemble(model, basis, setting.l_max)
         states = dict.fromkeys(self.builds, self._start) if self._start else {}
         explore = True

@@ -7,7 +7,7 @@ import numpy as np
 
 from hfbcore.arrays import Array
 
-_SMALL_ANGLE = 2e-7  # its square is lost in rounding
+_SMALL_ANGLE = 3e-7  # its square is lost in rounding
 
 
 def exact_levels(field: Array) -> tuple[Array, Array]:
@@ -19,14 +19,22 @@ def exact_levels(field: Array) -> tuple[Array, Array]:
     return np.minimum(values[:size], 0), columns[0::2, :size] + 1j * columns[1::2, :size]
 
 
+def _strongly_paired(field: Array) -> int:
+    """How many levels need more than first order; h is nearly diagonal among the high ones."""
+    distances = np.abs(field.real.diagonal()) + 1e-100
+    angles = np.minimum(np.abs(field.imag) / (distances[:, None] + distances), 1)
+    beyond = np.cumsum(np.tril(angles**2).sum(axis=1)[::-1])[::-1]
+    return max(32, int((2 * beyond > (0.7 * _SMALL_ANGLE) ** 2).sum()))
+
+
 def perturbative_levels(field: Array, width: float) -> tuple[Array, Array] | None:
     """Low levels exactly, and high ones to first order in p; None if that is not exact enough.
 
     High levels are left mixed among themselves: all are empty, so the state does not care.
     """
     size = len(field)
-    low = max(64, size // 6)
-    if size < 2.5 * low:
+    low = _strongly_paired(field) if size >= 150 else size
+    if size < 1.8 * low:
         return None
     energies, orbitals = np.linalg.eigh(field.real, UPLO="U")
     if energies[low] <= 2 * width:

@@ -4,11 +4,17 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from hfbcore.columns import COLUMNS
 from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.model import formula
 
 
-def check_columns(columns: Any, numeric: set[str], taken: set[str]) -> dict[str, Any]:
+def check_theory(column: str, pairs: bool, place: str) -> None:
+    if not pairs and column in COLUMNS and column.startswith(("hfb_", "pairing_")):
+        raise InputError(f"{place}: {column} needs theory hfb")
+
+
+def check_columns(columns: Any, numeric: set[str], taken: set[str], pairs: bool) -> dict[str, Any]:
     if not isinstance(columns, dict):
         raise InputError("columns should map each new name to a formula")
     usable = set(numeric)
@@ -19,13 +25,14 @@ def check_columns(columns: Any, numeric: set[str], taken: set[str]) -> dict[str,
             )
         for text in rule.values() if isinstance(rule, dict) else [rule]:
             try:
-                unknown = formula.names(formula.parse(str(text))) - usable
+                used = formula.names(formula.parse(str(text)))
             except InputError as error:
                 raise InputError(f"columns: {name}: {error}") from None
-            for word in sorted(unknown):
-                raise InputError(
-                    f"columns: {name}: '{word}' is not a numeric column{suggestion(word, usable)}"
-                )
+            for word in sorted(used):
+                check_theory(word, pairs, f"columns: {name}")
+                if word not in usable:
+                    hint = suggestion(word, usable)
+                    raise InputError(f"columns: {name}: '{word}' is not a numeric column{hint}")
         if not isinstance(rule, dict):
             usable.add(name)
     return columns

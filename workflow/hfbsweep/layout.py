@@ -1,12 +1,14 @@
 """Which plots a study gets, and what goes on which axis. Nothing here draws."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.point import as_number
 from hfbsweep.axes import as_flag, as_list, only_keys
+from hfbsweep.derived import check_theory
 
 PLOT_KEYS = {
     "y": "a column, or a list of columns to draw together",
@@ -14,7 +16,7 @@ PLOT_KEYS = {
     "by": "an axis whose values each get a curve",
     "map": "an axis to put upright, with y as colour",
     "panels": "one axis or a list, whose values each get a panel",
-    "log": "true for a logarithmic y",
+    "log": "true for a logarithmic y; curves that reach 0 or below get a symmetric log scale",
     "where": "the values at which to hold axes, as in `{particles: 4}`",
     "reference": "one or a list of `{value, label, where}`: a line, or a point if `where` sets x",
 }
@@ -36,16 +38,15 @@ class Plot:
 
 def plan_plots(
     given: Any,
-    axes: dict[str, list[Any]],
+    axes_with: Callable[[list[Any]], dict[str, list[Any]]],
     columns: set[str],
     zeros: list[dict[str, str]],
     pairs: bool,
 ) -> list[Plot]:
-    """`axes` holds the distinct values of each axis that varies."""
-    if not axes:
-        _requests(given, columns)
+    """`axes_with` gives the distinct values of each axis that varies, among them those named."""
+    requests = _requests(given, columns, pairs)
+    if not axes_with([]):
         return [Plot("density"), Plot("levels")]
-    requests = _requests(given, columns)
     if not requests:
         groups = [["hf_energy", "hfb_energy"], ["pairing_gain"], ["pairing_norm"]]
         groups = groups if pairs else [["hf_energy"], ["hf_homo"], ["hf_gap"]]
@@ -59,11 +60,12 @@ def plan_plots(
         name = stem = re.sub(r"[^\w]", "_", "-".join(request["y"]))[:100]
         while any(plot.name.lower() == name.lower() for plot in plots):
             name = f"{stem}_{len(plots) + 1}" if name == stem else name + "_"
-        plots.append(_arrange(name, request, axes, zeros))
+        named = [axis for key in ("x", "by", "map", "panels") for axis in as_list(request.get(key))]
+        plots.append(_arrange(name, request, axes_with(named), zeros))
     return plots
 
 
-def _requests(given: Any, columns: set[str]) -> list[dict[str, Any]]:
+def _requests(given: Any, columns: set[str], pairs: bool) -> list[dict[str, Any]]:
     requests = []
     for item in as_list(given):
         request = dict(
@@ -75,6 +77,7 @@ def _requests(given: Any, columns: set[str]) -> list[dict[str, Any]]:
                 raise InputError(
                     f"plot: y {quoted(name)} is not a column{suggestion(name, columns)}"
                 )
+            check_theory(name, pairs, "plot")
         requests.append(request)
     return requests
 

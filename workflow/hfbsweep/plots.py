@@ -180,8 +180,13 @@ class _Painter:
         scale.dress(axes, "x")
         shared = {y.removeprefix("hf_").removeprefix("hfb_") for y in ys}
         axes.set_ylabel(",\n".join(map(style.label, shared if len(shared) == 1 < len(ys) else ys)))
-        if self.plot.log and any(_number(datum.row.get(y)) > 0 for datum in data for y in ys):
-            axes.set_yscale("log", nonpositive="mask")
+        if self.plot.log:
+            values = np.array([_number(datum.row.get(y)) for datum in data for y in ys])
+            sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+            if sizes.size and ((values <= 0).any() or self.crossings):
+                axes.set_yscale("symlog", linthresh=sizes.min())
+            elif sizes.size:
+                axes.set_yscale("log")
 
     def _references(self, axes: Axes, scale: _Scale, where: dict[str, Any]) -> None:
         names = list(dict.fromkeys(item["label"] for item in self.plot.reference))

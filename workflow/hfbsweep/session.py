@@ -46,9 +46,9 @@ class Session:
                 f"hfbsweep: {total} points: {missing} to solve, {total - missing} stored",
                 file=sys.stderr,
             )
-            if workflow.execution_settings and not workflow.output_settings.dryrun:
+            if not workflow.output_settings.dryrun:
                 # Snakemake calls no handler when it has nothing to do, nor any in a module.
-                atexit.register(self._conclude, Path.cwd())
+                atexit.register(self._conclude, workflow, Path.cwd())
 
     def targets(self) -> list[str]:
         """Every file by name, so that one that was deleted is made again."""
@@ -94,7 +94,9 @@ class Session:
         """Snakemake does not see edits to imported code, but it does see a changed parameter."""
         return source_digest(*patterns, root=paths.PACKAGE)
 
-    def _conclude(self, folder: Path) -> None:
+    def _conclude(self, workflow: Any, folder: Path) -> None:
+        if workflow.execution_settings is None:  # only linted, or drew the graph
+            return
         os.chdir(folder)
         plan, counts = self.plan, Counter[str]()
         for name, job in plan.jobs.items():

@@ -13,7 +13,7 @@ from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.point import BASIS_KEYS, KEYS, formula_names, locate_tables, make_point
 from hfbsweep import axes as grid
 from hfbsweep.cost import Cost, estimate_cost
-from hfbsweep.derived import check_columns
+from hfbsweep.derived import check_columns, check_theory
 from hfbsweep.layout import Plot, plan_plots
 from hfbsweep.store import point_key
 
@@ -128,21 +128,26 @@ class Draft:
                 raise InputError(
                     f"{error} (at {', '.join(place)})" if place else str(error)
                 ) from None
-        plotted = _identifying(entries, tabled) + list(swept)
-        distinct = {
-            key: list(dict.fromkeys(entry.place[key] for entry in entries)) for key in plotted
-        }
-        varying = {key: values for key, values in distinct.items() if len(values) > 1}
+
+        def axes_with(named: list[Any]) -> dict[str, list[Any]]:
+            keys = _identifying(entries, tabled, [key for key in tabled if key in named]) + list(
+                swept
+            )
+            distinct = {
+                key: list(dict.fromkeys(entry.place[key] for entry in entries)) for key in keys
+            }
+            return {key: values for key, values in distinct.items() if len(values) > 1}
+
+        pairs = any(entry.values["theory"] == "hfb" for entry in entries)
         known = {*KEYS, *COLUMNS, *parameters, "label", "chosen"}
         numeric = known - {*TEXT_COLUMNS, *_TEXT_KEYS}
-        columns = check_columns(self.config.get("columns", {}), numeric, known)
+        columns = check_columns(self.config.get("columns", {}), numeric, known, pairs)
         numeric |= {name for name, rule in columns.items() if not isinstance(rule, dict)}
-        pairs = any(entry.values["theory"] == "hfb" for entry in entries)
         find = [
             _check_find(item, entries, axes, numeric, pairs)
             for item in grid.as_list(self.config.get("find"))
         ]
-        plots = plan_plots(self.config.get("plot"), varying, known | set(columns), find, pairs)
+        plots = plan_plots(self.config.get("plot"), axes_with, known | set(columns), find, pairs)
         return Study(self.name, self.config, axes, entries, find, columns, plots)
 
     def _entry(self, given: dict[str, Any], axes: list[str], parameters: set[str]) -> Entry:
@@ -186,13 +191,12 @@ def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:
     return number if number is not None else "none" if given is None else str(given)
 
 
-def _identifying(entries: list[Entry], tabled: list[str]) -> list[str]:
+def _identifying(entries: list[Entry], tabled: list[str], chosen: list[str]) -> list[str]:
     """The fewest columns of a points table that tell its rows apart; the rest follow from them."""
 
     def distinct(keys: list[str]) -> int:
         return len({tuple(entry.place[key] for key in keys) for entry in entries})
 
-    chosen: list[str] = []
     while distinct(chosen) < distinct(tabled):
         chosen.append(max(tabled, key=lambda key: (distinct([*chosen, key]), key == "label")))
     return chosen
@@ -204,11 +208,9 @@ def _check_find(
     grid.only_keys(item, ("zero_of", "along"), "find")
     column, along = str(item.get("zero_of")), str(item.get("along"))
     if column not in numeric:
-        raise InputError(
-            f"find: zero_of {quoted(column)} is not a numeric column{suggestion(column, numeric)}"
-        )
-    if not pairs and column.startswith(("hfb_", "pairing_")):
-        raise InputError(f"find: {column} needs theory hfb")
+        hint = suggestion(column, numeric) if column.isidentifier() else "; define it under columns"
+        raise InputError(f"find: zero_of {quoted(column)} is not a numeric column{hint}")
+    check_theory(column, pairs, "find")
     real = [
         key
         for key in axes

@@ -53,7 +53,7 @@ _LABELS = {
 def text(value: object) -> str:
     """A user's words or number, safe from being read as mathematics."""
     words = f"{value:.6g}" if isinstance(value, float) else str(value)
-    return (words if len(words) <= 44 else words[:41] + "...").replace("$", r"\$").lstrip("_")
+    return (words if len(words) <= 32 else words[:29] + "...").replace("$", r"\$").lstrip("_")
 
 
 def label(column: str) -> str:

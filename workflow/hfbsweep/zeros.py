@@ -61,10 +61,9 @@ def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Ro
         except _Unconverged:
             continue
     found = [heading | {line.along: x, "kind": kind} for x, kind in _zeros(known, value)]
-    return found or [
-        heading
-        | {line.along: None, "kind": "no sign change" if len(known) > 1 else "not converged"}
-    ]
+    reason = "no sign change" if len(known) > 1 else "not converged"
+    reason = reason if len(line.entries) > 1 else "only one point"
+    return found or [heading | {line.along: None, "kind": reason}]
 
 
 def _zeros(
