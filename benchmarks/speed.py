@@ -211,7 +211,7 @@ PARTS: dict[str, Callable[[float], None]] = {
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(PARTS):
         sys.exit(__doc__)
-    seconds = unit()
-    print(f"U = {seconds:.3f} s")
     for part in sys.argv[1:] or PARTS:
+        seconds = unit()  # for each part, because a shared machine's speed drifts
+        print(f"\nU = {seconds:.3f} s")
         PARTS[part](seconds)

@@ -16,7 +16,7 @@ studies:
     r_max: 10
     l_max: 1
     algorithm: [roothaan, oda, auto]
-    tolerance: 1e-5  # the energy is then good to 1e-9, the foot of the plot
+    tolerance: 1e-4  # the energy is then good to 1e-8, the foot of the plot
 
   box:  # figure 6
     particles: 16

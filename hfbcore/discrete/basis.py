@@ -3,7 +3,7 @@
 The function at the origin is kept in every sector; the one at r_max is dropped.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 
 import numpy as np
@@ -24,6 +24,7 @@ def _lobatto_polynomials(order: int) -> Array:
 class Basis:
     edges: Array
     order: int
+    _moments: dict[int, csr_array] = field(default_factory=dict, init=False)
 
     @property
     def elements(self) -> int:
@@ -70,8 +71,10 @@ class Basis:
 
     def moment(self, power: int) -> csr_array:
         """The integrals of chi_i chi_j r^power dr; power 2 is the overlap S."""
-        r, weights = self.quadrature
-        return gram(self.at_nodes, weights * r**power)
+        if power not in self._moments:
+            r, weights = self.quadrature
+            self._moments[power] = gram(self.at_nodes, weights * r**power)
+        return self._moments[power]
 
     def stiffness(self) -> csr_array:
         r, weights = self.quadrature

@@ -75,19 +75,21 @@ class Interaction:
         matrices = np.ascontiguousarray(matrices)
         if self.orbitals is not None:
             # A state that comes from a subspace is mostly zeros.
-            used = 1 + np.flatnonzero(matrices.any(axis=(0, 1))).max(initial=0)
+            used = matrices.shape[1]
+            if not matrices[:, -1].any():
+                used = 1 + np.flatnonzero(matrices.any(axis=(0, 1))).max(initial=0)
             orbitals = self.orbitals[..., :used]
             matrices = orbitals @ matrices[:, :used, :used] @ transposed(orbitals)
         to_angles, to_sectors = _angles(angles, sectors)
         to_sectors = exchange * to_sectors
         if direct:
-            diagonals = [((v @ matrices[:, f, f]) * v).sum(axis=2) for _, f, v in self.tiles]
+            diagonals = [np.vecdot(v @ matrices[:, f, f], v) for _, f, v in self.tiles]
             density = (2 * np.arange(sectors) + 1.0) @ np.hstack(diagonals)
             potential = direct * self.direct_potential(density)
         half = np.zeros_like(matrices)
         for index, (rows, left, u) in enumerate(self.tiles):
             for columns, right, v in self.tiles[index:]:
-                values = u @ matrices[:, left, right] @ transposed(v)
+                values = u @ (matrices[:, left, right] @ transposed(v))
                 at_angles = (to_angles @ values.reshape(sectors, -1)).reshape(-1, *values.shape[1:])
                 at_angles *= self.kernel[:, rows, columns]
                 flat = to_sectors @ at_angles.reshape(angles, -1)

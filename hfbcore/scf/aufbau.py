@@ -52,8 +52,9 @@ class Filled:
         if count >= self.levels.shape[1]:
             return self
         order = np.argsort(np.abs(self.levels), axis=1)[:, :count]
-        levels, excess = (np.take_along_axis(a, order, axis=1) for a in (self.levels, self.excess))
-        vectors = np.take_along_axis(self.vectors, order[:, None], axis=2)
+        sector = np.arange(len(order))[:, None]
+        levels, excess = self.levels[sector, order], self.excess[sector, order]
+        vectors = transposed(self.vectors[sector, :, order])
         return replace(self, vectors=vectors, levels=levels, excess=excess)
 
     def to_levels(self, matrices: Array) -> Array:

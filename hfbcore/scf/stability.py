@@ -41,19 +41,21 @@ class _Lowest:
 def pairing_stability(hf: Iterate, levels: Levels, ladder: list[int]) -> Stability:
     """Solved in each subspace of the ladder, until one adds nothing to the last."""
     half_gap = max(levels.gap, 0.0) / 2 if np.isfinite(levels.gap) else 1e3 * hf.scale
-    starts: list[Array] = []
+    starts: list[list[Array]] = [[], []]
     previous = np.inf
     for size in ladder:
         operator = _Operator(hf, size, levels.homo + half_gap, half_gap)
-        first = [operator.to_vector(resized(start, size)) for start in starts]
-        exact = operator.lowest(operator.exact_cost, first or operator.guesses())
-        bound = operator.lowest(operator.bounding_cost, exact.vectors)
-        starts = [operator.to_matrix(vector) for vector in exact.vectors]
+        known = [[operator.to_vector(resized(each, size)) for each in group] for group in starts]
+        exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses())
+        bound = operator.lowest(operator.bounding_cost, known[1] or exact.vectors)
+        starts = [list(map(operator.to_matrix, found.vectors)) for found in (exact, bound)]
         if abs(bound.value - previous) < 3e-5 * hf.scale:
             break
         previous = bound.value
     mu = levels.homo + half_gap + exact.offset
-    return Stability(bound.value, exact.value, mu, starts[0], bound.converged and exact.converged)
+    return Stability(
+        bound.value, exact.value, mu, starts[0][0], bound.converged and exact.converged
+    )
 
 
 class _Operator:

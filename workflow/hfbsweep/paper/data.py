@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfbcore.point import make_point
 from hfbsweep.rows import Row
 
 
@@ -36,6 +35,8 @@ class Data:
 
 
 def nuclear_force(r: Any, a: float, kappa: float) -> Any:
+    from hfbcore.point import make_point  # late: most items can spare its start-up
+
     return make_point(
         {"particles": 1, "interaction": "nuclear", "a": a, "kappa": kappa}
     ).model.interaction(r)
