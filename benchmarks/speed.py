@@ -1,8 +1,9 @@
 """Times in the unit U: one dense 1000 x 1000 eigenproblem on one thread, timed in this run.
 
-python -m benchmarks.speed [solver] [bases] [atoms] [paper] [sweeps]
+python -m benchmarks.speed [solver] [bases] [literature] [atoms] [paper] [sweeps]
 """
 
+import json
 import multiprocessing
 import os
 import resource
@@ -25,13 +26,8 @@ from hfbcore import solve
 
 GRAVITY = {"particles": 16, "interaction": "gravity", "r_max": 11, "l_max": 1}
 NUCLEAR = {"particles": 4, "interaction": "nuclear", "kappa": 1, "r_max": 3, "l_max": 1}
-ATOM = {"interaction": "1/r", "external": "-particles/r", "kinetic": 0.5, "theory": "hf"}
-# Cinal, J. Math. Chem. 58, 1571 (2020): the electrons, the highest filled l, and the HF limit.
-ATOMS = {
-    "Ne": (10, 1, -128.547098109382),
-    "Ar": (18, 1, -526.817512802723),
-    "Kr": (36, 2, -2752.054977345576),
-}
+_REFERENCES = Path(__file__).parents[1] / "tests" / "reference" / "literature.json"
+LITERATURE = {case["name"]: case for case in json.loads(_REFERENCES.read_text())["literature"]}
 
 
 def unit() -> float:
@@ -105,8 +101,7 @@ def solver(u: float) -> None:
 
 
 def atom(name: str) -> dict[str, Any]:
-    electrons, l_max, _ = ATOMS[name]
-    return ATOM | {"particles": electrons, "l_max": l_max, "r_max": 14, "elements": 6, "order": 11}
+    return LITERATURE[name]["point"] | {"accuracy": None, "r_max": 14, "elements": 6, "order": 11}
 
 
 def bases(u: float) -> None:
@@ -121,7 +116,14 @@ def bases(u: float) -> None:
             1,
             1e-6,
         ),
-        ("krypton, 6 elements of order 11", atom("Kr"), "hf_energy", ATOMS["Kr"][2], 2, 1e-7),
+        (
+            "krypton, 6 elements of order 11",
+            atom("Kr"),
+            "hf_energy",
+            LITERATURE["Kr"]["expect"]["hf_energy"],
+            2,
+            1e-7,
+        ),
         (
             "gravity, N = 16, basis auto",
             {"particles": 16, "interaction": "gravity"},
@@ -141,6 +143,29 @@ def bases(u: float) -> None:
         )
 
 
+def literature(u: float) -> None:
+    heading(
+        "system",
+        "published energy",
+        "ours, less that",
+        "our error bar",
+        "last level, less published",
+        "U",
+    )
+    for case in LITERATURE.values():
+        seconds, _, record = measure(case["point"], 1)
+        off = {name: f"{record[name] - value:.0e}" for name, value in case["expect"].items()}
+        bar = f"{record['hf_energy_error']:.0e}"
+        row(
+            case["name"],
+            case["expect"]["hf_energy"],
+            off["hf_energy"],
+            bar,
+            off.get("hf_homo", ""),
+            f"{seconds / u:.1f}",
+        )
+
+
 def atoms(u: float) -> None:
     if not find_spec("pyscf"):
         print("\nFor the comparison with PySCF: .venv/bin/pip install pyscf")
@@ -149,7 +174,8 @@ def atoms(u: float) -> None:
 
     lib.num_threads(1)
     heading("atom", "hfbcore, U", "error", "PySCF RHF/cc-pV5Z, U", "error")
-    for name, (_, _, exact) in ATOMS.items():
+    for name in ("Ne", "Ar", "Kr"):
+        exact = LITERATURE[name]["expect"]["hf_energy"]
         seconds, _, record = measure(atom(name))
         runs = []
         with threadpool_limits(1):
@@ -205,7 +231,7 @@ def sweeps(u: float) -> None:
 
 
 PARTS: dict[str, Callable[[float], None]] = {
-    part.__name__: part for part in (solver, bases, atoms, paper, sweeps)
+    part.__name__: part for part in (solver, bases, literature, atoms, paper, sweeps)
 }
 
 if __name__ == "__main__":

@@ -134,10 +134,13 @@ def _resolve(workflow: Any, config: dict[str, Any]) -> tuple[dict[str, Any], Pat
 
 
 def _command(workflow: Any) -> str:
-    """The start of every job's command, which needs no activated environment."""
+    """The start of every job's command, which needs no activated environment.
+
+    -P keeps the user's own files, such as a random.py, from shadowing modules.
+    """
     if paths.INSTALLED:
-        return f"{shlex.quote(sys.executable)} -m hfbsweep.jobs"
+        return f"{shlex.quote(sys.executable)} -P -m hfbsweep.jobs"
     conda = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
     search = shlex.quote(os.pathsep.join([str(paths.ROOT), str(paths.PACKAGE.parent)]))
     python = "python" if conda else shlex.quote(sys.executable)
-    return f"PYTHONPATH={search}${{PYTHONPATH:+:$PYTHONPATH}} {python} -m hfbsweep.jobs"
+    return f"PYTHONPATH={search}${{PYTHONPATH:+:$PYTHONPATH}} {python} -P -m hfbsweep.jobs"
