@@ -18,7 +18,7 @@ _STEP = 0.5  # in asinh(r / length): one more step makes the box 1.65 times larg
 # (order, elements to a step). Each has 1.4 times the functions of the last, and never a lower
 # order, which would undo the gain at a singular core.
 MESHES = ((6, 1), (9, 1), (13, 1), (13, 1.45), (14, 2), (14, 3), (15, 4), (15, 6), (16, 8))
-_MAX_WORK = 1.5e9  # a few minutes in all
+_MAX_WORK = 3e9  # several minutes in all; two gravitating particles need half of it
 
 
 class Setting(NamedTuple):
