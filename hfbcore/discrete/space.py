@@ -25,10 +25,15 @@ def degeneracies(sectors: int) -> Array:
     return 2.0 * np.arange(sectors) + 1
 
 
-def sector_inner(left: Array, right: Array) -> Array:
-    """d_l (tr G G' + tr A A') for each sector."""
+def sector_dot(left: Array, right: Array) -> Array:
+    """tr G G' + tr A A' for each sector."""
     flat = len(left), -1
-    return degeneracies(len(left)) * np.vecdot(left.reshape(flat), right.reshape(flat)).real
+    return np.vecdot(left.reshape(flat), right.reshape(flat)).real
+
+
+def sector_inner(left: Array, right: Array) -> Array:
+    """The same, weighted by d_l."""
+    return degeneracies(len(left)) * sector_dot(left, right)
 
 
 def inner(left: Array, right: Array) -> float:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
-from hfbcore.discrete.space import Space, inner, shifted
+from hfbcore.discrete.space import Space, inner, sector_dot, shifted
 from hfbcore.scf.aufbau import Filled
 
 
@@ -72,8 +72,8 @@ class Iterate:
             shared = shared[:, :, None] & shared[:, None]
             errors.append(shared * block)
             slopes.append(shared * number)
-        moved = sum(map(_sector_dot, slopes, errors), np.zeros(len(mu)))
-        weight = sum(map(_sector_dot, slopes, slopes), np.zeros(len(mu)))
+        moved = sum(map(sector_dot, slopes, errors), np.zeros(len(mu)))
+        weight = sum(map(sector_dot, slopes, slopes), np.zeros(len(mu)))
         if filled is None or not filled.by_sector:
             moved, weight = moved.sum(keepdims=True), weight.sum(keepdims=True)
         shift = np.where(weight > 1e-14, moved / np.maximum(weight, 1e-14), 0.0)[:, None, None]
@@ -81,12 +81,8 @@ class Iterate:
         if filled is not None:
             levels = (block - shift * number).diagonal(axis1=1, axis2=2).real
             errors.append(np.maximum(0, np.sign(excess) * levels) * (np.abs(excess) == 0.5))
-        squares = sum(map(_sector_dot, errors, errors), np.zeros(len(mu)))
+        squares = sum(map(sector_dot, errors, errors), np.zeros(len(mu)))
         return float(np.sqrt(squares).sum()), float(mu[0] + shift.flat[0])
-
-
-def _sector_dot(left: Array, right: Array) -> Array:
-    return np.vecdot(left.reshape(len(left), -1), right.reshape(len(left), -1)).real
 
 
 def parabola(start: Iterate, end: Iterate) -> tuple[float, float]:

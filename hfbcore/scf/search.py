@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.space import Space, inner, norm, populations, resized
+from hfbcore.discrete.space import Space, degeneracies, inner, norm, populations, resized
 from hfbcore.scf import starts
 from hfbcore.scf.aufbau import fill
 from hfbcore.scf.classic import admissible
@@ -114,7 +114,7 @@ class Search:
         if at.space is self.space:
             return 1e-9 * at.scale
         weights = at.state.diagonal(axis1=1, axis2=2).real * at.space.kinetic_levels
-        last = weights[:, -at.space.size // 4 :].sum(axis=1) @ (2.0 * np.arange(len(weights)) + 1)
+        last = weights[:, -at.space.size // 4 :].sum(axis=1) @ degeneracies(len(weights))
         return float(10 * last + 1e-7 * at.scale)
 
     def _known(self, at: Iterate) -> bool:
@@ -186,7 +186,7 @@ def lowest_hf(
 ) -> Outcome:
     search = Search(space, run, particles, branch)
     if isinstance(particles, np.ndarray):
-        shells = (particles / (4 * np.arange(space.sectors) + 2)).max()
+        shells = (particles / (2 * degeneracies(space.sectors))).max()
         search.ladder = [size for size in search.ladder if size > 2 * shells or size == space.size]
     if start is not None:
         search.descend(admissible(start.real, particles))
