@@ -16,7 +16,7 @@ from hfbcore.arrays import Array, composite_gauss
 @cache
 def _lobatto_polynomials(order: int) -> Array:
     """Legendre coefficients, by column, of the Lagrange polynomials on Gauss-Lobatto nodes."""
-    inner = legendre.legroots(legendre.legder([0] * order + [1]))
+    inner = np.sort(legendre.legroots(legendre.legder([0] * order + [1])).real)
     return np.linalg.inv(legendre.legvander(np.r_[-1, inner, 1], order))
 
 
