@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: paper beyond test test-slurm test-install lint bench campaign error-bars reference pins
+.PHONY: paper beyond test test-slurm test-wheel test-oldest test-install lint bench campaign error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -16,6 +16,12 @@ test: $(READY)
 
 test-slurm: $(READY)
 	$(BIN)/pytest -q -m slurm
+
+test-wheel: $(READY)
+	.ci/wheel newest
+
+test-oldest: $(READY)
+	.ci/wheel oldest
 
 test-install: $(READY)
 	$(BIN)/pytest -q -m installed

@@ -1,35 +1,34 @@
 """Nothing is lost: crashes, kills, damaged files, a full disk, two runs at once."""
 
 import errno
-import json
 import os
+import re
 import resource
 import shutil
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import pytest
 
 import hfbcore
-from hfbcore.point import make_point
-from hfbsweep import solving, store
-from tests.support import DATA, ROOT, command, environment, run, table
+from tests.support import ROOT, command, environment, run, table
 from tests.test_workflow import SMALL, counts, write
 
-# Python runs this at start-up in every job, and so lets a test plant faults in the solver.
-SABOTAGE = """
-import os, sys
-if "solve" in sys.orig_argv:
-    import hfbcore
-    real = hfbcore.solve
-    def solve(values):
-        if values["a"] == 11: raise RuntimeError("planted")
-        if values["a"] == 12: os.kill(os.getpid(), 9)
-        return real(values)
-    hfbcore.solve = solve
-"""
+
+def plant(folder, *faults):
+    """Faults in the solver, by the file that Python runs at the start of every job."""
+    lines = [
+        "import os, sys",
+        'if "solve" in sys.orig_argv:',
+        "    import hfbcore",
+        "    real, attempt = hfbcore.solve, sys.orig_argv[-1]",
+        "    def solve(values):",
+        *(f"        {fault}" for fault in faults),
+        "        return real(values)",
+        "    hfbcore.solve = solve",
+    ]
+    (folder / "sitecustomize.py").write_text("\n".join(lines))
 
 
 def records(folder):
@@ -49,7 +48,11 @@ def start(folder, *arguments, **options):
 
 
 def test_failed_points_are_flagged_and_crashed_ones_tried_again(tmp_path):
-    (tmp_path / "sitecustomize.py").write_text(SABOTAGE)
+    plant(
+        tmp_path,
+        'if values["a"] == 11: raise RuntimeError("planted")',
+        'if values["a"] == 12: os.kill(os.getpid(), 9)',
+    )
     (tmp_path / "p.csv").write_text("a,max_iterations\n10,\n11,\n12,\n13,3\n14,\n")
     write(tmp_path / "s.yaml", s=SMALL | {"points": "p.csv", "plot": "hf_energy"})
     output = run("hfbsweep", "s.yaml", cwd=tmp_path, PYTHONPATH=str(tmp_path))
@@ -141,7 +144,7 @@ def test_editing_the_solver_recomputes_and_restyling_does_not(tmp_path):
     options = ["--cores", 2, "--configfile", "s.yaml"]
     run("snakemake", *options, cwd=tmp_path)
     for file, rules in (
-        ("workflow/hfbsweep/style.py", {"plots"}),
+        ("workflow/hfbsweep/reporting/style.py", {"plots"}),
         ("hfbcore/scf/newton.py", {"solve", "gather", "tables", "plots"}),
     ):
         with (tmp_path / file).open("a") as stream:
@@ -152,11 +155,61 @@ def test_editing_the_solver_recomputes_and_restyling_does_not(tmp_path):
         } == rules
 
 
-def test_a_record_of_format_1_still_opens(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    key = store.point_key(make_point(SMALL))
-    today = solving.solve_point(key, SMALL)["record"]
-    shutil.copy(DATA / "record_format_1.json", store.record_path(key))
-    stored = store.load(key)
-    assert stored == json.loads(Path(DATA / "record_format_1.json").read_text())
-    assert stored["record"]["hfb_energy"] == pytest.approx(today["hfb_energy"], abs=1e-9)
+def test_ctrl_c_says_what_was_solved(tmp_path):
+    write(tmp_path / "s.yaml", s=SMALL | {"a": {"from": 10, "to": 30, "count": 600}})
+    process = start(tmp_path, "s.yaml", "--cores", 2, preexec_fn=as_in_a_terminal)
+    while len(records(tmp_path)) < 5 and process.poll() is None:
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGINT)
+    output = process.communicate()[0]
+    assert process.returncode and "Traceback" not in output and "see reports" not in output
+    assert counts(output) == (len(records(tmp_path)), 0) and "left for the next run" in output
+
+
+def as_in_a_terminal():
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+@pytest.mark.parametrize("death", ["os.kill(os.getpid(), 9)", "raise MemoryError"])
+def test_a_solver_that_lacks_memory_is_tried_again_with_more(tmp_path, death):
+    plant(tmp_path, f'if values["a"] == 12 or (values["a"], attempt) == (11, "1"): {death}')
+    write(tmp_path / "s.yaml", s=SMALL | {"a": [10, 11, 12], "plot": "hf_gap"})
+    output = run("hfbsweep", "s.yaml", "--retries", 1, cwd=tmp_path, PYTHONPATH=str(tmp_path))
+    first, second = sorted(set(map(int, re.findall(r"mem_mb=(\d+)", output))))
+    assert second == pytest.approx(2 * first, abs=1)
+    rows = table(tmp_path, "s")
+    assert rows.hf_status.tolist() == ["converged", "converged", "failed"]
+    assert "memory" in rows.warnings[2]
+
+
+def test_a_failed_row_goes_once_another_study_has_solved_its_point(tmp_path):
+    plant(tmp_path, 'if values["a"] == 11: raise RuntimeError')
+    write(tmp_path / "x.yaml", x=SMALL | {"a": [10, 11], "plot": "hf_gap"})
+    write(tmp_path / "y.yaml", y=SMALL | {"a": [11, 12], "plot": "hf_gap"})
+    run("hfbsweep", "x.yaml", "reports/x/table.csv", cwd=tmp_path, PYTHONPATH=str(tmp_path))
+    assert table(tmp_path, "x").hf_status.tolist() == ["converged", "failed"]
+    run("hfbsweep", "y.yaml", "reports/y/table.csv", cwd=tmp_path)
+    assert counts(run("hfbsweep", "x.yaml", "reports/x/table.csv", cwd=tmp_path)) == (0, 2)
+    assert table(tmp_path, "x").hf_status.tolist() == ["converged"] * 2
+
+
+def test_a_record_that_shows_late_reaches_the_table(tmp_path):
+    """As on NFS: the job's marker is there, and its record is not yet."""
+    hide = """
+if "gather" in sys.orig_argv:
+    import pathlib, threading
+    [record] = pathlib.Path("results/records").rglob("*.json")
+    record.rename("hidden")
+    if os.environ["DELAY"]: threading.Timer(3, os.rename, ["hidden", record]).start()
+"""
+    for delay, status in (("", "failed"), ("3", "converged")):
+        folder = write(tmp_path / status / "s.yaml", s=SMALL).parent
+        (folder / "sitecustomize.py").write_text("import os, sys" + hide)
+        words = ["s.yaml", "reports/s/table.csv", "--latency-wait", 30 if delay else 0]
+        run("hfbsweep", *words, cwd=folder, PYTHONPATH=str(folder), DELAY=delay)
+        assert table(folder, "s").hf_status.tolist() == [status]
+    [solved] = records(folder)
+    shutil.copy(solved, tmp_path / "failed" / solved.relative_to(folder))
+    run("hfbsweep", "s.yaml", "reports/s/table.csv", cwd=tmp_path / "failed")
+    assert table(tmp_path / "failed", "s").equals(table(folder, "s"))

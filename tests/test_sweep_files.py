@@ -8,10 +8,11 @@ import pytest
 import yaml
 
 from hfbcore.errors import InputError
-from hfbsweep import reference, zeros
+from hfbsweep import reference
 from hfbsweep.axes import axis_values
-from hfbsweep.cost import Cost, split_by_cost
-from hfbsweep.store import failure
+from hfbsweep.running import zeros
+from hfbsweep.running.cost import Cost, split_by_cost
+from hfbsweep.running.store import failure
 from hfbsweep.sweep_file import load_studies, read_sweep_file
 from tests.support import ROOT
 
@@ -41,7 +42,7 @@ def load(tmp_path):
 
 
 def keys(study):
-    return [entry.key for entry in study.entries]
+    return [entry.key.name for entry in study.entries]
 
 
 @pytest.mark.parametrize(
@@ -65,6 +66,13 @@ def test_spelling_does_not_make_a_new_point(load):
         keys(load(interaction="1/r + 30*exp(-4*r^2) - 20*exp(-r^2)", a=None, kappa=None)) == plain
     )
     assert keys(load(a="20.000001")) != plain != keys(load(tolerance="1e-8"))
+
+
+def test_a_top_level_mapping_may_hold_anchors(load):
+    homes = "base: &base {kappa: 1}\nlists:\n  strong: &strong [20]\n"
+    assert keys(load(homes + sweep_text(kappa=None, a="*strong", **{"<<": "*base"}))) == keys(
+        load()
+    )
 
 
 def test_a_table_is_known_by_its_content(load, tmp_path):
@@ -170,12 +178,18 @@ ALIAS_BOMB = "a0: &a0 [x, x]\n" + "".join(
         (sweep_text().replace("studies", "study"), "did you mean 'studies'"),
         (sweep_text().replace("mine", "Paper"), "rename it"),
         (sweep_text().replace("    a", "\ta"), "line 5: not valid YAML"),
+        (
+            sweep_text() + "find: {zero_of: hf_homo}",
+            "line 10: .* 'find'; indent it under its study",
+        ),
+        (sweep_text() + "two: &two\n  a: 1", "line 10: .* 'two'; indent it under `studies:`"),
+        (sweep_text() + "  plot: {y: hf_gap}", "'plot': this is a key of a study"),
         (ALIAS_BOMB, "aliases expanded"),
         ("a: &a [*a]", "levels of nesting"),
         ("[" * 5000, "nesting"),
         ("#" * 2**21, "larger than the limit"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_bad_files_are_refused(load, text, words):
     with pytest.raises(InputError, match=words):

@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 
+import pandas as pd
 import pytest
 import yaml
 
@@ -105,6 +106,53 @@ def test_bad_input_stops_the_run_before_any_job(tmp_path):
     output = run("hfbsweep", "s.yaml", cwd=tmp_path, expect=2)
     assert "study 'bad'" in output and "Traceback" not in output
     assert not (tmp_path / "results/records").exists()
+
+
+@pytest.mark.parametrize("triggers", [[], ["--rerun-triggers", "mtime"]], ids=["copied", "mtime"])
+def test_what_is_current_follows_from_content(tmp_path, triggers):
+    def sweep(*strengths, options=()):
+        write(tmp_path / "s.yaml", s=SMALL | {"a": list(strengths), "plot": "hf_gap"})
+        if not triggers:
+            shutil.rmtree(tmp_path / ".snakemake", ignore_errors=True)
+        return run("hfbsweep", "s.yaml", *options, *triggers, cwd=tmp_path)
+
+    sweep(10, 20, 30)
+    assert "gather" in sweep(10, 20, options=["-n"]) and len(table(tmp_path, "s")) == 3
+    sweep(10, 20, options=["reports/s/table.csv"])
+    assert table(tmp_path, "s").a.tolist() == [10, 20]
+    (tmp_path / "reports/s/table.csv").write_text("a\n1\n")
+    sweep(10, 20)
+    assert table(tmp_path, "s").a.tolist() == [10, 20]
+    assert "2 points" in (tmp_path / "reports/s/index.html").read_text()
+    assert "Nothing to be done" in sweep(10, 20)
+
+
+def test_a_study_of_the_same_name_is_not_replaced_in_silence(tmp_path):
+    for name, a in (("first", 10), ("second", 20)):
+        write(tmp_path / f"{name}.yaml", s=SMALL | {"a": a})
+        output = run("hfbsweep", f"{name}.yaml", "reports/s/table.csv", cwd=tmp_path)
+        assert ("same name in first.yaml" in output) == (name == "second")
+    assert table(tmp_path, "s").a.tolist() == [20]
+    assert pd.read_csv(tmp_path / "results/replaced/s/table.csv").a.tolist() == [10]
+    assert "both have a study" in run("hfbsweep", "first.yaml", "second.yaml", "-n", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("name", ["sweep.txt", "results/old.yaml", "reports/mine", "all"])
+def test_a_sweep_file_may_have_any_name(tmp_path, name):
+    write(tmp_path / name, s=SMALL)
+    assert "1 points: 1 to solve" in run("hfbsweep", "-n", name, "--cores", 1, cwd=tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--config", "studies:s:n_b=40"], "write 'studies={s: {n_b: 40}}'"),
+        (["-n", "missing.txt"], "check the path"),
+    ],
+)
+def test_bad_arguments_get_one_line(tmp_path, arguments, words):
+    [line] = run("hfbsweep", *arguments, cwd=tmp_path, expect=2).splitlines()
+    assert words in line
 
 
 def test_use_as_a_module(tmp_path):

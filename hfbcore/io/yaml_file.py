@@ -37,6 +37,25 @@ def parse_yaml(text: str, source: str) -> Any:
     return None if root is None else _convert(root, source, 0)
 
 
+def unused_mappings(text: str) -> dict[str, int]:
+    """The line of each top-level mapping or list that no alias uses, whole or in part."""
+    text = text.replace("\u00a0", " ")
+    events: list[Any] = list(yaml.parse(text, _LOADER))
+    root: Any = yaml.compose(text, _LOADER)
+    aliases = {event.anchor for event in events if isinstance(event, yaml.AliasEvent)}
+    used = [
+        event.start_mark.index
+        for event in events
+        if not isinstance(event, yaml.AliasEvent) and getattr(event, "anchor", None) in aliases
+    ]
+    return {
+        key.value: key.start_mark.line + 1
+        for key, node in root.value
+        if isinstance(node, yaml.CollectionNode)
+        and not any(node.start_mark.index <= index < node.end_mark.index for index in used)
+    }
+
+
 def _check_size(text: str, source: str) -> None:
     """Count values as aliases would expand them, without expanding any."""
     anchored: dict[str | None, int] = {}

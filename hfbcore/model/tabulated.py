@@ -23,13 +23,13 @@ class Tabulated(Shape):
 
     def __init__(self, r: Array, values: Array) -> None:
         self.r, self.values = r, values
-        self._digest = hashlib.sha256(np.stack([r, values + 0.0]).tobytes()).hexdigest()[:32]
+        self.digest = hashlib.sha256(np.stack([r, values + 0.0]).tobytes()).hexdigest()[:32]
 
     def __repr__(self) -> str:
-        return f"Tabulated({self._digest})"
+        return f"Tabulated({self.digest})"
 
     def __hash__(self) -> int:
-        return hash(self._digest)
+        return hash(self.digest)
 
     def __eq__(self, other: object) -> bool:
         return repr(self) == repr(other)

@@ -2,19 +2,27 @@
 
 import argparse
 import fcntl
-import json
+import os
+import re
+import shlex
 import sys
 from pathlib import Path
 from typing import IO
 
-from hfbcore.errors import InputError, StorageError
-from hfbcore.io.atomic import write_text
+from hfbcore.errors import InputError, StorageError, quoted
 from hfbcore.version import VERSION
 from hfbsweep import paths
-from hfbsweep.store import digest
+from hfbsweep.running import INTERRUPTED
+from hfbsweep.running.files import digest, write_json
 from hfbsweep.sweep_file import read_sweep_file
 
 _SETS_CORES = ("-c", "-j", "--cores", "--jobs", "--profile")
+_TAKE_YAML = ("--workflow-profile", "--report-metadata")
+# What the workflow makes, and the names of its rules.
+_TARGET = re.compile(
+    r"reports/.*\.(csv|tex|png|pdf|html)|results/(paper\.checked|(jobs|studies)/[0-9a-f]+\.\w+)"
+    r"|all|reports|(paper|tables|plots)_\w+"
+)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -31,23 +39,48 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--directory", "-d", type=Path, default=Path(), help="work in this folder")
     parser.add_argument("--profile", help="slurm, cluster-generic, or the folder of your own")
+    parser.add_argument("--fresh", action="store_true", help="solve every point again")
     parser.add_argument("--version", action="version", version=VERSION)
     return parser
 
 
 def _take_sweep_files(arguments: list[str]) -> list[str]:
-    """YAML files anywhere, but for those that are the value of an option."""
-    options = ("--workflow-profile", "--report-metadata", "--config", "-C")
+    """Every argument that is no option, no option's value and none of the workflow's targets."""
     taken = [
         argument
         for before, argument in zip(["", *arguments], arguments, strict=False)
-        if before not in options
-        and not argument.startswith("-")
-        and (argument.lower().endswith((".yaml", ".yml", ".json")) or not before)
-        and not argument.startswith((f"{paths.REPORTS}/", f"{paths.RESULTS}/"))
+        if before not in _TAKE_YAML
+        and not re.match(r"-|\w+=", argument)
+        and argument.lower().endswith((".yaml", ".yml", ".json"))
+        and not _TARGET.fullmatch(argument)
     ]
     arguments[:] = [argument for argument in arguments if argument not in taken]
+    if any(not argument.startswith("-") and not argument.isdigit() for argument in arguments):
+        from snakemake.cli import get_argument_parser  # only it knows which options take values
+
+        parsed = get_argument_parser().parse_known_intermixed_args(arguments)[0]
+        _check_config(parsed.config or [])
+        for name in parsed.targets:
+            if not _TARGET.fullmatch(os.path.relpath(name)) or _is_own_file(name):
+                taken.append(name)
+                arguments.remove(name)
     return taken
+
+
+def _is_own_file(name: str) -> bool:
+    """A sweep file that happens to be called as a rule is."""
+    return "/" not in name and os.path.isfile(name)
+
+
+def _check_config(entries: list[str]) -> None:
+    for entry in entries:
+        name, equals, value = entry.partition("=")
+        if equals and re.fullmatch(r"[a-zA-Z_][\w-]*\w", name):
+            continue
+        *path, key = re.split(r"[:./]", name)
+        study = ".".join(path[path[:1] == ["studies"] :]) or "STUDY"
+        example = f"studies={{{study}: {{{key}: {value or 'VALUE'}}}}}"
+        raise InputError(f"--config cannot read {quoted(entry)}; write {shlex.quote(example)}")
 
 
 def _lock(path: Path) -> IO[str]:
@@ -63,42 +96,37 @@ def _lock(path: Path) -> IO[str]:
     return stream
 
 
-def main() -> int:
+def _run() -> None:
     options, rest = _parser().parse_known_args()
     files = [Path(name).absolute() for name in (*options.configfile, *_take_sweep_files(rest))]
+    for path in files:
+        read_sweep_file(path)
     # Snakemake reads only UTF-8, so it gets the files' names and the workflow reads them.
-    pointer = (options.directory / paths.JOBS / f"{digest(files)}.json").absolute()
-    try:
-        for path in files:
-            read_sweep_file(path)
-        write_text(pointer, json.dumps({"sweep_files": list(map(str, files))}))
-    except (InputError, StorageError) as error:
-        print(f"hfbsweep: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    own = [
-        "--snakefile",
-        str(paths.ROOT / "Snakefile"),
-        "--directory",
-        str(options.directory),
-        "--nolock",
-    ]
-    if files:
-        own = ["--configfile", str(pointer), *own]
+    names = list(map(str, files))
+    lock = (options.directory / paths.JOBS / f"{digest(names)}.lock").absolute()
+    pointer = lock.with_suffix(".fresh.json" if options.fresh else ".json")
+    write_json(pointer, {"sweep_files": names, "fresh": options.fresh})
+    own = ["--configfile", str(pointer), "--snakefile", str(paths.ROOT / "Snakefile")]
+    own += ["--directory", str(options.directory), "--nolock", "--rerun-incomplete"]
     if options.profile:
         bundled = paths.ROOT / "profiles" / Path(options.profile).name
-        own += [
-            "--profile",
-            str(bundled)
-            if bundled.is_dir() and not Path(options.profile).exists()
-            else options.profile,
-        ]
+        is_bundled = bundled.is_dir() and not Path(options.profile).exists()
+        own += ["--profile", str(bundled) if is_bundled else options.profile]
     elif not any(argument.startswith(_SETS_CORES) for argument in rest):
         own += ["--cores", "all"]
 
-    from snakemake.cli import (
-        main as snakemake,
-    )  # late: it takes a second, and bad input need not wait
+    import snakemake.cli  # late: it takes a second, and bad input need not wait
 
-    with _lock(pointer.with_suffix(".lock")):
-        snakemake([*own, "--rerun-incomplete", *rest])
+    with _lock(lock):
+        snakemake.cli.main([*own, *rest])
+
+
+def main() -> int:
+    try:
+        _run()
+    except (InputError, StorageError) as error:
+        print(f"hfbsweep: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        return INTERRUPTED
     return 0

@@ -12,4 +12,18 @@ RESULTS = Path("results")
 RECORDS = RESULTS / "records"
 TENSORS = RESULTS / "cache"
 JOBS = RESULTS / "jobs"
+STAMPS = RESULTS / "stamps"
+REPLACED = RESULTS / "replaced"
 REPORTS = Path("reports")
+
+
+def manifest(job: str) -> Path:
+    return JOBS / f"{job}.json"
+
+
+def marker(job: str) -> Path:
+    return JOBS / f"{job}.done"
+
+
+def gathered(study_id: str) -> Path:
+    return RESULTS / "studies" / f"{study_id}.json"

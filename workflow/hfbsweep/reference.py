@@ -7,6 +7,7 @@ from hfbcore.columns import COLUMNS
 from hfbcore.point import NAMED_FORMULAS, Point
 from hfbsweep import paths
 from hfbsweep.layout import PLOT_KEYS
+from hfbsweep.running.rows import VERSION_COLUMN
 from hfbsweep.study import STUDY_KEYS
 
 _SCALAR = {"type": ["number", "string"]}
@@ -99,7 +100,8 @@ def page() -> str:
         for name, field in Point.model_fields.items()
     }
     extra = {
-        "chosen": "in tables: which of `elements`, `order`, `r_max` and `l_max` the solver chose"
+        "chosen": "in tables: which of `elements`, `order`, `r_max` and `l_max` the solver chose",
+        VERSION_COLUMN: "in tables: the release that solved the point",
     }
     return "\n".join(
         [

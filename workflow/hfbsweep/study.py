@@ -12,10 +12,10 @@ from hfbcore.columns import COLUMNS, TEXT_COLUMNS
 from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.point import BASIS_KEYS, KEYS, formula_names, locate_tables, make_point
 from hfbsweep import axes as grid
-from hfbsweep.cost import Cost, estimate_cost
 from hfbsweep.derived import check_columns, check_theory
 from hfbsweep.layout import Plot, plan_plots
-from hfbsweep.store import point_key
+from hfbsweep.running.cost import Cost, estimate_cost
+from hfbsweep.running.keys import Key, point_key
 
 STUDY_KEYS = {
     "points": "a CSV or TSV file with a row for each point; lists and ranges multiply it",
@@ -30,7 +30,7 @@ STUDY_KEYS = {
 class Entry:
     """One row of a study."""
 
-    key: str
+    key: Key
     values: dict[str, Any]  # what the solver is given
     place: dict[str, Any]  # on the axes, and its label
     cost: Cost

@@ -6,18 +6,35 @@ from pathlib import Path
 from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.io.yaml_file import read_yaml
-from hfbsweep.axes import MAX_POINTS, too_many
-from hfbsweep.study import Draft, Study, folder_name
+from hfbcore.io.text import read_text
+from hfbcore.io.yaml_file import MAX_BYTES, parse_yaml, unused_mappings
+from hfbcore.point import KEYS
+from hfbsweep.axes import MAX_POINTS, RANGE_KEYS, too_many
+from hfbsweep.study import STUDY_KEYS, Draft, Study, folder_name
 
 _RESERVED_FOLDERS = ("paper", "readme.md")
 
 
 def read_sweep_file(path: Path) -> dict[str, Any]:
-    config = read_yaml(path)
+    text = read_text(path, MAX_BYTES)
+    config = parse_yaml(text, str(path))
     if not isinstance(config, dict) or not config:
         raise InputError(f"{path} should start with `studies:`, followed by named studies")
+    for key, line in unused_mappings(text).items():
+        if "studies" in config and key not in ("studies", "<<"):
+            raise InputError(
+                f"{path}, line {line}: nothing uses the top-level {quoted(key)}; "
+                + _intent(key, config[key])
+            )
     return config
+
+
+def _intent(key: str, value: Any) -> str:
+    if key in (*STUDY_KEYS, *KEYS) or not isinstance(value, dict) or set(value) <= {*RANGE_KEYS}:
+        return "indent it under its study"
+    if suggestion(key, ["studies"]):
+        return "keep all studies under one `studies:`"
+    return "indent it under `studies:` to run it, or give it an anchor and use that, or remove it"
 
 
 def merged(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:
@@ -52,6 +69,10 @@ def load_studies(
                     "its folder in reports/ is taken, or its name is empty or too long; rename it"
                 )
             taken.add(target)
+            if name in (*STUDY_KEYS, *KEYS) and not (
+                isinstance(study, dict) and study.keys() & {"interaction", "points"}
+            ):
+                raise InputError("this is a key of a study; indent it under that study's name")
             drafts.append(Draft(str(name), study, (folders or {}).get(name, folder)))
     if (count := sum(draft.count for draft in drafts)) > MAX_POINTS:
         raise too_many(count)

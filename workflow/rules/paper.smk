@@ -1,9 +1,6 @@
-PAPER_CODE = session.code("paper/[bcdt]*.py", "tables.py")
-
-
 rule paper_figure:
     input:
-        lambda wildcards: session.gathered(*contents.studies_for(wildcards.item)),
+        lambda wildcards: session.inputs(wildcards.item),
     output:
         report(
             "reports/paper/{item,figure_0[1-9]|figure_1[0-2]}.png",
@@ -20,17 +17,15 @@ rule paper_figure:
     params:
         run=session.command,
         caption=lambda wildcards: contents.FIGURES[wildcards.item].caption,
-        code=session.code("paper/figures.py", "paper/data.py", "style.py"),
+        code=lambda wildcards: session.reports[wildcards.item].code,
+        studies=lambda wildcards: session.gathered(wildcards.item),
     shell:
-        "{params.run} paper {wildcards.item} {input:q} 2> {log:q}"
+        "{params.run} paper {wildcards.item} {params.studies:q} 2> {log:q}" + STAMP
 
 
 rule paper_table:
     input:
-        studies=lambda wildcards: session.gathered(
-            *contents.studies_for(wildcards.item)
-        ),
-        published=session.published,
+        lambda wildcards: session.inputs(wildcards.item),
     output:
         report(
             "reports/paper/{item,table_[1-4]}.csv",
@@ -47,15 +42,15 @@ rule paper_table:
     params:
         run=session.command,
         caption=lambda wildcards: contents.TABLES[wildcards.item].caption,
-        code=PAPER_CODE,
+        code=lambda wildcards: session.reports[wildcards.item].code,
+        studies=lambda wildcards: session.gathered(wildcards.item),
     shell:
-        "{params.run} paper {wildcards.item} {input.studies:q} 2> {log:q}"
+        "{params.run} paper {wildcards.item} {params.studies:q} 2> {log:q}" + STAMP
 
 
 rule paper_check:
     input:
-        studies=session.gathered(*contents.CHECKED),
-        published=session.published,
+        lambda wildcards: session.inputs("check"),
     output:
         report(
             "reports/paper/check.csv",
@@ -71,16 +66,15 @@ rule paper_check:
     params:
         run=session.command,
         caption="Every published number beside ours, with its tolerance and status.",
-        code=PAPER_CODE,
+        code=lambda wildcards: session.reports["check"].code,
+        studies=lambda wildcards: session.gathered("check"),
     shell:
-        "{params.run} paper check {input.studies:q} 2> {log:q}"
+        "{params.run} paper check {params.studies:q} 2> {log:q}" + STAMP
 
 
 rule paper_page:
     input:
-        expand("reports/paper/{item}.png", item=contents.FIGURES),
-        studies=session.gathered(*contents.CHECKED),
-        published=session.published,
+        lambda wildcards: session.inputs("page"),
     output:
         "reports/paper/index.html",
     log:
@@ -90,20 +84,18 @@ rule paper_page:
         "../../envs/environment.yaml"
     params:
         run=session.command,
-        code=[PAPER_CODE, session.code("pages.py", "templates/*")],
+        code=lambda wildcards: session.reports["page"].code,
+        studies=lambda wildcards: session.gathered("page"),
     shell:
-        "{params.run} paper page {input.studies:q} 2> {log:q}"
+        "{params.run} paper page {params.studies:q} 2> {log:q}" + STAMP
 
 
 rule paper_verdict:
     """Fails on any FAIL, once the page that shows it is safely written."""
     input:
-        "reports/paper/index.html",
-        "reports/paper/check.csv",
-        expand("reports/paper/{item}.csv", item=contents.TABLES),
-        studies=session.gathered(*contents.CHECKED),
+        lambda wildcards: session.inputs("verdict"),
     output:
-        touch("results/paper.checked"),
+        "results/paper.checked",
     log:
         "results/logs/verdict.log",
     localrule: True
@@ -111,5 +103,7 @@ rule paper_verdict:
         "../../envs/environment.yaml"
     params:
         run=session.command,
+        code=lambda wildcards: session.reports["verdict"].code,
+        studies=lambda wildcards: session.gathered("verdict"),
     shell:
-        "{params.run} paper verdict {input.studies:q} 2> {log:q}"
+        "{params.run} paper verdict {params.studies:q} 2> {log:q}" + STAMP

@@ -1,28 +1,29 @@
 rule solve:
     """A batch of points, or a search for zeros, into the store of records."""
     input:
-        lambda wildcards: session.job(wildcards.job).needs,
+        lambda wildcards: session.needs(wildcards.job),
     output:
         "results/jobs/{job}.done",
     log:
         "results/logs/solve_{job}.log",
-    priority: lambda wildcards: 1 + int(session.job(wildcards.job).cost.seconds)
+    priority: lambda wildcards: 1 + int(session.cost(wildcards.job).seconds)
     conda:
         "../../envs/environment.yaml"
-    threads: lambda wildcards: session.job(wildcards.job).cost.threads
+    threads: lambda wildcards: session.cost(wildcards.job).threads
     resources:
-        mem_mb=lambda wildcards, attempt: session.memory_mb(wildcards.job, attempt),
-        runtime=lambda wildcards, attempt: session.minutes(wildcards.job, attempt),
+        mem_mb=lambda wildcards, attempt: session.cost(wildcards.job).memory_mb(attempt),
+        runtime=lambda wildcards, attempt: session.cost(wildcards.job).minutes(attempt),
+        attempt=lambda wildcards, attempt: attempt,
     params:
         run=session.command,
     shell:
-        "{params.run} solve {wildcards.job} {output:q} 2> {log:q}"
+        "{params.run} solve {wildcards.job} {resources.attempt} 2> {log:q}"
 
 
 rule gather:
     """A study's rows and zeros, from the store."""
     input:
-        lambda wildcards: session.job(session.plan.gathering[wildcards.study]).needs,
+        lambda wildcards: session.needs(session.plan.gathering[wildcards.study]),
     output:
         "results/studies/{study}.json",
     log:
@@ -33,6 +34,5 @@ rule gather:
     params:
         run=session.command,
         manifest=lambda wildcards: session.plan.gathering[wildcards.study],
-        code=session.code("gather.py", "rows.py", "zeros.py", "derived.py"),
     shell:
         "{params.run} gather {params.manifest} {output:q} 2> {log:q}"

@@ -1,11 +1,11 @@
 # Rules are made for each study, because each has its own set of plots.
-for study_id, study in session.plan.studies.items():
+for study_id, study in session.studies.items():
 
     rule:
         name:
             f"tables_{study_id}"
         input:
-            session.gathered(study.name),
+            lambda wildcards, name=f"tables_{study_id}": session.inputs(name),
         output:
             report(
                 [
@@ -23,15 +23,15 @@ for study_id, study in session.plan.studies.items():
             "../../envs/environment.yaml"
         params:
             run=session.command,
-            code=session.code("tables.py"),
+            code=session.reports[f"tables_{study_id}"].code,
         shell:
-            "{params.run} tables {input:q} 2> {log:q}"
+            "{params.run} tables {input:q} 2> {log:q}" + STAMP
 
     rule:
         name:
             f"plots_{study_id}"
         input:
-            session.gathered(study.name),
+            lambda wildcards, name=f"plots_{study_id}": session.inputs(name),
         output:
             report(
                 [f"reports/{study.folder}/{plot.name}.png" for plot in study.plots],
@@ -48,8 +48,6 @@ for study_id, study in session.plan.studies.items():
             "../../envs/environment.yaml"
         params:
             run=session.command,
-            code=session.code(
-                "plots.py", "profiles.py", "style.py", "*page*.py", "templates/*"
-            ),
+            code=session.reports[f"plots_{study_id}"].code,
         shell:
-            "{params.run} page {input:q} 2> {log:q}"
+            "{params.run} page {input:q} 2> {log:q}" + STAMP

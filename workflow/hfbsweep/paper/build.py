@@ -4,6 +4,7 @@ import sys
 from collections import Counter
 from typing import Any
 
+from hfbcore.io.atomic import write_text
 from hfbsweep import paths
 from hfbsweep.paper import contents
 from hfbsweep.paper.check import CHECK_COLUMNS, compare
@@ -15,8 +16,8 @@ FOLDER = paths.REPORTS / "paper"
 def make(item: str, studies: list[dict[str, Any]]) -> None:
     data = Data(studies)
     if item in contents.FIGURES:
-        from hfbsweep import style
         from hfbsweep.paper.figures import DRAW
+        from hfbsweep.reporting import style
 
         style.save(DRAW[item](data), FOLDER / item)
     elif item == "verdict":
@@ -26,9 +27,9 @@ def make(item: str, studies: list[dict[str, Any]]) -> None:
 
 
 def _tabulate(item: str, data: Data) -> None:
-    from hfbsweep.pages import write_page
     from hfbsweep.paper.tables import build_table, digits, write_table
-    from hfbsweep.tables import write_csv
+    from hfbsweep.reporting.pages import write_page
+    from hfbsweep.reporting.tables import write_csv
 
     if item in contents.TABLES:
         write_table(build_table(item, data), FOLDER / item)
@@ -55,4 +56,6 @@ def _verdict(data: Data) -> None:
         f"{counts['differs']} differ for known reasons and {counts['FAIL']} fail; "
         f"see {FOLDER / 'check.csv'}"
     )
-    sys.exit(bool(counts["FAIL"]))
+    if counts["FAIL"]:
+        sys.exit(1)
+    write_text(paths.RESULTS / "paper.checked", "")

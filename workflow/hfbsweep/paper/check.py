@@ -6,7 +6,7 @@ from typing import Any
 from hfbcore.io.text import to_number
 from hfbsweep import paths
 from hfbsweep.paper.data import Data, Solved, largest_repulsive_strength
-from hfbsweep.rows import Row, is_trusted
+from hfbsweep.running.rows import Row, is_trusted
 
 SETTINGS = ("interaction", "particles", "n_b", "r_max", "l_max", "kappa")
 CHECK_COLUMNS = [

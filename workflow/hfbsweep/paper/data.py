@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfbsweep.rows import Row
+from hfbsweep.running.rows import Row
 
 
 class Solved(NamedTuple):

@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from hfbcore.arrays import Array
 from hfbsweep.paper.check import published_rows
 from hfbsweep.paper.data import Data, Solved, largest_repulsive_strength, nuclear_force
-from hfbsweep.rows import is_trusted
-from hfbsweep.style import BLACK, BLUE, GREEN, GREY, PURPLE, VERMILION, label
+from hfbsweep.reporting.style import BLACK, BLUE, GREEN, GREY, PURPLE, VERMILION, label
+from hfbsweep.running.rows import is_trusted
 
 _ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
     "roothaan": ("Roothaan", {"color": BLUE, "marker": "o", "ms": 4, "mfc": "none", "lw": 0.8}),

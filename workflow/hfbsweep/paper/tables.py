@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from hfbcore.io.atomic import write_text
 from hfbsweep.paper.check import compare
 from hfbsweep.paper.data import Data
-from hfbsweep.rows import Row
-from hfbsweep.tables import write_csv
+from hfbsweep.reporting.tables import write_csv
+from hfbsweep.running.rows import Row
 
 _KEYS = {
     "table_1": ["r_max", "roothaan"],

@@ -8,14 +8,16 @@ import yaml
 
 from hfbcore.io.atomic import write_text
 from hfbcore.point import KEYS
-from hfbsweep import paths, style
+from hfbcore.version import VERSION
+from hfbsweep import paths
 from hfbsweep.layout import Plot
-from hfbsweep.pages import write_page
-from hfbsweep.plots import draw
-from hfbsweep.profiles import draw_point
-from hfbsweep.rows import is_trusted
+from hfbsweep.reporting import style
+from hfbsweep.reporting.pages import write_page
+from hfbsweep.reporting.plots import draw
+from hfbsweep.reporting.profiles import draw_point
+from hfbsweep.reporting.tables import crossing_columns
+from hfbsweep.running.rows import VERSION_COLUMN, is_trusted
 from hfbsweep.study import folder_name
-from hfbsweep.tables import crossing_columns
 
 MAX_ROWS = 1000
 _HEADLINE = [
@@ -50,6 +52,7 @@ def write_study_page(study: dict[str, Any]) -> None:
             )
     wanted = [*study["axes"], *_HEADLINE, *study["columns"], *(y for plot in plots for y in plot.y)]
     wanted += [key for row in rows for key in (row["chosen"] or "").split()]
+    wanted += [VERSION_COLUMN] * any(row[VERSION_COLUMN] not in (VERSION, None) for row in rows)
     fixed = {
         key: value
         for key, value in rows[0].items()

@@ -6,6 +6,7 @@ from hfbcore.columns import COLUMNS
 from hfbsweep.derived import with_columns
 
 Row = dict[str, Any]
+VERSION_COLUMN = "hfbcore_version"
 
 
 def make_row(

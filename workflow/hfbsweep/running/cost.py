@@ -1,11 +1,14 @@
 """What a point will take, roughly, and batches of about equal cost."""
 
+import math
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from hfbcore.point import Point
+if TYPE_CHECKING:
+    from hfbcore.point import Point
 
 _THREADED_FROM = 1000  # basis functions
+_LARGEST_BATCH = 500  # points, so that a job's manifest does not grow with the sweep
 
 
 class Cost(NamedTuple):
@@ -13,8 +16,15 @@ class Cost(NamedTuple):
     memory_gb: float
     threads: int
 
+    def memory_mb(self, attempt: int) -> int:
+        """What a job asks for: a margin over the estimate, doubled on each retry."""
+        return math.ceil((500 + 1500 * self.memory_gb) * 2 ** (attempt - 1))
 
-def estimate_cost(point: Point) -> Cost:
+    def minutes(self, attempt: int) -> int:
+        return math.ceil((5 + 5 * self.seconds / 60) * 3 ** (attempt - 1))
+
+
+def estimate_cost(point: "Point") -> Cost:
     """Fitted to one core of a 2025 server."""
     pairs = point.theory == "hfb"
     if point.basis == "auto":
@@ -43,7 +53,9 @@ def split_by_cost(costs: Sequence[Cost], target: float) -> Iterator[slice]:
     start, seconds = 0, 0.0
     for index, cost in enumerate(costs):
         if index > start and (
-            seconds + cost.seconds > target or cost.threads != costs[start].threads
+            seconds + cost.seconds > target
+            or cost.threads != costs[start].threads
+            or index - start == _LARGEST_BATCH
         ):
             yield slice(start, index)
             start, seconds = index, 0.0

@@ -10,11 +10,10 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from hfbcore.io.atomic import write_text
 from hfbcore.version import VERSION
-from hfbsweep import paths
 
 
 def write_page(path: Path, template: str, solver: str, **content: Any) -> None:
-    loader = FileSystemLoader(paths.PACKAGE / "templates")
+    loader = FileSystemLoader(Path(__file__).with_name("templates"))
     environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
     environment.filters |= {"cell": cell, "embedded": lambda name: _embedded(path.with_name(name))}
     write_text(

@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hfbsweep import style
-from hfbsweep.rows import is_trusted
+from hfbsweep.reporting import style
+from hfbsweep.running.rows import is_trusted
 
 
 def draw_point(name: str, study: dict[str, Any]) -> Figure:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from hfbsweep.rows import Row, is_trusted, make_row
+from hfbsweep.running.rows import Row, is_trusted, make_row
 
 _ZERO_TOLERANCE = 1e-8  # relative, along the axis
 _EDGE_TOLERANCE = 1e-5  # the same for a jump or an edge, which only bisection finds

@@ -1,0 +1,55 @@
+#!/bin/sh
+# hfbsweep's status command: status.sh [sbatch|qsub|bsub] JOB prints running, success or failed.
+# JOB is what the submit command printed.
+#
+# A job that the scheduler has forgotten counts as a success: Snakemake then looks for its
+# output, and tries again without it. A scheduler that does not answer is asked again later.
+
+if [ $# -gt 1 ]; then
+    submit=$1
+    shift
+else
+    submit=$(command -v qsub || command -v sbatch || command -v bsub)
+fi
+number=$(printf '%s\n' "$1" | sed 's/^[^0-9]*\([0-9]*\).*/\1/')
+
+slurm() {
+    case $1 in *\;*) cluster=--clusters=${1#*;} ;; esac
+    case $(squeue --noheader --states=all --format=%T $cluster --jobs="$number" 2>&1 && echo .) in
+        *COMPLETED* | *"Invalid job id"* | .) echo success ;;
+        *FAIL* | *CANCELLED* | *TIMEOUT* | *OUT_OF_MEMORY* | *PREEMPTED* | *DEADLINE*) echo failed ;;
+        *) echo running ;;
+    esac
+}
+
+pbs() {
+    answer=$(qstat -f "$1" 2>&1)
+    case $answer in *"has finished"*) answer=$(qstat -x -f "$1" 2>&1) ;; esac # PBS Pro's history
+    case $answer in
+        *"job_state = "[CFX]*xit_status" = "[!0]*) echo failed ;;
+        *"job_state = "[CFX]* | *"Unknown Job"* | *"has finished"*) echo success ;;
+        *) echo running ;;
+    esac
+}
+
+grid_engine() {
+    case $(qstat -j "$number" 2>&1) in
+        *"do not exist"*) echo success ;;
+        *"error reason"*) echo failed ;;
+        *) echo running ;;
+    esac
+}
+
+lsf() {
+    case $(bjobs -noheader -o stat "$number" 2>&1) in
+        DONE* | *"is not found"*) echo success ;;
+        EXIT* | ZOMBI*) echo failed ;;
+        *) echo running ;;
+    esac
+}
+
+case ${submit##*/} in
+    sbatch) slurm "$1" ;;
+    bsub) lsf ;;
+    *) if [ -n "$SGE_ROOT" ]; then grid_engine; else pbs "$1"; fi ;;
+esac

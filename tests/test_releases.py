@@ -1,0 +1,126 @@
+"""What users wrote and stored with a release goes on working."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import hfbcore
+from hfbcore.point import make_point
+from hfbsweep.running import corrections, solving, store
+from hfbsweep.running.keys import point_key
+from hfbsweep.running.store import Store
+from tests.support import DATA, run, table
+from tests.test_workflow import SMALL, counts
+
+RELEASE = DATA / "release_1_0_0"
+STORED = SMALL | {"n_b": 12, "a": 12}  # one of its points
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.rglob("*.json")}
+
+
+def test_a_program_and_a_state_of_release_1_0_0(folder):
+    printed = json.loads(subprocess.check_output([sys.executable, "program.py"]))
+    for name, values in json.loads((RELEASE / "program.json").read_text()).items():
+        assert printed[name] == pytest.approx(values, rel=1e-6), name
+
+
+def test_a_sweep_and_a_store_of_release_1_0_0(folder):
+    targets = [f"reports/{study}/table.csv" for study in ("strength", "own_names", "wrong")]
+    output = run("hfbsweep", "sweep.yaml", *targets, cwd=folder)
+    assert counts(output) == (0, 5) and "more solves" not in output
+    for study in ("strength", "own_names"):
+        old, new = table(RELEASE, study), table(folder, study)
+        pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True)
+        assert set(new.hfbcore_version) == {"1.0.0"}
+
+    assert counts(run("hfbsweep", "sweep.yaml", targets[0], "--fresh", cwd=folder)) == (2, 0)
+    fresh = table(folder, "strength")
+    assert set(fresh.hfbcore_version) == {hfbcore.__version__}
+    assert fresh.hfb_energy.tolist() == pytest.approx(
+        table(RELEASE, "strength").hfb_energy.tolist(), rel=1e-9
+    )
+    assert contents(RELEASE / "results").items() <= contents(folder / "results").items()
+
+
+@pytest.mark.parametrize(
+    ("point", "names"),
+    [
+        (STORED, ("5c4de0747c7d654a3771d1a5", "f0ad17dacb43357fdb094fda")),
+        (
+            {
+                "particles": 2,
+                "interaction": "exp(-r)/r",
+                "external": "-tanh(r)",
+                "theory": "hf",
+                "filling": "s2",
+            },
+            ("5cf9c132b375e3a3efc86367", "6b08f584befbce9f01336959"),
+        ),
+    ],
+)
+def test_keys_never_change(point, names):
+    assert point_key(make_point(point)) == names
+
+
+def test_a_key_ignores_defaults_and_spelling():
+    point = {"particles": 8, "interaction": "1/r", "theory": "hf", "filling": "s2 p6"}
+    same = point | {"kinetic": 1, "external": "0", "filling": "p6 s2.0", "accuracy": 1e-5}
+    assert point_key(make_point(point)).name == point_key(make_point(same)).name
+
+
+def test_a_table_file_is_not_looked_for_in_release_1_0_0(tmp_path):
+    (tmp_path / "v").write_text("1,4\n2,3\n3,1\n4,0")
+    assert point_key(make_point(SMALL | {"external": {"table": tmp_path / "v"}})).name_1_0 is None
+
+
+def test_records_pass_between_releases_but_not_to_or_from_edited_code(folder, monkeypatch):
+    def become(version, code):
+        monkeypatch.setattr(store, "VERSION", version)
+        monkeypatch.setattr(store, "solver_digest", lambda: code * 12)
+        return Store.open()
+
+    def versions(opened):
+        return [getattr(opened.load(key), "version", None) for key in keys]
+
+    points = [STORED, SMALL, SMALL | {"a": 21}]
+    keys = [point_key(make_point(point)) for point in points]
+    solving.solve_point(become("1.9.0", "a"), keys[1], points[1])
+    edited = become("1.9.0", "b")
+    assert versions(edited) == [None] * 3
+    solving.solve_point(edited, keys[2], points[2])
+    assert versions(become("1.2.0", "c")) == ["1.0.0", None, None]
+
+    monkeypatch.setitem(store.COLUMNS, "hf_novelty", "")
+    later = become("1.10.0", "d")
+    assert versions(later) == ["1.0.0", "1.9.0", None]
+    assert later.load(keys[0]).record["hf_novelty"] is None
+    assert versions(Store.open(inherit=False)) == versions(Store.open(fresh=True)) == [None] * 3
+
+    wrong = corrections.Correction("1.5.0", lambda record: record["l_max"] == 1, "a sign")
+    monkeypatch.setattr(corrections, "CORRECTIONS", [wrong])
+    assert versions(later) == [None, "1.9.0", None] and later.correction(keys[0]) == "a sign"
+
+
+def test_a_record_of_format_1_still_opens(folder):
+    key, own = point_key(make_point(SMALL)), Store.open()
+    solving.solve_point(own, key, SMALL)
+    today = own.load(key).record
+    shutil.copy(DATA / "record_format_1.json", own.path(key))
+    stored, written = own.load(key), json.loads((DATA / "record_format_1.json").read_text())
+    assert (
+        written["record"].items() <= stored.record.items() and stored.details == written["details"]
+    )
+    assert stored.record["hfb_energy"] == pytest.approx(today["hfb_energy"], abs=1e-9)

@@ -1,0 +1,103 @@
+"""A study's rows and zeros, collected from the store into the one file that reports read."""
+
+import os
+import time
+from collections import Counter
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from hfbcore.version import source_digest
+from hfbsweep import paths
+from hfbsweep.running import zeros
+from hfbsweep.running.files import digest, write_json
+from hfbsweep.running.keys import Key
+from hfbsweep.running.records import Records
+from hfbsweep.running.rows import VERSION_COLUMN, Row, is_trusted, make_row
+from hfbsweep.running.stamps import write_stamp
+from hfbsweep.running.store import Store, solver_digest
+
+_DETAILS_UP_TO = 300  # points
+_POLL_SECONDS = 0.5
+
+
+def recipe(study: dict[str, Any], records: Records) -> str:
+    """All that a gathered file follows from: the study, the records seen, and the code."""
+    code = source_digest(
+        "**/gather.py", "**/rows.py", "**/zeros.py", "**/derived.py", root=paths.PACKAGE
+    )
+    return digest((study, sorted(records.seen.items()), code, solver_digest()))
+
+
+def write_gathered(manifest: dict[str, Any], output: str) -> None:
+    study, store = manifest["study"], manifest["store"]
+    entries, columns = study["entries"], study["columns"]
+    keys = [Key(*entry["key"]) for entry in entries]
+    records = Records(store, manifest["copies"])
+    deadline = time.monotonic() + manifest["latency"]
+    rows, details = [], []
+    for key, entry in zip(keys, entries, strict=True):
+        stored = records.fetch(key, entry["values"])
+        if not stored.version and _appears(store, key, deadline):
+            stored = records.fetch(key, entry["values"])
+        row = make_row(entry["values"], entry["place"], stored.record, columns)
+        row.setdefault(VERSION_COLUMN, stored.version or None)
+        rows.append(row)
+        details.append(stored.details if len(entries) <= _DETAILS_UP_TO else {})
+    # The searches have run already, so this only retraces their steps in the store.
+    crossings = [
+        row
+        for line in zeros.lines(study["find"], entries)
+        for row in zeros.find_zeros(line, records, columns)
+    ]
+    gathered = {key: value for key, value in study.items() if key != "entries"} | {
+        "solver": solver_digest(),
+        "places": [entry["place"] for entry in entries],
+        "rows": rows,
+        "details": details,
+        "crossings": crossings,
+        "notes": _notes(rows, crossings, study["axes"]),
+    }
+    write_json(Path(output), gathered)
+    write_stamp(recipe(study, records), [output])
+
+
+def _appears(store: Store, key: Key, deadline: float) -> bool:
+    """On NFS a record may show later than the marker of the job that wrote it."""
+    while time.monotonic() < deadline:
+        time.sleep(_POLL_SECONDS)
+        for folder in store.path(key).parents[1::-1]:
+            with suppress(OSError):
+                os.listdir(folder)  # makes the client forget that the file was missing
+        if store.load(key):
+            return True
+    return False
+
+
+def _notes(rows: list[Row], crossings: list[Row], axes: list[str]) -> list[str]:
+    notes = []
+    flagged = Counter(
+        row["hf_status"] if row["hf_status"] != "converged" else row["hfb_status"]
+        for row in rows
+        if not is_trusted(row)
+    )
+    if flagged:
+        kinds = ", ".join(f"{count} {status}" for status, count in sorted(flagged.items()))
+        retry = "; failed points are tried again on the next run" if "failed" in flagged else ""
+        notes.append(
+            f"{flagged.total()} of {len(rows)} points are not converged ({kinds}); "
+            f"see the status and warnings columns{retry}"
+        )
+    odd = [row for row in crossings if row[row["along"]] is None]
+    for row in odd[:8]:
+        keys = [key for key in axes if row.get(key) not in (None, "none")]
+        place = ", ".join(f"{key} = {row[key]}" for key in keys)
+        notes.append(
+            f"{row['zero_of']} along {row['along']}: {row['kind']}"
+            + (f" at {place}" if place else "")
+        )
+    if len(odd) > 8:
+        notes.append(f"{len(odd) - 8} more searches found no zero; see the page")
+    if jumps := sum(row["kind"] == "jump" for row in crossings):
+        notes.append(f"{jumps} sign changes are jumps, not zeros; see `kind` in crossings.csv")
+    return notes

@@ -1,0 +1,98 @@
+"""What the rules run: `python -m hfbsweep.running.jobs KIND ARGUMENT ...`.
+
+Each kind imports only what it needs, since start-up is most of a short job. Standard output
+goes to the user's terminal and standard error to the job's log.
+"""
+
+import json
+import os
+import signal
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from hfbcore.errors import StorageError
+from hfbsweep import paths
+from hfbsweep.running import INTERRUPTED
+from hfbsweep.running.files import write_json
+from hfbsweep.running.stamps import write_stamp
+
+
+def _read(path: str | Path) -> Any:
+    return json.loads(Path(path).read_bytes())
+
+
+def _manifest(name: str) -> dict[str, Any]:
+    from hfbsweep.running.store import Store, solver_digest
+
+    manifest = _read(paths.manifest(name))
+    if manifest["solver"] != solver_digest():
+        print("hfbsweep: hfbcore's code has changed since this job was planned; run again")
+        sys.exit(1)
+    return dict(manifest, store=Store(*manifest["store"]))
+
+
+def solve(name: str, attempt: str) -> None:
+    """A batch of points, or the searches for zeros along some lines."""
+    from hfbsweep.running.keys import Key
+    from hfbsweep.running.solving import Solver
+    from hfbsweep.running.zeros import Line, find_zeros
+
+    manifest = _manifest(name)
+    solver = Solver(manifest["store"], manifest["copies"])
+    points = [(Key(*key), values) for key, values in manifest.get("points", [])]
+
+    def say(words: str) -> None:
+        print(f"hfbsweep: {manifest['study']}: {words}", flush=True)
+
+    solver.solve(points, lambda done: say(f"{done} of {len(points)} points in this batch"))
+    for line in manifest.get("lines", []):
+        find_zeros(Line(**line), solver, manifest["columns"])
+    if solver.killed and int(attempt) <= manifest["retries"]:
+        # Only a job that fails is tried again. The last attempt leaves `failed` rows instead.
+        say(f"{solver.killed} solves were killed; the job is tried again with more memory")
+        sys.exit(1)
+    write_json(paths.marker(name), {"solved": solver.solved})
+
+
+def gather(name: str, output: str) -> None:
+    from hfbsweep.running.gather import write_gathered
+
+    write_gathered(_manifest(name), output)
+
+
+def tables(gathered: str) -> None:
+    from hfbsweep.reporting.tables import write_tables
+
+    write_tables(_read(gathered))
+
+
+def page(gathered: str) -> None:
+    from hfbsweep.reporting.study_page import write_study_page
+
+    write_study_page(_read(gathered))
+
+
+def paper(item: str, *gathered: str) -> None:
+    from hfbsweep.paper import build
+
+    build.make(item, [_read(path) for path in gathered])
+
+
+def stamp(recipe: str, *files: str) -> None:
+    write_stamp(recipe, files)
+
+
+_KINDS: dict[str, Callable[..., None]] = {
+    job.__name__: job for job in (solve, gather, tables, page, paper, stamp)
+}
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, lambda *_: sys.exit(INTERRUPTED))
+    os.environ.setdefault("HFBCORE_CACHE", str(paths.TENSORS.absolute()))
+    try:
+        _KINDS[sys.argv[1]](*sys.argv[2:])
+    except StorageError as error:
+        print(f"hfbsweep: {error}")
+        sys.exit(1)

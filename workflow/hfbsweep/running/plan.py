@@ -1,0 +1,136 @@
+"""The jobs of a run: batches of the points that the store lacks, and the studies to gather again.
+
+A job reads only its manifest, and leaves a marker that carries no results, so Snakemake may
+delete it freely. Names are hashes, so a user's text never reaches a wildcard or a shell.
+"""
+
+from collections import Counter
+from dataclasses import asdict, astuple, dataclass
+from typing import Any
+
+from hfbsweep import paths
+from hfbsweep.running import zeros
+from hfbsweep.running.cost import Cost, batch_seconds, split_by_cost
+from hfbsweep.running.files import digest, write_json
+from hfbsweep.running.gather import recipe
+from hfbsweep.running.records import Records, table_copies, write_table_copies
+from hfbsweep.running.stamps import is_current
+from hfbsweep.running.store import Store, solver_digest
+from hfbsweep.study import Entry, Study
+
+_SOLVES_PER_ZERO = 10
+_MOST_LINES = 50  # in one job, so that its manifest does not grow with the sweep
+
+
+@dataclass(frozen=True)
+class Job:
+    work: dict[str, Any]
+    cost: Cost
+    needs: tuple[str, ...] = ()  # the names of jobs
+
+
+class Plan:
+    def __init__(self, studies: dict[str, Study], store: Store) -> None:
+        self.store = store
+        self.jobs: dict[str, Job] = {}
+        self.gathering: dict[str, str] = {}  # the last job of each study that is out of date
+        self.missing: dict[str, Entry] = {}
+        self._copies: dict[str, str] = {}
+        self._batch_of: dict[str, str] = {}
+        looked_up = {study_id: self._look_up(study) for study_id, study in studies.items()}
+        self.points = len({name for records in looked_up.values() for name in records.seen})
+        self._target = batch_seconds(sum(entry.cost.seconds for entry in self.missing.values()))
+        for study_id, study in studies.items():
+            self._add_study(study_id, study, looked_up[study_id])
+
+    def corrections(self) -> Counter[str]:
+        """How many stored results are solved again, for each reason."""
+        reasons = (self.store.correction(entry.key) for entry in self.missing.values())
+        return Counter(filter(None, reasons))
+
+    def write_manifests(self, retries: int, latency: float) -> None:
+        shared = {
+            "solver": solver_digest(),
+            "store": astuple(self.store),
+            "retries": retries,
+            "latency": latency,
+        }
+        write_table_copies(self._copies)
+        for name, job in self.jobs.items():
+            write_json(paths.manifest(name), shared | {"cost": job.cost} | job.work)
+        (paths.RECORDS / self.store.own).mkdir(parents=True, exist_ok=True)
+
+    def _look_up(self, study: Study) -> Records:
+        records = Records(self.store)
+        for entry in study.entries:
+            if not records.fetch(entry.key, entry.values).solved:
+                self.missing[entry.key.name] = entry
+        return records
+
+    def _add_study(self, study_id: str, study: Study, records: Records) -> None:
+        entries = [{"key": e.key, "values": e.values, "place": e.place} for e in study.entries]
+        content = {
+            key: getattr(study, key) for key in ("name", "config", "axes", "find", "columns")
+        }
+        content |= {"entries": entries, "plots": [asdict(plot) for plot in study.plots]}
+        copies = table_copies([entry.values for entry in study.entries])
+        shared = {"id": study_id, "study": study.name, "copies": copies}
+        open_lines = [
+            line
+            for line in zeros.lines(study.find, entries)
+            if not self._is_searched(line, records, study.columns)
+        ]
+        needs = self._add_batches(study, shared)
+        needs += self._add_searches(study, shared, open_lines)
+        if needs or not is_current(recipe(content, records), [str(paths.gathered(study_id))]):
+            self._copies |= copies
+            self.gathering[study_id] = self._add(shared | {"study": content}, Cost(0, 0, 1), needs)
+
+    def _is_searched(self, line: zeros.Line, records: Records, columns: dict[str, Any]) -> bool:
+        """Whether the store holds every solve that the search along this line takes."""
+        if any(entry["key"].name in self.missing for entry in line.entries):
+            return False
+        unsolved = records.unsolved
+        zeros.find_zeros(line, records, columns)
+        return records.unsolved == unsolved
+
+    def _add_batches(self, study: Study, shared: dict[str, Any]) -> tuple[str, ...]:
+        wanted = {
+            e.key.name: self.missing[e.key.name]
+            for e in study.entries
+            if e.key.name in self.missing
+        }
+        new = sorted((e for name, e in wanted.items() if name not in self._batch_of), key=_tensors)
+        for part in split_by_cost([entry.cost for entry in new], self._target):
+            batch = new[part]
+            seconds, memory, threads = zip(*(entry.cost for entry in batch), strict=True)
+            copies = table_copies([entry.values for entry in batch])
+            self._copies |= copies
+            work = {"points": [(entry.key, entry.values) for entry in batch], "copies": copies}
+            name = self._add(shared | work, Cost(sum(seconds), max(memory), max(threads)))
+            self._batch_of |= dict.fromkeys((entry.key.name for entry in batch), name)
+        return tuple(sorted({self._batch_of[name] for name in wanted}))
+
+    def _add_searches(
+        self, study: Study, shared: dict[str, Any], lines: list[zeros.Line]
+    ) -> tuple[str, ...]:
+        worst = Cost(*map(max, zip(*(entry.cost for entry in study.entries), strict=True)))
+        each = _SOLVES_PER_ZERO * worst.seconds
+        size = max(1, min(int(batch_seconds(len(lines) * each) / each), _MOST_LINES))
+        names = []
+        for start in range(0, len(lines), size):
+            part = lines[start : start + size]
+            keys = {entry["key"].name for line in part for entry in line.entries}
+            batches = sorted({self._batch_of[key] for key in keys if key in self._batch_of})
+            work = shared | {"lines": list(map(vars, part)), "columns": study.columns}
+            names.append(self._add(work, worst._replace(seconds=len(part) * each), tuple(batches)))
+        return tuple(names)
+
+    def _add(self, work: dict[str, Any], cost: Cost, needs: tuple[str, ...] = ()) -> str:
+        name = digest((astuple(self.store), work))
+        self.jobs[name] = Job(work, cost, needs)
+        return name
+
+
+def _tensors(entry: Entry) -> tuple[Any, ...]:
+    return tuple(entry.values[key] or 0 for key in ("n_b", "elements", "order", "r_max", "l_max"))

@@ -1,0 +1,60 @@
+"""What Snakemake was asked for: the paper or some sweep files, and the run's options."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hfbsweep import paths
+from hfbsweep.axes import as_flag
+from hfbsweep.running.files import digest
+from hfbsweep.study import Study
+from hfbsweep.sweep_file import load_studies, merged, read_sweep_file
+
+
+@dataclass
+class Request:
+    studies: dict[str, Study] = field(default_factory=dict)  # by an id that is safe in a wildcard
+    is_paper: bool = False
+    fresh: bool = False
+    files: dict[str, Path] = field(default_factory=dict)  # the sweep file of each study, by name
+    warnings: list[str] = field(default_factory=list)
+
+
+def read_request(workflow: Any, config: dict[str, Any]) -> Request:
+    request, settings = Request(), workflow.config_settings
+    if settings.configfiles and config == settings.overwrite_config:
+        # `hfbsweep` passes only the names of its files.
+        files = config.get("sweep_files", settings.configfiles)
+        request.fresh = "sweep_files" in config and config.get("fresh") is True
+        content = merged(_read_strictly(files, request), settings.config)
+        folder = Path.cwd()
+    else:  # no file, or a module's own config
+        content, last = dict(config), [Path(path).absolute() for path in workflow.configfiles][-1:]
+        folder = last[0].parent if last else Path.cwd()
+        if last and isinstance(config.get("studies"), dict):
+            request.files = dict.fromkeys(config["studies"], last[0])
+    if not isinstance(content.get("fresh"), dict):  # a mapping is the home of an anchor
+        request.fresh |= as_flag(content.pop("fresh", False), "fresh")
+    request.is_paper = set(content) <= {"paper"}
+    if request.is_paper:
+        path = Path(content.get("paper") or paths.ROOT / "config" / "paper.yaml")
+        content, folder = read_sweep_file(path), path.parent
+    folders = {name: path.parent for name, path in request.files.items()}
+    for study in load_studies(content, folder, folders):
+        request.studies[digest((request.is_paper, study.folder))[:12]] = study
+    return request
+
+
+def _read_strictly(files: list[str], request: Request) -> dict[str, Any]:
+    """Again, because Snakemake lets a repeated key win in silence."""
+    content: dict[str, Any] = {}
+    for path in (Path(file).absolute() for file in files):
+        own = read_sweep_file(path)
+        content = merged(content, own)
+        for name in own["studies"] if isinstance(own.get("studies"), dict) else []:
+            if (first := request.files.setdefault(name, path)) != path:
+                request.warnings.append(
+                    f"warning: {first.name} and {path.name} both have a study {name!r}, so the "
+                    "second one's keys override the first's; rename one to have both"
+                )
+    return content

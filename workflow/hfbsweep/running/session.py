@@ -1,0 +1,186 @@
+"""What the Snakefile asks of Python: the plan for this run, and how its jobs are called."""
+
+import atexit
+import os
+import re
+import shlex
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from hfbcore.errors import InputError
+from hfbsweep import paths
+from hfbsweep.running import INTERRUPTED
+from hfbsweep.running.cost import Cost
+from hfbsweep.running.files import read_json
+from hfbsweep.running.plan import Plan
+from hfbsweep.running.reports import Owner, paper_reports, study_reports
+from hfbsweep.running.request import Request, read_request
+from hfbsweep.running.store import Store
+
+_STATUS_SCRIPT = "status.sh"  # in profiles/cluster-generic
+
+
+class Session:
+    def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
+        self._workflow, self._begun = workflow, False
+        self.command = _command(workflow)
+        with _plain_errors():
+            # A cluster's node reads this workflow again for each job, and needs none of the sweep.
+            request = Request() if _is_solve_job() else read_request(workflow, config)
+            self.studies, self.is_paper = request.studies, request.is_paper
+            self.reports = (paper_reports if self.is_paper else study_reports)(self.studies)
+            self.plan = Plan({}, Store(""))
+            if workflow.is_main_process:
+                self._plan(request)
+
+    def _plan(self, request: Request) -> None:
+        # The paper is the code's check, so it takes nothing from other releases.
+        plan = self.plan = Plan(self.studies, Store.open(not self.is_paper, request.fresh))
+        self._owners = [
+            Owner(study, request.files[study.name])
+            for study in self.studies.values()
+            if study.name in request.files
+        ]
+        self._warnings = [*request.warnings, *filter(None, (o.warning() for o in self._owners))]
+        missing = len(plan.missing)
+        _say(f"{plan.points} points: {missing} to solve, {plan.points - missing} stored")
+        for reason, count in plan.corrections().items():
+            _say(f"solving {count} of an earlier release's results again: {reason}")
+        _say(*self._warnings)
+
+    def targets(self) -> list[str]:
+        """Every file by name, so that one that was deleted is made again."""
+        return [name for report in self.reports.values() for name in report.outputs]
+
+    def stale_studies(self) -> str:
+        """A pattern for their ids. No rule matches the others, so nothing can make them again."""
+        return "|".join(self.plan.gathering) or "none"
+
+    def inputs(self, report: str) -> list[str]:
+        self._begin()
+        return self.reports[report].inputs
+
+    def gathered(self, report: str) -> list[str]:
+        return [name for name in self.reports[report].inputs if name.endswith(".json")]
+
+    def needs(self, job: str) -> list[str]:
+        self._begin()
+        planned = self.plan.jobs.get(job)
+        return [str(paths.marker(name)) for name in planned.needs] if planned else []
+
+    def cost(self, job: str) -> Cost:
+        if job in self.plan.jobs:
+            return self.plan.jobs[job].cost
+        return Cost(*(read_json(paths.manifest(job)) or {"cost": (0, 0, 1)})["cost"])
+
+    def _begin(self) -> None:
+        """Snakemake has its graph and its execution settings only once it asks for inputs."""
+        workflow, plan = self._workflow, self.plan
+        if self._begun or not workflow.is_main_process:
+            return
+        self._begun = True
+        stale = [paths.marker(job) for job in plan.jobs] + list(map(paths.gathered, plan.gathering))
+        workflow.dag.forcefiles.update(map(str, stale))
+        workflow.dag.forcefiles.update(
+            report.outputs[0] for report in self.reports.values() if not report.is_current()
+        )
+        settings = workflow.execution_settings
+        if settings is None or workflow.output_settings.dryrun:
+            return
+        with _plain_errors():
+            plan.write_manifests(settings.retries, settings.latency_wait)
+            for owner in self._owners:
+                owner.claim()
+        if Path(workflow.main_snakefile).resolve().parent in (paths.ROOT, paths.ROOT / "workflow"):
+            workflow.config_settings.configfiles = []  # or every job would open them
+        _fit_status_command(workflow.executor_settings)
+        # Snakemake calls no handler when it has nothing to do, nor any in a module.
+        atexit.register(self._conclude, Path.cwd(), {path: _time(path) for path in stale})
+
+    def _conclude(self, folder: Path, times_before: dict[Path, int]) -> None:
+        os.chdir(folder)
+        plan = self.plan
+        made = {path for path, time in times_before.items() if _time(path) not in (0, time)}
+        solved = sum(plan.store.is_solved(entry.key) for entry in plan.missing.values())
+        searches = (paths.marker(name) for name, job in plan.jobs.items() if "lines" in job.work)
+        refined = sum(
+            (read_json(path) or {}).get("solved", 0) for path in made.intersection(searches)
+        )
+        left = len(plan.missing) - solved
+        _say(
+            f"solved {solved} points, reused {plan.points - len(plan.missing)}"
+            + (f"; {refined} more solves refined zeros" if refined else "")
+            + (f"; {left} left for the next run" if left else ""),
+            *self._warnings,
+        )
+        unfinished = {id_ for id_ in plan.gathering if paths.gathered(id_) not in made}
+        if self.is_paper:
+            if not unfinished and (page := self.reports["page"]).is_current():
+                _say(f"see {page.outputs[0]}")
+            return
+        for study_id, study in self.studies.items():
+            page = self.reports[f"plots_{study_id}"]
+            if study_id not in unfinished and page.is_current():
+                notes = (read_json(paths.gathered(study_id)) or {}).get("notes", [])
+                _say(*(f"{study.name}: {line}" for line in (*notes, f"see {page.outputs[-1]}")))
+            elif Path(page.outputs[-1]).exists():
+                _say(f"{study.name}: {Path(page.outputs[-1]).parent} is out of date; run again")
+
+
+def _say(*lines: str) -> None:
+    for line in lines:
+        print(f"hfbsweep: {line}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    """Leaves at once, since Snakemake would add a traceback."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        _say(str(error))
+        os._exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        _say("interrupted before any job")
+        os._exit(INTERRUPTED)
+
+
+def _time(path: Path) -> int:
+    return path.stat().st_mtime_ns if path.exists() else 0
+
+
+def _is_solve_job() -> bool:
+    """From the command line: Snakemake hands over its targets only after reading the workflow."""
+    return any(re.fullmatch(r"\w*solve\w*:job=['\"]?[0-9a-f]+['\"]?", word) for word in sys.argv)
+
+
+def _fit_status_command(settings: Any) -> None:
+    """Point the shipped status command at the scheduler that the jobs are submitted to."""
+    script = getattr(settings, "status_cmd", None)
+    if not script or Path(script).name != _STATUS_SCRIPT or "hfbsweep" not in _text(script):
+        return
+    if submit := re.search(r"\b(sbatch|qsub|bsub)\b", settings.submit_cmd):
+        settings.status_cmd = f"sh {shlex.quote(script)} {submit[0]}"
+    else:
+        settings.status_cmd = None
+        _say("warning: give --cluster-generic-status-cmd, or a job that is killed hangs the run")
+
+
+def _text(name: str) -> str:
+    return Path(name).read_text(errors="replace") if os.path.isfile(name) else ""
+
+
+def _command(workflow: Any) -> str:
+    """The start of every job's command, which needs no activated environment.
+
+    -P keeps the user's own files, such as a random.py, from shadowing modules.
+    """
+    if paths.INSTALLED:
+        return f"{shlex.quote(sys.executable)} -P -m hfbsweep.running.jobs"
+    conda = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
+    search = shlex.quote(os.pathsep.join([str(paths.ROOT), str(paths.PACKAGE.parent)]))
+    python = "python" if conda else shlex.quote(sys.executable)
+    return f"PYTHONPATH={search}${{PYTHONPATH:+:$PYTHONPATH}} {python} -P -m hfbsweep.running.jobs"

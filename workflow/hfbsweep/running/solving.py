@@ -1,0 +1,85 @@
+"""Solving points into the store, so that one point's fault costs only that point."""
+
+import multiprocessing
+import sys
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import hfbcore.driver
+from hfbcore.errors import InputError, StorageError
+from hfbsweep.running import INTERRUPTED
+from hfbsweep.running.details import details_of
+from hfbsweep.running.keys import Key
+from hfbsweep.running.records import Records, Values
+from hfbsweep.running.store import Store, Stored, failure
+
+_CANNOT_WRITE, _OUT_OF_MEMORY = 74, 75  # exit codes of the child
+_REPORT_EVERY = 5.0  # seconds
+_FORK = multiprocessing.get_context("fork")
+
+
+def solve_point(store: Store, key: Key, values: Values) -> None:
+    try:
+        result = hfbcore.solve(values)
+        store.save(key, result.record, details_of(result))
+    except (StorageError, MemoryError):
+        raise
+    except Exception as error:
+        traceback.print_exc()  # to the job's log
+        reason = str(error) if isinstance(error, InputError) else f"the solver crashed: {error!r}"
+        store.save(key, failure(values, reason), {})
+
+
+@dataclass
+class Solver(Records):
+    """Records for any point: from the store, or else solved."""
+
+    solved: int = 0
+    killed: int = 0  # solves that more memory may save
+
+    def fetch(self, key: Key, values: Values) -> Stored:
+        if key.name not in self.seen and not self.store.is_solved(key):
+            self.solve([(key, values)], lambda done: None)
+        return super().fetch(key, values)
+
+    def solve(self, points: list[tuple[Key, Values]], report: Callable[[int], None]) -> None:
+        """In a child process, and in another if that dies."""
+        done, new = _FORK.RawValue("q", 0), _FORK.RawValue("q", 0)
+
+        def work() -> None:
+            reported = time.monotonic()
+            try:
+                for key, values in points[done.value :]:
+                    if not self.store.is_solved(key):
+                        new.value += 1
+                        solve_point(self.store, key, self.with_copies(values))
+                    done.value += 1
+                    if time.monotonic() - reported > _REPORT_EVERY:
+                        report(done.value)
+                        reported = time.monotonic()
+            except StorageError as error:
+                print(f"hfbsweep: {error}", flush=True)
+                sys.exit(_CANNOT_WRITE)
+            except MemoryError:
+                sys.exit(_OUT_OF_MEMORY)
+
+        while done.value < len(points):
+            child = _FORK.Process(target=work)
+            child.start()
+            child.join()
+            if child.exitcode in (_CANNOT_WRITE, INTERRUPTED):
+                sys.exit(child.exitcode)
+            if done.value < len(points):
+                key, values = points[done.value]
+                self.store.save(key, failure(values, _cause_of_death(child.exitcode)), {})
+                self.killed += 1
+                done.value += 1
+        self.solved += new.value
+
+
+def _cause_of_death(exit_code: int | None) -> str:
+    if exit_code == _OUT_OF_MEMORY:
+        return "the solver ran out of memory; give it more, or use a smaller basis"
+    return f"the solver's process died (exit code {exit_code}); it may need more memory"

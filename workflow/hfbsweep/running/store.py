@@ -1,0 +1,128 @@
+"""The solved points: a JSON file each, in a folder for each release.
+
+A run writes only to the folder of its own code, and also reads those of earlier releases. The
+first code to run under a version number counts as that release. Any other is edited code, which
+neither takes records from a release nor leaves any to one.
+"""
+
+import re
+import uuid
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from hfbcore.columns import COLUMNS
+from hfbcore.version import VERSION, source_digest
+from hfbsweep import paths
+from hfbsweep.running.corrections import correction_of, release_number
+from hfbsweep.running.files import digest, read_json, write_json
+
+if TYPE_CHECKING:
+    from hfbsweep.running.keys import Key
+
+FORMAT = 1
+_FOLDER_1_0 = "dc85a06f6f41"
+_RELEASE_FOLDER = re.compile(r"(?P<version>\d[^-]*)-[0-9a-f]{12}")
+
+
+@cache
+def solver_digest() -> str:
+    details = source_digest("details.py", root=Path(__file__).parent)
+    return digest((source_digest("**/*.py"), details))[:12]
+
+
+class Stored(NamedTuple):
+    version: str
+    record: dict[str, Any]
+    details: dict[str, Any]
+
+    @property
+    def solved(self) -> bool:
+        """A crash is worth another try. A failure to converge would only repeat."""
+        return bool(self.record["hf_status"] != "failed")
+
+    @property
+    def fingerprint(self) -> str:
+        return digest((self.version, self.record))
+
+
+@dataclass(frozen=True)
+class Store:
+    own: str
+    earlier: tuple[str, ...] = ()  # newest first
+    run: str | None = None  # if given, only the records that this run writes count
+
+    @classmethod
+    def open(cls, inherit: bool = True, fresh: bool = False) -> "Store":
+        names = {path.name for path in paths.RECORDS.glob("*")}
+        releases = {
+            name: release_number(match["version"])
+            for name in names
+            if (match := _RELEASE_FOLDER.fullmatch(name))
+        }
+        if _FOLDER_1_0 in names:
+            releases[_FOLDER_1_0] = (1, 0, 0)
+        own, now = f"{VERSION}-{solver_digest()}", release_number(VERSION)
+        if own not in names and now in releases.values():
+            own, inherit = f"{VERSION}-edited-{solver_digest()}", False
+        earlier = sorted(((n, name) for name, n in releases.items() if n < now), reverse=True)
+        if fresh:
+            return cls(own, run=uuid.uuid4().hex)
+        return cls(own, tuple(name for _, name in earlier if inherit))
+
+    def load(self, key: "Key") -> Stored | None:
+        """The newest result that is still good, or else this code's failure to get one."""
+        if stored := self._read(self.path(key)):
+            return stored
+        stored = self._inherited(key)
+        if stored and not correction_of(stored.version, stored.record):
+            return stored
+        return self._read(self.path(key).with_suffix(".failed"))
+
+    def is_solved(self, key: "Key") -> bool:
+        stored = self.load(key)
+        return stored is not None and stored.solved
+
+    def correction(self, key: "Key") -> str | None:
+        """Why an earlier release's result for this point is not used."""
+        stored = self._inherited(key)
+        return correction_of(stored.version, stored.record) if stored else None
+
+    def save(self, key: "Key", record: dict[str, Any], details: dict[str, Any]) -> None:
+        """A failure has a file of its own, so that it can never replace a result."""
+        content = {"format": FORMAT, "version": VERSION, "record": record, "details": details}
+        path = self.path(key)
+        if record["hf_status"] == "failed":
+            path = path.with_suffix(".failed")
+        write_json(path, content | ({"run": self.run} if self.run else {}))
+
+    def path(self, key: "Key") -> Path:
+        return _path(self.own, key.name)
+
+    def _inherited(self, key: "Key") -> Stored | None:
+        for folder in self.earlier:
+            name = key.name_1_0 if folder == _FOLDER_1_0 else key.name
+            if name and (stored := self._read(_path(folder, name))) and stored.solved:
+                return stored
+        return None
+
+    def _read(self, path: Path) -> Stored | None:
+        match content := read_json(path) or {}:
+            case {
+                "format": int(number),
+                "version": str(version),
+                "record": {"hf_status": str(), "warnings": list()} as record,
+                "details": dict(details),
+            } if number <= FORMAT and self.run in (None, content.get("run")):
+                return Stored(version, dict.fromkeys(COLUMNS) | record, details)
+        return None
+
+
+def _path(folder: str, name: str) -> Path:
+    return paths.RECORDS / folder / name[:2] / f"{name}.json"
+
+
+def failure(values: dict[str, Any], reason: str) -> dict[str, Any]:
+    record = values | dict.fromkeys(COLUMNS) | {"hf_status": "failed", "warnings": [reason]}
+    return record | {"hfb_status": "failed" if values.get("theory") != "hf" else None}
