@@ -1,11 +1,12 @@
 """Times in the unit U: one dense 1000 x 1000 eigenproblem on one thread, timed in this run.
 
-python -m benchmarks.speed [solver] [bases] [literature] [atoms] [paper] [sweeps]
+python -m benchmarks.speed [solver] [bases] [literature] [atoms] [paper] [sweeps] [jobs]
 """
 
 import json
 import multiprocessing
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -28,6 +29,12 @@ GRAVITY = {"particles": 16, "interaction": "gravity", "r_max": 11, "l_max": 1}
 NUCLEAR = {"particles": 4, "interaction": "nuclear", "kappa": 1, "r_max": 3, "l_max": 1}
 _REFERENCES = Path(__file__).parents[1] / "tests" / "reference" / "literature.json"
 LITERATURE = {case["name"]: case for case in json.loads(_REFERENCES.read_text())["literature"]}
+_HFBSWEEP = str(Path(sys.executable).with_name("hfbsweep"))
+_STOP_BEFORE_SOLVING = """
+import os, sys
+if "hfbsweep.running.jobs" in sys.orig_argv:
+    os.fork = lambda: (open("reached", "w"), os._exit(1))
+"""
 
 
 def unit() -> float:
@@ -194,7 +201,7 @@ def atoms(u: float) -> None:
 
 def _wall_time(folder: str, *arguments: str) -> float:
     start = time.perf_counter()
-    command = [str(Path(sys.executable).with_name("hfbsweep")), *arguments, "--cores", "2"]
+    command = [_HFBSWEEP, *arguments, "--cores", "2"]
     environment = {key: value for key, value in os.environ.items() if key != "HFBCORE_CACHE"}
     subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
     return time.perf_counter() - start
@@ -230,8 +237,32 @@ def sweeps(u: float) -> None:
         row(count, *(f"{seconds:.1f}" for seconds in (bare, real, 1.3 * bare + 30, dry)))
 
 
+def _cpu_seconds(command: list[str], folder: str, **extra: str) -> float:
+    before = sum(os.times()[2:4])
+    subprocess.run(command, cwd=folder, env=os.environ | extra, capture_output=True)
+    return sum(os.times()[2:4]) - before
+
+
+def jobs(u: float) -> None:
+    """A cluster's job as Snakemake writes it, up to the moment that it would solve."""
+    heading("points in the sweep", "a job's start-up, CPU seconds", "U")
+    for count in (10_000, 100_000):
+        with tempfile.TemporaryDirectory() as folder:
+            study = NUCLEAR | {"n_b": 20, "a": {"from": 8, "to": 30, "count": count}}
+            Path(folder, "s.yaml").write_text(str({"studies": {"s": study}}))
+            Path(folder, "submit").write_text('cp "$1" job.sh; exit 1')
+            Path(folder, "sitecustomize.py").write_text(_STOP_BEFORE_SOLVING)
+            options = "--profile cluster-generic --retries 0 --jobs 1 --cluster-generic-submit-cmd"
+            _cpu_seconds([_HFBSWEEP, "s.yaml", *options.split(), "sh submit"], folder)
+            script = Path(folder, "job.sh")  # waits for a folder that the run has since removed
+            script.write_text(re.sub(r"--wait-for-files \S+", "", script.read_text()))
+            seconds = min(_cpu_seconds(["sh", "job.sh"], folder, PYTHONPATH=folder) for _ in "123")
+            assert Path(folder, "reached").exists()
+        row(f"{count:,}", f"{seconds:.1f}", f"{seconds / u:.0f}")
+
+
 PARTS: dict[str, Callable[[float], None]] = {
-    part.__name__: part for part in (solver, bases, literature, atoms, paper, sweeps)
+    part.__name__: part for part in (solver, bases, literature, atoms, paper, sweeps, jobs)
 }
 
 if __name__ == "__main__":
