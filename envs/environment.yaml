@@ -7,6 +7,7 @@ dependencies:
   - jinja2=3.1.6
   - matplotlib-base=3.11.2
   - numpy=2.4.6
+  - openpyxl=3.1.5
   - pandas=3.1.2
   - pydantic=2.14.4
   - pyyaml=6.0.5

@@ -1,86 +1,94 @@
-"""Delimited text as spreadsheets and Fortran programs save it."""
+"""A table file as rows of cells. What the rows mean is left to the reader of each kind of table."""
 
 import csv
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
-from hfbcore.errors import InputError
-from hfbcore.io.text import plain, read_text, to_number
+from hfbcore.errors import quoted
+from hfbcore.io.cells import COMMENT, Row, warn
+from hfbcore.io.text import read_bytes, to_text
+from hfbcore.io.workbook import is_workbook, read_sheets
 
 MAX_BYTES = 64 * 2**20
-# A spreadsheet's #DIV/0! or #N/A is a damaged cell, not a comment.
-_HASH = r"#(?![A-Z/0]+[!?]|N/A)"
-_COMMENT = re.compile(rf'^"?({_HASH}|%|!|//).*|\s(!\s|{_HASH}).*')
-_DECIMAL_COMMA = re.compile(r"[+-]?\d*,\d+([ed][+-]?\d+)?", re.IGNORECASE)
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+SAMPLE_ROWS = 2000  # that a delimiter or a sheet is judged by
+_DELIMITERS = ";\t|, "  # on a tie the first wins, so that a lone column keeps its decimal commas
+
+# How much some rows look like the table that is wanted; 0 comes first if not at all.
+Fit = Callable[[list[Row]], tuple[float, ...]]
 
 
-@dataclass(frozen=True)
-class Row:
-    line: int
-    cells: list[str]
+def read_rows(path: Path, fit: Fit) -> list[Row]:
+    """Every row that is not an empty line, by the delimiter or from the sheet that fits."""
+    data = read_bytes(path, MAX_BYTES)
+    if is_workbook(data):
+        rows = _choose_sheet(read_sheets(data, path), path, fit)
+    else:
+        rows = _split_text(to_text(data, path), fit)
+    filled = [row for row in rows if any(row.cells)]
+    margin = min((row.cells.index(row.filled[0]) for row in filled), default=0)
+    return [replace(row, cells=row.cells[margin:]) for row in rows] if margin else rows
 
 
-def read_rows(path: Path) -> list[Row]:
-    """The non-blank, non-comment rows, with decimal commas turned to points."""
-    lines = {
-        number: _COMMENT.sub("", line.strip(" "))
-        for number, line in enumerate(read_text(path, MAX_BYTES).split("\n"), 1)
-    }
-    lines = {n: line for n, line in lines.items() if line.strip() and not line.startswith("sep=")}
-    delimiter = _delimiter(list(lines.values()))
-    rows = [Row(n, _split(line, delimiter, f"{path}, line {n}")) for n, line in lines.items()]
-    rows = [row for row in rows if any(row.cells)]
-    while rows and not any(row.cells[0] for row in rows):
-        rows = [Row(row.line, row.cells[1:]) for row in rows]
-    return _with_decimal_points(rows, path)
+def _choose_sheet(sheets: dict[str, list[Row]], path: Path, fit: Fit) -> list[Row]:
+    name = max(sheets, key=lambda name: fit(sheets[name][:SAMPLE_ROWS])[0] > 0)
+    if others := [quoted(other) for other in sheets if other != name]:
+        warn(path, [], f"sheet {quoted(name)} is read, and not {', '.join(others)}")
+    return sheets[name]
 
 
-def _delimiter(lines: list[str]) -> str:
-    """Titles and footers may hold any punctuation, so the rows with numbers vote."""
-    sample = [re.sub(r'"[^"]*"', "0", line) for line in lines[-200:]]
-    sample = [line for line in sample if re.search(r"\d", line)] or sample
-    for delimiter in ";\t|":
-        if 2 * sum(delimiter in line.strip() for line in sample) > len(sample):
-            return delimiter
-    spaced = sum(bool(re.search(r"[\d.] +[-+\u2212]?[\d.]", line)) for line in sample)
-    commas = sum("," in line for line in sample)
-    one_name = len(lines) > 1 and re.fullmatch(r"[a-z]\w*", lines[0]) and not spaced
-    if one_name and all(_DECIMAL_COMMA.fullmatch(line) or "," not in line for line in lines[1:]):
-        return ";"  # one named column, with decimal commas
-    return "," if commas and 2 * spaced <= len(sample) else " "
+def _split_text(text: str, fit: Fit) -> list[Row]:
+    lines = [line + "\n" for line in text.split("\n")]
+    if declared := re.match(r'\s*"?sep=(.)', text):  # Excel's own first line
+        lines[declared[0].count("\n")] = "\n"
+    offered = _DELIMITERS + (declared[1] if declared and declared[1] != '"' else "")
+    delimiter = max(
+        (each for each in offered if each in text or each == offered[0]),
+        key=lambda each: fit(list(islice(_parse(lines, each), SAMPLE_ROWS))),
+    )
+    return list(_parse(lines, delimiter))
 
 
-def _split(line: str, delimiter: str, place: str) -> list[str]:
-    if delimiter == " ":
-        line = plain(line.replace("\t", " "))
+def _parse(lines: list[str], delimiter: str) -> Iterator[Row]:
+    source = list(map(_blanks_as_spaces, lines)) if delimiter == " " else lines
+    start = 0
+    while start < len(lines):
+        cells, count = _record((source[i] for i in range(start, len(lines))), delimiter)
+        # The quotes of two comments do not pair up.
+        if count > 1 and all(COMMENT.match(lines[i].lstrip()) for i in (start, start + count - 1)):
+            cells = None
+        open_quote = False
+        if cells is None:
+            cells, count = _loose_record(source[start], delimiter), 1
+            open_quote = source[start].count('"') % 2 == 1
+        text = "".join(lines[start : start + count])[:-1]
+        if delimiter == " " and text[-1:].isspace():
+            cells = cells[:-1]
+        if text.strip():
+            yield Row(start + 1, [cell.strip() for cell in cells], text, delimiter, open_quote)
+        start += count
+
+
+def _record(lines: Iterable[str], delimiter: str) -> tuple[list[str] | None, int]:
+    """The first record and its number of lines; no cells if it is not valid CSV."""
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
-        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise InputError(f"{place}: {error}; save the file as CSV") from None
-    # Spreadsheets mark a cell as text with a leading apostrophe or with ="...".
-    cells = [plain(re.sub(r"""^'(.*?)'?$|^="(.*)"$""", r"\1\2", cell)) for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+        return next(reader), reader.line_num
+    except csv.Error:
+        return None, 1
 
 
-def _with_decimal_points(rows: list[Row], path: Path) -> list[Row]:
-    cells = [(row.line, cell) for row in rows for cell in row.cells]
-    commas = [(line, cell) for line, cell in cells if _DECIMAL_COMMA.fullmatch(cell)]
-    if not commas:
-        return rows
-    points = [(line, cell) for line, cell in cells if "." in cell and to_number(cell) is not None]
-    if points or all(_MAYBE_THOUSANDS.fullmatch(cell) for _, cell in commas):
-        line, cell = min(commas, points or commas, key=len)[0]
-        raise InputError(
-            f"{path}, line {line}: cannot tell whether '{cell}' has a decimal mark or a thousands "
-            "mark; write every number with a decimal point and no thousands mark"
-        )
-    return [
-        Row(
-            row.line, [c.replace(",", ".") if _DECIMAL_COMMA.fullmatch(c) else c for c in row.cells]
-        )
-        for row in rows
-    ]
+def _loose_record(line: str, delimiter: str) -> list[str]:
+    """A typed line: spaces may follow a closing quote, and other stray quotes are plain text."""
+    if delimiter == " ":
+        return line.replace("\n", " ").split() + [""] * line[-2:-1].isspace()
+    tidy = re.sub(rf'" +({re.escape(delimiter)}|$)|" +[#!].*', r'"\1', line)
+    return _record([tidy], delimiter)[0] or line.split(delimiter)
+
+
+def _blanks_as_spaces(line: str) -> str:
+    if line.isascii() and "\t" not in line:
+        return line
+    return re.sub(r'("[^"]*")|[^\S\n ]', lambda match: match[1] or " ", line)

@@ -19,6 +19,10 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | r
 
 
 def read_text(path: Path, max_bytes: int) -> str:
+    return to_text(read_bytes(path, max_bytes), path)
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         with path.open("rb") as stream:
             data = stream.read(max_bytes + 1)
@@ -27,6 +31,10 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise InputError(f"cannot read {path}: {reason}; check the path") from None
     if len(data) > max_bytes:
         raise InputError(f"{path} is larger than the limit of {max_bytes // 2**20} MB; split it")
+    return data
+
+
+def to_text(data: bytes, path: Path) -> str:
     text = _decode(data, path)
     if "\0" in text or data.startswith(b"PK\3\4"):
         raise InputError(f"{path} is not a text file; save it as CSV or plain text")
@@ -44,13 +52,15 @@ def _decode(data: bytes, path: Path) -> str:
         lenient = data.decode(encoding, errors="replace")
         damaged = lenient.count("\ufffd")
         if sum(ord(letter) > 127 for letter in lenient) >= 2 * damaged:
+            line = lenient.partition("\ufffd")[0].count("\n") + 1
+            logging.warning("%s, line %d: a byte is not valid text, and is replaced", path, line)
             return lenient
         logging.warning("%s is not UTF-8, so its accents are read as Western European", path)
         return data.decode("cp1252", errors="replace")
 
 
 def plain(text: str) -> str:
-    return text.translate(_PLAIN).strip()
+    return (text if text.isascii() else text.translate(_PLAIN)).strip()
 
 
 def to_number(text: str) -> float | None:

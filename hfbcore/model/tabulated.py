@@ -1,7 +1,6 @@
 """A potential given as a table of r and value."""
 
 import hashlib
-import re
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -9,13 +8,9 @@ from typing import Any
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.errors import InputError, quoted
-from hfbcore.io.rows import Row, read_rows
-from hfbcore.io.text import to_number
+from hfbcore.errors import InputError
+from hfbcore.io.potential_table import read_potential
 from hfbcore.model.shapes import Shape
-
-MIN_ROWS = 4
-_INFINITE = re.compile(r"[+-]?(inf|infinity|nan)|#DIV/0!", re.IGNORECASE)
 
 
 class Tabulated(Shape):
@@ -75,39 +70,6 @@ def read_table(path: Path) -> Tabulated:
 
 @lru_cache(maxsize=64)
 def _read_table(path: Path, _version: tuple[int, ...]) -> Tabulated:
-    found: dict[float, tuple[float, int]] = {}
-    rows = read_rows(path)
-    start = next((index for index, row in enumerate(rows) if not _is_heading(row)), len(rows))
-    if (
-        start
-        and len(rows[start - 1].cells) == 2
-        and to_number(rows[start - 1].cells[1]) is not None
-    ):
-        start -= 1  # a first row whose r is damaged, more likely than a title
-    for row in rows[start:]:
-        place = f"{path}, line {row.line}"
-        numbers = [to_number(cell) for cell in row.cells]
-        if len(numbers) == 2 and numbers[0] == 0 and _INFINITE.fullmatch(row.cells[1]):
-            continue  # a singular core, tabulated from r = 0
-        if len(numbers) != 2 or numbers[0] is None or numbers[1] is None:
-            raise InputError(
-                f"{place}: expected two numbers, r and the value, but read {quoted(row.cells)}; "
-                "keep just those two columns, write decimal points, and start comments with #"
-            )
-        r, value = numbers[0], numbers[1]
-        if r < 0 or not np.isfinite([r, value]).all():
-            raise InputError(f"{place}: r (the first column) must be >= 0, and both must be finite")
-        if found.setdefault(r, (value, row.line))[0] != value:
-            raise InputError(
-                f"{place}: r = {r:g} has another value on line {found[r][1]}; keep one"
-            )
-    if len(found) < MIN_ROWS:
-        raise InputError(f"{path}: a table needs at least {MIN_ROWS} rows of r and value")
-    radii = sorted(found)
-    return Tabulated(np.array(radii), np.array([found[r][0] for r in radii]))
-
-
-def _is_heading(row: Row) -> bool:
-    """It starts with a word, or goes on in words."""
-    numbers = [to_number(cell) is not None for cell in row.cells]
-    return not numbers[0] or (len(numbers) > 2 and not numbers[1])
+    values = read_potential(path)
+    radii = sorted(values)
+    return Tabulated(np.array(radii), np.array([values[r] for r in radii]))

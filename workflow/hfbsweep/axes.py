@@ -1,12 +1,10 @@
-"""The values that a key takes: a list, a range, or the rows of a table."""
+"""The values that a key takes: a list or a range."""
 
 import math
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.io.rows import read_rows
 from hfbcore.io.text import to_number
 from hfbcore.point import as_number
 
@@ -63,7 +61,7 @@ def axis_values(key: str, value: Any) -> list[Any]:
         if isinstance(item, list):
             raise InputError(f"{key} has a list inside its list; use one level")
         for each in _Range(key, item).values() if is_axis(item) else [item]:
-            number = to_number(str(each))
+            number = None if key == "label" else to_number(str(each))
             values[repr(each) if number is None else number] = each
     return list(values.values())
 
@@ -115,37 +113,3 @@ class _Range:
             ]
         inside = [round(v) if self.key in _WHOLE else float(f"{v:.12g}") for v in values[1:-1]]
         return [first, *inside, last][: self.count]
-
-
-def read_points(path: Path, known: set[str]) -> list[tuple[int, dict[str, str]]]:
-    """The line and the filled cells of each row. Lines above the header are titles."""
-    rows = read_rows(path)
-    numeric = (
-        i for i, row in enumerate(rows) if any(to_number(cell) is not None for cell in row.cells)
-    )
-    first_numeric = next(numeric, len(rows))
-    lowered = {name.lower(): name for name in known}
-
-    def names(cells: list[str]) -> list[str]:
-        return [c if c in known else lowered.get(c.lower().replace(" ", "_"), c) for c in cells]
-
-    scores = [len(known.intersection(names(row.cells))) for row in rows[: first_numeric + 10]]
-    start = scores.index(max(scores)) if any(scores) else first_numeric - 1
-    if not 0 <= start < len(rows) - 1:
-        raise InputError(f"{path} needs a header of parameter names, and a row for each point")
-    header = names(rows[start].cells)
-    if repeated := [name for name in header if name and header.count(name) > 1]:
-        raise InputError(
-            f"{path}, line {rows[start].line}: column '{repeated[0]}' comes twice; keep one"
-        )
-    points = []
-    for row in rows[start + 1 :]:
-        cells = {name: cell for name, cell in zip(header, row.cells, strict=False) if cell}
-        if len(row.cells) > len(header) or "" in cells:
-            raise InputError(
-                f"{path}, line {row.line}: a cell has no column name; quote cells that hold the "
-                "separator, and write decimal points"
-            )
-        if names(row.cells) != header:
-            points.append((row.line, cells))
-    return points

@@ -15,7 +15,9 @@ from hfbsweep import axes as grid
 from hfbsweep.cost import Cost, estimate_cost
 from hfbsweep.derived import check_columns, check_theory
 from hfbsweep.layout import Plot, plan_plots
+from hfbsweep.points_table import read_points
 from hfbsweep.store import point_key
+from hfbsweep.table_header import TEXT_KEYS
 
 STUDY_KEYS = {
     "points": "a CSV or TSV file with a row for each point; lists and ranges multiply it",
@@ -86,9 +88,9 @@ class Draft:
 
     def _read_rows(self) -> list[tuple[int, dict[str, str]]]:
         if not isinstance(self.config["points"], str):
-            raise InputError("points should be the name of a CSV or TSV file")
+            raise InputError("points should be the name of a CSV, TSV or .xlsx file")
         path = self.folder / os.path.expanduser(self.config["points"])
-        rows = grid.read_points(path, {*KEYS, "label", *self._parameters([self.given])})
+        rows = read_points(path, self._parameters([self.given]))
         if both := [key for _, row in rows for key in row if grid.is_axis(self.given.get(key))]:
             raise InputError(f"{both[0]} is both an axis and a column of {path.name}; keep one")
         return rows
@@ -140,7 +142,7 @@ class Draft:
 
         pairs = any(entry.values["theory"] == "hfb" for entry in entries)
         known = {*KEYS, *COLUMNS, *parameters, "label", "chosen"}
-        numeric = known - {*TEXT_COLUMNS, *_TEXT_KEYS}
+        numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen"}
         columns = check_columns(self.config.get("columns", {}), numeric, known, pairs)
         numeric |= {name for name, rule in columns.items() if not isinstance(rule, dict)}
         find = [
@@ -165,19 +167,6 @@ class Draft:
             key: _shown(key, given.get(key), values) for key in {*axes, "label"} & {*axes, *given}
         }
         return Entry(point_key(point), values, dict(sorted(place.items())), estimate_cost(point))
-
-
-_TEXT_KEYS = (
-    "interaction",
-    "external",
-    "basis",
-    "theory",
-    "filling",
-    "algorithm",
-    "branch",
-    "label",
-    "chosen",
-)
 
 
 def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:
