@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -121,6 +123,39 @@ def test_a_strength_is_split_off_any_shape_and_any_name_is_a_parameter():
 def test_bad_formulas_are_refused_with_the_reason(formula, words):
     with pytest.raises(hfbcore.InputError, match=words):
         potential(formula)
+
+
+@pytest.mark.parametrize(
+    ("formula", "words"),
+    [
+        ("r⁻¹", "write r⁻¹ as r^-1"),
+        ("sin²(r)", "as sin(x)^2"),
+        ("2(1+r)", "write 2*(...)"),
+        ("2r", "write 2*r"),
+        ("(1+r)(2+r)", "write (...)*(...)"),
+        ("r(1+r)", "write r*(...)"),
+        ("exp(-r)sin(r)", "write (...)*sin"),
+        ("sin r", "write sin(...)"),
+        ("2×r", "write * for a product"),
+        ("2·r", "write * for a product"),
+        ("1÷r", "write / for a quotient"),
+        ("√r", "sqrt(x)"),
+        ("|r - 1|", "abs(x)"),
+        ("exp[-r]", "round brackets"),
+        ("exp(-(r)", "opens 2 brackets and closes 1"),
+        ("V(r) = 1/r", "what follows the ="),
+    ],
+)
+def test_notation_from_print_is_told_how_to_be_written(formula, words):
+    with pytest.raises(hfbcore.InputError, match=re.escape(words)):
+        potential(formula)
+
+
+def test_a_superscript_is_explained_only_where_it_names_no_parameter():
+    assert potential("-exp(-r^2/σ²)", **{"σ²": 4}).terms == ((-1, Gaussian(0.25)),)
+    formulas.check_unset({"a", "V0"})
+    with pytest.raises(hfbcore.InputError, match=r"write r² as r\^2"):
+        formulas.check_unset(formulas.names(formulas.parse("exp(-r²)")))
 
 
 @pytest.mark.parametrize(

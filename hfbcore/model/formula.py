@@ -6,9 +6,11 @@ A tree is a float, a name, or (operation, operand, ...).
 import ast
 import math
 import re
+import unicodedata
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -63,9 +65,22 @@ _ALIASES = {"ln": "log", "heaviside": "step"}
 _TOKEN = re.compile(r"(?P<number>(\d+\.?\d*|\.\d+)([eEdD][+-]?\d+)?)|[^\W\d]\w*")
 _GRAMMAR = "use numbers, names, + - * / ** ^, round brackets and functions such as exp(...)"
 _HINTS = (
-    (r"[<>]", "for r < 2 write step(2 - r)"),
-    (r"\.(csv|tsv|txt|dat)$", "for a file write {table: FILE}"),
+    (r"[<>≤≥]", "for r < 2 write step(2 - r)"),
+    (r"\.(csv|tsv|txt|dat|xlsx)$", "for a file write {table: FILE}"),
+    (r"[×·⋅∙•∗]", "'{}' is not an operator; write * for a product"),
+    (r"[÷∕⁄]", "'{}' is not an operator; write / for a quotient"),
+    (r"[—‐‑‒]", "'{}' is a dash; write - for a minus"),
+    (r"√", "write the root √x as sqrt(x)"),
+    (r"\|", "write |x| as abs(x)"),
+    (r"\\", "LaTeX is not read; " + _GRAMMAR),
+    (r"[][{}]", "'{}' does not group; write round brackets"),
+    (r"=", "write only what follows the ="),
+    (r"\b(np|numpy|math)\.", "leave out '{}'"),
+    (r"\d,\d", "write a decimal point, not a comma; a function takes one argument"),
 )
+_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻"
+_POWER = re.compile(rf"([^\W{_RAISED}]*)([{_RAISED}]+)")
+_FRACTION = re.compile("[¼-¾⅐-⅞]")
 
 
 @lru_cache(maxsize=1024)
@@ -94,7 +109,8 @@ def parse(text: str) -> Tree:
             case ast.BinOp(left=left, op=op, right=right) if type(op) in _SYMBOLS:
                 return (_SYMBOLS[type(op)], convert(left, depth + 1), convert(right, depth + 1))
             case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]):
-                return (_function(tokens[int(name[1:])]), convert(argument, depth + 1))
+                if isinstance(word := tokens[int(name[1:])], str):
+                    return (_function(word), convert(argument, depth + 1))
         raise SyntaxError
 
     source = " ".join(_TOKEN.sub(placeholder, plain(text)).replace("^", "**").split())
@@ -106,8 +122,49 @@ def parse(text: str) -> Tree:
     except (RecursionError, MemoryError, SyntaxError) as error:
         if not isinstance(error, SyntaxError) or "nested" in str(error):
             raise InputError(f"the formula nests deeper than the limit of {MAX_DEPTH}") from None
-        hint = next((hint for pattern, hint in _HINTS if re.search(pattern, text)), _GRAMMAR)
-        raise InputError(f"cannot read the formula {quoted(text)}: {hint}") from None
+        raise InputError(f"cannot read the formula {quoted(text)}: {_cause(plain(text))}") from None
+
+
+def check_unset(unset: Iterable[str]) -> None:
+    """Explain a name without a value that is really notation. With a value, r² is a parameter."""
+    for name in sorted(unset):
+        if hint := _typeset(name):
+            raise InputError(f"cannot read {quoted(name)}: {hint}")
+
+
+def _cause(text: str) -> str:
+    """Why a formula does not parse, and what to write."""
+    for pattern, hint in _HINTS:
+        if found := re.search(pattern, text):
+            return hint.replace("{}", found[0])
+    if text.count("(") != text.count(")"):
+        return f"it opens {text.count('(')} brackets and closes {text.count(')')}; pair them up"
+    return _typeset(text) or _missing_operator(text) or _GRAMMAR
+
+
+def _typeset(text: str) -> str:
+    if found := _FRACTION.search(text):
+        fraction = unicodedata.normalize("NFKC", found[0]).replace("⁄", "/")
+        return f"write {found[0]} as ({fraction}), and * for a product"
+    if not (found := _POWER.search(text)):
+        return ""
+    base, power = found[1], plain(unicodedata.normalize("NFKC", found[2]))
+    if base in FUNCTIONS:
+        inverse = power == "-1" and "a" + base in FUNCTIONS
+        return f"write {found[0]}(x) as " + (f"a{base}(x)" if inverse else f"{base}(x)^{power}")
+    return f"a superscript is not a power; write {found[0]} as {base}^{power}"
+
+
+def _missing_operator(text: str) -> str:
+    words = [found[0] for found in re.finditer(rf"{_TOKEN.pattern}|\S", text)]
+    for left, right in pairwise(words):
+        if left in FUNCTIONS or left in _ALIASES:
+            if right != "(":
+                return f"'{left}' is a function; write {left}(...)"
+        elif (left == ")" or _TOKEN.match(left)) and (right == "(" or _TOKEN.match(right)):
+            left, right = left.replace(")", "(...)"), "(...)" if right == "(" else right
+            return f"a product needs its *; write {left}*{right}"
+    return ""
 
 
 def _leaf(token: Tree) -> Tree:
@@ -116,11 +173,13 @@ def _leaf(token: Tree) -> Tree:
     return math.pi if token in ("pi", "π") else token
 
 
-def _function(token: Tree) -> str:
-    name = _ALIASES.get(str(token), str(token))
+def _function(word: str) -> str:
+    name = _ALIASES.get(word, word)
     if name not in FUNCTIONS:
-        hint = suggestion(name, FUNCTIONS) or f"; for a product write {name}*(...)"
-        raise InputError(f"unknown function '{name}'{hint}")
+        check_unset([name])
+        hint = suggestion(name, FUNCTIONS)
+        product = f"{' For' if hint else '; for'} a product write {name}*(...)"
+        raise InputError(f"unknown function '{name}'{hint}{product}")
     return name
 
 
