@@ -233,6 +233,7 @@ def test_studies_that_share_a_table_name_its_unused_column_once(saved, caplog):
         ("V,r\n" + each("{v},{r}"), ""),
         ("V (MeV)  r (fm)\n" + each("{v} {r}"), ""),
         ("# energy distance\n" + each("{v},{r}"), ""),
+        (each("{r}\u00a0{v}"), ""),
         ("V vs r\n" + each("{r} {v}"), ""),
         ("Energy curve\n" + each("{r} {v}"), "under 'Energy' is read as r"),
         ("W(r);bond length\nMeV;fm\n" + each("{v};{r}"), ""),

@@ -45,7 +45,8 @@ def _split_text(text: str, fit: Fit) -> list[Row]:
         lines[declared[0].count("\n")] = "\n"
     offered = _DELIMITERS + (declared[1] if declared and declared[1] != '"' else "")
     delimiter = max(
-        (each for each in offered if each in text or each == offered[0]),
+        # A lone column has no delimiter, and any blank counts as a space.
+        (each for each in offered if each in text or each in "; "),
         key=lambda each: fit(list(islice(_parse(lines, each), SAMPLE_ROWS))),
     )
     return list(_parse(lines, delimiter))
