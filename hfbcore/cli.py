@@ -10,7 +10,7 @@ from typing import Any
 from tqdm import tqdm
 
 import hfbcore
-from hfbcore.errors import InputError, StorageError, quoted
+from hfbcore.errors import InputError, StorageError, printed_warnings, quoted
 from hfbcore.io.yaml_file import parse_yaml, read_yaml
 from hfbcore.point import Point, locate_tables, make_point
 
@@ -89,7 +89,8 @@ def _solve(options: argparse.Namespace) -> int:
 def main(arguments: list[str] | None = None) -> int:
     options = _parser().parse_intermixed_args(arguments)
     try:
-        return _solve(options)
+        with printed_warnings("hfbcore"):
+            return _solve(options)
     except (InputError, StorageError) as error:
         print(f"hfbcore: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else 1

@@ -1,7 +1,23 @@
 """The errors that users are meant to read: one line, with the place and the remedy."""
 
 import difflib
-from collections.abc import Iterable
+import logging
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+log = logging.getLogger("hfbcore")  # for what was read, but may not be what was meant
+
+
+@contextmanager
+def printed_warnings(command: str) -> Iterator[None]:
+    """Give the log's lines the look of a command's own."""
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter(f"{command}: warning: %(message)s"))
+    log.handlers, log.propagate = [handler], False
+    try:
+        yield
+    finally:
+        log.handlers, log.propagate = [], True
 
 
 class InputError(ValueError):

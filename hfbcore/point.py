@@ -98,7 +98,9 @@ class Point(BaseModel):
     theory: Annotated[Literal["hf", "hfb"], _Word] = _key(
         "hfb", "hf, or hfb, which solves HF first"
     )
-    filling: str | None = _key(None, "HF only: the particles in each sector, as in s4 p6")
+    filling: str | None = _key(
+        None, "HF only: the particles by sector or shell, as in s4 p6 or 1s2 2s2 2p6"
+    )
     algorithm: Annotated[Literal["auto", "oda", "roothaan"], _Word] = _key(
         "auto", "auto, or the paper's oda or roothaan"
     )
@@ -219,6 +221,7 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
 
 def _formula_parameters(known: dict[str, Any], others: dict[str, Any]) -> dict[str, float]:
     used = formula_names(known)
+    formula.check_unset(used.keys() - others.keys())
     for name, (key, _) in used.items():
         if name == str(known[key]).strip() and name not in others:
             hint = suggestion(name, NAMED_FORMULAS) or "; give gravity, nuclear or a formula in r"

@@ -131,6 +131,8 @@ def test_the_command_exits_3_and_still_prints(capsys):
         ({"order": 4}, "belongs to basis lobatto"),
         ({"interaction": "gravty"}, "did you mean 'gravity'"),
         ({"interaction": "nuclear"}, "uses 'a', which has no value"),
+        ({"interaction": "r²"}, "write r² as r^2"),
+        ({"interaction": "2(1+r)"}, "write 2*(...)"),
         ({"kappa": 1}, "no formula uses"),
         ({"algorithm": "diis"}, "'auto', 'oda' or 'roothaan'"),
         ({"filling": "s4 p12"}, "add theory: hf"),

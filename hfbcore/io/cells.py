@@ -1,13 +1,12 @@
 """What every kind of table shares: its rows, and the numbers and comments in their cells."""
 
-import logging
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
 
-from hfbcore.errors import InputError
+from hfbcore.errors import InputError, log
 from hfbcore.io.text import plain, to_number
 
 MAX_LINES_NAMED = 8
@@ -136,4 +135,4 @@ def warn(path: Path, rows: Sequence[Row], message: str) -> None:
 
 @lru_cache(maxsize=1024)
 def _warn_once(message: str, _version: int) -> None:
-    logging.warning("%s", message)
+    log.warning("%s", message)

@@ -1,11 +1,10 @@
 """Bytes to text, and text to numbers: the one place where input is decoded."""
 
 import codecs
-import logging
 import re
 from pathlib import Path
 
-from hfbcore.errors import InputError
+from hfbcore.errors import InputError, log
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -53,9 +52,9 @@ def _decode(data: bytes, path: Path) -> str:
         damaged = lenient.count("\ufffd")
         if sum(ord(letter) > 127 for letter in lenient) >= 2 * damaged:
             line = lenient.partition("\ufffd")[0].count("\n") + 1
-            logging.warning("%s, line %d: a byte is not valid text, and is replaced", path, line)
+            log.warning("%s, line %d: a byte is not valid text, and is replaced", path, line)
             return lenient
-        logging.warning("%s is not UTF-8, so its accents are read as Western European", path)
+        log.warning("%s is not UTF-8, so its accents are read as Western European", path)
         return data.decode("cp1252", errors="replace")
 
 

@@ -20,7 +20,7 @@ from hfbsweep.running.keys import Key, point_key
 from hfbsweep.table_header import TEXT_KEYS
 
 STUDY_KEYS = {
-    "points": "a CSV or TSV file with a row for each point; lists and ranges multiply it",
+    "points": "a CSV, TSV or .xlsx file with a row for each point; lists and ranges multiply it",
     "find": "one or a list of `{zero_of: COLUMN, along: AXIS}`",
     "columns": "new columns, each a formula over the others or a mapping of labels to formulas",
     "plot": "one plot or a list, in place of the default ones",

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError
+from hfbcore.errors import InputError, printed_warnings
 from hfbsweep import paths
 from hfbsweep.running import INTERRUPTED
 from hfbsweep.running.cost import Cost
@@ -27,7 +27,7 @@ class Session:
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self._workflow, self._begun = workflow, False
         self.command = _command(workflow)
-        with _plain_errors():
+        with _plain_errors(), printed_warnings("hfbsweep"):
             # A cluster's node reads this workflow again for each job, and needs none of the sweep.
             request = Request() if _is_solve_job() else read_request(workflow, config)
             self.studies, self.is_paper = request.studies, request.is_paper
