@@ -14,9 +14,8 @@ from threadpoolctl import threadpool_limits
 import hfbcore
 from hfbcore.driver import fixed_space
 from hfbcore.model.size import estimate_size
-from hfbcore.point import make_point
+from hfbcore.point.checks import make_point
 from hfbcore.scf import classic
-from hfbcore.scf.aufbau import fill
 from hfbcore.scf.run import Outcome, Run
 
 CLASSIC_ITERATIONS = 200
@@ -44,22 +43,23 @@ def random_point(seed: int) -> dict[str, Any]:
 
 def classic_runs(point: dict[str, Any], seed: int, iterations: int) -> dict[str, list[Outcome]]:
     """Roothaan from the paper's starts, and ODA from those and from others."""
-    space, particles = fixed_space(make_point(point)), point["particles"]
+    space = fixed_space(make_point(point))
+    fill = space.filling.fill
 
-    def run(start: Any, damped: bool, mu: float = 0.0) -> Outcome:
-        return classic.iterate(space, start, particles, Run(iterations), damped, mu)
+    def run(start: Any, damped: bool, mu: Any = None) -> Outcome:
+        return classic.iterate(space, start, Run(iterations), damped, mu)
 
     rng = np.random.default_rng(seed)
-    uniform, (free, levels) = classic.uniform_start(space), fill(space.core, particles)
+    uniform, (free, levels) = classic.uniform_start(space), fill(space.core)
     noise = rng.normal(size=space.core.shape) * space.energy_scale(free)
-    shaken = fill(space.core + noise + noise.swapaxes(1, 2), particles)[0]
+    shaken = fill(space.core + noise + noise.swapaxes(1, 2))[0]
     hf = [run(start, True) for start in (uniform, free, shaken)]
     first, lowest = hf[0].final, min(hf, key=lambda outcome: outcome.final.energy).final
     gentle, strong = classic.valence_start(first, 1, 0.95), classic.valence_start(lowest, 2, 0.6)
     return {
         "hf_oda": hf,
         "hfb_oda": [run(gentle, True, first.mu), run(strong, True, lowest.mu)],
-        "hf_roothaan": [run(uniform, False, levels.mu[0])],
+        "hf_roothaan": [run(uniform, False, levels.mu)],
         "hfb_roothaan": [run(gentle, False, first.mu)],
     }
 

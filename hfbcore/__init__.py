@@ -11,11 +11,11 @@ from hfbcore.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from hfbcore.driver import solve
-    from hfbcore.result import Result
-    from hfbcore.state import State
+    from hfbcore.results.result import Result
+    from hfbcore.results.state import State
 
 __all__ = ["InputError", "Result", "State", "StorageError", "__version__", "solve"]
-_HOMES = {"solve": "driver", "Result": "result", "State": "state"}
+_HOMES = {"solve": "driver", "Result": "results.result", "State": "results.state"}
 
 
 def __getattr__(name: str) -> Any:

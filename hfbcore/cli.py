@@ -12,7 +12,9 @@ from tqdm import tqdm
 import hfbcore
 from hfbcore.errors import InputError, StorageError, printed_warnings, quoted
 from hfbcore.io.yaml_file import parse_yaml, read_yaml
-from hfbcore.point import Point, locate_tables, make_point
+from hfbcore.point.checks import make_point
+from hfbcore.point.keys import Point
+from hfbcore.point.values import locate_tables
 
 BAD_INPUT, NOT_CONVERGED = 2, 3
 
@@ -69,7 +71,7 @@ def _solve(options: argparse.Namespace) -> int:
     make_point(values)  # before SciPy loads, so that a mistake is answered at once
     if options.save and (options.save.is_dir() or not options.save.parent.is_dir()):
         raise InputError(f"--save {options.save}: give a file name in a folder that exists")
-    from hfbcore.summary import summary
+    from hfbcore.results.summary import summary
 
     with tqdm(bar_format="{elapsed} {desc}", disable=None, leave=False, delay=0.5) as bar:
 

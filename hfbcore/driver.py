@@ -10,13 +10,14 @@ from threadpoolctl import ThreadpoolController
 
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.mesh import graded_edges
-from hfbcore.discrete.space import Space
 from hfbcore.errors import InputError
-from hfbcore.point import Point, make_point
+from hfbcore.point.checks import make_point
+from hfbcore.point.keys import Point
 from hfbcore.refine.loop import refine
-from hfbcore.result import Result, make_result
+from hfbcore.results.result import Result, make_result
+from hfbcore.results.state import State, project
+from hfbcore.scf.space import Space
 from hfbcore.scf.theories import Progress, minimise
-from hfbcore.state import State, project
 
 _WORTH_THREADS = 400  # basis functions; below that, BLAS threads only get in each other's way
 
@@ -48,7 +49,7 @@ def solve(
             return make_result(checked, *refine(checked, start, progress))
         space = fixed_space(checked)
         starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
-        return make_result(checked, minimise(checked, space, starts, progress), {})
+        return make_result(checked, minimise(checked.settings, space, starts, progress), {})
 
 
 @cache
@@ -63,4 +64,4 @@ def fixed_space(point: Point) -> Space:
     else:
         assert point.elements and point.order
         basis = Basis(graded_edges(point.model, point.r_max, point.elements), point.order)
-    return Space.assemble(point.model, basis, point.l_max)
+    return Space.assemble(point.model, basis, point.sectors(point.l_max))

@@ -9,8 +9,7 @@ import pandas as pd
 import pytest
 
 from hfbcore.driver import fixed_space
-from hfbcore.point import make_point
-from hfbcore.scf.aufbau import fill
+from hfbcore.point.checks import make_point
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -42,7 +41,7 @@ def symmetric(rng, shape, paired=True):
 
 def random_state(space, seed):
     noise = symmetric(np.random.default_rng(seed), space.core.shape)
-    return fill(space.core + noise, space.model.particles)[0]
+    return space.filling.fill(space.core + noise)[0]
 
 
 def generalised_occupations(state):
@@ -75,3 +74,7 @@ def run(name, *arguments, cwd, expect=0, **extra):
 
 def table(folder, study, name="table"):
     return pd.read_csv(folder / "reports" / study / f"{name}.csv")
+
+
+def arguments(point):
+    return ["solve", *(f"{key}={value}" for key, value in point.items())]

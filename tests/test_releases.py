@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 
 import hfbcore
-from hfbcore.point import make_point
+from hfbcore.point.checks import make_point
 from hfbsweep.running import corrections, solving, store
 from hfbsweep.running.keys import point_key
 from hfbsweep.running.store import Store
+from tests.running.test_workflow import SMALL, counts
 from tests.support import DATA, run, table
-from tests.test_workflow import SMALL, counts
 
 RELEASE = DATA / "release_1_0_0"
 STORED = SMALL | {"n_b": 12, "a": 12}  # one of its points

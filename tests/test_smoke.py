@@ -5,8 +5,8 @@ import json
 import openpyxl
 import pytest
 
+from tests.running.test_workflow import SMALL, write
 from tests.support import run, table
-from tests.test_workflow import SMALL, write
 
 
 @pytest.mark.parametrize(

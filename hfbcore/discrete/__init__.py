@@ -1,1 +1,1 @@
-"""From a model to matrices: mesh, basis, integrals and the mean field."""
+"""From a model to matrices: mesh, basis, sectors, integrals, and the transforms between them."""

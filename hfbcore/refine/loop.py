@@ -5,12 +5,12 @@ from typing import Any
 
 from hfbcore.errors import InputError
 from hfbcore.model.size import estimate_size
-from hfbcore.point import Point
+from hfbcore.point.keys import Point
 from hfbcore.refine.binding import LARGEST_BOX, is_unbound, looks_bound
 from hfbcore.refine.estimates import Estimates
 from hfbcore.refine.trials import MESHES, NotConverged, Setting, Trials
+from hfbcore.results.state import State
 from hfbcore.scf.theories import Minima, Progress
-from hfbcore.state import State
 
 _SURE_OF_NO_PAIRING = 20  # the l_max up to which a marginal shell closure is followed
 
@@ -32,7 +32,7 @@ def refine(
         }
     space = minima.hf.final.space
     record |= {"elements": space.basis.elements, "order": space.basis.order}
-    record |= {"r_max": space.basis.r_max, "l_max": space.sectors - 1}
+    record |= {"r_max": space.basis.r_max, "l_max": space.sectors.l_max}
     return minima, record | {
         f"{theory}_iterations": trials.builds[theory] for theory in minima.outcomes
     }

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfbcore import limits
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.mesh import graded_edges, grading_length
-from hfbcore.discrete.space import Space, populations
-from hfbcore.point import Point, check_potentials
+from hfbcore.point import limits
+from hfbcore.point.checks import check_potentials
+from hfbcore.point.keys import Point
+from hfbcore.results.state import State, project, state_of
+from hfbcore.scf.space import Space
 from hfbcore.scf.theories import Minima, Progress, minimise
-from hfbcore.state import State, project, state_of
 
 _STEP = 0.5  # in asinh(r / length): one more step makes the box 1.65 times larger
 # (order, elements to a step). Each has 1.4 times the functions of the last, and never a lower
@@ -93,12 +94,12 @@ class Trials:
             # Only the energy is needed, and its error is the square of the residual.
             slack = min(100.0, 1e5 * (self.point.accuracy or 0) ** 0.5)
             minima = self.minimise(setting, afresh, max(1.0, slack))
-            counts = populations(minima.hf.final.state)
+            counts = minima.hf.final.populations
             self._done[setting] = Trial(
                 {theory: _found(minima, theory) for theory in minima.outcomes},
                 int(np.flatnonzero(counts > 1e-7 * counts.max())[-1]),
                 bool(minima.hfb and minima.hfb.final.pairing_norm > 0),
-                minima.stability.curvature if minima.stability else math.inf,
+                minima.stability.curvatures.min() if minima.stability else math.inf,
             )
         return self._done[setting]
 
@@ -106,7 +107,7 @@ class Trials:
         model, r_max = self.point.model, self.r_max(setting)
         check_potentials(model, r_max)
         basis = Basis(graded_edges(model, r_max, setting.elements), setting.order)
-        space = Space.assemble(model, basis, setting.l_max)
+        space = Space.assemble(model, basis, self.point.sectors(setting.l_max))
         states = dict.fromkeys(self.builds, self._start) if self._start else {}
         explore = True
         if self._done and not afresh:
@@ -116,7 +117,7 @@ class Trials:
             states = {theory: found.state for theory, found in self._done[nearest].found.items()}
             explore = setting.box > nearest.box or (nearest.mesh, setting.mesh) == (0, 1)
         starts = {theory: project(state, space) for theory, state in states.items()}
-        minima = minimise(self.point, space, starts, self._progress, explore, slack)
+        minima = minimise(self.point.settings, space, starts, self._progress, explore, slack)
         for theory, builds in minima.builds.items():
             self.builds[theory] += builds
         if any(outcome.status != "converged" for outcome in minima.outcomes.values()):
@@ -129,5 +130,5 @@ def _found(minima: Minima, theory: str) -> Found:
     state, basis, particles = state_of(at), at.space.basis, at.space.model.particles
     r, weights = basis.quadrature
     outer = 4 * np.pi * (weights * r**2 * (r > basis.r_max / 2)) @ state.density(r) / particles
-    level = at.mu if at.pairing_norm > 0 else minima.levels.homo
+    level = at.mu.max() if at.pairing_norm > 0 else minima.levels.homo
     return Found(at.energy, at.scale * particles, level, float(outer), state)

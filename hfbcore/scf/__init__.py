@@ -1,1 +1,1 @@
-"""Minimising the energy. Everything here sees a model only through `discrete.space.Space`."""
+"""Minimising the energy. Everything here sees a `space.Space` and a few `settings.Settings`."""

@@ -8,6 +8,10 @@ import numpy as np
 from hfbcore.arrays import Array
 
 _SMALL_ANGLE = 3e-7  # its square is lost in rounding
+_MARGIN = 0.7  # on that angle, when it is only estimated
+_LEAST_EXACT = 32  # levels
+_WORTH_IT_FROM, _WORTH_IT_RATIO = 150, 1.8  # levels in all, and times the exact ones
+_TINY = 1e-100  # keeps a division finite
 
 
 def exact_levels(field: Array) -> tuple[Array, Array]:
@@ -21,10 +25,10 @@ def exact_levels(field: Array) -> tuple[Array, Array]:
 
 def _strongly_paired(field: Array) -> int:
     """How many levels need more than first order; h is nearly diagonal among the high ones."""
-    distances = np.abs(field.real.diagonal()) + 1e-100
+    distances = np.abs(field.real.diagonal()) + _TINY
     angles = np.minimum(np.abs(field.imag) / (distances[:, None] + distances), 1)
     beyond = np.cumsum(np.tril(angles**2).sum(axis=1)[::-1])[::-1]
-    return max(32, int((2 * beyond > (0.7 * _SMALL_ANGLE) ** 2).sum()))
+    return max(_LEAST_EXACT, int((2 * beyond > (_MARGIN * _SMALL_ANGLE) ** 2).sum()))
 
 
 def perturbative_levels(field: Array, width: float) -> tuple[Array, Array] | None:
@@ -33,8 +37,8 @@ def perturbative_levels(field: Array, width: float) -> tuple[Array, Array] | Non
     High levels are left mixed among themselves: all are empty, so the state does not care.
     """
     size = len(field)
-    low = _strongly_paired(field) if size >= 150 else size
-    if size < 1.8 * low:
+    low = _strongly_paired(field) if size >= _WORTH_IT_FROM else size
+    if size < _WORTH_IT_RATIO * low:
         return None
     energies, orbitals = np.linalg.eigh(field.real, UPLO="U")
     if energies[low] <= 2 * width:

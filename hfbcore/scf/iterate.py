@@ -6,22 +6,43 @@ from functools import cached_property
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
-from hfbcore.discrete.space import Space, inner, sector_dot, shifted
-from hfbcore.scf.aufbau import Filled
+from hfbcore.discrete.matrices import paired, sector_dot, shifted
+from hfbcore.scf.filled import Filled
+from hfbcore.scf.space import Space
+
+_ENERGY_ROUNDING = 3e-13  # relative, as measured on the paper's bases
+_SPARE_LEVELS = 4  # beside the shared ones, among which a breach of aufbau would lie
+_FEELS_MU = 1e-14  # a residual that responds less to mu does not fix it
 
 
 @dataclass(eq=False)
 class Iterate:
     space: Space
     state: Array
+    internal_energy: float
     field: Array
-    guess: float | None = None  # of mu, for a state that no filling made
+    guess: Array | None = None  # of mu, for a state that no filling made
     filled: Filled | None = None
     foreseen: Array | None = None  # a change of the field that the next step will bring
 
+    @classmethod
+    def at(
+        cls, space: Space, state: Array, guess: Array | None = None, filled: Filled | None = None
+    ) -> "Iterate":
+        return cls(space, state, *space.evaluate(state), guess, filled)
+
     @cached_property
+    def heat(self) -> float:
+        return self.space.filling.rule.heat(self.state, self.space.sectors.weight)
+
+    @property
     def energy(self) -> float:
-        return self.space.energy(self.state, self.field)
+        """What is minimised: E - T S."""
+        return self.internal_energy - self.heat
+
+    @property
+    def paired(self) -> bool:
+        return paired(self.state)
 
     @cached_property
     def scale(self) -> float:
@@ -30,14 +51,19 @@ class Iterate:
     @property
     def noise(self) -> float:
         """Energies closer than this cannot be told apart."""
-        return 3e-13 * (abs(self.energy) + self.scale * self.space.model.particles)
+        return _ENERGY_ROUNDING * (abs(self.energy) + self.scale * self.space.model.particles)
 
     @property
     def pairing_norm(self) -> float:
-        return inner(self.state.imag, self.state.imag) ** 0.5
+        return self.space.sectors.norm(self.state.imag) if self.paired else 0.0
 
     @property
-    def mu(self) -> float:
+    def populations(self) -> Array:
+        return self.space.sectors.populations(self.state)
+
+    @property
+    def mu(self) -> Array:
+        """Of each sector's group."""
         return self._test[1] if self.guess is None else self.guess
 
     @property
@@ -52,15 +78,16 @@ class Iterate:
         """F - mu N and N among the levels nearest to mu, and their occupations - 1/2."""
         filled = self.filled
         assert filled is not None
-        near = filled.nearest(int(filled.fractional.sum(axis=1).max()) + 4)
+        near = filled.nearest(int(filled.fractional.sum(axis=1).max()) + _SPARE_LEVELS)
         block = near.to_levels(self.field) - filled.mu[:, None, None] * near.number
         return block, near.number, near.excess
 
     @cached_property
-    def _test(self) -> tuple[float, float]:
+    def _test(self) -> tuple[float, Array]:
         """The residual at the mu that makes it least, and that mu."""
-        filled = self.filled
-        mu = np.full(len(self.state), self.guess or 0.0) if filled is None else filled.mu
+        filled, zeros = self.filled, np.zeros(len(self.state))
+        sectors = self.space.sectors if filled is None else filled.sectors
+        mu = filled.mu if filled is not None else zeros if self.guess is None else self.guess
         # [F - mu N, state] has the singular values of this matrix less its adjoint.
         product = shifted(self.field, -mu).conj() @ shifted(self.state, -0.5)
         errors = [product - transposed(product).conj()]
@@ -72,23 +99,25 @@ class Iterate:
             shared = shared[:, :, None] & shared[:, None]
             errors.append(shared * block)
             slopes.append(shared * number)
-        moved = sum(map(sector_dot, slopes, errors), np.zeros(len(mu)))
-        weight = sum(map(sector_dot, slopes, slopes), np.zeros(len(mu)))
-        if filled is None or not filled.by_sector:
-            moved, weight = moved.sum(keepdims=True), weight.sum(keepdims=True)
-        shift = np.where(weight > 1e-14, moved / np.maximum(weight, 1e-14), 0.0)[:, None, None]
+        moved = sectors.group_sums(sum(map(sector_dot, slopes, errors), zeros))
+        weight = sectors.group_sums(sum(map(sector_dot, slopes, slopes), zeros))
+        shift = (moved / np.where(weight > _FEELS_MU, weight, np.inf))[:, None, None]
         errors = [error - shift * slope for error, slope in zip(errors, slopes, strict=True)]
         if filled is not None:
             levels = (block - shift * number).diagonal(axis1=1, axis2=2).real
             errors.append(np.maximum(0, np.sign(excess) * levels) * (np.abs(excess) == 0.5))
-        squares = sum(map(sector_dot, errors, errors), np.zeros(len(mu)))
-        return float(np.sqrt(squares).sum()), float(mu[0] + shift.flat[0])
+        squares = sum(map(sector_dot, errors, errors), zeros)
+        return float(np.sqrt(squares).sum()), mu + shift.ravel()
 
 
 def parabola(start: Iterate, end: Iterate) -> tuple[float, float]:
-    """(slope, curvature) of E(t) - E(0) = slope t + curvature t^2 from start to end."""
-    step = end.state - start.state
-    return 2 * inner(shifted(start.field, -end.mu), step), inner(end.field - start.field, step)
+    """(slope, curvature) of E(t) - E(0) = slope t + curvature t^2 from start to end.
+
+    Exact for a quadratic energy. The entropy is concave, so its chord errs on the safe side.
+    """
+    inner, step = start.space.sectors.inner, end.state - start.state
+    slope = 2 * inner(shifted(start.field, -end.mu), step) - (end.heat - start.heat)
+    return slope, inner(end.field - start.field, step)
 
 
 def best_damping(slope: float, curvature: float) -> float:
@@ -99,8 +128,10 @@ def best_damping(slope: float, curvature: float) -> float:
 
 
 def mix(start: Iterate, end: Iterate, t: float) -> Iterate:
-    """The field is affine in the state, so a mixture needs no new one built."""
     if t == 1:
         return end
-    state = start.state + t * (end.state - start.state)
-    return Iterate(start.space, state, start.field + t * (end.field - start.field), end.mu)
+    space, state = start.space, start.state + t * (end.state - start.state)
+    if not space.is_quadratic:
+        return Iterate.at(space, state, end.mu)
+    field = start.field + t * (end.field - start.field)
+    return Iterate(space, state, space.quadratic_energy(state, field), field, end.mu)

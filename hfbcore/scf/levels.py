@@ -5,21 +5,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.space import degeneracies, populations
 from hfbcore.scf.iterate import Iterate
+
+_WHOLE_SHELL = 1e-7  # a sector this close to a whole number of shells is closed
+_SAME_LEVEL = 1e-6  # relative
 
 
 @dataclass(frozen=True, eq=False)
 class Levels:
     energies: Array  # [sector, level]
     shells: Array  # how many levels of each sector are filled; fractional in an open shell
+    unit: float  # of energy, beside the last level's own
 
     @classmethod
     def of(cls, at: Iterate) -> "Levels":
-        shells = populations(at.state) / (2 * degeneracies(len(at.state)))
+        shells = at.populations / at.space.sectors.weight
         whole = np.round(shells)
-        shells = np.where(np.abs(shells - whole) < 1e-7 * min(1, shells.max()), whole, shells)
-        return cls(np.linalg.eigvalsh(at.field.real, UPLO="U"), shells)
+        closed = np.abs(shells - whole) < _WHOLE_SHELL * min(1, shells.max())
+        energies = np.linalg.eigvalsh(at.field.real, UPLO="U")
+        return cls(energies, np.where(closed, whole, shells), at.scale)
+
+    def of_group(self, members: slice) -> "Levels":
+        return Levels(self.energies[members], self.shells[members], self.unit)
 
     @property
     def homo(self) -> float:
@@ -36,4 +43,5 @@ class Levels:
     def gap(self) -> float:
         """Zero in an open shell; negative only if a fixed filling breaks the aufbau principle."""
         gap = self.lumo - self.homo
-        return 0.0 if (self.shells % 1).any() and abs(gap) < 1e-6 * (1 + abs(self.homo)) else gap
+        shared = abs(gap) < _SAME_LEVEL * (self.unit + abs(self.homo))
+        return 0.0 if shared and (self.shells % 1).any() else gap

@@ -6,18 +6,35 @@ downhill, and Newton follows negative curvature, so saddles repel instead of att
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.space import inner, shifted
-from hfbcore.scf.aufbau import Filled, fill
+from hfbcore.discrete.fields import choice_of
+from hfbcore.discrete.matrices import shifted
+from hfbcore.scf.filled import Filled
+from hfbcore.scf.filling import Filling
+from hfbcore.scf.history import History
 from hfbcore.scf.iterate import Iterate, best_damping, mix, parabola
-from hfbcore.scf.run import History, Run
+from hfbcore.scf.run import ABOVE_ROUNDING, Run
 
-_MAX_CG = 50
+# The filling's width, in units of the energy scale: the larger, the shorter a gradient step.
+_FIRST_SHIFT, _LEAST_SHIFT, _MOST_SHIFT = 0.3, 2e-3, 30.0
+_SHIFT_CHANGE = 3  # down after a step that gains, and up after one that overshoots
+_SHIFT_WHEN_IDLE = 8  # occupations carry the rounding of the levels, divided by the width
+_CURVATURE_SHARE = 0.7  # of what an overshoot has measured, which the next width must cover
 _LINEAR_STEP = 0.15  # Newton can undo an overshoot that moves the state by less than this
+
+# The trust region, in the norm of the state.
+_FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.5, 1e-4, 1.0
+_RETREATS, _RETREAT = 3, 4  # a step that loses is shortened this often, by this factor
+_MAX_CG = 50
+_FORCING = 0.1  # conjugate gradients gain at least this factor, and no more past the goal
+
+# Iterations that lower neither the energy nor the residual end as `stalled`.
+_PATIENCE, _PROGRESS = 6, 0.7
+_DAMPED_SHARE = 0.25  # a damped step has no residual to judge by, so it counts for less
 
 
 @dataclass
@@ -25,10 +42,10 @@ class Minimiser:
     """Holds the step sizes that it has learnt, so that it can go on in a larger space."""
 
     run: Run
-    particles: float | Array
+    filling: Filling
     history: History
-    shift: float = 0.3  # the filling's width, in units of the energy scale
-    radius: float = 0.5
+    shift: float = _FIRST_SHIFT
+    radius: float = _FIRST_RADIUS
 
     def minimise(
         self,
@@ -36,26 +53,27 @@ class Minimiser:
         tighten: float = 1.0,
         give_up: Callable[[Iterate, float], bool] = lambda state, gain: False,
     ) -> tuple[Iterate, str]:
-        """`give_up` sees each new state and the energy that it gained."""
+        """`tighten` multiplies the goal. `give_up` sees each new state and the energy gained."""
         least, idle = np.inf, 0.0
         while not self.run.exhausted:
             goal = self.run.goal(current)
-            goal = min(goal, max(tighten * goal, 8 * current.space.rounding)) * max(tighten, 1)
+            floor = min(goal, ABOVE_ROUNDING * current.space.rounding)
+            goal = max(tighten * goal, floor)
             new = self._iteration(current, goal)
             gain, current = current.energy - new.energy, new
             if new.filled is None:
-                idle += 0.25 * (gain <= new.noise)
+                idle += _DAMPED_SHARE * (gain <= new.noise)
             else:
                 self.history.add(new)
                 if new.residual <= goal:
                     return new, "converged"
                 if give_up(new, gain):
                     return new, "abandoned"
-                idle = idle + 1 if gain <= new.noise and new.residual > 0.7 * least else 0
+                idle = idle + 1 if gain <= new.noise and new.residual > _PROGRESS * least else 0
                 least = min(least, new.residual)
-            if idle > 1:  # occupations carry the rounding of the levels, divided by the width
-                self.shift = min(8 * self.shift, 30.0)
-            if idle >= 6:
+            if idle > 1:
+                self.shift = min(_SHIFT_WHEN_IDLE * self.shift, _MOST_SHIFT)
+            if idle >= _PATIENCE:
                 return current, "stalled"
         return current, "max_iterations"
 
@@ -64,41 +82,46 @@ class Minimiser:
         drive = current.field - width * shifted(current.state, -0.5)
         if current.foreseen is not None:
             drive += current.foreseen
-        trial = self._visit(current, drive, width)
+        best = trial = self._visit(current, drive, width)
         ceiling = current.energy + current.noise
-        best = trial
         usable = (
             trial.energy <= ceiling or np.linalg.norm(trial.state - current.state) < _LINEAR_STEP
         )
         if usable and trial.residual > goal and not self.run.exhausted:
             best = self._newton(trial, drive, goal)
         if best.energy <= ceiling:
-            self.shift = max(self.shift / 3, 2e-3)
+            self.shift = max(self.shift / _SHIFT_CHANGE, _LEAST_SHIFT)
             return best
+        return self._damped(current, trial)
+
+    def _damped(self, current: Iterate, trial: Iterate) -> Iterate:
+        """After an overshoot: the lowest state on the way, and a shorter step next time."""
         slope, curvature = parabola(current, trial)
-        step = trial.state - current.state
-        self.shift = max(3 * self.shift, 0.7 * curvature / inner(step, step) / current.scale)
+        length = current.space.sectors.norm(trial.state - current.state)
+        needed = _CURVATURE_SHARE * curvature / length**2 / current.scale
+        self.shift = max(_SHIFT_CHANGE * self.shift, needed)
         damped = mix(current, trial, best_damping(slope, curvature))
-        return Iterate(current.space, damped.state, damped.field, damped.mu)
+        return replace(damped, guess=damped.mu, filled=None)
 
     def _visit(self, near: Iterate, drive: Array, width: float) -> Iterate:
-        return self.run.visit(near.space, *fill(drive, self.particles, width, near.mu))
+        return self.run.visit(near.space, *self.filling.fill(drive, width, near.mu))
 
     def _newton(self, base: Iterate, drive: Array, goal: float) -> Iterate:
         filled = base.filled
         assert filled is not None
         # `drive` holds `base` exactly, so what the true field adds to it is the gradient.
         gradient = filled.to_levels(base.field - drive - filled.width * shifted(base.state, -0.5))
-        forcing = max(min(0.1, (base.residual / base.scale) ** 0.5), 0.1 * goal / base.residual)
+        superlinear = min(_FORCING, (base.residual / base.scale) ** 0.5)
+        forcing = max(superlinear, _FORCING * goal / base.residual)
         push, length = self._truncated_cg(base, filled, gradient, forcing)
         push = filled.from_levels(filled.weigh_active(push))
-        for _ in range(3):
+        for _ in range(_RETREATS):
             new = self._visit(base, drive + push, filled.width)
             if new.energy <= base.energy + base.noise:
-                self.radius = min(max(self.radius, 2 * length), 1.0)
+                self.radius = min(max(self.radius, 2 * length), _MOST_RADIUS)
                 return new
-            push, length = push / 4, length / 4
-            self.radius = max(length, 1e-4)
+            push, length = push / _RETREAT, length / _RETREAT
+            self.radius = max(length, _LEAST_RADIUS)
             if self.run.exhausted:
                 break
         return base
@@ -111,6 +134,8 @@ class Minimiser:
         The Hessian is 1/response - width + interaction, and the response preconditions it.
         Each direction is kept beside the field that causes it, so nothing is inverted.
         """
+        inner = base.space.sectors.inner
+        interaction = base.space.response(base.state, choice_of(filled.responsive))
         step, push = np.zeros_like(gradient), np.zeros_like(gradient)
         residual = filled.at_fixed_number(gradient)
         response = filled.respond(residual)
@@ -120,7 +145,7 @@ class Minimiser:
             if size <= forcing**2 * first or self.run.builds >= self.run.max_builds - 2:
                 break
             self.run.builds += 1
-            image = filled.to_levels(base.space.interaction.field(filled.from_levels(direction)))
+            image = filled.to_levels(interaction(filled.from_levels(direction)))
             image -= cause + filled.width * direction
             curvature = inner(direction, image)
             limit = _to_boundary(step, direction, self.radius)

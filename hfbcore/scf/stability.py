@@ -14,20 +14,35 @@ from dataclasses import dataclass
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
-from hfbcore.discrete.space import degeneracies, resized
+from hfbcore.discrete.matrices import resized
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
 
 _MAX_VECTORS = 150
+_NEW_DIRECTION = 1e-6  # the least that must remain of a vector, after those already known
+_EMPTY = 1e-7  # a smaller share of a level
+_MAX_STEPS, _AT_THE_TOP = 60, 1e-12  # in the search for mu; the second is relative to the gap
+_TINY = 1e-300  # keeps a division finite
+# The energies below are in units of the kinetic energy per particle.
+_FULL_BASIS_GAP = 1e3  # stands for the infinite gap of a basis with no room
+_SUBSPACE_ERROR = 3e-5
+_EIGENVALUE_ERROR = 1e-8
+_AT_MU = 1e-3
+_CROSSING = 1e-4  # two modes this close are followed together
+_GUESS_WIDTH = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    bound: float
-    curvature: float
-    mu: float
-    mode: Array  # the pairing matrix that has that curvature
+    bounds: Array  # of each group
+    curvatures: Array  # of each group
+    mu: Array  # of each sector's group
+    mode: Array  # the pairing matrices that have those curvatures
     converged: bool
+
+    @property
+    def unstable(self) -> bool:
+        return bool(self.curvatures.min() < 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,33 +54,47 @@ class _Lowest:
 
 
 def pairing_stability(hf: Iterate, levels: Levels, ladder: list[int]) -> Stability:
+    sectors = hf.space.sectors
+    groups = [
+        _of_group(hf, members, levels.of_group(members), ladder) for members in sectors.groups
+    ]
+    bounds, curvatures, mu, modes, converged = zip(*groups, strict=True)
+    mode = np.concatenate([resized(each, max(m.shape[1] for m in modes)) for each in modes])
+    return Stability(
+        np.array(bounds), np.array(curvatures), np.array(mu)[sectors.group], mode, all(converged)
+    )
+
+
+def _of_group(
+    hf: Iterate, members: slice, levels: Levels, ladder: list[int]
+) -> tuple[float, float, float, Array, bool]:
     """Solved in each subspace of the ladder, until one adds nothing to the last."""
-    half_gap = max(levels.gap, 0.0) / 2 if np.isfinite(levels.gap) else 1e3 * hf.scale
+    half_gap = max(levels.gap, 0.0) / 2 if np.isfinite(levels.gap) else _FULL_BASIS_GAP * hf.scale
     starts: list[list[Array]] = [[], []]
     previous = np.inf
     for size in ladder:
-        operator = _Operator(hf, size, levels.homo + half_gap, half_gap)
+        operator = _Operator(hf, members, size, levels.homo + half_gap, half_gap)
         known = [[operator.to_vector(resized(each, size)) for each in group] for group in starts]
         exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses())
         bound = operator.lowest(operator.bounding_cost, known[1] or exact.vectors)
         starts = [list(map(operator.to_matrix, found.vectors)) for found in (exact, bound)]
-        if abs(bound.value - previous) < 3e-5 * hf.scale:
+        if abs(bound.value - previous) < _SUBSPACE_ERROR * hf.scale:
             break
         previous = bound.value
     mu = levels.homo + half_gap + exact.offset
-    return Stability(
-        bound.value, exact.value, mu, starts[0][0], bound.converged and exact.converged
-    )
+    return bound.value, exact.value, mu, starts[0][0], bound.converged and exact.converged
 
 
 class _Operator:
-    """Acts on A among the levels, flattened and weighted so that the dot product is the norm's."""
+    """Acts on one group's A among its levels, flattened and weighted so that dot products hold."""
 
-    def __init__(self, hf: Iterate, size: int, centre: float, half_gap: float) -> None:
-        self.interaction = hf.space.leading(size).interaction
+    def __init__(
+        self, hf: Iterate, members: slice, size: int, centre: float, half_gap: float
+    ) -> None:
+        self.space, self.members = hf.space.leading(size), members
         self.scale, self.half_gap = hf.scale, half_gap
-        energies, self.orbitals = np.linalg.eigh(resized(hf.field, size), UPLO="U")
-        self.weights = np.sqrt(degeneracies(len(energies)))[:, None, None]
+        energies, self.orbitals = np.linalg.eigh(resized(hf.field[members], size), UPLO="U")
+        self.weights = np.sqrt(hf.space.sectors.d[members])[:, None, None]
         self.signs, self.distances = (
             np.where(energies > centre, 1.0, -1.0),
             np.abs(energies - centre),
@@ -74,11 +103,11 @@ class _Operator:
         self.charge = (self.signs[:, :, None] + self.signs[:, None]).ravel()
         self.bounding_cost = (self.distances[:, :, None] + self.distances[:, None]).ravel()
         # An empty level pairs with the empty share of its partner, a full one with the full share.
-        held = ((resized(hf.state, size) @ self.orbitals) * self.orbitals).sum(axis=1)
+        held = ((resized(hf.state[members], size) @ self.orbitals) * self.orbitals).sum(axis=1)
         shares = np.where(self.signs[:, :, None] > 0, 1 - held[:, None], held[:, None])
-        shares[(np.minimum(held, 1 - held) > 1e-7) & (self.distances < 1e-3 * self.scale)] = 1
+        shares[(np.minimum(held, 1 - held) > _EMPTY) & (self.distances < _AT_MU * self.scale)] = 1
         costs = np.where(
-            shares > 1e-7, self.distances[:, :, None] / np.maximum(shares, 1e-7), np.inf
+            shares > _EMPTY, self.distances[:, :, None] / np.maximum(shares, _EMPTY), np.inf
         )
         self.exact_cost = (costs + transposed(costs)).ravel()
 
@@ -90,10 +119,19 @@ class _Operator:
         among_levels = transposed(self.orbitals) @ matrices @ self.orbitals
         return (self.weights / 2 * (among_levels + transposed(among_levels))).ravel()
 
+    def _interaction(self, vector: Array) -> Array:
+        if len(self.orbitals) == len(self.space.sectors):
+            return self.to_vector(self.space.pairing_field(self.to_matrix(vector)))
+        pairing = np.zeros(self.space.core.shape)
+        pairing[self.members] = self.to_matrix(vector)
+        return self.to_vector(self.space.pairing_field(pairing, self.members)[self.members])
+
     def guesses(self) -> list[Array]:
         """Pairs on the levels nearest to mu, and a BCS-like state on either side of it."""
         distances = self.distances
-        diagonals = [(self.signs == side) / (distances + 0.1 * self.scale) ** 2 for side in (-1, 1)]
+        diagonals = [
+            (self.signs == side) / (distances + _GUESS_WIDTH * self.scale) ** 2 for side in (-1, 1)
+        ]
         for nearest in np.argsort(distances, axis=None)[:2]:
             diagonals.append((np.arange(distances.size) == nearest).reshape(distances.shape))
         return [
@@ -112,21 +150,25 @@ class _Operator:
                 vector = allowed * vector / (np.linalg.norm(vector) or 1)
                 for _ in range(2):
                     vector -= (vectors @ vector) @ vectors
-                if (length := np.linalg.norm(vector)) > 1e-6:
+                if (length := np.linalg.norm(vector)) > _NEW_DIRECTION:
                     vector /= length
-                    image = self.to_vector(self.interaction.pairing_field(self.to_matrix(vector)))
+                    image = self._interaction(vector)
                     vectors = np.vstack([vectors, vector])
                     images = np.vstack([images, allowed * image + cost * vector])
             offset, values, mixtures = _maximise_lowest(
                 vectors @ images.T, (vectors * charge) @ vectors.T, self.half_gap, offset
             )
             # At the maximum two modes may cross, a pair added and a pair removed: follow both.
-            followed = 1 + int(len(values) > 1 and values[1] - values[0] < 1e-4 * self.scale)
+            followed = 1 + int(len(values) > 1 and values[1] - values[0] < _CROSSING * self.scale)
             modes = mixtures[:, :followed].T @ vectors
             residuals = mixtures[:, :followed].T @ images
             residuals -= (offset * charge + values[:followed, None]) * modes
-            corrections = residuals / (cost - offset * charge + abs(values[0]) + 1e-3 * self.scale)
-            pending = list(corrections[np.vecdot(residuals, corrections) > 1e-8 * self.scale])
+            corrections = residuals / (
+                cost - offset * charge + abs(values[0]) + _AT_MU * self.scale
+            )
+            pending = list(
+                corrections[np.vecdot(residuals, corrections) > _EIGENVALUE_ERROR * self.scale]
+            )
             converged = not pending or len(vectors) == known
         kept = [*modes, modes[0] * (charge > 0)] if self.half_gap else [*modes]
         return _Lowest(float(values[0]), offset, kept, converged)
@@ -141,20 +183,20 @@ def _maximise_lowest(
     point of the tangents at the bracket's ends finds a kink.
     """
     tangents: dict[bool, tuple[float, float, float]] = {}  # by whether the slope is positive
-    for _ in range(60):
+    for _ in range(_MAX_STEPS):
         values, vectors = np.linalg.eigh(matrix - offset * charge)
         couplings = vectors[:, 0] @ charge @ vectors
         slope = -couplings[0]
-        bend = 2 * (couplings[1:] ** 2 / np.maximum(values[1:] - values[0], 1e-300)).sum()
+        bend = 2 * (couplings[1:] ** 2 / np.maximum(values[1:] - values[0], _TINY)).sum()
         tangents[bool(slope > 0)] = offset, values[0], slope
         low = tangents[True][0] if True in tangents else -half_gap
         high = tangents[False][0] if False in tangents else half_gap
-        step = slope / max(bend, 1e-300)
+        step = slope / max(bend, _TINY)
         target = float(np.clip(offset + step, low, high))
         if len(tangents) == 2 and not low < target < high:
             (x, f, df), (y, g, dg) = tangents[True], tangents[False]
             target = float(np.clip((g - f + df * x - dg * y) / (df - dg), low, high))
-        if abs(slope * (target - offset)) <= 1e-12 * half_gap:
+        if abs(slope * (target - offset)) <= _AT_THE_TOP * half_gap:
             break
         offset = target
     return offset, values, vectors

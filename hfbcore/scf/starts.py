@@ -1,26 +1,47 @@
-"""Where `algorithm: auto` sets out from."""
+"""Where `algorithm: auto` sets out from, and in which subspaces."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
-from hfbcore.discrete.space import Space, degeneracies, populations, resized, shifted
+from hfbcore.discrete.matrices import diagonals, resized, shifted
 from hfbcore.model.size import estimate_size, fermi_number
-from hfbcore.scf.aufbau import fill
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
+from hfbcore.scf.space import Space
 from hfbcore.scf.stability import Stability
+
+_BALL = 0.6  # <r^2> / R^2 of a uniform ball
+_ROOMY_BOX = 1.6  # times the compact radius, from which a spread state is another one
+_SMEARING = 0.5  # of a shell spacing: the width of an unpaired start, and the gap of a paired one
+_MODE_WIDTH = 0.1  # of the curvature, so that an open shell stays open
+_SHELLS_ON_EITHER_SIDE = 3
+_MOST_FLIPS, _WELL_PAIRED = 8, 0.1
+_SPLITTING = 1e-3  # of G, added to A to tell apart orbitals with the same amplitude
+
+# The first subspace reaches this many Fermi energies, and has levels to spare.
+_REACH, _LEAST_SIZE, _SPARE_LEVELS = 25, 16, 4
+_RUNG = 2.7  # from one subspace to the next
+_WORTH_A_RUNG = 1.6  # the whole is at least this much larger
 
 
 def compact_radius(space: Space) -> float:
     return min(estimate_size(space.model).radius, space.basis.r_max)
 
 
+def radii(space: Space, branch: str) -> list[float]:
+    """The sizes to start from."""
+    compact, box = compact_radius(space), space.basis.r_max
+    both = [compact, box] if _ROOMY_BOX * compact < box else [compact]
+    return {"compact": [compact], "spread": [box]}.get(branch, both)
+
+
 def trap(space: Space, radius: float) -> tuple[Array, float]:
     """An oscillator that holds the particles in a ball of this radius, and its level spacing."""
     model = space.model
-    length_squared = 0.6 * radius**2 / max(1.5, 0.75 * (3 * model.particles) ** (1 / 3))
+    quanta = max(3 / 2, 3 / 4 * (3 * model.particles) ** (1 / 3))  # <r^2> in oscillator units
+    length_squared = _BALL * radius**2 / quanta
     moment = space.basis.moment(4)
     squares = np.stack([orbitals.T @ (moment @ orbitals) for orbitals in space.orbitals])
     # Towards the box's size the wall does the holding.
@@ -28,88 +49,95 @@ def trap(space: Space, radius: float) -> tuple[Array, float]:
     return space.core + strength * squares, 2 * model.kinetic / length_squared
 
 
-def unpaired_start(space: Space, radius: float, particles: float | Array) -> Array:
+def unpaired_start(space: Space, radius: float) -> Array:
     """Smeared over a shell, so that it favours no configuration."""
     field, spacing = trap(space, radius)
-    return fill(field, particles, 0.5 * spacing)[0]
+    return space.filling.fill(field, _SMEARING * spacing)[0]
 
 
 def strongly_paired_start(space: Space, radius: float) -> Array:
     """A BCS state whose gap is about a shell spacing."""
     field, spacing = trap(space, radius)
-    filled = fill(field, space.model.particles)[1]
-    gaps = 0.5 * spacing / (1 + (filled.levels / spacing) ** 4)
+    filled = space.filling.fill(field)[1]
+    gaps = _SMEARING * spacing / (1 + (filled.levels / spacing) ** 4)
     pairing = (filled.vectors * gaps[:, None]) @ transposed(filled.vectors)
-    return fill(field - 1j * pairing, space.model.particles, mu=filled.mu[0])[0]
+    return space.filling.fill(field - 1j * pairing, mu=filled.mu)[0]
 
 
 def mode_start(
     hf: Iterate, stability: Stability, size: int, amplitude: float
-) -> tuple[Array, float]:
-    """The HF state in the pairing field of its unstable mode, and its mu."""
-    space, width = hf.space.leading(size), 0.1 * abs(stability.curvature)
+) -> tuple[Array, Array]:
+    """The HF state in the pairing field of each group's unstable mode, and its mu."""
+    space, width = hf.space.leading(size), _MODE_WIDTH * abs(stability.curvatures.min())
     mode = resized(stability.mode, size)
-    pairing = space.interaction.pairing_field(
-        mode * amplitude / np.abs(np.linalg.eigvalsh(mode)).max()
-    )
-    drive = resized(hf.field - width * shifted(hf.state, -0.5), size) + 1j * pairing
-    state, filled = fill(drive, space.model.particles, width, stability.mu)
-    return state, float(filled.mu[0])
+    for members, curvature in zip(space.sectors.groups, stability.curvatures, strict=True):
+        mode[members] *= (
+            (curvature < 0) * amplitude / np.abs(np.linalg.eigvalsh(mode[members])).max()
+        )
+    drive = resized(hf.field - width * shifted(hf.state, -0.5), size)
+    state, filled = space.filling.fill(drive + 1j * space.pairing_field(mode), width, stability.mu)
+    return state, filled.mu
 
 
 def nearby_fillings(hf: Iterate) -> Iterator[Array]:
     """The particles by sector after one shell has handed over to another, likeliest first."""
-    levels, now = Levels.of(hf), populations(hf.state)
-    capacity, size = 2 * degeneracies(len(now)), hf.space.size
+    levels, sectors = Levels.of(hf), hf.space.sectors
     top, free = np.ceil(levels.shells).astype(int) - 1, np.floor(levels.shells).astype(int)
-    held, room = (levels.shells - top) * capacity, (free + 1 - levels.shells) * capacity
-    givers = sorted((-levels.energies[l, top[l]], l) for l in range(len(now)) if top[l] >= 0)
-    takers = sorted((levels.energies[l, free[l]], l) for l in range(len(now)) if free[l] < size)
-    moves = sorted((up + down, a, b) for down, a in givers[:3] for up, b in takers[:3] if a != b)
-    for _, giver, taker in moves:
-        amount = min(held[giver], room[taker])
-        filling = now.copy()
-        filling[giver] -= amount
-        filling[taker] += amount
-        yield np.maximum(filling, 0)
+    held = (levels.shells - top) * sectors.weight
+    room = (free + 1 - levels.shells) * sectors.weight
+    moves = []
+    for group in sectors.groups:
+        members = range(group.start, group.stop)
+        givers = sorted((-levels.energies[s, top[s]], s) for s in members if top[s] >= 0)
+        takers = sorted(
+            (levels.energies[s, free[s]], s) for s in members if free[s] < hf.space.size
+        )
+        moves += [
+            (up + down, giver, taker)
+            for down, giver in givers[:_SHELLS_ON_EITHER_SIDE]
+            for up, taker in takers[:_SHELLS_ON_EITHER_SIDE]
+            if giver != taker
+        ]
+    for _, giver, taker in sorted(moves):
+        amount, counts = min(held[giver], room[taker]), hf.populations
+        counts[giver] -= amount
+        counts[taker] += amount
+        yield np.maximum(counts, 0)
 
 
 def flipped_pairings(at: Iterate) -> Iterator[tuple[Array, float]]:
     """The state with A reversed on one well-paired orbital, and the cost if its gap stayed."""
-    amplitudes, orbitals = np.linalg.eigh(at.state.imag + 1e-3 * at.state.real)
+    d = at.space.sectors.d
+    amplitudes, orbitals = np.linalg.eigh(at.state.imag + _SPLITTING * at.state.real)
     gaps = ((at.field.imag @ orbitals) * orbitals).sum(axis=1)
-    weights = degeneracies(len(amplitudes))[:, None] * amplitudes**2
-    strongest = np.argsort(-weights, axis=None)[:8]
-    strongest = strongest[np.abs(amplitudes.ravel()[strongest]) > 0.1]
-    # Reversing all of them changes nothing, so of two only one need be tried.
-    for l, n in zip(
-        *np.unravel_index(strongest[int(len(strongest) < 3) :], weights.shape), strict=True
-    ):
-        flipped = at.state.copy()
-        flipped[l] -= 2j * amplitudes[l, n] * np.outer(orbitals[l, :, n], orbitals[l, :, n])
-        yield (
-            flipped,
-            4 * (2 * l + 1) * abs(amplitudes[l, n] * gaps[l, n]),
-        )
+    strongest = np.argsort(-d[:, None] * amplitudes**2, axis=None)[:_MOST_FLIPS]
+    strongest = strongest[np.abs(amplitudes.ravel()[strongest]) > _WELL_PAIRED]
+    if len(strongest) <= 2:  # reversing all of them changes nothing
+        strongest = strongest[1:]
+    for sector, n in zip(*np.unravel_index(strongest, amplitudes.shape), strict=True):
+        orbital, flipped = orbitals[sector, :, n], at.state.copy()
+        flipped[sector] -= 2j * amplitudes[sector, n] * np.outer(orbital, orbital)
+        yield flipped, 4 * d[sector] * abs(amplitudes[sector, n] * gaps[sector, n])
 
 
 def ladder(space: Space) -> list[int]:
     """Sizes of nested subspaces, from one that just resolves the system up to the whole."""
-    model = space.model
+    model, core = space.model, diagonals(space.core)
     fermi_energy = model.kinetic * (fermi_number(model.particles) / compact_radius(space)) ** 2
-    core = space.core.diagonal(axis1=1, axis2=2)
-    filled = int((core <= _core_fermi_level(space)).sum(axis=1).max())
-    needed = int((core[0] < max(core[0, filled - 1], 0) + 25 * fermi_energy).sum())
-    sizes = [max(16, needed + 4, 2 * filled + 8)]
-    while 2 * sizes[-1] <= space.size + 8:
-        sizes.append(int(2.7 * sizes[-1]))
-    return [size for size in sizes if 1.6 * size <= space.size] + [space.size]
+    filled = _filled_levels(space)
+    needed = int((core[0] < max(core[0, filled - 1], 0) + _REACH * fermi_energy).sum())
+    sizes = [max(_LEAST_SIZE, needed + _SPARE_LEVELS, 2 * (filled + _SPARE_LEVELS))]
+    while 2 * (sizes[-1] - _SPARE_LEVELS) <= space.size:
+        sizes.append(int(_RUNG * sizes[-1]))
+    return [size for size in sizes if _WORTH_A_RUNG * size <= space.size] + [space.size]
 
 
-def _core_fermi_level(space: Space) -> float:
-    core = space.core.diagonal(axis1=1, axis2=2)
-    order = np.argsort(core, axis=None)
-    held = np.cumsum(2 * degeneracies(space.sectors)[order // space.size])
-    return float(
-        core.ravel()[order[min(int(np.searchsorted(held, space.model.particles)), len(order) - 1)]]
-    )
+def _filled_levels(space: Space) -> int:
+    """The most that any sector has, without the interaction."""
+    sectors, core, most = space.sectors, diagonals(space.core), 1
+    for members, particles in zip(sectors.groups, sectors.particles, strict=True):
+        order = np.argsort(core[members], axis=None)
+        held = np.cumsum(sectors.weight[members][order // space.size])
+        last = order[min(int(np.searchsorted(held, particles)), len(order) - 1)]
+        most = max(most, int((core[members] <= core[members].ravel()[last]).sum(axis=1).max()))
+    return most

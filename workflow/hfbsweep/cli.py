@@ -14,7 +14,7 @@ from hfbcore.version import VERSION
 from hfbsweep import paths
 from hfbsweep.running import INTERRUPTED
 from hfbsweep.running.files import digest, write_json
-from hfbsweep.sweep_file import read_sweep_file
+from hfbsweep.studies.sweep_file import read_sweep_file
 
 _SETS_CORES = ("-c", "-j", "--cores", "--jobs", "--profile")
 _TAKE_YAML = ("--workflow-profile", "--report-metadata")

@@ -3,12 +3,13 @@
 import json
 from typing import Any, Literal, get_args, get_origin
 
-from hfbcore.columns import COLUMNS
-from hfbcore.point import NAMED_FORMULAS, Point
+from hfbcore.point.columns import COLUMNS
+from hfbcore.point.forces import NAMED_FORMULAS
+from hfbcore.point.keys import Point
 from hfbsweep import paths
-from hfbsweep.layout import PLOT_KEYS
 from hfbsweep.running.rows import VERSION_COLUMN
-from hfbsweep.study import STUDY_KEYS
+from hfbsweep.studies.layout import PLOT_KEYS
+from hfbsweep.studies.study import STUDY_KEYS
 
 _SCALAR = {"type": ["number", "string"]}
 

@@ -35,7 +35,7 @@ class Data:
 
 
 def nuclear_force(r: Any, a: float, kappa: float) -> Any:
-    from hfbcore.point import make_point  # late: most items can spare its start-up
+    from hfbcore.point.checks import make_point  # late: most items can spare its start-up
 
     return make_point(
         {"particles": 1, "interaction": "nuclear", "a": a, "kappa": kappa}

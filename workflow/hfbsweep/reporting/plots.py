@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from hfbsweep.layout import Plot
 from hfbsweep.reporting import style
 from hfbsweep.running.rows import Row, is_trusted
+from hfbsweep.studies.layout import Plot
 
 MAX_PANELS = 24
 _LINES = ("-", "--", ":", "-.")

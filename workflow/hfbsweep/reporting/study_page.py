@@ -7,17 +7,17 @@ from typing import Any
 import yaml
 
 from hfbcore.io.atomic import write_text
-from hfbcore.point import KEYS
+from hfbcore.point.keys import KEYS
 from hfbcore.version import VERSION
 from hfbsweep import paths
-from hfbsweep.layout import Plot
 from hfbsweep.reporting import style
 from hfbsweep.reporting.pages import write_page
 from hfbsweep.reporting.plots import draw
 from hfbsweep.reporting.profiles import draw_point
 from hfbsweep.reporting.tables import crossing_columns
 from hfbsweep.running.rows import VERSION_COLUMN, is_trusted
-from hfbsweep.study import folder_name
+from hfbsweep.studies.layout import Plot
+from hfbsweep.studies.study import folder_name
 
 MAX_ROWS = 1000
 _HEADLINE = [

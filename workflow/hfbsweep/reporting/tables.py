@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from hfbcore.columns import COLUMNS
 from hfbcore.io.atomic import write_text
 from hfbcore.io.text import to_number
+from hfbcore.point.columns import COLUMNS
 from hfbsweep import paths
 from hfbsweep.running.rows import VERSION_COLUMN, Row
-from hfbsweep.study import folder_name
+from hfbsweep.studies.study import folder_name
 
 
 def write_csv(path: Path, rows: list[Row], columns: list[str]) -> None:

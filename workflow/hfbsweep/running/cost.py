@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from hfbcore.point import Point
+    from hfbcore.point.keys import Point
 
 _THREADED_FROM = 1000  # basis functions
 _LARGEST_BATCH = 500  # points, so that a job's manifest does not grow with the sweep

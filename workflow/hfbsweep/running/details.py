@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.result import Result, Solution
+from hfbcore.results.result import Result, Solution
 
 _SPARE_LEVELS = 6
 

@@ -2,14 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from hfbcore.filling import read_filling
 from hfbcore.model.potential import Potential
 from hfbcore.model.shapes import Coulomb, Expression, Gaussian, Shape, Yukawa
 from hfbcore.model.tabulated import Tabulated
-from hfbcore.point import Point
+from hfbcore.point.filling import read_filling
+from hfbcore.point.forces import POTENTIALS
+from hfbcore.point.keys import Point
 from hfbsweep.running.files import digest, text_digest
 
-_POTENTIALS = ("interaction", "external")
 _DIGITS = 14  # of a strength: fewer than two machines' exp() agree on
 _DEFAULTS = {name: field.default for name, field in Point.model_fields.items()}
 _MODEL_1_0 = ("kinetic", "direct_weight", "exchange_weight", "pairing_weight")
@@ -30,14 +30,14 @@ def point_key(point: Point) -> Key:
     settings = {
         name: value
         for name, default in _DEFAULTS.items()
-        if name not in _POTENTIALS and (value := getattr(point, name)) != default
+        if name not in POTENTIALS and (value := getattr(point, name)) != default
     }
     if point.filling:
         settings["filling"] = sorted(read_filling(point.filling).items())
-    terms = {name: _terms(getattr(point.model, name)) for name in _POTENTIALS}
+    terms = {name: _terms(getattr(point.model, name)) for name in POTENTIALS}
     content = settings | {name: each for name, each in terms.items() if each}
     known_in_1_0 = settings.keys() <= set(_SETTINGS_1_0) and not any(
-        isinstance(getattr(point, name), dict) for name in _POTENTIALS
+        isinstance(getattr(point, name), dict) for name in POTENTIALS
     )
     return Key(digest(sorted(content.items())), _name_1_0(point) if known_in_1_0 else None)
 
@@ -70,7 +70,7 @@ def _name_1_0(point: Point) -> str:
         return f"({strength!r}, {kind}({''.join(f'{k}={v!r}' for k, v in fields.items())}))"
 
     fields = [f"particles={point.particles!r}"]
-    for name in _POTENTIALS:
+    for name in POTENTIALS:
         terms = [term(*each) for each in getattr(point.model, name).terms]
         fields.append(f"{name}=Potential(terms=({', '.join(terms)}{',' * (len(terms) == 1)}))")
     fields += [f"{name}={getattr(point, name)!r}" for name in _MODEL_1_0]

@@ -16,7 +16,7 @@ from hfbsweep.running.gather import recipe
 from hfbsweep.running.records import Records, table_copies, write_table_copies
 from hfbsweep.running.stamps import is_current
 from hfbsweep.running.store import Store, solver_digest
-from hfbsweep.study import Entry, Study
+from hfbsweep.studies.study import Entry, Study
 
 _SOLVES_PER_ZERO = 10
 _MOST_LINES = 50  # in one job, so that its manifest does not grow with the sweep

@@ -7,7 +7,7 @@ from typing import Any
 from hfbcore.errors import InputError
 from hfbcore.io.atomic import write_text
 from hfbcore.model.tabulated import read_table
-from hfbcore.point import make_point
+from hfbcore.point.checks import make_point
 from hfbsweep import paths
 from hfbsweep.running.keys import Key, point_key
 from hfbsweep.running.store import Store, Stored, failure

@@ -10,7 +10,7 @@ from hfbsweep import paths
 from hfbsweep.paper import contents
 from hfbsweep.running.files import read_json, write_json
 from hfbsweep.running.stamps import is_current
-from hfbsweep.study import Study
+from hfbsweep.studies.study import Study
 
 _PAGE_CODE = ("reporting/*page*.py", "reporting/templates/*")
 

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from hfbsweep import paths
-from hfbsweep.axes import as_flag
 from hfbsweep.running.files import digest
-from hfbsweep.study import Study
-from hfbsweep.sweep_file import load_studies, merged, read_sweep_file
+from hfbsweep.studies.axes import as_flag
+from hfbsweep.studies.study import Study
+from hfbsweep.studies.sweep_file import load_studies, merged, read_sweep_file
 
 
 @dataclass

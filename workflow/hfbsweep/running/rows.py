@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from hfbcore.columns import COLUMNS
-from hfbsweep.derived import with_columns
+from hfbcore.point.columns import COLUMNS
+from hfbsweep.studies.derived import with_columns
 
 Row = dict[str, Any]
 VERSION_COLUMN = "hfbcore_version"

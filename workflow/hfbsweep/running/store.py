@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hfbcore.columns import COLUMNS
+from hfbcore.point.columns import COLUMNS
 from hfbcore.version import VERSION, source_digest
 from hfbsweep import paths
 from hfbsweep.running.corrections import correction_of, release_number

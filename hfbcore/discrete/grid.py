@@ -1,0 +1,117 @@
+"""The quadrature nodes on which terms act, and the way there from a space's orbitals."""
+
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lu, solve_triangular
+
+from hfbcore.arrays import Array, gauss
+from hfbcore.discrete.basis import Basis
+from hfbcore.discrete.sectors import Sectors
+
+_TILE_NODES = 80  # so that a tile's work stays in the CPU's cache
+_CHUNK = 8192  # of a tensor's entries, transformed in place
+_LARGE_KERNEL = 2000  # nodes, from which one more matrix of them adds to the peak of memory
+_NODES_PER_ORBITAL, _SPARE_NODES = 4, 30  # determine the products of low orbitals to 1e-7
+_WORTH_COMPRESSING = 1.3  # times as many nodes as that
+_IMPORTANT_ORBITALS = 6  # higher ones weigh less in the choice of nodes
+
+
+@cache
+def legendre_at_angles(count: int) -> tuple[Array, Array]:
+    """P_k as [angle, k] at that many Gauss angles, and their weights for dt / 2."""
+    t, weights = gauss(count)
+    return np.polynomial.legendre.legvander(2 * t - 1, count - 1), weights
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """A two-body potential between nodes, at each Gauss angle between the two points."""
+
+    at_angles: Array  # [angle, node, node]
+
+    @classmethod
+    def of(cls, tensor: Array) -> "Kernel":
+        """From the multipoles, whose memory it takes over."""
+        series = legendre_at_angles(len(tensor))[0] * (2 * np.arange(len(tensor)) + 1)
+        flat = tensor.reshape(len(tensor), -1)
+        for start in range(0, flat.shape[1], _CHUNK):
+            flat[:, start : start + _CHUNK] = series @ flat[:, start : start + _CHUNK]
+        return cls(tensor)
+
+    def potential(self, density: Array) -> Array:
+        """Of a spherical density, both at the nodes."""
+        if len(density) >= _LARGE_KERNEL:
+            return gauss(len(self.at_angles))[1] @ (self.at_angles @ density)
+        return self._monopole @ density
+
+    @cached_property
+    def _monopole(self) -> Array:
+        return np.tensordot(gauss(len(self.at_angles))[1], self.at_angles, 1)
+
+
+class Tile(NamedTuple):
+    nodes: slice
+    functions: slice
+    values: Array  # [node, function], or [sector, node, function]
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    basis: Basis
+    sectors: Sectors
+    tiles: list[Tile]
+    orbitals: Array | None  # from the state's coordinates to the tiles' functions
+    spread: Array | None = None  # from a choice of the nodes to all of them
+    _kernels: dict[Kernel, Kernel] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def of(cls, basis: Basis, sectors: Sectors, orbitals: Array | None) -> "Grid":
+        size, order = basis.nodes_per_element, basis.order
+        count = min(basis.elements, max(1, round(basis.elements * size / _TILE_NODES)))
+        tiles = []
+        for elements in np.array_split(np.arange(basis.elements), count):
+            nodes = slice(elements[0] * size, (elements[-1] + 1) * size)
+            functions = slice(elements[0] * order, (elements[-1] + 1) * order + 1)
+            tiles.append(Tile(nodes, functions, basis.at_nodes[nodes].toarray()[:, functions]))
+        return cls(basis, sectors, tiles, orbitals)
+
+    @cached_property
+    def angular_series(self) -> tuple[Array, Array]:
+        """The matrices that sum the sectors at the angles, and that take the sum apart again."""
+        legendre, weights = legendre_at_angles(2 * self.sectors.l_max + 1)
+        legendre = legendre[:, self.sectors.l]
+        return legendre * self.sectors.d, legendre.T * weights
+
+    def kernel(self, whole: Kernel) -> Kernel:
+        """Between this grid's nodes."""
+        if self.spread is None:
+            return whole
+        if whole not in self._kernels:
+            self._kernels[whole] = Kernel(self.spread.T @ (whole.at_angles @ self.spread))
+        return self._kernels[whole]
+
+    def restricted(self, orbitals: Array) -> "Grid":
+        """For a few smooth orbitals, nearly exact for the lowest of them.
+
+        Their products span few dimensions, so a few of the nodes determine them. The pivots of
+        an LU factorisation of sample products pick those nodes, and it interpolates the rest.
+        """
+        r, weights = self.basis.quadrature
+        count, _, size = orbitals.shape
+        rank = _NODES_PER_ORBITAL * size + _SPARE_NODES
+        if len(r) < _WORTH_COMPRESSING * rank:
+            return replace(self, orbitals=orbitals)
+        values = np.stack([self.basis.at_nodes @ sector for sector in orbitals])
+        importance = 1 / (1 + np.arange(size)[:, None] / _IMPORTANT_ORBITALS)
+        mixtures = np.random.default_rng(0).normal(size=(2, count, size, rank)) * importance
+        scale = r * np.sqrt(weights)
+        products = (values @ mixtures).sum(axis=1).prod(axis=0) * scale[:, None]
+        rows, lower, _ = lu(products, p_indices=True, check_finite=False)
+        chosen = np.argsort(rows)[:rank]
+        spread = solve_triangular(lower[:rank], lower[rows].T, trans="T", lower=True).T
+        spread *= scale[chosen] / scale[:, None]
+        tile = Tile(slice(None), slice(None), values[:, chosen])
+        return replace(self, tiles=[tile], orbitals=None, spread=spread)

@@ -1,0 +1,39 @@
+"""States and fields are stacks of symmetric matrices, one to a sector.
+
+An HF state is G, and its field h. An HFB state is G + iA, and its field h + ip.
+"""
+
+import numpy as np
+
+from hfbcore.arrays import Array
+
+
+def paired(matrices: Array) -> bool:
+    """Whether the stack has room for pairing."""
+    return matrices.dtype.kind == "c"
+
+
+def sector_dot(left: Array, right: Array) -> Array:
+    """tr G G' + tr A A' for each sector."""
+    flat = len(left), -1
+    return np.vecdot(left.reshape(flat), right.reshape(flat)).real
+
+
+def diagonals(matrices: Array) -> Array:
+    """Of G or h."""
+    return matrices.diagonal(axis1=1, axis2=2).real
+
+
+def shifted(matrices: Array, amount: float | Array) -> Array:
+    """matrices + amount * identity; the amount may differ between sectors."""
+    result = matrices.copy()
+    result.reshape(len(result), -1)[:, :: result.shape[1] + 1] += np.reshape(amount, (-1, 1))
+    return result
+
+
+def resized(matrices: Array, size: int) -> Array:
+    """The leading blocks, padded with zeros as needed."""
+    result = np.zeros((len(matrices), size, size), matrices.dtype)
+    kept = min(size, matrices.shape[1])
+    result[:, :kept, :kept] = matrices[:, :kept, :kept]
+    return result

@@ -1,0 +1,124 @@
+"""From a user's values to a point that can be solved, or to one line on what is wrong."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from hfbcore.errors import InputError, quoted
+from hfbcore.model.potential import Model
+from hfbcore.model.size import estimate_size
+from hfbcore.point import limits
+from hfbcore.point.filling import read_filling
+from hfbcore.point.keys import BASIS_KEYS, KEYS, Point
+from hfbcore.point.parameters import formula_parameters
+from hfbcore.point.values import is_left_out
+
+
+def make_point(values: Mapping[str, Any]) -> Point:
+    """Check everything that can be checked without solving, and fill in the defaults."""
+    given = {str(key): value for key, value in values.items() if not is_left_out(key, value)}
+    known = {key: value for key, value in given.items() if key in KEYS}
+    parameters = formula_parameters(known, {k: v for k, v in given.items() if k not in KEYS})
+    implied = [basis for basis, keys in BASIS_KEYS.items() if any(key in known for key in keys)]
+    known.setdefault("basis", implied[0] if implied else "auto")
+    if str(known["basis"]).strip().lower() == "auto":
+        known.setdefault("accuracy", 1e-5)
+    try:
+        point = Point.model_validate(known | parameters)
+    except ValidationError as error:
+        raise InputError(_first_problem(error, known)) from None
+    _check_basis(point)
+    _check_filling(point)
+    _check_potentials(point)
+    return point
+
+
+def _first_problem(error: ValidationError, given: dict[str, Any]) -> str:
+    problem = error.errors()[0]
+    key = str(problem["loc"][0])
+    if problem["type"] == "missing":
+        return f"{key} is required: {Point.model_fields[key].description}"
+    message = re.sub(r"^(Value error,|Input) ", "", problem["msg"])
+    if problem["type"] == "int_from_float":
+        message = "should be a whole number"
+    if problem["type"] == "less_than_equal":
+        message += " (the limit)"
+    return f"{key} {message}, not {quoted(given[key])}"
+
+
+def _check_basis(point: Point) -> None:
+    for basis, keys in BASIS_KEYS.items():
+        for key in keys:
+            if basis != point.basis and getattr(point, key) is not None:
+                raise InputError(
+                    f"{key} belongs to basis {basis}, not {point.basis}; remove one of them"
+                )
+    if point.basis == "auto":
+        if point.algorithm != "auto":
+            raise InputError(
+                f"algorithm {point.algorithm} needs a fixed basis; give n_b, r_max and l_max"
+            )
+        return
+    for key in (*BASIS_KEYS[point.basis], "r_max", "l_max"):
+        if getattr(point, key) is None:
+            raise InputError(
+                f"{key} is required with basis {point.basis}; give it, or use basis auto"
+            )
+    elements, order, l_max = point.n_b or point.elements or 0, point.order or 1, point.l_max or 0
+    size, larger = elements * order, "n_b" if point.n_b else "elements"
+    if size > limits.MAX_FUNCTIONS:
+        raise InputError(
+            f"elements times order is {size}, above the limit of {limits.MAX_FUNCTIONS}"
+        )
+    if point.particles > (capacity := 2 * size * (l_max + 1) ** 2):
+        raise InputError(
+            f"particles is {point.particles:g}, but the basis holds {capacity}; "
+            f"raise {larger} or l_max"
+        )
+    if (needed := point.memory_gb(elements, order, l_max)) > limits.memory_limit_gb():
+        raise InputError(
+            f"this basis needs about {needed:.3g} GB of memory, above the limit of "
+            f"{limits.memory_limit_gb():g} GB; lower {larger} or l_max, or set HFBCORE_MAX_GB"
+        )
+
+
+def _check_filling(point: Point) -> None:
+    if point.filling is None:
+        return
+    counts = read_filling(point.filling)
+    if point.theory != "hf":
+        raise InputError(
+            "filling fixes the particles by sector, which pairing moves; add theory: hf"
+        )
+    if not math.isclose(sum(counts.values()), point.particles, rel_tol=1e-12):
+        raise InputError(
+            f"filling holds {sum(counts.values()):g} particles, but particles is "
+            f"{point.particles:g}; make them agree"
+        )
+    if point.l_max is not None and max(counts) > point.l_max:
+        raise InputError(f"filling uses l = {max(counts)}, above l_max; raise l_max")
+    size = point.n_b or (point.elements or limits.MAX_FUNCTIONS) * (point.order or 1)
+    if any(count > 2 * (2 * l + 1) * size for l, count in counts.items()):
+        raise InputError(
+            "filling puts more particles in a sector than the basis holds; enlarge the basis"
+        )
+
+
+def _check_potentials(point: Point) -> None:
+    model = point.model
+    r_max = point.r_max
+    if r_max is None:
+        radius = estimate_size(model).radius
+        r_max = 2 * radius if math.isfinite(radius) else 10.0
+    check_potentials(model, r_max)
+
+
+def check_potentials(model: Model, r_max: float) -> None:
+    for key, reach in (("interaction", 2 * r_max), ("external", r_max)):
+        try:
+            getattr(model, key).check(reach)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None

@@ -1,0 +1,44 @@
+"""The results in a record, which follow the point's parameters."""
+
+from hfbcore.terms import TERMS
+
+
+def _both(name: str, text: str) -> dict[str, str]:
+    return {f"{theory}_{name}": f"{theory.upper()}: {text}" for theory in ("hf", "hfb")}
+
+
+def _energy_columns() -> dict[str, str]:
+    """One for each term, in HF only if it reads G."""
+    return {
+        f"{theory}_{term.name}_energy": f"{theory.upper()}: {term.description}"
+        for term in TERMS
+        for theory in (("hf", "hfb") if term.reads == "G" else ("hfb",))
+    }
+
+
+COLUMNS: dict[str, str] = {
+    "hf_energy": "the HF energy",
+    "hf_homo": "the highest occupied eigenvalue of h_G",
+    "hf_gap": "the lowest level with room, less `hf_homo`; 0 in an open shell",
+    "hfb_energy": "the HFB energy; with `basis: auto` it includes `hfb_energy_tail`",
+    "hfb_mu": "the chemical potential; without pairing, the one at which pairing is cheapest",
+    "pairing_norm": "sqrt(sum d tr SASA); exactly 0 when `algorithm: auto` finds no pairing",
+    "pairing_stability": "lowest eigenvalue of the HF pairing operator; above 0, HF is stable",
+    "pairing_curvature": "the same over admissible pairings; below 0, pairing lowers the energy",
+    "pairing_gain": "`hf_energy` less `hfb_energy`",
+    "hfb_gap": "the lowest quasiparticle energy",
+    "hf_filling": "the particles in each sector of the HF state",
+    **_both("status", "converged, oscillating, stalled, max_iterations, unbound or failed"),
+    **_both("iterations", "mean-field builds, in all starts and subspaces"),
+    **_both("residual", "the commutator and aufbau test in the full basis"),
+    **_both("particles", "the particle number of the state"),
+    **_both("energy_error", "with `basis: auto`, the estimated error of the energy"),
+    "hfb_energy_tail": "with `basis: auto`, the extrapolated energy of the sectors above `l_max`",
+    **_energy_columns(),
+    **_both("rms_radius", "root mean square radius"),
+    **_both("virial", "(2T - <r V'> - <x W'>) / T; 0 in a converged basis and box"),
+    **_both("particle_variance", "variance of the particle number"),
+    **_both("other_energy", "when oscillating, the energy of the cycle's other state"),
+    "warnings": "what may be wrong, each with its remedy",
+}
+TEXT_COLUMNS = ("hf_filling", "hf_status", "hfb_status", "warnings")

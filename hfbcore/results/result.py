@@ -1,0 +1,135 @@
+"""What `solve` returns: a flat record, and the states behind it."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.discrete.matrices import shifted
+from hfbcore.point.columns import COLUMNS
+from hfbcore.point.filling import filling_text
+from hfbcore.point.keys import Point
+from hfbcore.results.diagnosis import warnings_for
+from hfbcore.results.observables import Observer
+from hfbcore.results.state import State, state_of
+from hfbcore.scf.history import Step
+from hfbcore.scf.iterate import Iterate
+from hfbcore.scf.run import Outcome
+from hfbcore.scf.theories import Minima
+
+# From this size and below this residual, the last filling's levels serve for the gap.
+_LARGE_BASIS, _SETTLED = 100, 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """One theory's state. Arrays have the sector l on their first axis."""
+
+    state: State
+    energy: float  # of this state, with nothing extrapolated
+    history: list[Step] = field(repr=False)
+    partner: "Solution | None"  # the other state of a two-cycle
+    _field: Array = field(repr=False)
+    _mu: Array = field(repr=False)
+
+    @cached_property
+    def levels(self) -> Array:
+        """The eigenvalues of h_G."""
+        return np.linalg.eigvalsh(self._field.real, UPLO="U")
+
+    @cached_property
+    def quasiparticle_energies(self) -> Array:
+        return np.linalg.svdvals(shifted(self._field, -self._mu))[:, ::-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Every name in `record` is also an attribute."""
+
+    record: dict[str, Any]
+    hf: Solution = field(repr=False)
+    hfb: Solution | None = field(repr=False)
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return vars(self)["record"][name]
+        except KeyError:
+            raise AttributeError(f"a result has no '{name}'; see its `record`") from None
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.record]
+
+    @property
+    def state(self) -> State:
+        """The HFB state, or with `theory: hf` the HF state."""
+        return (self.hfb or self.hf).state
+
+    @property
+    def converged(self) -> bool:
+        return all(
+            self.record[f"{theory}_status"] in ("converged", None) for theory in ("hf", "hfb")
+        )
+
+
+def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result:
+    """`refined` holds what `basis: auto` adds to the record or changes in it."""
+    values: dict[str, Any] = {}
+    solutions: dict[str, Solution] = {}
+    observer = Observer(minima.hf.final.space)
+    for theory, outcome in minima.outcomes.items():
+        at, mu = outcome.final, minima.mu(theory)
+        solutions[theory] = solution = _solution(outcome, mu)
+        own = observer.measure(at, solution.state) | {
+            "energy": at.energy,
+            "mu": mu[0],
+            "status": outcome.status,
+            "iterations": minima.builds[theory],
+            "residual": at.residual,
+            "other_energy": outcome.partner and outcome.partner.energy,
+        }
+        values |= {f"{theory}_{name}": value for name, value in own.items()}
+    values |= {"hf_homo": minima.levels.homo, "hf_gap": minima.levels.gap}
+    values["hf_filling"] = filling_text(minima.hf.final.populations)
+    if minima.hfb and minima.stability:
+        final = minima.hfb.final
+        values["pairing_norm"] = final.pairing_norm
+        values["pairing_stability"] = minima.stability.bounds.min()
+        values["pairing_curvature"] = minima.stability.curvatures.min()
+        values["hfb_gap"] = _lowest_quasiparticle(final, minima, solutions["hfb"])
+    values |= refined
+    if minima.hfb:
+        values["hfb_energy"] += values.get("hfb_energy_tail", 0.0)
+        values["pairing_gain"] = values["hf_energy"] - values["hfb_energy"]
+    values["warnings"] = warnings_for(point, minima, values["hf_virial"]) + refined.get(
+        "warnings", []
+    )
+    record = point.flat() | {name: value for name, value in refined.items() if name not in COLUMNS}
+    record |= {name: _plain(values.get(name)) for name in COLUMNS}
+    return Result(record, solutions["hf"], solutions.get("hfb"))
+
+
+def _solution(outcome: Outcome, mu: Array) -> Solution:
+    at, other = outcome.final, outcome.partner
+    partner = None
+    if other:
+        partner = Solution(state_of(other), other.energy, [], None, other.field, other.mu)
+    return Solution(state_of(at), at.energy, outcome.steps, partner, at.field, mu)
+
+
+def _lowest_quasiparticle(at: Iterate, minima: Minima, solution: Solution) -> float:
+    if minima.hfb is minima.hf or not at.paired:
+        return float(np.abs(minima.levels.energies - minima.mu("hfb")[:, None]).min())
+    if at.filled is None or at.space.size < _LARGE_BASIS or at.residual > _SETTLED:
+        return float(solution.quasiparticle_energies.min())
+    block, number, _ = at.fermi_block()  # spares a large basis one more diagonalisation
+    return float(np.linalg.svdvals(block - (at.mu - at.filled.mu)[:, None, None] * number).min())
+
+
+def _plain(value: Any) -> Any:
+    """JSON has no NaN and no infinity."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

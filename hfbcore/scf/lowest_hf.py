@@ -1,0 +1,73 @@
+"""`algorithm: auto` for HF. Rival minima differ in their size, and in their shells."""
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.discrete.matrices import resized
+from hfbcore.scf import starts
+from hfbcore.scf.history import History
+from hfbcore.scf.iterate import Iterate
+from hfbcore.scf.levels import Levels
+from hfbcore.scf.newton import Minimiser
+from hfbcore.scf.run import Outcome, Run
+from hfbcore.scf.search import ROUGH, Search
+from hfbcore.scf.space import Space
+
+_SAME_FILLING = 0.05  # particles in a sector
+_FIXED_SHIFT = 0.03  # with its filling fixed, a state can take long steps
+_SAFE_MARGIN = 0.05  # of the kinetic energy
+
+
+def lowest_hf(space: Space, run: Run, branch: str, start: Array | None, explore: bool) -> Outcome:
+    search = Search(space, starts.ladder(space), run, branch)
+    if start is not None:
+        search.descend(space.filling.closest(start.real))
+    else:
+        _try_sizes(search)
+    if explore:
+        _try_other_shells(search)
+    return search.finish()
+
+
+def is_safely_bound(at: Iterate) -> bool:
+    """Lower than a state spread over the box is likely to be."""
+    space, particles = at.space, at.space.model.particles
+    core = resized(space.core, min(space.size, int(particles) + 2))
+    spread = 2 * space.sectors.inner(core, space.filling.fill(core)[0])
+    level = at.mu.max() if at.pairing_norm else Levels.of(at).homo
+    return bool(at.energy < min(0, spread) - _SAFE_MARGIN * particles * at.scale and level < 0)
+
+
+def _try_sizes(search: Search) -> None:
+    for radius in starts.radii(search.space, search.branch):
+        if not (search.found and is_safely_bound(search.best.at)):
+            search.descend(starts.unpaired_start(search.small, radius))
+
+
+def _try_other_shells(search: Search) -> None:
+    """Relax each nearby configuration, and go on from any that is lower."""
+    tried: list[Array] = []
+    centre = None
+    while centre is not search.best:
+        centre = search.best
+        tried.append(centre.at.populations)
+        for counts in starts.nearby_fillings(centre.at):
+            if search.run.exhausted or centre is not search.best:
+                break
+            if all(np.abs(counts - other).max() > _SAME_FILLING for other in tried):
+                tried.append(counts)
+                _try_filling(search, centre.at, counts)
+
+
+def _try_filling(search: Search, best: Iterate, counts: Array) -> None:
+    """First with each sector's particles fixed, and then freely if that did well."""
+    ceiling, filling = best.energy + search.doubt(best), best.space.filling.each_holding(counts)
+    at = search.run.visit(best.space, filling.fill(best.field)[0])
+
+    def is_decided(at: Iterate, gain: float) -> bool:
+        return not best.energy < at.energy < ceiling + 2 * gain
+
+    minimiser = Minimiser(search.run, filling, History(), _FIXED_SHIFT)
+    at, _ = minimiser.minimise(at, ROUGH, is_decided)
+    if at.energy < ceiling:
+        search.descend(at.state)

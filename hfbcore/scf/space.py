@@ -1,0 +1,151 @@
+"""A model in an orthonormal basis: all that a solver sees.
+
+A space gives the energy of a state, its field, and the field's response, each summed over the
+terms; the gradient is 2 field. Its `filling` says which states are admissible:
+0 <= [[G, A], [A, 1 - G]] <= 1, with each group's particle number.
+
+The basis of each sector is the eigenvectors of the one-body terms, lowest first, so a leading
+block of a matrix is a smaller space of the same kind.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import eigh
+
+from hfbcore.arrays import Array, transposed
+from hfbcore.discrete.basis import Basis
+from hfbcore.discrete.fields import EVERY, Choice, Density
+from hfbcore.discrete.grid import Grid
+from hfbcore.discrete.matrices import diagonals, paired, resized
+from hfbcore.discrete.operators import Operators
+from hfbcore.discrete.sectors import Sectors
+from hfbcore.model.potential import Model
+from hfbcore.scf.filling import Filling
+from hfbcore.terms import TERMS
+from hfbcore.terms.contract import Interacting, OneBody, Quadratic, Term
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    model: Model
+    terms: Sequence[Term]
+    filling: Filling
+    grid: Grid
+    orbitals: Array  # [sector, basis function, orbital]
+    core: Array  # the field of the one-body terms
+    kinetic_levels: Array  # the kinetic energy of each orbital
+    _subspaces: dict[int, "Space"] = field(default_factory=dict, init=False)
+
+    @classmethod
+    def assemble(cls, model: Model, basis: Basis, sectors: Sectors) -> "Space":
+        operators = Operators(basis, sectors)
+        terms = [term for kind in TERMS if (term := kind(model, operators)).present]
+        overlap = basis.moment(2).toarray()
+        orbitals, core = np.empty((2, len(sectors), basis.size, basis.size))
+        levels = np.empty((len(sectors), basis.size))
+        for index in range(len(sectors)):
+            kinetic, *others = (t.matrix(index) for t in terms if isinstance(t, OneBody))
+            one_body = sum(others, kinetic)
+            orbitals[index] = own = eigh(one_body.toarray(), overlap, check_finite=False)[1]
+            # Formed again because low eigenvalues carry the rounding error of the highest.
+            core[index] = own.T @ (one_body @ own)
+            levels[index] = (own * (kinetic @ own)).sum(axis=0)
+        grid, core = Grid.of(basis, sectors, orbitals), (core + transposed(core)) / 2
+        return cls(model, terms, Filling(sectors), grid, orbitals, core, levels)
+
+    @property
+    def basis(self) -> Basis:
+        return self.grid.basis
+
+    @property
+    def sectors(self) -> Sectors:
+        return self.grid.sectors
+
+    @property
+    def size(self) -> int:
+        return self.core.shape[1]
+
+    @cached_property
+    def rounding(self) -> float:
+        """About the smallest residual that floating point can show."""
+        return float(np.finfo(float).eps * np.linalg.norm(self.core, axis=(1, 2)).sum())
+
+    @property
+    def is_quadratic(self) -> bool:
+        """Then a mixture's field is the mixture of the fields."""
+        return not self._nonlinear
+
+    def evaluate(self, state: Array) -> tuple[float, Array]:
+        """The energy and the field."""
+        g = Density(self.grid, state.real)
+        mean = self.core + sum_of_fields(self._quadratic["G"], g)
+        if paired(state):
+            mean = mean + 1j * self.pairing_field(state.imag)
+        energy = self.quadratic_energy(state, mean)
+        if self._nonlinear:
+            energy += sum(term.energy(g) for term in self._nonlinear)
+            mean += sum_of_fields(self._nonlinear, g)
+        return energy, mean
+
+    def quadratic_energy(self, state: Array, mean_field: Array) -> float:
+        """Of the one-body and quadratic terms, from their field."""
+        return self.sectors.inner(self.core + mean_field, state)
+
+    def response(self, state: Array, wanted: Choice = EVERY) -> Callable[[Array], Array]:
+        """From a change of this state to the change of its field, in the wanted sectors."""
+        g, terms = Density(self.grid, state.real), [*self._quadratic["G"], *self._nonlinear]
+
+        def respond(change: Array) -> Array:
+            change_of_g = Density(self.grid, change.real)
+            total = change_of_g.new_field()
+            for term in terms:
+                term.add_response(g, change_of_g, total)
+            mean = total.total(wanted)
+            return mean + 1j * self.pairing_field(change.imag, wanted) if paired(change) else mean
+
+        return respond
+
+    def pairing_field(self, pairing: Array, wanted: Choice = EVERY) -> Array:
+        """p, which is linear in A."""
+        return sum_of_fields(self._quadratic["A"], Density(self.grid, pairing), wanted)
+
+    def energy_scale(self, state: Array) -> float:
+        """Roughly the kinetic energy per particle."""
+        weights = self.sectors.d[:, None] * diagonals(state)
+        return float((weights * self.kinetic_levels).sum() / weights.sum())
+
+    def leading(self, size: int) -> "Space":
+        """The subspace of the lowest orbitals of each sector."""
+        if size >= self.size:
+            return self
+        if size not in self._subspaces:
+            orbitals = np.ascontiguousarray(self.orbitals[..., :size])
+            self._subspaces[size] = replace(
+                self,
+                grid=self.grid.restricted(orbitals),
+                orbitals=orbitals,
+                core=resized(self.core, size),
+                kinetic_levels=self.kinetic_levels[:, :size],
+            )
+        return self._subspaces[size]
+
+    @cached_property
+    def _quadratic(self) -> dict[str, list[Interacting]]:
+        terms = [term for term in self.terms if isinstance(term, Quadratic)]
+        return {part: [term for term in terms if term.reads == part] for part in "GA"}
+
+    @cached_property
+    def _nonlinear(self) -> list[Interacting]:
+        """These read G."""
+        terms = [term for term in self.terms if isinstance(term, Interacting)]
+        return [term for term in terms if not isinstance(term, Quadratic)]
+
+
+def sum_of_fields(terms: Sequence[Interacting], density: Density, wanted: Choice = EVERY) -> Array:
+    total = density.new_field()
+    for term in terms:
+        term.add_field(density, total)
+    return total.total(wanted)

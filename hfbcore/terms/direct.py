@@ -1,0 +1,22 @@
+"""The direct energy: w_d sum d d' tr G J(G')."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from hfbcore.terms.contract import PairForce
+
+if TYPE_CHECKING:
+    from hfbcore.discrete.fields import Density, Field
+
+
+class Direct(PairForce):
+    name, description = "direct", "direct term"
+
+    @property
+    def weight(self) -> float:
+        return self.model.direct_weight
+
+    def add_field(self, density: Density, field: Field) -> None:
+        total = density.grid.sectors.d @ density.at_nodes
+        field.add_potential(self.weight * density.grid.kernel(self.kernel).potential(total))

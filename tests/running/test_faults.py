@@ -1,0 +1,215 @@
+"""Nothing is lost: crashes, kills, damaged files, a full disk, two runs at once."""
+
+import errno
+import os
+import re
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+
+import hfbcore
+from tests.running.test_workflow import SMALL, counts, write
+from tests.support import ROOT, command, environment, run, table
+
+
+def plant(folder, *faults):
+    """Faults in the solver, by the file that Python runs at the start of every job."""
+    lines = [
+        "import os, sys",
+        'if "solve" in sys.orig_argv:',
+        "    import hfbcore",
+        "    real, attempt = hfbcore.solve, sys.orig_argv[-1]",
+        "    def solve(values):",
+        *(f"        {fault}" for fault in faults),
+        "        return real(values)",
+        "    hfbcore.solve = solve",
+    ]
+    (folder / "sitecustomize.py").write_text("\n".join(lines))
+
+
+def records(folder):
+    return sorted((folder / "results/records").rglob("*.json"))
+
+
+def start(folder, *arguments, **options):
+    return subprocess.Popen(
+        command("hfbsweep", *arguments),
+        cwd=folder,
+        env=environment(),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        **options,
+    )
+
+
+def test_failed_points_are_flagged_and_crashed_ones_tried_again(tmp_path):
+    plant(
+        tmp_path,
+        'if values["a"] == 11: raise RuntimeError("planted")',
+        'if values["a"] == 12: os.kill(os.getpid(), 9)',
+    )
+    (tmp_path / "p.csv").write_text("a,max_iterations\n10,\n11,\n12,\n13,3\n14,\n")
+    write(tmp_path / "s.yaml", s=SMALL | {"points": "p.csv", "plot": "hf_energy"})
+    output = run("hfbsweep", "s.yaml", cwd=tmp_path, PYTHONPATH=str(tmp_path))
+    assert "3 of 5 points are not converged (2 failed, 1 max_iterations)" in output
+    rows = table(tmp_path, "s")
+    assert rows.hf_status.tolist() == [
+        "converged",
+        "failed",
+        "failed",
+        "max_iterations",
+        "converged",
+    ]
+    assert "planted" in rows.warnings[1] and (tmp_path / "reports/s/hf_energy.png").exists()
+    assert counts(run("hfbsweep", "s.yaml", cwd=tmp_path)) == (2, 3)
+    assert table(tmp_path, "s").hf_status.tolist().count("converged") == 4
+
+
+def test_a_killed_run_and_damaged_files_cost_nothing_finished(tmp_path):
+    strengths = list(range(10, 50))
+    write(tmp_path / "s.yaml", s=SMALL | {"a": strengths, "plot": "hf_energy"})
+    process = start(tmp_path, "s.yaml", "--cores", 1, start_new_session=True)
+    while len(records(tmp_path)) < 3 and process.poll() is None:
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+    kept = {path: path.stat().st_mtime_ns for path in records(tmp_path)}
+    assert 3 <= len(kept) < 40
+    assert counts(run("hfbsweep", "s.yaml", "--cores", 1, cwd=tmp_path)) == (
+        40 - len(kept),
+        len(kept),
+    )
+    assert all(path.stat().st_mtime_ns == time for path, time in kept.items())
+    whole = table(tmp_path, "s")
+    assert whole.hfb_energy.tolist() == [hfbcore.solve(SMALL, a=a).hfb_energy for a in strengths]
+
+    others = [
+        path
+        for name in ("cache", "jobs", "studies")
+        for path in (tmp_path / "results" / name).iterdir()
+    ]
+    for path in records(tmp_path)[:2] + others:
+        os.truncate(path, path.stat().st_size // 2)
+    assert counts(run("hfbsweep", "s.yaml", cwd=tmp_path)) == (2, 38)
+    assert table(tmp_path, "s").equals(whole)
+
+
+def test_two_runs_share_one_cache(tmp_path):
+    for name, strengths in (("x", range(10, 20)), ("y", range(15, 25))):
+        write(tmp_path / f"{name}.yaml", **{name: SMALL | {"a": list(strengths), "plot": "hf_gap"}})
+    for process in [start(tmp_path, f"{name}.yaml", "--cores", 1) for name in "xy"]:
+        output = process.communicate()[0]
+        assert process.returncode == 0, output
+    assert (
+        table(tmp_path, "x").hfb_energy[5:].tolist() == table(tmp_path, "y").hfb_energy[:5].tolist()
+    )
+    assert len(records(tmp_path)) == 15
+
+
+def test_a_full_disk_gives_a_clear_error_and_no_partial_file(tmp_path):
+    def no_room():  # a write past this size fails, as it does on a full disk
+        resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
+
+    write(tmp_path / "s.yaml", s=SMALL | {"n_b": 50})
+    process = start(tmp_path, "s.yaml", preexec_fn=no_room)
+    output = process.communicate()[0]
+    assert process.returncode == 1 and "the disk is full" in output and "Traceback" not in output
+    assert not list(tmp_path.rglob("*.partial")) and not records(tmp_path)
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
+    state = hfbcore.solve(SMALL).state
+    state.save(tmp_path / "state")
+    before = (tmp_path / "state").read_bytes()
+
+    def full(stream, **arrays):
+        stream.write(b"half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("numpy.savez", full)
+    with pytest.raises(hfbcore.StorageError, match="the disk is full"):
+        state.save(tmp_path / "state")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+def test_editing_the_solver_recomputes_and_restyling_does_not(tmp_path):
+    for name in ("hfbcore", "workflow", "envs"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    write(tmp_path / "s.yaml", s=SMALL | {"a": [20, 21], "plot": "hf_gap"})
+    options = ["--cores", 2, "--configfile", "s.yaml"]
+    run("snakemake", *options, cwd=tmp_path)
+    for file, rules in (
+        ("workflow/hfbsweep/reporting/style.py", {"plots"}),
+        ("hfbcore/scf/newton.py", {"solve", "gather", "tables", "plots"}),
+    ):
+        with (tmp_path / file).open("a") as stream:
+            stream.write("# edited\n")
+        planned = run("snakemake", "-n", *options, cwd=tmp_path)
+        assert {
+            rule for rule in ("solve", "gather", "tables", "plots") if f"\n{rule}" in planned
+        } == rules
+
+
+def test_ctrl_c_says_what_was_solved(tmp_path):
+    write(tmp_path / "s.yaml", s=SMALL | {"a": {"from": 10, "to": 30, "count": 600}})
+    process = start(tmp_path, "s.yaml", "--cores", 2, preexec_fn=as_in_a_terminal)
+    while len(records(tmp_path)) < 5 and process.poll() is None:
+        time.sleep(0.01)
+    os.killpg(process.pid, signal.SIGINT)
+    output = process.communicate()[0]
+    assert process.returncode and "Traceback" not in output and "see reports" not in output
+    assert counts(output) == (len(records(tmp_path)), 0) and "left for the next run" in output
+
+
+def as_in_a_terminal():
+    os.setsid()
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+@pytest.mark.parametrize("death", ["os.kill(os.getpid(), 9)", "raise MemoryError"])
+def test_a_solver_that_lacks_memory_is_tried_again_with_more(tmp_path, death):
+    plant(tmp_path, f'if values["a"] == 12 or (values["a"], attempt) == (11, "1"): {death}')
+    write(tmp_path / "s.yaml", s=SMALL | {"a": [10, 11, 12], "plot": "hf_gap"})
+    output = run("hfbsweep", "s.yaml", "--retries", 1, cwd=tmp_path, PYTHONPATH=str(tmp_path))
+    first, second = sorted(set(map(int, re.findall(r"mem_mb=(\d+)", output))))
+    assert second == pytest.approx(2 * first, abs=1)
+    rows = table(tmp_path, "s")
+    assert rows.hf_status.tolist() == ["converged", "converged", "failed"]
+    assert "memory" in rows.warnings[2]
+
+
+def test_a_failed_row_goes_once_another_study_has_solved_its_point(tmp_path):
+    plant(tmp_path, 'if values["a"] == 11: raise RuntimeError')
+    write(tmp_path / "x.yaml", x=SMALL | {"a": [10, 11], "plot": "hf_gap"})
+    write(tmp_path / "y.yaml", y=SMALL | {"a": [11, 12], "plot": "hf_gap"})
+    run("hfbsweep", "x.yaml", "reports/x/table.csv", cwd=tmp_path, PYTHONPATH=str(tmp_path))
+    assert table(tmp_path, "x").hf_status.tolist() == ["converged", "failed"]
+    run("hfbsweep", "y.yaml", "reports/y/table.csv", cwd=tmp_path)
+    assert counts(run("hfbsweep", "x.yaml", "reports/x/table.csv", cwd=tmp_path)) == (0, 2)
+    assert table(tmp_path, "x").hf_status.tolist() == ["converged"] * 2
+
+
+def test_a_record_that_shows_late_reaches_the_table(tmp_path):
+    """As on NFS: the job's marker is there, and its record is not yet."""
+    hide = """
+if "gather" in sys.orig_argv:
+    import pathlib, threading
+    [record] = pathlib.Path("results/records").rglob("*.json")
+    record.rename("hidden")
+    if os.environ["DELAY"]: threading.Timer(3, os.rename, ["hidden", record]).start()
+"""
+    for delay, status in (("", "failed"), ("3", "converged")):
+        folder = write(tmp_path / status / "s.yaml", s=SMALL).parent
+        (folder / "sitecustomize.py").write_text("import os, sys" + hide)
+        words = ["s.yaml", "reports/s/table.csv", "--latency-wait", 30 if delay else 0]
+        run("hfbsweep", *words, cwd=folder, PYTHONPATH=str(folder), DELAY=delay)
+        assert table(folder, "s").hf_status.tolist() == [status]
+    [solved] = records(folder)
+    shutil.copy(solved, tmp_path / "failed" / solved.relative_to(folder))
+    run("hfbsweep", "s.yaml", "reports/s/table.csv", cwd=tmp_path / "failed")
+    assert table(tmp_path / "failed", "s").equals(table(folder, "s"))

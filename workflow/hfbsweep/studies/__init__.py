@@ -1,0 +1,1 @@
+"""Reading a sweep file, checking it, and expanding its studies into points."""

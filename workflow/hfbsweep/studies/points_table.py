@@ -1,0 +1,264 @@
+"""The points in a table: a header of keys, and a row for each point."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection
+from itertools import pairwise
+from pathlib import Path
+
+from hfbcore.errors import InputError, quoted
+from hfbcore.io.cells import (
+    COMMENT,
+    FOOTER,
+    Row,
+    bare,
+    check_decimal_marks,
+    check_row,
+    is_number,
+    warn,
+    warn_of_swallowed_rows,
+    with_point,
+)
+from hfbcore.io.rows import SAMPLE_ROWS, read_rows
+from hfbcore.point.parameters import formula_names
+from hfbsweep.studies.table_header import (
+    NOT_A_NUMBER,
+    TABLE_KEYS,
+    TEXT_KEYS,
+    Header,
+    as_header,
+    find_header,
+    is_numeric,
+    misspelling,
+)
+
+_TAG = re.compile(r"\W+\d+|[^\w\s]+\w+")  # a label such as % 1 or #b, rather than a comment
+
+
+def read_points(path: Path, parameters: Collection[str]) -> list[tuple[int, dict[str, str]]]:
+    """The line and the filled cells of each point, given the study's formula parameters."""
+    rows = read_rows(path, lambda sample: find_header(sample, parameters)[0])
+    header = find_header(rows[:SAMPLE_ROWS], parameters)[1]
+    if header is None:
+        raise _no_header(rows, path, parameters)
+    table = _Table(path, header, parameters)
+    points = table.points(rows)
+    for message, concerned in table.notes.items():
+        warn(path, concerned, message)
+    warn_of_swallowed_rows(rows, path)
+    if not points:
+        raise InputError(f"{path} needs a header of parameter names, and a row for each point")
+    return points
+
+
+def _no_header(rows: list[Row], path: Path, parameters: Collection[str]) -> InputError:
+    for row in rows[:1]:
+        for name in re.findall(r"[^\W\d]\w*", " ".join(row.cells)):
+            if hint := misspelling(name, ["0"], parameters):
+                return InputError(f"{path}, line {row.line}: unknown key {quoted(name)}{hint}")
+    names = ", ".join(["label", "particles", *sorted(parameters)])
+    return InputError(
+        f"{path} needs a header of parameter names (such as {names}), and a row for each point"
+    )
+
+
+class _Table:
+    def __init__(self, path: Path, header: Header, parameters: Collection[str]) -> None:
+        self.path, self.header, self.names, self.parameters = path, header, header.names, parameters
+        self.spaced = header.row.delimiter == " "
+        self.free_text = [
+            index
+            for index, name in enumerate(self.names)
+            if name == "label" or name not in (*TABLE_KEYS, *parameters)
+        ]
+        # The table's own formulas are not read yet, and may make a parameter of any name.
+        self.has_formulas = bool({"interaction", "external"} & set(self.names))
+        first_is_remark = 0 in self.free_text and self.names[0] and not self.has_formulas
+        self.starts_with_text = self.names[0] == "label" or bool(first_is_remark)
+        self.notes: dict[str, list[Row]] = defaultdict(list)
+
+    def points(self, rows: list[Row]) -> list[tuple[int, dict[str, str]]]:
+        body = [(row, self._cells(row)) for row in self._body(rows)]
+        used = self._used_columns(body)
+        points = [(row.line, self._point(row, cells, used)) for row, cells in body]
+        numbers = [(n, cell) for n, point in points for k, cell in point.items() if k != "label"]
+        check_decimal_marks(numbers, self.path)
+        return [
+            (line, {key: c if key == "label" else with_point(c) for key, c in point.items()})
+            for line, point in points
+        ]
+
+    def _body(self, rows: list[Row]) -> list[Row]:
+        """The rows that are points: not titles, comments, the header again, or the footer."""
+        self._check_one_header([row for row in rows if row.line < self.header.row.line])
+        body = []
+        for row in rows:
+            if row.line < self.header.row.line:
+                if not row.is_marked and any(map(is_number, row.cells)):
+                    self.notes["skipped as a title, being above the header"].append(row)
+            elif not self._is_header(row) and not self._is_comment(row):
+                body.append(row)
+        while body and (not body[-1].filled or (len(body) > 1 and self._is_footer(body[-1]))):
+            if (row := body.pop()).filled:
+                self.notes["skipped as a footer; if it is one, start it with #"].insert(0, row)
+        for row in body:
+            if not row.filled:
+                self.notes["skipped, as every cell is empty"].append(row)
+        body = [row for row in body if row.filled]
+        if body and self.names[0] == "label" and self._may_be_footer(body[-1]):
+            self.notes["read as a point; if it is a footer, delete it"].append(body[-1])
+        return body
+
+    def _check_one_header(self, above: list[Row]) -> None:
+        for row, below in pairwise(row for row in above if not row.is_marked):
+            other = as_header(row, self.parameters)
+            known = all(name in other.numeric or name in TEXT_KEYS for name in other.names)
+            if other.names and known and any(map(is_number, below.cells)):
+                raise InputError(
+                    f"{self.path}, line {self.header.row.line}: a second header, after that "
+                    f"on line {row.line}; make one table of the two"
+                )
+
+    def _is_header(self, row: Row) -> bool:
+        if row.filled and is_number(row.filled[-1]) and row is not self.header.row:
+            return False
+        return as_header(row, self.parameters).names == self.names
+
+    def _is_comment(self, row: Row) -> bool:
+        """A label may start as a comment does, so the rest of the row has to decide."""
+        if not row.is_marked:
+            return False
+        first, cells = row.cells[0], row.before_comment([0, *self.free_text])
+        whole = len(cells) >= len(self.names) and self.header.fits(cells)
+        if self.starts_with_text and whole:
+            has_values = any(cells[1:])
+            if has_values and (row.text.lstrip().startswith('"') or not row.delimiter):
+                return False
+            set_aside = first.startswith("# ") or (self.spaced and COMMENT.fullmatch(first))
+            if _TAG.fullmatch(first) or (has_values and not set_aside):
+                self.notes[
+                    "read as a point whose label starts like a comment; quote the label, or to "
+                    "skip the row put '# ' before it"
+                ].append(row)
+                return False
+        like_a_row = not self.spaced and (
+            any(map(is_number, cells[1:])) or (_TAG.fullmatch(first) and any(cells[1:]))
+        )
+        prose = first.startswith("# ") and not any(cells[1:])
+        if self.names[0] not in self.header.numeric and (whole or like_a_row) and not prose:
+            self.notes["skipped as a comment; if it is a point, quote its first cell"].append(row)
+        return True
+
+    def _is_footer(self, row: Row) -> bool:
+        if not row.starts_in_words or row.doubts:
+            return False
+        first, fits = row.filled[0], self.header.fits(row.cells)
+        short = len(row.cells) < len(self.names)
+        if len(row.filled) == 1 and row.cells[0]:
+            prose = self.names[0] == "label" and short and not re.fullmatch(r"\S*\w\S*", first)
+            return not fits or prose or (len(self.names) > 1 and bool(FOOTER.match(first)))
+        if FOOTER.match(" ".join(row.filled) if self.spaced else first):
+            return short or not fits
+        in_words = not any(map(is_numeric, row.cells))
+        return in_words and not fits and (self.spaced or len(row.cells) != len(self.names))
+
+    def _may_be_footer(self, row: Row) -> bool:
+        return len(self.names) > 1 and (not any(row.cells[1:]) or bool(FOOTER.match(row.cells[0])))
+
+    def _cells(self, row: Row) -> list[str]:
+        """One for each name."""
+        width, place = len(self.names), f"{self.path}, line {row.line}"
+        cells = row.before_comment(self.free_text)
+        if len(cells) == len(row.cells):
+            check_row(row, [], self.path)
+        margin = next(index for index, name in enumerate(self.names) if name)
+        unnamed = [c for c, name in zip(cells, self.names, strict=False) if not name][margin:]
+        if any(unnamed) or any(cells[width:]):
+            raise InputError(
+                f"{place}: a cell has no column name; quote cells that hold the separator, and "
+                "write decimal points"
+            )
+        if len(cells) == 1 < width and self._has_other_separator(cells[0]):
+            raise InputError(f"{place}: the separator is not the header's; use one throughout")
+        if len(cells) < width:
+            if self.spaced and not self._lacks_only_last_cells(row, cells):
+                raise InputError(
+                    f"{place}: cells for {len(cells)} of {width} names, and spaces do not show "
+                    'which is empty; write "" for an empty cell, or separate cells with commas'
+                )
+            self.notes["fewer cells than names, so the last are taken as empty"].append(row)
+        return [*cells, *[""] * width][:width]
+
+    def _has_other_separator(self, cell: str) -> bool:
+        return self.names[0] in self.header.numeric and bool(re.search(r"[,;|\s]", cell))
+
+    def _lacks_only_last_cells(self, row: Row, cells: list[str]) -> bool:
+        if any(_TAG.fullmatch(cell) for cell in row.cells[len(cells) :][:1]):
+            return False  # the second word of a label such as run #2
+        missing = range(len(cells), len(self.names))
+        if all(index in self.free_text for index in missing):
+            return True
+        if row.text == " ".join([*cells, *[""] * len(missing)]):
+            return True  # as a CSV writer ends a row
+        above, below = (
+            [word.span() for word in re.finditer(r'"[^"]*"|\S+', text)]
+            for text in (self.header.row.text, row.text)
+        )
+        pairs = zip(above[-len(self.names) :], below[: len(cells)], strict=False)
+        return all(name[0] == cell[0] or name[1] == cell[1] for name, cell in pairs)
+
+    def _used_columns(self, body: list[tuple[Row, list[str]]]) -> dict[str, int]:
+        parameters = {*self.parameters, *self._own_parameters(body)}
+        place, used, unused = f"{self.path}, line {self.header.row.line}", {}, []
+        for index, name in enumerate(self.names):
+            if name in used:
+                raise InputError(f"{place}: column '{name}' comes twice; keep one")
+            if name in TABLE_KEYS or name in parameters:
+                used[name] = index
+            elif filled := [cells[index] for _, cells in body if cells[index]]:
+                if hint := misspelling(name, filled, parameters):
+                    raise InputError(f"{place}: unknown key {quoted(name)}{hint}")
+                unused.append(quoted(name) if name else f"{index + 1} (no name)")
+                if name.swapcase() in parameters:
+                    unused[-1] += f" (which is not '{name.swapcase()}')"
+        if unused:
+            self.notes[
+                f"unused column{'s' * (len(unused) > 1)} {', '.join(unused)}: neither a key nor a "
+                "parameter of a formula, so ignored"
+            ].append(self.header.row)
+        return used
+
+    def _own_parameters(self, body: list[tuple[Row, list[str]]]) -> set[str]:
+        """Those of the formulas in the table itself."""
+        found: set[str] = set()
+        for row, cells in body if self.has_formulas else ():
+            formulas = {
+                name: with_point(bare(cell))
+                for name, cell in zip(self.names, cells, strict=True)
+                if cell and cell not in row.doubts
+            }
+            try:
+                found.update(formula_names(formulas))
+            except InputError as error:
+                raise InputError(f"{self.path}, line {row.line}: {error}") from None
+        return found
+
+    def _point(self, row: Row, cells: list[str], used: dict[str, int]) -> dict[str, str]:
+        point = {}
+        for name, index in used.items():
+            cell = cells[index]
+            if cell in row.doubts and name == "label" and not cell.startswith("="):
+                self.notes["a label that is a date is read as year-month-day"].append(row)
+            elif cell in row.doubts:
+                raise InputError(f"{self.path}, line {row.line}: {row.doubts[cell]}")
+            if cell in NOT_A_NUMBER and name not in TEXT_KEYS:
+                self.notes[f"{cell} is read as an empty cell"].append(row)
+            elif text := self._label(cell) if name == "label" else bare(cell):
+                point[name] = text
+        return point
+
+    def _label(self, cell: str) -> str:
+        """As written, but for the marks that keep a spreadsheet from changing it."""
+        if self.header.row.filled[0].startswith("'") or re.fullmatch(r'=".*"', cell):
+            return bare(cell)
+        return re.sub(r"^'(?= *[=+\-@\t])", "", cell)

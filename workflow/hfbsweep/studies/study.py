@@ -1,0 +1,214 @@
+"""A study: checked in full, and expanded into its points."""
+
+import itertools
+import math
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hfbcore.errors import InputError, quoted, suggestion
+from hfbcore.point.checks import make_point
+from hfbcore.point.columns import COLUMNS, TEXT_COLUMNS
+from hfbcore.point.keys import BASIS_KEYS, KEYS
+from hfbcore.point.parameters import formula_names
+from hfbcore.point.values import locate_tables
+from hfbsweep.running.cost import Cost, estimate_cost
+from hfbsweep.running.keys import Key, point_key
+from hfbsweep.studies import axes as grid
+from hfbsweep.studies.derived import check_columns, check_theory
+from hfbsweep.studies.layout import Plot, plan_plots
+from hfbsweep.studies.points_table import read_points
+from hfbsweep.studies.table_header import TEXT_KEYS
+
+STUDY_KEYS = {
+    "points": "a CSV, TSV or .xlsx file with a row for each point; lists and ranges multiply it",
+    "find": "one or a list of `{zero_of: COLUMN, along: AXIS}`",
+    "columns": "new columns, each a formula over the others or a mapping of labels to formulas",
+    "plot": "one plot or a list, in place of the default ones",
+    "label": "free text that names a point in tables and plots, usually a column of `points`",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of a study."""
+
+    key: Key
+    values: dict[str, Any]  # what the solver is given
+    place: dict[str, Any]  # on the axes, and its label
+    cost: Cost
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    config: dict[str, Any]
+    axes: list[str]
+    entries: list[Entry]
+    find: list[dict[str, str]]
+    columns: dict[str, Any]
+    plots: list[Plot]
+
+    @property
+    def folder(self) -> str:
+        return folder_name(self.name)
+
+
+def folder_name(name: str) -> str:
+    """The name itself, but for what would leave the folder or mean something to Snakemake."""
+    return re.sub(r"[/\\{}<>\x00-\x1f]|^[.\s]|\s$", "_", name)
+
+
+class Draft:
+    """A study that has been counted, but not yet expanded."""
+
+    def __init__(self, name: str, config: Any, folder: Path) -> None:
+        if not isinstance(config, dict):
+            raise InputError("it should be a mapping of parameters, indented under its name")
+        self.name, self.config, self.folder = name, config, folder
+        self.given = {
+            str(key): value
+            for key, value in config.items()
+            if key not in STUDY_KEYS.keys() - {"label"}
+        }
+        for key, value in config.items():
+            hint = "" if key in (*KEYS, *STUDY_KEYS) else suggestion(str(key), STUDY_KEYS)
+            if hint and key not in self._parameters([self.given]):
+                raise InputError(f"unknown key {quoted(key)}{hint}")
+            if value in (None, "") and key not in ("external", "filling", "r_max", "l_max"):
+                raise InputError(f"{key} has no value; give it one, or remove it")
+        self.rows = self._read_rows() if "points" in config else [(0, {})]
+        counts = [
+            grid.count_values(key, value)
+            for key, value in self.given.items()
+            if grid.is_axis(value)
+        ]
+        self.count = len(self.rows) * math.prod(counts)
+        if max([self.count, *counts]) > grid.MAX_POINTS:
+            raise grid.too_many(max([self.count, *counts]))
+
+    def _read_rows(self) -> list[tuple[int, dict[str, str]]]:
+        if not isinstance(self.config["points"], str):
+            raise InputError("points should be the name of a CSV, TSV or .xlsx file")
+        path = self.folder / os.path.expanduser(self.config["points"])
+        rows = read_points(path, self._parameters([self.given]))
+        if both := [key for _, row in rows for key in row if grid.is_axis(self.given.get(key))]:
+            raise InputError(f"{both[0]} is both an axis and a column of {path.name}; keep one")
+        return rows
+
+    @staticmethod
+    def _parameters(mappings: list[dict[str, Any]]) -> set[str]:
+        """The names that any of the study's formulas uses."""
+        formulas = {
+            (key, text)
+            for mapping in mappings
+            for key in ("interaction", "external")
+            for text in grid.as_list(mapping.get(key))
+            if isinstance(text, str)
+        }
+        return {name for key, text in formulas for name in formula_names({key: text})}
+
+    def expand(self) -> Study:
+        swept = {
+            key: grid.axis_values(key, value)
+            for key, value in self.given.items()
+            if grid.is_axis(value)
+        }
+        tabled = list(dict.fromkeys(key for _, row in self.rows for key in row))
+        parameters = self._parameters([self.given, *(row for _, row in self.rows)])
+        axes = [*tabled, *swept]
+        entries = []
+        for (line, row), values in itertools.product(self.rows, itertools.product(*swept.values())):
+            varied = row | dict(zip(swept, values, strict=True))
+            try:
+                entries.append(self._entry(self.given | varied, axes, parameters))
+            except InputError as error:
+                place = [f"{self.config['points']}, line {line}"] if line else []
+                place += [
+                    f"{key} = {quoted(value).strip(chr(39))}"
+                    for key, value in zip(swept, values, strict=True)
+                ]
+                raise InputError(
+                    f"{error} (at {', '.join(place)})" if place else str(error)
+                ) from None
+
+        def axes_with(named: list[Any]) -> dict[str, list[Any]]:
+            keys = _identifying(entries, tabled, [key for key in tabled if key in named]) + list(
+                swept
+            )
+            distinct = {
+                key: list(dict.fromkeys(entry.place[key] for entry in entries)) for key in keys
+            }
+            return {key: values for key, values in distinct.items() if len(values) > 1}
+
+        pairs = any(entry.values["theory"] == "hfb" for entry in entries)
+        known = {*KEYS, *COLUMNS, *parameters, "label", "chosen"}
+        numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen"}
+        columns = check_columns(self.config.get("columns", {}), numeric, known, pairs)
+        numeric |= {name for name, rule in columns.items() if not isinstance(rule, dict)}
+        find = [
+            _check_find(item, entries, axes, numeric, pairs)
+            for item in grid.as_list(self.config.get("find"))
+        ]
+        plots = plan_plots(self.config.get("plot"), axes_with, known | set(columns), find, pairs)
+        return Study(self.name, self.config, axes, entries, find, columns, plots)
+
+    def _entry(self, given: dict[str, Any], axes: list[str], parameters: set[str]) -> Entry:
+        # A key that serves only some of the study's formulas or bases is idle in the others.
+        idle = {"label"} | (parameters - set(formula_names(given)))
+        if "basis" in axes and "basis" in given:
+            others = [
+                keys for basis, keys in BASIS_KEYS.items() if basis != str(given["basis"]).lower()
+            ]
+            idle.update(*others)
+        active = {key: value for key, value in given.items() if key not in idle}
+        point = make_point(locate_tables(active, self.folder))
+        values = point.flat()
+        place = {
+            key: _shown(key, given.get(key), values) for key in {*axes, "label"} & {*axes, *given}
+        }
+        return Entry(point_key(point), values, dict(sorted(place.items())), estimate_cost(point))
+
+
+def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:
+    if isinstance(given, dict):
+        return f"table {given.get('table')}"
+    if values.get(key) is not None:
+        return values[key]
+    if key in ("r_max", "l_max"):
+        return "auto"
+    number = None if key == "label" else grid.to_number(str(given))
+    return number if number is not None else "none" if given is None else str(given)
+
+
+def _identifying(entries: list[Entry], tabled: list[str], chosen: list[str]) -> list[str]:
+    """The fewest columns of a points table that tell its rows apart; the rest follow from them."""
+
+    def distinct(keys: list[str]) -> int:
+        return len({tuple(entry.place[key] for key in keys) for entry in entries})
+
+    while distinct(chosen) < distinct(tabled):
+        chosen.append(max(tabled, key=lambda key: (distinct([*chosen, key]), key == "label")))
+    return chosen
+
+
+def _check_find(
+    item: Any, entries: list[Entry], axes: list[str], numeric: set[str], pairs: bool
+) -> dict[str, str]:
+    grid.only_keys(item, ("zero_of", "along"), "find")
+    column, along = str(item.get("zero_of")), str(item.get("along"))
+    if column not in numeric:
+        hint = suggestion(column, numeric) if column.isidentifier() else "; define it under columns"
+        raise InputError(f"find: zero_of {quoted(column)} is not a numeric column{hint}")
+    check_theory(column, pairs, "find")
+    real = [
+        key
+        for key in axes
+        if sum(isinstance(entry.values.get(key), float) for entry in entries) > 1
+    ]
+    if along not in real:
+        choice = f"choose from {', '.join(real)}" if real else "give such a key a list or a range"
+        raise InputError(f"find: along {quoted(along)} is not an axis of real numbers; {choice}")
+    return {"zero_of": column, "along": along}

@@ -1,0 +1,91 @@
+"""From what Snakemake or `hfbsweep` was given to checked studies."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from hfbcore.errors import InputError, quoted, suggestion
+from hfbcore.io.text import read_text
+from hfbcore.io.yaml_file import MAX_BYTES, parse_yaml, unused_mappings
+from hfbcore.point.keys import KEYS
+from hfbsweep.studies.axes import MAX_POINTS, RANGE_KEYS, too_many
+from hfbsweep.studies.study import STUDY_KEYS, Draft, Study, folder_name
+
+_RESERVED_FOLDERS = ("paper", "readme.md")
+
+
+def read_sweep_file(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_BYTES)
+    config = parse_yaml(text, str(path))
+    if not isinstance(config, dict) or not config:
+        raise InputError(f"{path} should start with `studies:`, followed by named studies")
+    for key, line in unused_mappings(text).items():
+        if "studies" in config and key not in ("studies", "<<"):
+            raise InputError(
+                f"{path}, line {line}: nothing uses the top-level {quoted(key)}; "
+                + _intent(key, config[key])
+            )
+    return config
+
+
+def _intent(key: str, value: Any) -> str:
+    if key in (*STUDY_KEYS, *KEYS) or not isinstance(value, dict) or set(value) <= {*RANGE_KEYS}:
+        return "indent it under its study"
+    if suggestion(key, ["studies"]):
+        return "keep all studies under one `studies:`"
+    return "indent it under `studies:` to run it, or give it an anchor and use that, or remove it"
+
+
+def merged(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(base)
+    for key, value in override.items():
+        nested = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if nested else value
+    return result
+
+
+def load_studies(
+    config: Mapping[str, Any], folder: Path, folders: Mapping[str, Path] | None = None
+) -> list[Study]:
+    """Files that a study names are found from its entry in `folders`, or else from `folder`."""
+    for key, value in config.items():
+        # Beside the studies, a mapping may stand as the home of a YAML anchor.
+        hint = suggestion(str(key), ["studies"])
+        if key != "studies" and (hint or not isinstance(value, dict) or "studies" not in config):
+            raise InputError(
+                f"unknown top-level key {quoted(key)}"
+                + (hint or "; parameters go under `studies:` and a name")
+            )
+    studies = config.get("studies")
+    if not isinstance(studies, dict) or not studies:
+        raise InputError("studies should map at least one name to its parameters")
+    drafts, taken = [], set(_RESERVED_FOLDERS)
+    for name, study in studies.items():
+        with _naming(name):
+            target = folder_name(str(name)).casefold()
+            if target in taken or not 0 < len(target.encode()) <= 200:
+                raise InputError(
+                    "its folder in reports/ is taken, or its name is empty or too long; rename it"
+                )
+            taken.add(target)
+            if name in (*STUDY_KEYS, *KEYS) and not (
+                isinstance(study, dict) and study.keys() & {"interaction", "points"}
+            ):
+                raise InputError("this is a key of a study; indent it under that study's name")
+            drafts.append(Draft(str(name), study, (folders or {}).get(name, folder)))
+    if (count := sum(draft.count for draft in drafts)) > MAX_POINTS:
+        raise too_many(count)
+    expanded = []
+    for draft in drafts:
+        with _naming(draft.name):
+            expanded.append(draft.expand())
+    return expanded
+
+
+@contextmanager
+def _naming(study: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"study {quoted(study)}: {error}") from None

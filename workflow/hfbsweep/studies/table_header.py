@@ -1,0 +1,111 @@
+"""The header of a points table: which row it is, and what its names mean."""
+
+import difflib
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from hfbcore.errors import suggestion
+from hfbcore.io.cells import Row, bare, is_number
+from hfbcore.point.columns import COLUMNS
+from hfbcore.point.keys import KEYS
+
+TEXT_KEYS = (
+    "interaction",
+    "external",
+    "basis",
+    "theory",
+    "filling",
+    "algorithm",
+    "branch",
+    "label",
+)
+TABLE_KEYS = (*KEYS, "label")
+NOT_A_NUMBER = ("nan", "NaN", "NA", "<NA>")  # an empty cell, as NumPy, R and pandas write it
+_ROWS_JUDGED = 50
+# Stricter than for other suggestions: a column of `information` is no misspelt `interaction`.
+_TEXT_LIKENESS = 0.8
+
+
+@dataclass(frozen=True)
+class Header:
+    row: Row
+    names: list[str]  # empty where a column has none
+    numeric: frozenset[str]  # the names that are known to take numbers
+
+    def takes(self, name: str, cell: str) -> bool:
+        return name not in self.numeric or not cell or is_numeric(cell)
+
+    def fits(self, cells: list[str]) -> bool:
+        return not any(cells[len(self.names) :]) and all(map(self.takes, self.names, cells))
+
+
+def is_numeric(cell: str) -> bool:
+    return is_number(cell) or cell in NOT_A_NUMBER or bare(cell).lower() == "auto"
+
+
+def as_header(row: Row, parameters: Collection[str]) -> Header:
+    """Keys may be written in any case, and with spaces; a formula's parameters may not."""
+    names = [
+        key
+        if name not in parameters and (key := "_".join(name.lower().split())) in TABLE_KEYS
+        else name
+        for name in row.words()
+    ]
+    while names and not names[-1]:
+        names.pop()
+    return Header(row, names, frozenset({*KEYS, *parameters}.difference(TEXT_KEYS)))
+
+
+def find_header(
+    rows: list[Row], parameters: Collection[str]
+) -> tuple[tuple[float, ...], Header | None]:
+    """The row whose names the cells below it bear out best, and how well they do."""
+    best: tuple[tuple[float, ...], Header | None] = (0,), None
+    for index, row in enumerate(rows):
+        header = as_header(row, parameters)
+        if any(name in header.numeric or name in TEXT_KEYS for name in header.names):
+            score = _score(header, rows[index + 1 : index + 1 + _ROWS_JUDGED])
+            best = max(best, (score, header), key=lambda pair: pair[0])
+    return best
+
+
+def _score(header: Header, below: list[Row]) -> tuple[float, ...]:
+    row, names = header.row, header.names
+    below = [other for other in below if not other.is_marked] or below
+    body = [other.before_comment() for other in below]
+    tabbed = "\t" in row.text.strip() and 2 * sum("\t" in r.text for r in below) > len(below)
+    if row.delimiter == " " and tabbed and not row.is_marked:
+        return (0,)  # runs of blanks would close up the empty cells
+    if row.is_marked and not any(len(cells) >= len(names) for cells in body):
+        return (0,)  # a comment in prose
+    known = [name for name in names if name in header.numeric or name in TEXT_KEYS]
+    borne_out = {
+        name
+        for cells in body
+        for name, cell in zip(names, cells, strict=False)
+        if cell and name in known and header.takes(name, cell)
+    }
+    return (
+        1 + len(borne_out),
+        not any(map(is_number, names)),
+        not row.is_marked,
+        len(known) / len(names),
+        -sum(any(cells[len(names) :]) for cells in body) / max(len(body), 1),
+    )
+
+
+def misspelling(name: str, cells: list[str], parameters: Collection[str]) -> str:
+    """'; did you mean ...?' if a column that nothing uses was likely meant for a key."""
+    if name in COLUMNS:
+        return ""
+    if any(map(is_numeric, cells)):
+        numeric = sorted({*TABLE_KEYS, *parameters}.difference(TEXT_KEYS))
+        without_unit = re.sub(r"\s*[(\[/=].*", "", name)
+        if without_unit != name and without_unit in numeric:
+            return f"; did you mean '{without_unit}'?"
+        if name in ("N", "n"):
+            return "; did you mean 'particles'?"
+        if hint := suggestion(without_unit, numeric):
+            return hint
+    return suggestion(name, difflib.get_close_matches(name.lower(), TEXT_KEYS, 1, _TEXT_LIKENESS))
