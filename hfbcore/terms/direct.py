@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from hfbcore.arrays import Array
 from hfbcore.terms.contract import PairForce
 
 if TYPE_CHECKING:
@@ -17,6 +18,13 @@ class Direct(PairForce):
     def weight(self) -> float:
         return self.model.direct_weight
 
-    def add_field(self, density: Density, field: Field) -> None:
+    def energy(self, density: Density) -> float:
         total = density.grid.sectors.d @ density.at_nodes
-        field.add_potential(self.weight * density.grid.kernel(self.kernel).potential(total))
+        return float(total @ self._potential(density))
+
+    def add_field(self, density: Density, field: Field) -> None:
+        field.add_potential(self._potential(density))
+
+    def _potential(self, density: Density) -> Array:
+        total = density.grid.sectors.d @ density.at_nodes
+        return self.weight * density.grid.kernel(self.kernel).potential(total)
