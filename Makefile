@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: paper beyond test test-slurm test-wheel test-oldest test-install lint bench campaign error-bars reference pins
+.PHONY: paper beyond test test-slurm test-wheel test-oldest test-install lint bench campaign potentials error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -39,6 +39,9 @@ bench: $(READY)
 
 campaign: $(READY)
 	$(BIN)/python -m benchmarks.campaign
+
+potentials: $(READY)
+	$(BIN)/python -m benchmarks.potentials
 
 error-bars: $(READY)
 	$(BIN)/python -m benchmarks.error_bars

@@ -57,10 +57,16 @@ MODELS: list[dict[str, Any]] = [
 
 
 def finer_energies(model: dict[str, Any], result: hfbcore.Result) -> dict[str, float]:
-    """A larger box, about twice the functions, and more sectors, with a tail fitted afresh."""
+    """A larger box, every element halved at a higher order, and more sectors with a new tail."""
     point = {key: value for key, value in model.items() if key != "accuracy"}
-    point |= {"elements": result.elements + 4, "order": result.order + 3}
-    point.setdefault("r_max", 1.4 * result.r_max)
+    edges = np.array(result.mesh.split(), float)
+    if "r_max" not in model:
+        edges = np.r_[edges, 1.4 * edges[-1]]
+    halves = np.r_[
+        edges[1] * np.array([0.01, 0.1]) if "^1." in str(model) else [],
+        (edges[1:] + edges[:-1]) / 2,
+    ]
+    point |= {"mesh": np.union1d(edges, halves), "order": result.order + 1}
     if "l_max" in model or not result.pairing_norm:
         fine = hfbcore.solve(point, l_max=model.get("l_max", result.l_max + 3))
         return {"hf": fine.hf_energy, "hfb": fine.hfb_energy}

@@ -1,6 +1,6 @@
 """Times in the unit U: one dense 1000 x 1000 eigenproblem on one thread, timed in this run.
 
-python -m benchmarks.speed [solver] [bases] [literature] [atoms] [paper] [sweeps] [jobs]
+python -m benchmarks.speed [PART ...], of those in PARTS
 """
 
 import json
@@ -150,6 +150,20 @@ def bases(u: float) -> None:
         )
 
 
+def new_meshes(u: float) -> None:
+    heading("with an empty cache", "U", "target, U")
+    for name, point, target in (
+        ("nuclear, n_b = 50", NUCLEAR | {"a": 20, "n_b": 50}, 1),
+        (
+            "nuclear, N = 8, basis auto",
+            NUCLEAR | {"particles": 8, "a": 20, "r_max": None, "l_max": None},
+            10,
+        ),
+        ("krypton to 1e-9, basis auto", LITERATURE["Kr"]["point"] | {"accuracy": 1e-9}, 5),
+    ):
+        row(name, f"{measure(point, 5)[0] / u:.3g}", target)
+
+
 def literature(u: float) -> None:
     heading(
         "system",
@@ -262,12 +276,13 @@ def jobs(u: float) -> None:
 
 
 PARTS: dict[str, Callable[[float], None]] = {
-    part.__name__: part for part in (solver, bases, literature, atoms, paper, sweeps, jobs)
+    part.__name__: part
+    for part in (solver, bases, new_meshes, literature, atoms, paper, sweeps, jobs)
 }
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(PARTS):
-        sys.exit(__doc__)
+        sys.exit(f"the parts are {', '.join(PARTS)}")
     for part in sys.argv[1:] or PARTS:
         seconds = unit()  # for each part, because a shared machine's speed drifts
         print(f"\nU = {seconds:.3f} s")

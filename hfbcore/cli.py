@@ -13,16 +13,14 @@ import hfbcore
 from hfbcore.errors import InputError, StorageError, printed_warnings, quoted
 from hfbcore.io.yaml_file import parse_yaml, read_yaml
 from hfbcore.point.checks import make_point
-from hfbcore.point.keys import Point
+from hfbcore.point.keys import FIELDS
 from hfbcore.point.values import locate_tables
 
 BAD_INPUT, NOT_CONVERGED = 2, 3
 
 
 def _parser() -> argparse.ArgumentParser:
-    keys = "\n".join(
-        f"  {name:<16} {field.description}" for name, field in Point.model_fields.items()
-    )
+    keys = "\n".join(f"  {name:<16} {field.description}" for name, field in FIELDS.items())
     parser = argparse.ArgumentParser(
         prog="hfbcore",
         usage="hfbcore solve [point.yaml] [name=value ...] [options]",

@@ -11,8 +11,10 @@ from threadpoolctl import ThreadpoolController
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.mesh import graded_edges
 from hfbcore.errors import InputError
+from hfbcore.model.size import start_radius
 from hfbcore.point.checks import make_point
 from hfbcore.point.keys import Point
+from hfbcore.point.mesh import read_mesh
 from hfbcore.refine.loop import refine
 from hfbcore.results.result import Result, make_result
 from hfbcore.results.state import State, project
@@ -61,7 +63,12 @@ def fixed_space(point: Point) -> Space:
     assert point.r_max is not None and point.l_max is not None
     if point.n_b:
         basis = Basis(np.linspace(0, point.r_max, point.n_b + 1), 1)
+    elif point.mesh:
+        assert point.order
+        basis = Basis(read_mesh(point.mesh), point.order)
     else:
         assert point.elements and point.order
         basis = Basis(graded_edges(point.model, point.r_max, point.elements), point.order)
-    return Space.assemble(point.model, basis, point.sectors(point.l_max))
+    return Space.assemble(
+        point.model, basis, point.sectors(point.l_max), start_radius(point.model, basis.r_max)
+    )

@@ -10,6 +10,7 @@ import pytest
 
 import hfbcore
 from hfbcore.point.checks import make_point
+from hfbcore.point.names import LATER
 from hfbsweep.running import corrections, solving, store
 from hfbsweep.running.keys import point_key
 from hfbsweep.running.store import Store
@@ -40,7 +41,9 @@ def test_a_program_and_a_state_of_release_1_0_0(folder):
 def test_a_sweep_and_a_store_of_release_1_0_0(folder):
     targets = [f"reports/{study}/table.csv" for study in ("strength", "own_names", "wrong")]
     output = run("hfbsweep", "sweep.yaml", *targets, cwd=folder)
-    assert counts(output) == (0, 5) and "more solves" not in output
+    assert counts(output) == (1, 4) and "more solves" not in output
+    assert "solving 1 of an earlier release's results again: basis auto" in output
+    assert table(folder, "wrong").hf_energy[0] == pytest.approx(-4.89824, abs=1e-5)
     for study in ("strength", "own_names"):
         old, new = table(RELEASE, study), table(folder, study)
         pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True)
@@ -81,6 +84,24 @@ def test_a_key_ignores_defaults_and_spelling():
     assert point_key(make_point(point)).name == point_key(make_point(same)).name
 
 
+@pytest.mark.parametrize(
+    ("changes", "corrected"),
+    [({}, False), ({"external": "r^2"}, True), ({"hfb_status": "unbound"}, True)],
+)
+def test_which_automatic_bases_of_release_1_0_0_are_kept(changes, corrected):
+    record = {"basis": "auto", "interaction": "gravity", "g": 1.0, "external": "-2/r"}
+    record |= {"hf_status": "converged", "hfb_status": "converged"} | changes
+    assert bool(corrections.correction_of("1.0.0", record)) == corrected
+
+
+def test_a_later_name_keeps_its_old_meaning():
+    point = SMALL | {"interaction": "-g/r", "g": 2, "a": None, "kappa": None}
+    expected = hfbcore.solve(point).hfb_energy
+    for name in sorted(LATER):
+        result = hfbcore.solve(point | {"interaction": f"-{name}/r", "g": None, name: 2})
+        assert (result.hfb_energy, result.record[name]) == (expected, 2), name
+
+
 def test_a_table_file_is_not_looked_for_in_release_1_0_0(tmp_path):
     (tmp_path / "v").write_text("1,4\n2,3\n3,1\n4,0")
     assert point_key(make_point(SMALL | {"external": {"table": tmp_path / "v"}})).name_1_0 is None
@@ -103,7 +124,7 @@ def test_records_pass_between_releases_but_not_to_or_from_edited_code(folder, mo
     solving.solve_point(edited, keys[2], points[2])
     assert versions(become("1.2.0", "c")) == ["1.0.0", None, None]
 
-    monkeypatch.setitem(store.COLUMNS, "hf_novelty", "")
+    monkeypatch.setitem(store.FIRST_COLUMNS, "hf_novelty", "")
     later = become("1.10.0", "d")
     assert versions(later) == ["1.0.0", "1.9.0", None]
     assert later.load(keys[0]).record["hf_novelty"] is None

@@ -56,18 +56,21 @@ class Basis:
         """The functions (columns), or their slopes, at r (rows); zero outside the box."""
         element = np.clip(np.searchsorted(self.edges, r, "right") - 1, 0, self.elements - 1)
         width = np.diff(self.edges)[element]
-        x = np.minimum(2 * (r - self.edges[element]) / width - 1, 1)
-        polynomials = _lobatto_polynomials(self.order)
+        x = np.minimum((r - self.edges[element]) / width, 1)
         if slope:
-            values = legendre.legvander(x, self.order - 1) @ legendre.legder(polynomials)
-            values *= (2 / width)[:, None]
+            values = self.local_slopes(x) / width[:, None]
         else:
-            values = legendre.legvander(x, self.order) @ polynomials
+            values = legendre.legvander(2 * x - 1, self.order) @ _lobatto_polynomials(self.order)
         columns = element[:, None] * self.order + np.arange(self.order + 1)
         values[(columns == self.size) | (r > self.r_max)[:, None]] = 0
         starts = np.arange(len(r) + 1) * (self.order + 1)
         columns = np.minimum(columns, self.size - 1)
         return csr_array((values.ravel(), columns.ravel(), starts), shape=(len(r), self.size))
+
+    def local_slopes(self, x: Array) -> Array:
+        """Of the functions (columns) of the element [0, 1], at x (rows)."""
+        derivatives = legendre.legder(_lobatto_polynomials(self.order))
+        return 2 * legendre.legvander(2 * x - 1, self.order - 1) @ derivatives
 
     def moment(self, power: int) -> csr_array:
         """The integrals of chi_i chi_j r^power dr; power 2 is the overlap S."""

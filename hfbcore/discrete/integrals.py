@@ -11,16 +11,18 @@ from functools import partial
 
 import numpy as np
 
-from hfbcore.arrays import Array, composite_gauss, gauss, lagrange, transposed
+from hfbcore.arrays import Array, gauss, lagrange, transposed
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.cache import cached
 from hfbcore.discrete.cells import Cells, cut_cells
+from hfbcore.discrete.gaussians import gaussian_tensor, is_wide
 from hfbcore.discrete.multipoles import multipoles
 from hfbcore.discrete.panels import EXTRA_NODES, panel_edges
 from hfbcore.model.potential import Potential
-from hfbcore.model.shapes import Coulomb, Shape
+from hfbcore.model.shapes import Coulomb, Gaussian, Shape
 
-STRETCH = 2e-5  # of the central differences in the virial, which also serve a potential with a step
+_BLOCK = 12  # multipoles
+_STRETCH = 2e-5  # of the central differences in the virial, which also serve a step
 
 
 def interaction_tensor(
@@ -34,27 +36,24 @@ def interaction_tensor(
             term *= -strength if dilated else strength
         else:
             # Multipoles come in blocks, so that raising l_max seldom means integrating again.
-            stored = count if basis.order == 1 else 1 + 12 * math.ceil((count - 1) / 12)
+            stored = count if basis.order == 1 else 1 + _BLOCK * math.ceil((count - 1) / _BLOCK)
             key = (shape, basis.edges.tolist(), basis.order, dilated)
-            compute = partial(_dilate if dilated else _integrate, shape, basis, stored)
+            compute = partial(_shape_tensor, shape, basis, stored, dilated)
             term = cached(key, _tensor_shape(basis, stored), compute)[:count]
             term *= strength
         total = term if total is None else np.add(total, term, out=total)
     return np.zeros(_tensor_shape(basis, count)) if total is None else total
 
 
-def external_rule(potential: Potential, basis: Basis) -> tuple[Array, Array]:
-    """Nodes and weights for the integral of (two basis functions) V(r) r^2 dr."""
-    edges = basis.edges
-    for _, shape in potential.terms:
-        edges = np.union1d(edges, panel_edges(shape, basis.r_max))
-    r, weights = composite_gauss(edges, basis.order + 1 + EXTRA_NODES)
-    return r, weights * r**2 * potential(r)
-
-
 def _tensor_shape(basis: Basis, count: int) -> tuple[int, int, int]:
     nodes = basis.elements * basis.nodes_per_element
     return count, nodes, nodes
+
+
+def _shape_tensor(shape: Shape, basis: Basis, count: int, dilated: bool) -> Array:
+    if isinstance(shape, Gaussian) and is_wide(shape.exponent, basis):
+        return gaussian_tensor(shape.exponent, basis, count, dilated)
+    return (_dilate if dilated else _integrate)(shape, basis, count)
 
 
 def _integrate(shape: Shape, basis: Basis, count: int) -> Array:
@@ -83,10 +82,12 @@ def _integrate(shape: Shape, basis: Basis, count: int) -> Array:
 
 
 def _dilate(shape: Shape, basis: Basis, count: int) -> Array:
-    larger, smaller = (Basis((1 + step) * basis.edges, basis.order) for step in (STRETCH, -STRETCH))
-    tensor = _integrate(shape, larger, count) / (1 + STRETCH) ** 6
-    tensor -= _integrate(shape, smaller, count) / (1 - STRETCH) ** 6
-    return tensor / (2 * STRETCH)
+    larger, smaller = (
+        Basis((1 + step) * basis.edges, basis.order) for step in (_STRETCH, -_STRETCH)
+    )
+    tensor = _integrate(shape, larger, count) / (1 + _STRETCH) ** 6
+    tensor -= _integrate(shape, smaller, count) / (1 - _STRETCH) ** 6
+    return tensor / (2 * _STRETCH)
 
 
 def _extra_nodes(cells: Cells, panels: Array, count: int) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.special import ive
 
 from hfbcore.arrays import Array, composite_gauss, gauss, lagrange
+from hfbcore.discrete import gaussians
 from hfbcore.discrete.panels import EXTRA_NODES
 from hfbcore.model.shapes import Gaussian, Shape, Yukawa
 
@@ -12,7 +13,7 @@ def multipoles(shape: Shape, panels: Array, r: Array, gap: Array, count: int) ->
     """At s = r + gap. The gap is given because s - r would lose its digits near a core."""
     match shape:
         case Gaussian(exponent):
-            return _gaussian(exponent, r, gap, count)
+            return gaussians.multipoles(exponent, r, gap, count)
         case Yukawa(mass):
             return _yukawa(mass, r, gap, count)
     return _by_quadrature(shape, panels, r, gap, count)
@@ -29,12 +30,6 @@ def _bessel_ratios(z: Array, count: int) -> Array:
         ratios[k] = z / (2 * k + 1 + z * ratios[k + 1])
     ratios[0] = -np.expm1(-2 * z) / (2 * z)
     return ratios
-
-
-def _gaussian(exponent: float, r: Array, gap: Array, count: int) -> Array:
-    factors = _bessel_ratios(2 * exponent * r * (r + gap), count)
-    factors[0] *= np.exp(-exponent * gap**2)
-    return np.cumprod(factors, axis=0)
 
 
 def _yukawa(mass: float, r: Array, gap: Array, count: int) -> Array:

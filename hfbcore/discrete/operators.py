@@ -6,10 +6,11 @@ from functools import cached_property
 from scipy.sparse import csr_array
 
 from hfbcore.discrete.basis import Basis, gram
+from hfbcore.discrete.external import external_rule
 from hfbcore.discrete.grid import Kernel
-from hfbcore.discrete.integrals import external_rule, interaction_tensor
+from hfbcore.discrete.integrals import interaction_tensor
 from hfbcore.discrete.sectors import Sectors
-from hfbcore.model.potential import Potential
+from hfbcore.model.potential import Model, Potential
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,9 +24,9 @@ class Operators:
         l = self.sectors.l[sector]
         return self._stiffness + l * (l + 1) * self.basis.moment(0)
 
-    def potential(self, potential: Potential, dilated: bool = False) -> csr_array:
+    def external(self, model: Model, dilated: bool = False) -> csr_array:
         """Of V or, if `dilated`, of r V'(r): by parts, which also serves a step."""
-        r, weights = external_rule(potential, self.basis)
+        r, weights = external_rule(model, self.basis)
         values = self.basis.at(r)
         if not dilated:
             return gram(values, weights)

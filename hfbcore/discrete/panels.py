@@ -17,12 +17,13 @@ from hfbcore.model.tabulated import Tabulated
 EXTRA_NODES = 11
 TOLERANCE = 1e-12  # on the integral of r^2 |error|, relative to that of r^2 |shape|
 MAX_PANELS = 200
+_INSIDE = 1e-11  # a panel's end is looked at from its own side of a step
 _TABLE_PANELS = 24  # more would only resolve the rounding of a table's digits
 
 
 @lru_cache(maxsize=256)
 def panel_edges(shape: Shape, reach: float) -> Array:
-    samples = sample_radii(reach)
+    samples = np.union1d(sample_radii(reach), shape.landmarks(reach))
     exact = samples * shape(samples)
     nodes, weights = gauss(2 * EXTRA_NODES)
     checks = gauss(2 * EXTRA_NODES + 3)[0]
@@ -31,9 +32,7 @@ def panel_edges(shape: Shape, reach: float) -> Array:
         """The panel's error, and its share of the integral."""
         width = high - low
         r, between = low + width * nodes, low + width * checks
-        inside = slice(*np.searchsorted(samples, [low + 1e-3 * width, high - 1e-3 * width]))
-        if low == 0:
-            inside = slice(np.searchsorted(samples, 1e-7 * reach), inside.stop)
+        inside = slice(*np.searchsorted(samples, [low * (1 + _INSIDE), high * (1 - _INSIDE)]))
         points = np.r_[between, samples[inside]]
         values = r * shape(r)
         fitted = lagrange(nodes, (points - low) / width) @ values

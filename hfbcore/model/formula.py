@@ -52,6 +52,17 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "erfc": _special("erfc"),
     "step": lambda x: np.heaviside(x, 0.5),
 }
+_SATURATED = 2000  # exp(x) / (1 + exp(x))**2 is 0 long before extended precision overflows
+
+
+def _saturating(function: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    return lambda x: function(np.minimum(np.maximum(x, -_SATURATED), _SATURATED))
+
+
+# For extended precision, where a formula overflows on the way to a finite value.
+WIDE_FUNCTIONS = FUNCTIONS | {
+    name: _saturating(FUNCTIONS[name]) for name in ("exp", "sinh", "cosh")
+}
 _SYMBOLS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": np.add,
@@ -199,10 +210,12 @@ def substitute(tree: Tree, values: Mapping[str, float]) -> Tree:
     return (tree[0], *operands)
 
 
-def evaluate(tree: Tree, values: Mapping[str, Any]) -> Any:
+def evaluate(tree: Tree, values: Mapping[str, Any], wide: bool = False) -> Any:
+    operations = _OPERATIONS | WIDE_FUNCTIONS if wide else _OPERATIONS
+
     def walk(node: Tree) -> Any:
         if isinstance(node, tuple):
-            return _OPERATIONS[node[0]](*map(walk, node[1:]))
+            return operations[node[0]](*map(walk, node[1:]))
         return values[node] if isinstance(node, str) else node
 
     with np.errstate(all="ignore"):

@@ -1,16 +1,19 @@
-"""Potentials at unit strength. A shape gives its values and says where it is not smooth.
+"""Potentials at unit strength. A shape gives its values, bounds them, and says where to look.
 
 A new closed form needs a class here, a pattern in `splitting`, and its multipoles in
 `discrete.multipoles`. The `repr` of a shape identifies it in caches.
 """
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from hfbcore.arrays import Array
+from hfbcore.model import features, intervals
 from hfbcore.model.formula import Tree, evaluate, subtrees
+
+HUGE = 1e150  # stands for infinity, and can still be multiplied
+_NO_LANDMARKS = np.zeros(0)
 
 
 class Shape:
@@ -20,6 +23,19 @@ class Shape:
     def kinks(self, reach: float) -> list[float]:
         """The places in (0, reach) where the shape or its slope may jump."""
         return []
+
+    def bounds(self, low: Array, high: Array) -> tuple[Array, Array]:
+        """Over each cell [low, high]. The closed forms only fall."""
+        return self(high), self(low)
+
+    def landmarks(self, reach: float) -> Array:
+        """Radii up to the reach, between which no bump or dip hides."""
+        return _NO_LANDMARKS
+
+    @property
+    def shortest_length(self) -> float:
+        """Below it the shape is a power of r."""
+        return np.inf
 
 
 @dataclass(frozen=True)
@@ -35,6 +51,10 @@ class Gaussian(Shape):
     def __call__(self, r: Array) -> Array:
         return np.exp(-self.exponent * r**2)
 
+    @property
+    def shortest_length(self) -> float:
+        return float(self.exponent**-0.5)
+
 
 @dataclass(frozen=True)
 class Yukawa(Shape):
@@ -42,6 +62,10 @@ class Yukawa(Shape):
 
     def __call__(self, r: Array) -> Array:
         return np.exp(-self.mass * r) / r
+
+    @property
+    def shortest_length(self) -> float:
+        return 1 / self.mass
 
 
 @dataclass(frozen=True)
@@ -53,29 +77,31 @@ class Expression(Shape):
         overflowed = ~np.isfinite(values)
         if overflowed.any():  # exp(x) / (1 + exp(x))**2 is inf / inf long before it matters
             with np.errstate(over="ignore"):
-                values[overflowed] = evaluate(self.tree, {"r": r[overflowed].astype(np.longdouble)})
+                values[overflowed] = evaluate(
+                    self.tree, {"r": r[overflowed].astype(np.longdouble)}, wide=True
+                )
         return values
 
     def kinks(self, reach: float) -> list[float]:
         switches = [node[1] for node in subtrees(self.tree) if node[0] in ("step", "abs")]
-        return sorted({zero for switch in switches for zero in _zeros(switch, reach)})
+        r = np.union1d(sample_radii(reach), self.landmarks(reach)) if switches else _NO_LANDMARKS
+        found = {zero for switch in switches for zero in features.zeros(switch, r)}
+        return sorted(zero for zero in found if zero < reach * (1 - 10 * features.FINEST))
+
+    def bounds(self, low: Array, high: Array) -> tuple[Array, Array]:
+        return intervals.bounds(self.tree, low, high)
+
+    def landmarks(self, reach: float) -> Array:
+        return features.landmarks(self.tree, reach)
+
+    @property
+    def shortest_length(self) -> float:
+        return features.shortest_length(self.tree)
 
 
 def sample_radii(reach: float) -> Array:
-    """Radii dense enough, near the origin and across (0, reach], to see any usable feature."""
+    """Radii dense enough, near the origin and across (0, reach], to see any broad feature."""
     return reach * _UNIT_SAMPLE
 
 
 _UNIT_SAMPLE = np.union1d(np.geomspace(1e-7, 1, 1200), np.linspace(0, 1, 2049)[1:])
-
-
-def _zeros(tree: Any, reach: float) -> list[float]:
-    r = sample_radii(reach)
-    positive = np.broadcast_to(evaluate(tree, {"r": r}) > 0, r.shape)
-    changes = np.flatnonzero(positive[:-1] != positive[1:])
-    low, high = r[changes], r[changes + 1]
-    for _ in range(56):
-        middle = (low + high) / 2
-        same = (evaluate(tree, {"r": middle}) > 0) == positive[changes]
-        low, high = np.where(same, middle, low), np.where(same, high, middle)
-    return [float(f"{zero:.14g}") for zero in high if zero < reach * (1 - 1e-12)]

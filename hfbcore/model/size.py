@@ -9,10 +9,17 @@ from functools import lru_cache
 import numpy as np
 
 from hfbcore.arrays import Array, composite_gauss
-from hfbcore.model.potential import Model, core_power
+from hfbcore.model.features import LONGEST
+from hfbcore.model.potential import Model, Potential, core_power
 
 # A fixed ladder of radii, so that neighbouring points share a mesh and hence its tensors.
 _RADII = 2.0 ** (np.arange(-60, 81) / 3)
+_ALL_RADII = 2.0 ** (np.arange(-300, 301) / 3)
+_FEW = 8  # particles
+_MOST_RADII = 3
+_FAR = 1e6  # times the force's shortest length
+_LARGEST_RATIO = 1e6  # of a box to the state in it
+_ROUNDING, _NEGLIGIBLE = 1e-9, 1e-3
 _X, _WEIGHTS = composite_gauss(np.array([0, 1 / 256, 1 / 64, 1 / 16, 1 / 4, 0.6, 1]), 6)
 
 
@@ -29,33 +36,70 @@ def fermi_number(particles: float) -> float:
 
 @lru_cache(maxsize=256)
 def estimate_size(model: Model) -> Size:
-    radius = _radius(model)
-    if model.particles < 8 and model.pairing_weight:
-        # Pairing, which the ball lacks, binds a few particles as tightly as several more.
-        radius = min(radius, _radius(replace(model, particles=model.particles / 2 + 4)))
+    """What `lobatto` grades its `elements` by. Stored results rest on it, so it must not change."""
+    models = [model]
+    if model.particles < _FEW and model.pairing_weight:
+        models.append(replace(model, particles=_as_if_paired(model.particles)))
+    radius = min((_dips(each, _RADII) or [np.inf])[0] for each in models)
     near = _RADII[min(radius, 1e3) > _RADII]
     power, sign = core_power(model.external, min(radius, 1.0))
     deep = near[-model.external(near) * near**2 > 2 * model.kinetic]
     return Size(radius, float(deep[0]) if power > 0.2 and sign < 0 and deep.size else np.inf)
 
 
-def _radius(model: Model) -> float:
-    kinetic, potential = _ball_energy(model)
+def start_radius(model: Model, r_max: float) -> float:
+    """For the compact start in a fixed basis."""
+    if np.isfinite(radius := estimate_size(model).radius) and radius > r_max / _LARGEST_RATIO:
+        return radius
+    return min(self_bound_radii(model), default=r_max)
+
+
+@lru_cache(maxsize=256)
+def self_bound_radii(model: Model) -> list[float]:
+    """At which the interaction alone may hold the particles, in any units; the likeliest first."""
+    force = model.interaction
+    if not force.terms:
+        return []
+    few = model.particles < _FEW and model.pairing_weight
+    alone = replace(
+        model,
+        external=Potential(),
+        particles=_as_if_paired(model.particles) if few else model.particles,
+    )
+    radii = _dips(alone, _ALL_RADII)[:_MOST_RADII]
+    # The ball's few nodes would miss a narrow well in the force. Across it, a shell can bind.
+    reach = _FAR * max([force.shortest_length if force.shortest_length < np.inf else 0.0, *radii])
+    x = force.landmarks(min(reach, LONGEST)) if reach else np.zeros(0)
+    values = force(x)
+    wells = 1 + np.flatnonzero(values[1:-1] < np.minimum(np.minimum(values[:-2], values[2:]), 0))
+    felt = wells[-values[wells] * x[wells] ** 2 * model.particles > model.kinetic]
+    for distance in x[felt[np.argsort(values[felt])]][:_MOST_RADII]:
+        if all(abs(np.log(radius / distance)) > 1 for radius in radii):
+            radii.append(float(distance))
+    return radii
+
+
+def _as_if_paired(particles: float) -> float:
+    """Pairing, which the ball lacks, binds a few particles as tightly as several more."""
+    return (particles + _FEW) / 2
+
+
+def _dips(model: Model, radii: Array) -> list[float]:
+    """The radii at which the ball's energy has a minimum, the lowest first."""
+    kinetic, potential = _ball_energy(model, radii)
     energy = kinetic + potential
     inside = energy[1:-1]
-    dips = inside < np.minimum(energy[:-2], energy[2:]) - 1e-9 * np.abs(inside)
+    dips = inside < np.minimum(energy[:-2], energy[2:]) - _ROUNDING * np.abs(inside)
     if dips.any():
-        return float(_RADII[1:-1][dips][np.argmin(inside[dips])])
+        return radii[1:-1][dips][np.argsort(inside[dips], kind="stable")].tolist()
     # Not bound by this estimate: take the size at which a stronger attraction would first bind.
     finite = np.flatnonzero(np.isfinite(energy))
-    if not finite.size:
-        return np.inf
     ratio = potential[finite] / kinetic[finite]
-    dips = (ratio[1:-1] < np.minimum(ratio[:-2], ratio[2:])) & (ratio[1:-1] < -1e-3)
-    return float(_RADII[finite][1:-1][dips][0]) if dips.any() else np.inf
+    dips = (ratio[1:-1] < np.minimum(ratio[:-2], ratio[2:])) & (ratio[1:-1] < -_NEGLIGIBLE)
+    return radii[finite][1:-1][dips][:1].tolist()
 
 
-def _ball_energy(model: Model) -> tuple[Array, Array]:
+def _ball_energy(model: Model, radii: Array) -> tuple[Array, Array]:
     """Kinetic and potential energy per particle at each radius."""
     k_f = fermi_number(model.particles)
     distances = 24 * _X**2 * (1 - 1.5 * _X + 0.5 * _X**3) * _WEIGHTS  # of two points, over 2R
@@ -63,8 +107,7 @@ def _ball_energy(model: Model) -> tuple[Array, Array]:
     hole = (3 * (np.sin(y) - y * np.cos(y)) / y**3) ** 2
     hole += max(0, 1 - model.particles / 4) * (1 - hole)  # one orbital has no exchange hole
     pair = distances * (model.direct_weight + model.exchange_weight * hole) * model.particles / 4
-    radii = _RADII[:, None]
     with np.errstate(all="ignore"):
-        potential = model.interaction(2 * radii * _X) @ pair
-        potential += model.external(radii * _X) @ (3 * _X**2 * _WEIGHTS)
-    return 0.6 * model.kinetic * (k_f / _RADII) ** 2, potential
+        potential = model.interaction(2 * radii[:, None] * _X) @ pair
+        potential += model.external(radii[:, None] * _X) @ (3 * _X**2 * _WEIGHTS)
+    return 0.6 * model.kinetic * (k_f / radii) ** 2, potential

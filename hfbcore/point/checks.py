@@ -9,27 +9,29 @@ from pydantic import ValidationError
 
 from hfbcore.errors import InputError, quoted
 from hfbcore.model.potential import Model
-from hfbcore.model.size import estimate_size
 from hfbcore.point import limits
 from hfbcore.point.filling import read_filling
 from hfbcore.point.keys import BASIS_KEYS, KEYS, Point
-from hfbcore.point.parameters import formula_parameters
+from hfbcore.point.mesh import read_mesh
+from hfbcore.point.parameters import formula_names, formula_parameters
 from hfbcore.point.values import is_left_out
 
 
 def make_point(values: Mapping[str, Any]) -> Point:
     """Check everything that can be checked without solving, and fill in the defaults."""
     given = {str(key): value for key, value in values.items() if not is_left_out(key, value)}
-    known = {key: value for key, value in given.items() if key in KEYS}
-    parameters = formula_parameters(known, {k: v for k, v in given.items() if k not in KEYS})
+    used = formula_names(given)
+    known = {key: value for key, value in given.items() if key in KEYS and key not in used}
+    parameters = formula_parameters(known, {k: v for k, v in given.items() if k not in known})
     implied = [basis for basis, keys in BASIS_KEYS.items() if any(key in known for key in keys)]
     known.setdefault("basis", implied[0] if implied else "auto")
     if str(known["basis"]).strip().lower() == "auto":
         known.setdefault("accuracy", 1e-5)
     try:
-        point = Point.model_validate(known | parameters)
+        point = Point.model_validate(known | {"parameters": parameters})
     except ValidationError as error:
         raise InputError(_first_problem(error, known)) from None
+    point = _with_mesh(point)
     _check_basis(point)
     _check_filling(point)
     _check_potentials(point)
@@ -49,6 +51,20 @@ def _first_problem(error: ValidationError, given: dict[str, Any]) -> str:
     return f"{key} {message}, not {quoted(given[key])}"
 
 
+def _with_mesh(point: Point) -> Point:
+    """A mesh gives `elements` and `r_max`, which may stand beside it if they agree."""
+    if point.mesh is None or point.basis != "lobatto":
+        return point
+    edges = read_mesh(point.mesh)
+    implied = {"elements": len(edges) - 1, "r_max": float(edges[-1])}
+    for key, value in implied.items():
+        if getattr(point, key) not in (None, value):
+            raise InputError(
+                f"{key} is {getattr(point, key):g}, but the mesh has {value:g}; remove {key}"
+            )
+    return point.model_copy(update=implied)
+
+
 def _check_basis(point: Point) -> None:
     for basis, keys in BASIS_KEYS.items():
         for key in keys:
@@ -63,7 +79,7 @@ def _check_basis(point: Point) -> None:
             )
         return
     for key in (*BASIS_KEYS[point.basis], "r_max", "l_max"):
-        if getattr(point, key) is None:
+        if key != "mesh" and getattr(point, key) is None:
             raise InputError(
                 f"{key} is required with basis {point.basis}; give it, or use basis auto"
             )
@@ -108,17 +124,15 @@ def _check_filling(point: Point) -> None:
 
 
 def _check_potentials(point: Point) -> None:
+    """Without r_max, on the formulas' own scale; `auto` checks again in each box that it tries."""
     model = point.model
-    r_max = point.r_max
-    if r_max is None:
-        radius = estimate_size(model).radius
-        r_max = 2 * radius if math.isfinite(radius) else 10.0
-    check_potentials(model, r_max)
+    length = min(model.interaction.shortest_length, model.external.shortest_length)
+    check_potentials(model, point.r_max or (length / 2 if math.isfinite(length) else 1.0))
 
 
 def check_potentials(model: Model, r_max: float) -> None:
     for key, reach in (("interaction", 2 * r_max), ("external", r_max)):
         try:
-            getattr(model, key).check(reach)
+            getattr(model, key).check(reach, may_be_hard=key == "external")
         except InputError as error:
             raise InputError(f"{key}: {error}") from None

@@ -16,7 +16,7 @@ def _energy_columns() -> dict[str, str]:
     }
 
 
-COLUMNS: dict[str, str] = {
+FIRST_COLUMNS: dict[str, str] = {
     "hf_energy": "the HF energy",
     "hf_homo": "the highest occupied eigenvalue of h_G",
     "hf_gap": "the lowest level with room, less `hf_homo`; 0 in an open shell",
@@ -41,4 +41,5 @@ COLUMNS: dict[str, str] = {
     **_both("other_energy", "when oscillating, the energy of the cycle's other state"),
     "warnings": "what may be wrong, each with its remedy",
 }
+COLUMNS = FIRST_COLUMNS
 TEXT_COLUMNS = ("hf_filling", "hf_status", "hfb_status", "warnings")

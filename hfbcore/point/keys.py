@@ -4,18 +4,22 @@ from functools import cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from hfbcore.discrete.sectors import Sectors
+from hfbcore.model.features import LONGEST
 from hfbcore.model.potential import Model
 from hfbcore.model.shapes import Coulomb
 from hfbcore.point import limits
+from hfbcore.point.columns import FIRST_COLUMNS
 from hfbcore.point.filling import read_filling
 from hfbcore.point.forces import POTENTIALS, USABLE_IN_FORMULAS, build_potential
+from hfbcore.point.mesh import mesh_text, read_mesh
 from hfbcore.point.values import Real, Source, Whole, Word
 from hfbcore.scf.settings import Settings
 
-BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order"), "auto": ("accuracy",)}
+_FIRST_COLUMNS = tuple(FIRST_COLUMNS)
+BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order", "mesh"), "auto": ("accuracy",)}
 
 
 def _key(default: Any, text: str, **bounds: Any) -> Any:
@@ -25,7 +29,7 @@ def _key(default: Any, text: str, **bounds: Any) -> Any:
 class Point(BaseModel):
     """Made by `make_point`. Any other key is a parameter of a formula."""
 
-    model_config = ConfigDict(frozen=True, extra="allow")
+    model_config = ConfigDict(frozen=True, extra="forbid")
 
     particles: Real = _key(..., "mean particle number N, any real number above 0", gt=0, le=1e6)
     interaction: Source = _key(..., "W: a formula in r, gravity, nuclear, or {table: FILE}")
@@ -45,7 +49,7 @@ class Point(BaseModel):
     accuracy: Real | None = _key(
         None, "auto: relative error sought in the energy; 1e-5 if left out", ge=1e-13, lt=1
     )
-    r_max: Real | None = _key(None, "box radius; auto converges it if left out", gt=0, le=1e12)
+    r_max: Real | None = _key(None, "box radius; auto converges it if left out", gt=0, le=LONGEST)
     l_max: Whole | None = _key(
         None, "highest angular momentum; auto converges it if left out", ge=0, le=limits.MAX_L
     )
@@ -67,14 +71,35 @@ class Point(BaseModel):
     )
     start_n_v: Whole = _key(1, "oda, roothaan: valence levels n_v of the HFB start", ge=1)
     start_theta: Real = _key(0.95, "oda, roothaan: mixing theta of the HFB start", gt=0, lt=1)
+    mesh: Annotated[str, BeforeValidator(lambda value: mesh_text(read_mesh(value)))] | None = _key(
+        None,
+        "lobatto: the edges from 0 to r_max, as in `0 0.5 2 8`, in place of `elements`",
+    )
+
+    parameters: dict[str, float] = Field(default_factory=dict)  # of the formulas; not a key
+
+    def applies(self, name: str) -> bool:
+        """Whether a key or column has a meaning at this point."""
+        return name != "mesh" or self.basis == "auto" or self.mesh is not None
 
     @property
-    def parameters(self) -> dict[str, float]:
-        return dict(self.model_extra or {})
+    def columns(self) -> tuple[str, ...]:
+        return _FIRST_COLUMNS
+
+    @staticmethod
+    def for_model(model: Model, **settings: Any) -> "Point":
+        """A point with basis auto, for a model that no formula spells."""
+        point = Point(particles=model.particles, interaction="0", **settings)
+        vars(point)["model"] = model
+        return point
 
     def flat(self) -> dict[str, Any]:
         """Every key and its value, the formulas' parameters after the potentials."""
-        values = {name: getattr(self, name) for name in KEYS}
+        values = {
+            name: getattr(self, name)
+            for name in KEYS
+            if self.applies(name) and name not in self.parameters
+        }
         return {name: values.pop(name) for name in KEYS[:3]} | self.parameters | values
 
     @cached_property
@@ -103,4 +128,6 @@ class Point(BaseModel):
         return limits.memory_gb(elements, order, l_max, coulomb)
 
 
-KEYS = tuple(Point.model_fields)
+FIELDS = {name: field for name, field in Point.model_fields.items() if name != "parameters"}
+KEYS = tuple(FIELDS)
+FIRST_KEYS = KEYS[: KEYS.index("start_theta") + 1]  # those of release 1.0.0

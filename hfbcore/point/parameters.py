@@ -5,9 +5,9 @@ from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.model import formula
-from hfbcore.point.columns import COLUMNS
 from hfbcore.point.forces import NAMED_FORMULAS, POTENTIALS, USABLE_IN_FORMULAS, read_formula
 from hfbcore.point.keys import KEYS
+from hfbcore.point.names import RESERVED
 from hfbcore.point.values import as_number, is_left_out
 
 _REMEDIES = {
@@ -24,7 +24,7 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
         if isinstance(values.get(key), str) and not is_left_out(key, values[key]):
             tree, defaults = read_formula(key, values[key])
             for name in sorted(formula.names(tree) - {"r", *USABLE_IN_FORMULAS}):
-                if name in KEYS or name in COLUMNS:
+                if name in RESERVED:
                     raise InputError(
                         f"{key}: the name '{name}' is taken; call the parameter otherwise"
                     )

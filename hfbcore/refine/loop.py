@@ -1,201 +1,327 @@
-"""First the box and the shells, on the coarsest mesh; then whichever error is too large."""
+"""The steps of `basis: auto`, in the order in which docs/method.md describes them."""
 
 import math
 from typing import Any
 
+import numpy as np
+
+from hfbcore.arrays import Array
 from hfbcore.errors import InputError
-from hfbcore.model.size import estimate_size
 from hfbcore.point.keys import Point
-from hfbcore.refine.binding import LARGEST_BOX, is_unbound, looks_bound
-from hfbcore.refine.estimates import Estimates
-from hfbcore.refine.trials import MESHES, NotConverged, Setting, Trials
+from hfbcore.point.mesh import mesh_text
+from hfbcore.refine import laying
+from hfbcore.refine.angular import STEP, AngularTail
+from hfbcore.refine.outside import Outside, Verdict
+from hfbcore.refine.survey import Survey
+from hfbcore.refine.trials import Found, NotConverged, Setting, Trial, Trials
 from hfbcore.results.state import State
 from hfbcore.scf.theories import Minima, Progress
 
+_MESH_SHARE, _ANGULAR_SHARE, _BOX_SHARE = 0.4, 0.4, 0.2  # of the tolerance
+_FIRST_ORDERS = {1e-6: 6, 1e-8: 7, 1e-10: 8, 0: 9}  # from each accuracy up
+_ORDER_STEP, _HIGHEST_ORDER = 3, 15  # the finer basis that checks a mesh, and gives the result
+_MOSTLY = 0.5  # of the elements: if more need a cut, a higher order is cheaper
+_LEAST_CHANGE_SHARE, _SLOWEST_GAIN = 0.7, 0.9
+_LEAST_GAIN = 0.3  # that a refinement aims for
+_FIRST_ELEMENTS = 4  # of a first mesh, within twice the state's radius
+_MOST_ROUNDS = 60
+_SHELLS_PER_CUBE_ROOT = 0.8  # the l that N particles reach in an oscillator
+_SPARE_FOR_SHELLS, _SPARE_FOR_PAIRS, _SPARE_FOR_A_TAIL = 2, 4, 6  # sectors above the last filled
 _SURE_OF_NO_PAIRING = 20  # the l_max up to which a marginal shell closure is followed
+_SECTORS_PER_ORDER, _FREE_SECTORS = 2, 8  # high sectors need a mesh as fine as they are
+_UNFELT_BARRIER = 0.01  # of the tolerance: a centrifugal energy that does not order the sectors
+_PAIR_ACCURACY = 1e-7
 
 
 def refine(
     point: Point, start: State | None, progress: Progress | None
 ) -> tuple[Minima, dict[str, Any]]:
     """The minima in the basis chosen, and what that adds to the record."""
-    trials = Trials(point, start, progress)
-    refinement = _Refinement(trials)
+    refinement = _Refinement(point, start, progress)
     try:
         record = refinement.run()
-        minima = trials.minimise(refinement.setting)
+        minima = refinement.trials.result(refinement.setting)
     except NotConverged as failure:
         minima = failure.minima
         record = {"warnings": ["the basis was not converged, because a solve on the way was not"]}
         record |= {
             f"{t}_status": "stalled" for t, o in minima.outcomes.items() if o.status == "converged"
         }
-    space = minima.hf.final.space
-    record |= {"elements": space.basis.elements, "order": space.basis.order}
-    record |= {"r_max": space.basis.r_max, "l_max": space.sectors.l_max}
-    return minima, record | {
-        f"{theory}_iterations": trials.builds[theory] for theory in minima.outcomes
+    space, builds = minima.hf.final.space, refinement.trials.builds
+    record |= {
+        "elements": space.basis.elements,
+        "order": space.basis.order,
+        "mesh": mesh_text(space.basis.edges),
     }
+    record |= {"r_max": space.basis.r_max, "l_max": space.sectors.l_max}
+    return minima, record | {f"{theory}_iterations": builds[theory] for theory in minima.outcomes}
 
 
 class _Refinement:
-    def __init__(self, trials: Trials) -> None:
-        self.trials, self.point, self.model = trials, trials.point, trials.point.model
-        radius = estimate_size(self.model).radius
-        self.size = radius if math.isfinite(radius) else trials.length
-        self.theories = ["hf"] if self.point.theory == "hf" else ["hf", "hfb"]
-        self.unbound: list[str] = []
-        pairs = self.point.theory == "hfb" and self.model.can_pair(
-            self.point.r_max or 10 * self.size
+    def __init__(self, point: Point, start: State | None, progress: Progress | None) -> None:
+        self.point, self.model, self.accuracy = point, point.model, point.accuracy or 0.0
+        self.survey = Survey(self.model, point.r_max, point.l_max)
+        self.outside = Outside(self.survey)
+        self.trials = Trials(point, self.survey, start, progress)
+        self.theories = (
+            ["hf"] if point.theory == "hf" else ["hf", "hfb"]
+        )  # without a verdict so far
+        self.verdicts: dict[str, Verdict] = {}
+        self.pairs = point.theory == "hfb" and self.model.can_pair(
+            point.r_max or 10 * self.survey.size
         )
-        self.estimates = Estimates(trials, pairs and self.point.l_max is None)
+        self.tail = AngularTail(self.trials, self.survey.size, self.pairs and point.l_max is None)
         self.setting = self._first_setting()
 
     def run(self) -> dict[str, Any]:
-        self._find_box_and_shells()
-        record: dict[str, Any] = {"warnings": []}
-        errors = self._converge() if self.theories else {}
-        for theory in self.unbound:
-            record[f"{theory}_status"] = "unbound"
-            record["warnings"].append(
-                f"the system is unbound in {theory.upper()}: in a box of r_max = "
-                f"{self.trials.r_max(self.setting):.4g} it still loses particles or energy to the "
-                "outside; strengthen the attraction, or give r_max to confine it"
-            )
-        for theory, error in errors.items():
-            record[f"{theory}_energy_error"] = error
-            if theory == "hfb":
-                record["hfb_energy_tail"] = self.estimates.tail(self.setting, theory)
-            if error > self._tolerance(theory):
-                record[f"{theory}_status"] = "stalled"
-                record["warnings"].append(
-                    f"the largest affordable basis leaves an error of {error:.1e} in the "
-                    f"{theory.upper()} energy; ask for less accuracy, or fix l_max or r_max"
-                )
-        return record
+        settled = self._settle()
+        errors = self._converge(settled) if self.theories else {}
+        return self._record(errors)
+
+    @property
+    def trial(self) -> Trial:
+        return self.trials.solve(self.setting)
+
+    @property
+    def finer(self) -> Setting:
+        return self.setting._replace(order=self.setting.order + _ORDER_STEP)
+
+    # 1. A first mesh, from the potential alone.
 
     def _first_setting(self) -> Setting:
         point = self.point
-        box = self.trials.box_for(point.r_max or 3.5 * self.size) + (point.r_max is None)
-        l_max = point.l_max
-        if l_max is None:
-            l_max = max(
-                point.lowest_l_max(), self._spare_sectors() + int(0.8 * point.particles ** (1 / 3))
-            )
-        while 6 * (l_max + 1) ** 2 * box < point.particles * 2:
-            box += 1
-            if point.r_max is None and box > 40:
-                break
-        setting = Setting(box, 0, l_max)
-        if (
-            not self.trials.affordable(setting._replace(mesh=1))
-            or point.particles > 12 * box * (l_max + 1) ** 2
-        ):
+        order = next(order for least, order in _FIRST_ORDERS.items() if self.accuracy >= least)
+        filled = int(_SHELLS_PER_CUBE_ROOT * self.model.particles ** (1 / 3))
+        l_max = (
+            max(point.lowest_l_max(), filled + self._spare_sectors())
+            if point.l_max is None
+            else point.l_max
+        )
+        setting = Setting((), order, l_max).on(self.survey.first_edges(order, self.accuracy))
+        sectors = point.sectors(l_max)
+        shells = max(
+            n / sectors.weight[group].sum()
+            for group, n in zip(sectors.groups, sectors.particles, strict=True)
+        )
+        while self._is_affordable(setting) and setting.size < 3 * shells:
+            edges = np.array(setting.edges)
+            setting = setting.on(np.union1d(edges, (edges[1:] + edges[:-1]) / 2))
+        if not self._is_affordable(setting):
             raise InputError(
-                "the system is too large for basis auto; lower particles or l_max, or fix the basis"
+                f"the system is too large for basis auto, which would start from {setting.size} "
+                f"functions and l_max = {l_max}; lower particles, l_max or r_max, or fix the basis"
             )
         return setting
 
     def _spare_sectors(self) -> int:
         """Above the highest occupied one: to see rival shells, and for pairs to spread into."""
-        return 4 if self.estimates.extrapolating else 0 if self.point.filling else 2
+        return (
+            _SPARE_FOR_PAIRS if self.tail.active else 0 if self.point.filling else _SPARE_FOR_SHELLS
+        )
 
-    def _tolerance(self, theory: str) -> float:
-        """Relative to the energy, unless that nearly cancels."""
-        found = self.trials.solve(self.setting._replace(mesh=0)).found[theory]
-        return (self.point.accuracy or 0) * max(abs(found.energy), 0.05 * found.kinetic)
+    # 2. Shells, box and mesh, at the lowest l_max that will do.
 
-    def _grow(self, **steps: int) -> bool:
-        """Enlarge the setting, if the finer mesh that must check it stays affordable."""
-        grown = self.setting._replace(**{k: getattr(self.setting, k) + n for k, n in steps.items()})
-        too_wide = "box" in steps and self.trials.r_max(grown) > LARGEST_BOX * self.size
-        if too_wide or not self.trials.affordable(grown._replace(mesh=grown.mesh + 1)):
+    def _settle(self) -> bool:
+        """False if a limit came first."""
+        afresh = True
+        for _ in range(_MOST_ROUNDS):
+            trial = self.trials.solve(self.setting, afresh)
+            self._take_verdicts(trial)
+            if not self.theories:
+                return True
+            found = [trial.found[theory] for theory in self.theories]
+            edges = self._better_mesh(found, self._needed_box(found))
+            wanted = self.setting.on(edges)._replace(l_max=self._l_max_for_shells(trial))
+            if wanted == self.setting:
+                return True
+            afresh = any(map(self.outside.is_loose, found)) or wanted.l_max > self.setting.l_max
+            if not self._adopt(wanted):
+                return False
+        return False
+
+    def _needed_box(self, found: list[Found]) -> float:
+        boxes = (self.outside.needed_box(each, _BOX_SHARE * each.tolerance) for each in found)
+        return max(boxes, default=0.0)
+
+    def _take_verdicts(self, trial: Trial) -> None:
+        for theory in list(self.theories):
+            found = trial.found[theory]
+            trusted = not self._needs_cuts(found) or self.outside.threshold == -np.inf
+            if trusted and (verdict := self.outside.verdict(found)):
+                self.verdicts[theory] = verdict
+                self.theories.remove(theory)
+
+    def _l_max_for_shells(self, trial: Trial) -> int:
+        hf, l_max = trial.found["hf"], self.setting.l_max
+        barrier = self.model.particles * self.model.kinetic * ((l_max + 1) / hf.radius) ** 2
+        if (
+            self.point.l_max is not None
+            or self.verdicts
+            or barrier < _UNFELT_BARRIER * hf.tolerance
+        ):
+            return l_max
+        return max(l_max, trial.top_sector + self._spare_sectors())
+
+    def _mesh_budget(self, found: Found) -> float:
+        return max(_MESH_SHARE * found.tolerance, found.rounding)
+
+    def _needs_cuts(self, found: Found) -> bool:
+        budget = self._mesh_budget(found)
+        return found.errors.total > budget and found.errors.too_large(budget).size > 0
+
+    def _better_mesh(self, found: list[Found], box: float) -> Array:
+        """Cut where the errors are, reach to that box, and resolve any well now in play."""
+        edges, order = np.array(self.setting.edges), self.setting.order
+        r_max = edges[-1]
+        for each in filter(self._needs_cuts, found):
+            edges = laying.merged_cuts(edges, each.errors.refined(self._mesh_budget(each)))
+        if box > r_max:
+            edges = laying.with_kinks(self.model, np.r_[edges, laying.tidy(box, box - r_max)])
+        if self.model.external.terms:
+            level = self.outside.level_within(found[-1], edges[-1])
+            edges = laying.with_levels(edges, self.survey.landscape, level, order, sparing=True)
+        if box > r_max:
+            edges = laying.merged(edges, laying.graded(edges[edges >= r_max][:2]))
+            edges = laying.with_features(self.model, edges, self.accuracy)
+        return edges
+
+    def _is_affordable(self, setting: Setting) -> bool:
+        """With the finer basis that must check it."""
+        return self.trials.affordable(setting._replace(order=setting.order + _ORDER_STEP))
+
+    def _adopt(self, setting: Setting) -> bool:
+        if setting == self.setting or not self._is_affordable(setting):
             return False
-        self.setting = grown
+        self.setting = setting
         return True
 
-    def _find_box_and_shells(self) -> None:
-        afresh = True
-        while True:
-            trial = self.trials.solve(self.setting, afresh)
-            loose = []
-            if self.point.r_max is None:
-                r_max = self.trials.r_max(self.setting)
-                loose = [
-                    t
-                    for t in self.theories
-                    if not looks_bound(self.model, trial.found[t], self.size)
-                ]
-                self.unbound = [
-                    t
-                    for t in self.theories
-                    if is_unbound(self.model, trial.found[t], self.size, r_max)
-                ]
-            missing = trial.top_sector + self._spare_sectors() - self.setting.l_max
-            wanted = self.point.l_max is None and missing > 0 and not self.unbound
-            if afresh := wanted and self._grow(l_max=missing):
-                continue
-            open_theories = [theory for theory in self.theories if theory not in self.unbound]
-            afresh = bool(set(loose) & set(open_theories))
-            cramped = afresh or any(
-                self._exceeds(self.estimates.box_error, t, 0.2) for t in open_theories
+    # 3. and 4. More sectors for the pairs, and a finer basis to check the mesh.
+
+    def _converge(self, settled: bool) -> dict[str, float]:
+        """Box and l_max are judged in one basis, and the next finer one gives the result."""
+        self.tail.active &= "hfb" in self.theories
+        if self.tail.active:
+            l_max = max(self.setting.l_max, self.trial.top_sector + _SPARE_FOR_A_TAIL)
+            settled &= l_max == self.setting.l_max or self._adopt(
+                self.setting._replace(l_max=l_max)
             )
-            if cramped and self._grow(box=2 if afresh else 1):
+        for _ in range(_MOST_ROUNDS if settled else 0):
+            while self._add_sectors() or self._widen_box(self.trial):
+                pass
+            checked = self.trials.solve(self.finer, in_full=True)
+            short = [t for t in self.theories if self._error(t) > checked.found[t].tolerance]
+            if not (self._widen_box(checked, bool(short)) or self._refine_mesh(short)):
+                break
+        else:
+            self.tail.active = False
+            return dict.fromkeys(self.theories, math.inf)
+        errors = {theory: self._error(theory) for theory in self.theories}
+        self.setting = self.finer
+        return errors
+
+    def _lacks_sectors(self) -> bool:
+        if not self.tail.active or "hfb" not in self.theories:
+            return False
+        budget = _ANGULAR_SHARE * self.trial.found["hfb"].tolerance
+        self.tail.choose_terms(self.setting, budget)
+        marginal = self.setting.l_max < _SURE_OF_NO_PAIRING and self.tail.possible_instability(
+            self.setting
+        )
+        return bool(marginal) or self.tail.error(self.setting, "hfb") > budget
+
+    def _add_sectors(self) -> bool:
+        if not self._lacks_sectors():
+            return False
+        setting, radius = self.setting, self.trial.found["hfb"].radius
+        elements = max(np.searchsorted(setting.edges, 2 * radius) / _FIRST_ELEMENTS, 1)
+        resolved = setting.l_max < _FREE_SECTORS + _SECTORS_PER_ORDER * setting.order * elements
+        return resolved and self._adopt(setting._replace(l_max=setting.l_max + STEP))
+
+    def _widen_box(self, trial: Trial, for_the_tail: bool = True) -> bool:
+        """For a deeper place in any case, and for the state's own tail if that is asked."""
+        self._take_verdicts(self.trial)
+        found = [trial.found[theory] for theory in self.theories]
+        box = self._needed_box(
+            [each for each in found if for_the_tail or self.outside.is_open(each)]
+        )
+        own = [self.trial.found[theory] for theory in self.theories]
+        return box > self.setting.edges[-1] and self._adopt(
+            self.setting.on(self._better_mesh(own, box))
+        )
+
+    def _refine_mesh(self, short: list[str]) -> bool:
+        """If the mesh falls short, or is too coarse for more sectors: cut, or raise the order."""
+        more_sectors = self.finer._replace(l_max=self.setting.l_max + STEP)
+        crowded = bool(short) and self._lacks_sectors() and self._is_affordable(more_sectors)
+        for theory in short:
+            found, error = self.trials.solve(self.finer).found[theory], self._mesh_error(theory)
+            allowed = max(_MESH_SHARE * found.tolerance, found.rounding)
+            if error <= allowed and not crowded:
                 continue
-            self.theories, self.top_sector = open_theories, trial.top_sector
-            return
-
-    def _exceeds(self, error: Any, theory: str, share: float) -> bool:
-        return error(self.setting, theory) > share * self._tolerance(theory)
-
-    def _converge(self) -> dict[str, float]:
-        """Errors of box and l_max are measured on one mesh, and the next finer gives the result."""
-        estimates = self.estimates
-        estimates.extrapolating &= "hfb" in self.theories
-        if estimates.extrapolating:
-            self._grow(l_max=max(0, self.top_sector + 6 - self.setting.l_max))
-        while True:
-            if estimates.extrapolating:
-                estimates.choose_terms(self.setting, self.top_sector, 0.4 * self._tolerance("hfb"))
-            angular = any(self._exceeds(estimates.angular_error, t, 0.4) for t in self.theories)
-            marginal = self.setting.l_max < _SURE_OF_NO_PAIRING and estimates.possible_instability(
-                self.setting
-            )
-            # High sectors need a mesh as fine as they are.
-            resolved = self.setting.l_max < 8 + 2 * math.prod(MESHES[self.setting.mesh])
-            if (angular or marginal) and resolved and self._grow(l_max=2):
-                continue
-            if any(
-                self._exceeds(estimates.box_error, t, 0.2) for t in self.theories
-            ) and self._grow(box=1):
-                continue
-            errors = {theory: self._error(theory) for theory in self.theories}
-            short = [theory for theory in errors if errors[theory] > self._tolerance(theory)]
-            if not any(self._mesh_may_help(theory, angular) for theory in short) or not self._grow(
-                mesh=1
-            ):
-                self.setting = self.setting._replace(mesh=self.setting.mesh + 1)
-                return errors
-
-    def _mesh_may_help(self, theory: str, angular: bool) -> bool:
-        finer = self.setting._replace(mesh=self.setting.mesh + 1)
-        error = self.estimates.mesh_error(finer, theory)
-        if angular and self.trials.affordable(
-            finer._replace(mesh=finer.mesh + 1, l_max=finer.l_max + 2)
-        ):
-            return True
-        return error > max(0.3 * self._tolerance(theory), self._rounding(theory))
-
-    def _rounding(self, theory: str) -> float:
-        found = self.trials.solve(self.setting).found[theory]
-        return 5e-13 * (abs(found.energy) + found.kinetic)
+            coarse = self.trial.found[theory].errors
+            budget = coarse.total * min(allowed / max(error, allowed), _LEAST_GAIN)
+            # Pairing is rough wherever two particles meet, and a higher order reuses its solves.
+            everywhere = crowded or len(coarse.too_large(budget)) > _MOSTLY * len(coarse.errors)
+            if everywhere and self.finer.order < _HIGHEST_ORDER and self._adopt(self.finer):
+                return True
+            return self._adopt(self.setting.on(coarse.refined(budget)))
+        return False
 
     def _error(self, theory: str) -> float:
-        estimates, setting = self.estimates, self.setting
-        mesh = estimates.mesh_error(setting._replace(mesh=setting.mesh + 1), theory)
-        return (
-            mesh
-            + estimates.box_error(setting, theory)
-            + estimates.angular_error(setting, theory)
-            + self._rounding(theory)
+        found = self.trials.solve(self.finer).found[theory]
+        angular = self.tail.error(self.setting, theory)
+        return self._mesh_error(theory) + self.outside.error(found) + angular + found.rounding
+
+    def _mesh_error(self, theory: str) -> float:
+        """Of the finer basis: its change of the energy, scaled by how fast the errors fall."""
+        coarse, fine = (
+            self.trials.solve(each).found[theory].errors.total
+            for each in (self.setting, self.finer)
         )
+        change = abs(self.tail.limit(self.finer, theory) - self.tail.limit(self.setting, theory))
+        gain = min(fine / coarse, _SLOWEST_GAIN) if coarse else 0.0
+        return max(change * max(_LEAST_CHANGE_SHARE, 2 * gain / (1 - gain)), 2 * fine)
+
+    # 5. The verdict.
+
+    def _record(self, errors: dict[str, float]) -> dict[str, Any]:
+        record: dict[str, Any] = {}
+        doubts = set()
+        for theory, error in errors.items():
+            found, energy = self.trial.found[theory], self.tail.limit(self.setting, theory)
+            record[f"{theory}_energy_error"] = error
+            if theory == "hfb":
+                record["hfb_energy_tail"] = energy - found.energy
+            verdict = None
+            if error < math.inf:
+                verdict = self.outside.final_verdict(
+                    found, energy, error, self._pair_energy(theory)
+                )
+            if verdict or error > found.tolerance:
+                self.verdicts[theory] = verdict or _out_of_reach(error)
+            doubts.add(self.outside.doubt(found))
+        record["warnings"] = list(filter(None, doubts))
+        for theory, (status, reason) in self.verdicts.items():
+            record[f"{theory}_status"] = status
+            record["warnings"].append(f"in {theory.upper()} the system {reason}")
+            if status == "unbound":
+                record[f"{theory}_energy_error"] = None
+        return record
+
+    def _pair_energy(self, theory: str) -> float:
+        """Of one pair alone; 0 unless it is bound, and could leave."""
+        if theory == "hf" or not self.tail.active or not self.outside.comes_apart:
+            return 0.0
+        pair = self.point.for_model(
+            self.outside.pair_model(), theory="hf", l_max=0, accuracy=_PAIR_ACCURACY
+        )
+        refinement = _Refinement(pair, None, None)
+        if refinement.survey.fermi_level is None or refinement.run().get("hf_status"):
+            return 0.0
+        return refinement.trial.found["hf"].energy / 2 - refinement.outside.threshold
+
+
+def _out_of_reach(error: float) -> Verdict:
+    left = f"an error of {error:.1e}" if error < math.inf else "an unknown error"
+    remedy = "ask for less accuracy, or fix l_max or r_max"
+    return Verdict("stalled", f"keeps {left} in the largest affordable basis; {remedy}")

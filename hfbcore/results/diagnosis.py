@@ -1,13 +1,23 @@
 """Warnings. Each names its remedy."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
+from hfbcore.arrays import composite_gauss
 from hfbcore.model.tabulated import Tabulated
 from hfbcore.point.keys import Point
-from hfbcore.results.observables import wall_pressure
+from hfbcore.results.observables import wall_force
+from hfbcore.results.state import state_of
+from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.run import Outcome
 from hfbcore.scf.theories import Minima
 
 _LEANING = 3e-3  # -r_max dE/dr_max over the kinetic energy; the box then costs about 1e-4 of it
-_COARSE = 0.05
+_COARSE = 0.05  # a virial check
+_CUT_OFF = 1e-5  # of a table's largest r * value
+_OUTSIDE_THE_ROWS = 1e-4  # of the particles
+_FULL_LAST_SECTOR = 0.02  # of a pair
 
 
 def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
@@ -15,7 +25,10 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
     found = [_ending(theory, outcome) for theory, outcome in outcomes.items()]
     finals = [outcome.final for outcome in outcomes.values()]
     space = finals[0].space
-    if point.r_max is not None and max(map(wall_pressure, finals)) > _LEANING:
+    leaning = (
+        max(wall_force(at) / at.scale for at in finals) * space.basis.r_max / space.model.particles
+    )
+    if point.r_max is not None and leaning > _LEANING:
         found.append(
             f"the particles lean on the wall at r_max = {point.r_max:g}; unless the box is "
             "meant to confine them, raise r_max"
@@ -25,19 +38,50 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
             f"the virial check is {virial:.2g}, not 0, so the mesh is too coarse; refine it"
         )
     last = max(at.populations[-1] for at in finals)
-    if point.l_max is not None and not point.filling and last > 0.02 * min(2, point.particles):
+    if (
+        point.l_max is not None
+        and not point.filling
+        and last > _FULL_LAST_SECTOR * min(2, point.particles)
+    ):
         found.append(
             f"the last sector, l = {point.l_max}, holds {last:.3g} particles, so l_max may be "
             "too low; raise it and compare"
         )
-    for key, reach in (("interaction", 2 * space.basis.r_max), ("external", space.basis.r_max)):
-        for _, shape in getattr(space.model, key).terms:
-            if isinstance(shape, Tabulated) and shape.r[-1] < reach and shape.is_cut_off(1e-5):
-                found.append(
-                    f"the {key} table ends at r = {shape.r[-1]:g} with the value "
+    found += _table_warnings(finals[-1])
+    return [warning for warning in found if warning]
+
+
+def _table_warnings(at: Iterate) -> Iterator[str]:
+    model, r_max = at.space.model, at.space.basis.r_max
+    for key, reach in (("interaction", 2 * r_max), ("external", r_max)):
+        for _, shape in getattr(model, key).terms:
+            if not isinstance(shape, Tabulated):
+                continue
+            first, last = shape.r[0], shape.r[-1]
+            if last < reach and shape.is_cut_off(_CUT_OFF):
+                yield (
+                    f"the {key} table ends at r = {last:g} with the value "
                     f"{shape.values[-1]:.3g} and is taken as 0 beyond; extend it to r = {reach:.4g}"
                 )
-    return [warning for warning in found if warning]
+            if key == "external":
+                for side, low, high in (("below", 0.0, first), ("beyond", last, r_max)):
+                    if (share := _share_between(at, low, high)) > _OUTSIDE_THE_ROWS:
+                        yield (
+                            f"{share:.2%} of the particles sit {side} the rows of the external "
+                            f"table (r = {first:g} to {last:g}), where it is only a guess; extend it"
+                        )
+
+
+def _share_between(at: Iterate, low: float, high: float) -> float:
+    basis = at.space.basis
+    r, weights = composite_gauss(
+        np.unique(np.clip(basis.edges, low, max(low, high))), basis.order + 2
+    )
+    return (
+        float(4 * np.pi * (weights * r**2) @ state_of(at).density(r) / at.space.model.particles)
+        if len(r)
+        else 0.0
+    )
 
 
 def _ending(theory: str, outcome: Outcome) -> str:

@@ -70,9 +70,9 @@ class Observer:
         return energy
 
 
-def wall_pressure(at: Iterate) -> float:
-    """-r_max dE/dr_max, as a fraction of the kinetic energy."""
-    space, model = at.space, at.space.model
-    slopes: Array = space.basis.at(space.basis.edges[-1:], slope=True).toarray() @ space.orbitals
+def wall_force(at: Iterate) -> float:
+    """-dE/dr_max."""
+    space, basis = at.space, at.space.basis
+    slopes: Array = basis.at(basis.edges[-1:], slope=True).toarray() @ space.orbitals
     flux = space.sectors.weight @ np.vecdot(slopes @ at.state.real, slopes)[:, 0]
-    return float(model.kinetic * space.basis.r_max**3 * flux / (at.scale * model.particles))
+    return abs(float(space.model.kinetic * basis.r_max**2 * flux))

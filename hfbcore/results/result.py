@@ -12,6 +12,7 @@ from hfbcore.discrete.matrices import shifted
 from hfbcore.point.columns import COLUMNS
 from hfbcore.point.filling import filling_text
 from hfbcore.point.keys import Point
+from hfbcore.point.names import LATER
 from hfbcore.results.diagnosis import warnings_for
 from hfbcore.results.observables import Observer
 from hfbcore.results.state import State, state_of
@@ -52,6 +53,7 @@ class Result:
     record: dict[str, Any]
     hf: Solution = field(repr=False)
     hfb: Solution | None = field(repr=False)
+    _hidden: dict[str, Any] = field(default_factory=dict, repr=False)  # by a parameter's name
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -106,9 +108,10 @@ def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result
     values["warnings"] = warnings_for(point, minima, values["hf_virial"]) + refined.get(
         "warnings", []
     )
-    record = point.flat() | {name: value for name, value in refined.items() if name not in COLUMNS}
-    record |= {name: _plain(values.get(name)) for name in COLUMNS}
-    return Result(record, solutions["hf"], solutions.get("hfb"))
+    results = {name: value for name, value in refined.items() if name not in COLUMNS}
+    results |= {name: _plain(values.get(name)) for name in point.columns}
+    hidden = {name: results.pop(name, None) for name in point.parameters if name in LATER}
+    return Result(point.flat() | results, solutions["hf"], solutions.get("hfb"), hidden)
 
 
 def _solution(outcome: Outcome, mu: Array) -> Solution:

@@ -39,6 +39,8 @@ def summary(result: Result) -> str:
         if record[key] is not None
     )
     lines = [f"{record['particles']:g} particles; basis {record['basis']}: {basis}", ""]
+    if isinstance(record.get("mesh"), str):
+        lines.insert(1, f"mesh: {record['mesh']}")
     lines.append(_line("", [theory.upper() for theory in theories]))
     for name in _ROWS:
         values = [record.get(f"{theory}_{name}") for theory in theories]

@@ -1,5 +1,7 @@
 """`algorithm: auto` for HF. Rival minima differ in their size, and in their shells."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hfbcore.arrays import Array
@@ -18,12 +20,24 @@ _FIXED_SHIFT = 0.03  # with its filling fixed, a state can take long steps
 _SAFE_MARGIN = 0.05  # of the kinetic energy
 
 
-def lowest_hf(space: Space, run: Run, branch: str, start: Array | None, explore: bool) -> Outcome:
+def lowest_hf(
+    space: Space,
+    run: Run,
+    branch: str,
+    start: Array | None,
+    explore: bool,
+    others: Sequence[Array] = (),
+) -> Outcome:
     search = Search(space, starts.ladder(space), run, branch)
+    if not space.interacts:
+        search.descend(space.filling.fill(space.core)[0])
+        return search.finish()
     if start is not None:
         search.descend(space.filling.closest(start.real))
     else:
         _try_sizes(search)
+    for other in others:
+        search.descend(other)
     if explore:
         _try_other_shells(search)
     return search.finish()
@@ -63,11 +77,15 @@ def _try_filling(search: Search, best: Iterate, counts: Array) -> None:
     """First with each sector's particles fixed, and then freely if that did well."""
     ceiling, filling = best.energy + search.doubt(best), best.space.filling.each_holding(counts)
     at = search.run.visit(best.space, filling.fill(best.field)[0])
+    floors = [at.energy]  # what it may yet reach
 
     def is_decided(at: Iterate, gain: float) -> bool:
-        return not best.energy < at.energy < ceiling + 2 * gain
+        floors.append(at.energy - 2 * gain)
+        return at.energy <= best.energy or floors[-1] >= ceiling
 
     minimiser = Minimiser(search.run, filling, History(), _FIXED_SHIFT)
     at, _ = minimiser.minimise(at, ROUGH, is_decided)
     if at.energy < ceiling:
         search.descend(at.state)
+    else:
+        search.rejected = min(search.rejected, at.energy, floors[-1])

@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from hfbcore.arrays import Array
 from hfbcore.scf.filled import Filled
 from hfbcore.scf.history import Step
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.space import Space
 
-_USUAL_GOAL = 1e-7  # times the energy scale, or 1 if that is less
+_USUAL_GOAL = 1e-7
+_USUAL_SCALES = 1, 1e3  # of the energy; outside them a goal is in proportion to the scale
 _STATE_ERROR = 4e-6  # sought along the softest mode
 _TIGHTEST_GOAL, _LOOSEST_GOAL = 1e-10, 3e-7  # however soft or stiff that is
 ABOVE_ROUNDING = 8  # times the space's rounding: the least residual that is reached reliably
@@ -41,7 +44,7 @@ class Run:
         """A state is off by about residual / stiffness, and its energy by the square of that."""
         if self.tolerance is not None:
             return self.tolerance
-        unit = min(1.0, at.scale)
+        unit = at.scale / float(np.clip(at.scale, *_USUAL_SCALES))
         wanted = _USUAL_GOAL * unit
         if self.stiffness is not None:
             wanted = max(_STATE_ERROR * self.stiffness, _TIGHTEST_GOAL * unit)
@@ -55,3 +58,4 @@ class Outcome:
     status: str
     steps: list[Step] = field(default_factory=list)
     partner: Iterate | None = None  # the other state of a two-cycle
+    lead: float = np.inf  # how far above it, at least, the rivals lay that a search tried

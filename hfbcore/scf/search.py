@@ -40,6 +40,7 @@ class Search:
     run: Run
     branch: str
     found: list[Candidate] = field(default_factory=list)
+    rejected: float = np.inf  # the lowest energy among the rivals that were given up
 
     @property
     def small(self) -> Space:
@@ -81,7 +82,10 @@ class Search:
                 rival = self._climb(rival)
                 best = rival if rival.at.energy < best.at.energy - best.at.noise else best
         status = "max_iterations" if self.run.exhausted else best.status
-        return Outcome(best.at, status, best.minimiser.history.steps)
+        runner_up = min([self.rejected, *(rival.at.energy for rival in rivals[1:2])])
+        return Outcome(
+            best.at, status, best.minimiser.history.steps, lead=runner_up - rivals[0].at.energy
+        )
 
     def _strayed(self, at: Iterate) -> bool:
         """A chosen branch may not be left for a minimum of quite another size."""

@@ -13,7 +13,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import eigh
 
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.basis import Basis
@@ -21,6 +20,7 @@ from hfbcore.discrete.fields import EVERY, Choice, Density
 from hfbcore.discrete.grid import Grid
 from hfbcore.discrete.matrices import diagonals, paired, resized
 from hfbcore.discrete.operators import Operators
+from hfbcore.discrete.orbitals import orbitals_of
 from hfbcore.discrete.sectors import Sectors
 from hfbcore.model.potential import Model
 from hfbcore.scf.filling import Filling
@@ -37,24 +37,27 @@ class Space:
     orbitals: Array  # [sector, basis function, orbital]
     core: Array  # the field of the one-body terms
     kinetic_levels: Array  # the kinetic energy of each orbital
+    radius: float  # of the most compact state worth trying
     _subspaces: dict[int, "Space"] = field(default_factory=dict, init=False)
 
     @classmethod
-    def assemble(cls, model: Model, basis: Basis, sectors: Sectors) -> "Space":
-        operators = Operators(basis, sectors)
+    def assemble(cls, model: Model, basis: Basis, sectors: Sectors, radius: float) -> "Space":
+        operators, radius = Operators(basis, sectors), min(radius, basis.r_max)
         terms = [term for kind in TERMS if (term := kind(model, operators)).present]
-        overlap = basis.moment(2).toarray()
-        orbitals, core = np.empty((2, len(sectors), basis.size, basis.size))
-        levels = np.empty((len(sectors), basis.size))
+        overlap, scale = basis.moment(2).toarray(), model.kinetic / radius**2
+        parts = []
         for index in range(len(sectors)):
             kinetic, *others = (t.matrix(index) for t in terms if isinstance(t, OneBody))
             one_body = sum(others, kinetic)
-            orbitals[index] = own = eigh(one_body.toarray(), overlap, check_finite=False)[1]
+            own = orbitals_of(one_body, kinetic, overlap, scale)
             # Formed again because low eigenvalues carry the rounding error of the highest.
-            core[index] = own.T @ (one_body @ own)
-            levels[index] = (own * (kinetic @ own)).sum(axis=0)
+            parts.append((own, own.T @ (one_body @ own), (own * (kinetic @ own)).sum(axis=0)))
+        size = min(len(part[1]) for part in parts)
+        orbitals = np.stack([own[:, :size] for own, _, _ in parts])
+        core = np.stack([matrix[:size, :size] for _, matrix, _ in parts])
+        levels = np.stack([each[:size] for _, _, each in parts])
         grid, core = Grid.of(basis, sectors, orbitals), (core + transposed(core)) / 2
-        return cls(model, terms, Filling(sectors), grid, orbitals, core, levels)
+        return cls(model, terms, Filling(sectors), grid, orbitals, core, levels, radius)
 
     @property
     def basis(self) -> Basis:
@@ -72,6 +75,10 @@ class Space:
     def rounding(self) -> float:
         """About the smallest residual that floating point can show."""
         return float(np.finfo(float).eps * np.linalg.norm(self.core, axis=(1, 2)).sum())
+
+    @property
+    def interacts(self) -> bool:
+        return any(isinstance(term, Interacting) for term in self.terms)
 
     @property
     def is_quadratic(self) -> bool:

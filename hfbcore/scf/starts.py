@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
+from hfbcore.discrete.basis import gram
 from hfbcore.discrete.matrices import diagonals, resized, shifted
-from hfbcore.model.size import estimate_size, fermi_number
+from hfbcore.model.size import fermi_number
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
 from hfbcore.scf.space import Space
@@ -26,13 +27,9 @@ _RUNG = 2.7  # from one subspace to the next
 _WORTH_A_RUNG = 1.6  # the whole is at least this much larger
 
 
-def compact_radius(space: Space) -> float:
-    return min(estimate_size(space.model).radius, space.basis.r_max)
-
-
 def radii(space: Space, branch: str) -> list[float]:
     """The sizes to start from."""
-    compact, box = compact_radius(space), space.basis.r_max
+    compact, box = space.radius, space.basis.r_max
     both = [compact, box] if _ROOMY_BOX * compact < box else [compact]
     return {"compact": [compact], "spread": [box]}.get(branch, both)
 
@@ -53,6 +50,21 @@ def unpaired_start(space: Space, radius: float) -> Array:
     """Smeared over a shell, so that it favours no configuration."""
     field, spacing = trap(space, radius)
     return space.filling.fill(field, _SMEARING * spacing)[0]
+
+
+def confined(space: Space, window: tuple[float, float], wall: float) -> Array:
+    """The one-body field, raised outside a window of radii."""
+    r, weights = space.basis.quadrature
+    outside = gram(space.basis.at_nodes, weights * r**2 * ((r < window[0]) | (r > window[1])))
+    return space.core + wall * np.stack([own.T @ (outside @ own) for own in space.orbitals])
+
+
+def coherent_start(space: Space, fields: list[Array], depth: float) -> Array:
+    """With an orbital spread over several wells, which no tunnelling would lead to in time."""
+    lowest = np.stack([np.linalg.eigh(field, UPLO="U")[1][:, :, 0] for field in fields])
+    signs = np.sign(np.einsum("sfo,wso->ws", space.orbitals, lowest))
+    spread = (signs[:, :, None] * lowest).sum(axis=0) / len(fields) ** 0.5
+    return space.filling.fill(space.core - depth * spread[:, :, None] * spread[:, None])[0]
 
 
 def strongly_paired_start(space: Space, radius: float) -> Array:
@@ -123,7 +135,7 @@ def flipped_pairings(at: Iterate) -> Iterator[tuple[Array, float]]:
 def ladder(space: Space) -> list[int]:
     """Sizes of nested subspaces, from one that just resolves the system up to the whole."""
     model, core = space.model, diagonals(space.core)
-    fermi_energy = model.kinetic * (fermi_number(model.particles) / compact_radius(space)) ** 2
+    fermi_energy = model.kinetic * (fermi_number(model.particles) / space.radius) ** 2
     filled = _filled_levels(space)
     needed = int((core[0] < max(core[0, filled - 1], 0) + _REACH * fermi_energy).sum())
     sizes = [max(_LEAST_SIZE, needed + _SPARE_LEVELS, 2 * (filled + _SPARE_LEVELS))]

@@ -1,6 +1,6 @@
 """HF, its pairing stability and HFB, in one fixed basis."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -51,12 +51,13 @@ def minimise(
     progress: Progress | None = None,
     explore: bool = True,
     slack: float = 1.0,
+    others: Sequence[Array] = (),
 ) -> Minima:
-    """Without `explore`, a start's shell configuration is taken as settled."""
+    """`others` are more HF starts. Without `explore`, a start's shells are taken as settled."""
     runs = {theory: _run(settings, space, theory, progress, slack) for theory in ("hf", "hfb")}
     start, pair_start = starts_by_theory.get("hf"), starts_by_theory.get("hfb")
     if settings.algorithm == "auto":
-        hf = lowest_hf(space, runs["hf"], settings.branch, start, explore)
+        hf = lowest_hf(space, runs["hf"], settings.branch, start, explore, others)
     else:
         start = classic.uniform_start(space) if start is None else space.filling.closest(start.real)
         hf = classic.iterate(space, start, runs["hf"], settings.algorithm == "oda")

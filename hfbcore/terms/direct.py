@@ -20,11 +20,11 @@ class Direct(PairForce):
 
     def energy(self, density: Density) -> float:
         total = density.grid.sectors.d @ density.at_nodes
-        return float(total @ self._potential(density))
+        return float(total @ self.potential_at_nodes(density))
 
     def add_field(self, density: Density, field: Field) -> None:
-        field.add_potential(self._potential(density))
+        field.add_potential(self.potential_at_nodes(density))
 
-    def _potential(self, density: Density) -> Array:
+    def potential_at_nodes(self, density: Density) -> Array:
         total = density.grid.sectors.d @ density.at_nodes
         return self.weight * density.grid.kernel(self.kernel).potential(total)

@@ -19,4 +19,4 @@ class External(OneBody):
 
     @cached_property
     def _in_every_sector(self) -> Any:
-        return self.operators.potential(self.model.external, self.dilated)
+        return self.operators.external(self.model, self.dilated)

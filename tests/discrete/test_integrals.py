@@ -1,12 +1,15 @@
+import time
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
-from scipy.special import eval_legendre
+from scipy.special import eval_legendre, ive
 
 import hfbcore
 from hfbcore.arrays import composite_gauss, gauss
-from hfbcore.discrete import integrals
+from hfbcore.discrete import gaussians, integrals
 from hfbcore.discrete.basis import Basis
+from hfbcore.discrete.cache import cached
 from hfbcore.discrete.fields import Density
 from hfbcore.discrete.grid import Grid
 from hfbcore.discrete.matrices import resized
@@ -145,9 +148,40 @@ def test_one_cached_tensor_serves_every_strength(tmp_path, monkeypatch):
     monkeypatch.setenv("HFBCORE_CACHE", str(tmp_path))
     hfbcore.solve(NUCLEAR)
     hfbcore.solve(NUCLEAR, interaction="gravity", a=None, kappa=None, r_max=7)
-    monkeypatch.setattr(integrals, "_integrate", pytest.fail)
+    monkeypatch.setattr(integrals, "_shape_tensor", pytest.fail)
     monkeypatch.setattr(integrals, "_coulomb_factors", pytest.fail)
     assert hfbcore.solve(NUCLEAR, a=25, kappa=0.3, particles=5).converged
+
+
+def test_the_cache_keeps_within_its_limit_and_drops_the_least_used(tmp_path, monkeypatch):
+    monkeypatch.setenv("HFBCORE_CACHE", str(tmp_path))
+    monkeypatch.setenv("HFBCORE_CACHE_GB", "1e-4")
+    made = []
+    for key in [0, 1, 2, 3, 0, 4, 5, 6, 0, 7, 8, 9, 0, 1]:
+        cached(key, (2000,), lambda key=key: made.append(key) or np.zeros(2000))
+        time.sleep(0.02)  # a file's time is coarse
+        assert sum(path.stat().st_size for path in tmp_path.iterdir()) <= 1e5
+    assert made == [*range(10), 1]
+
+
+@pytest.mark.parametrize("exponent", [0.02, 1.0, 30.0])
+@pytest.mark.parametrize("count", [1, 4, 61])
+def test_a_gaussian_by_recurrence_and_in_closed_dilation(exponent, count):
+    r, gap = np.geomspace(1e-4, 300, 200), np.full(200, 0.3)
+    z, k = 2 * exponent * r * (r + gap), np.arange(count)[:, None]
+    exact = np.exp(-exponent * gap**2) * np.sqrt(np.pi / (2 * z)) * ive(k + 0.5, z)
+    assert (
+        np.abs(gaussians.multipoles(exponent, r, gap, count) / exact[0] - exact / exact[0]).max()
+        < 1e-12
+    )
+    basis, shape = Basis(np.array([0, 0.5, 2, 7.0]), 4), Gaussian(exponent)
+    for dilated, by_cells, error in (
+        (False, integrals._integrate, 1e-11),
+        (True, integrals._dilate, 1e-7),
+    ):
+        expected = by_cells(shape, basis, min(count, 9))
+        found = gaussians.gaussian_tensor(exponent, basis, min(count, 9), dilated)
+        assert np.abs(found - expected).max() < error * np.abs(expected).max()
 
 
 @pytest.mark.parametrize(

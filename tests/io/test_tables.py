@@ -13,9 +13,9 @@ import pytest
 from hfbcore.errors import InputError
 from hfbcore.model.tabulated import read_table
 from hfbcore.point.filling import read_filling
+from hfbsweep.reporting.tables import write_csv
 from hfbsweep.studies.points_table import read_points
 from hfbsweep.studies.sweep_file import load_studies
-from hfbsweep.tables import write_csv
 
 LABELS = [
     *["#1", "run #2", "a;b", "1,5", "007", "% 3", "!x", "//y", "#tag", "a|b", "x\ty", "1e3"],

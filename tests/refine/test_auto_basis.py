@@ -27,7 +27,7 @@ def test_what_is_fixed_stays_fixed_and_the_record_names_the_basis():
     point = {"particles": 10, "interaction": "gravity", "r_max": 7.5, "l_max": 1}
     result = hfbcore.solve(point)
     assert (result.r_max, result.l_max, result.hfb_energy_tail) == (7.5, 1, 0)
-    again = hfbcore.solve(point, elements=result.elements, order=result.order)
+    again = hfbcore.solve(point, mesh=result.mesh, order=result.order)
     assert again.hfb_energy == pytest.approx(result.hfb_energy, abs=1e-10)
 
 

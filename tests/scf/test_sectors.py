@@ -16,7 +16,7 @@ from tests.support import GRAVITY, generalised_occupations, random_state, space_
 
 def solve_in(sectors):
     point, basis = make_point(GRAVITY), space_of(GRAVITY).basis
-    return minimise(point.settings, Space.assemble(point.model, basis, sectors), {})
+    return minimise(point.settings, Space.assemble(point.model, basis, sectors, 4.0), {})
 
 
 def test_the_order_of_sectors_means_nothing():

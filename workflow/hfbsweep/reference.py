@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args, get_origin
 
 from hfbcore.point.columns import COLUMNS
 from hfbcore.point.forces import NAMED_FORMULAS
-from hfbcore.point.keys import Point
+from hfbcore.point.keys import FIELDS
 from hfbsweep import paths
 from hfbsweep.running.rows import VERSION_COLUMN
 from hfbsweep.studies.layout import PLOT_KEYS
@@ -46,7 +46,7 @@ def schema() -> dict[str, Any]:
         ),
     }
     keys: dict[str, Any] = {}
-    for name, field in Point.model_fields.items():
+    for name, field in FIELDS.items():
         if get_origin(field.annotation) is Literal:
             kind = _one_or_list({"enum": list(get_args(field.annotation))})
         else:
@@ -98,10 +98,10 @@ def page() -> str:
             if field.default is None
             else f" (default {field.default})"
         )
-        for name, field in Point.model_fields.items()
+        for name, field in FIELDS.items()
     }
     extra = {
-        "chosen": "in tables: which of `elements`, `order`, `r_max` and `l_max` the solver chose",
+        "chosen": "in tables: which of the basis's keys the solver chose",
         VERSION_COLUMN: "in tables: the release that solved the point",
     }
     return "\n".join(

@@ -51,7 +51,7 @@ def write_study_page(study: dict[str, Any]) -> None:
                 draw(plot, study) if plot.y else draw_point(plot.name, study), folder / plot.name
             )
     wanted = [*study["axes"], *_HEADLINE, *study["columns"], *(y for plot in plots for y in plot.y)]
-    wanted += [key for row in rows for key in (row["chosen"] or "").split()]
+    wanted += [key for row in rows for key in (row["chosen"] or "").split() if key != "mesh"]
     wanted += [VERSION_COLUMN] * any(row[VERSION_COLUMN] not in (VERSION, None) for row in rows)
     fixed = {
         key: value

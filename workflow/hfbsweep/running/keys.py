@@ -7,11 +7,11 @@ from hfbcore.model.shapes import Coulomb, Expression, Gaussian, Shape, Yukawa
 from hfbcore.model.tabulated import Tabulated
 from hfbcore.point.filling import read_filling
 from hfbcore.point.forces import POTENTIALS
-from hfbcore.point.keys import Point
+from hfbcore.point.keys import FIELDS, Point
 from hfbsweep.running.files import digest, text_digest
 
 _DIGITS = 14  # of a strength: fewer than two machines' exp() agree on
-_DEFAULTS = {name: field.default for name, field in Point.model_fields.items()}
+_DEFAULTS = {name: field.default for name, field in FIELDS.items()}
 _MODEL_1_0 = ("kinetic", "direct_weight", "exchange_weight", "pairing_weight")
 _SETTINGS_1_0 = (
     "particles", *_MODEL_1_0, "basis", "n_b", "elements", "order", "accuracy", "r_max", "l_max",

@@ -70,7 +70,8 @@ class Plan:
     def _add_study(self, study_id: str, study: Study, records: Records) -> None:
         entries = [{"key": e.key, "values": e.values, "place": e.place} for e in study.entries]
         content = {
-            key: getattr(study, key) for key in ("name", "config", "axes", "find", "columns")
+            key: getattr(study, key)
+            for key in ("name", "config", "axes", "find", "columns", "results")
         }
         content |= {"entries": entries, "plots": [asdict(plot) for plot in study.plots]}
         copies = table_copies([entry.values for entry in study.entries])

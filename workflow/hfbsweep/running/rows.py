@@ -7,22 +7,20 @@ from hfbsweep.studies.derived import with_columns
 
 Row = dict[str, Any]
 VERSION_COLUMN = "hfbcore_version"
+_CHOSEN = ("elements", "order", "r_max", "l_max", "mesh")
 
 
 def make_row(
     values: dict[str, Any], place: dict[str, Any], record: dict[str, Any], columns: dict[str, Any]
 ) -> Row:
-    chosen = [
-        key
-        for key in ("elements", "order", "r_max", "l_max")
-        if values[key] is None and record[key] is not None
-    ]
+    chosen = [key for key in _CHOSEN if values.get(key, 0) is None and record.get(key) is not None]
     row = {
         key: f"table {value['table']}" if isinstance(value, dict) else value
         for key, value in values.items()
     }
     row |= {key: value for key, value in place.items() if value not in ("auto", "none")}
-    row |= {key: record[key] for key in (*chosen, *COLUMNS)} | {"chosen": " ".join(chosen) or None}
+    results = (key for key in COLUMNS if key in record and key not in values)
+    row |= {key: record[key] for key in (*chosen, *results)} | {"chosen": " ".join(chosen) or None}
     return with_columns(row, columns)
 
 

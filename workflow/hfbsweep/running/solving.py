@@ -23,7 +23,7 @@ _FORK = multiprocessing.get_context("fork")
 def solve_point(store: Store, key: Key, values: Values) -> None:
     try:
         result = hfbcore.solve(values)
-        store.save(key, result.record, details_of(result))
+        store.save(key, result.record | result._hidden, details_of(result))
     except (StorageError, MemoryError):
         raise
     except Exception as error:

@@ -12,7 +12,8 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hfbcore.point.columns import COLUMNS
+from hfbcore.point.columns import FIRST_COLUMNS
+from hfbcore.point.names import LATER
 from hfbcore.version import VERSION, source_digest
 from hfbsweep import paths
 from hfbsweep.running.corrections import correction_of, release_number
@@ -77,7 +78,11 @@ class Store:
             return stored
         stored = self._inherited(key)
         if stored and not correction_of(stored.version, stored.record):
-            return stored
+            # In release 1.0.0 a later name could only be a formula's parameter.
+            strangers = LATER if stored.version == "1.0.0" else ()
+            return stored._replace(
+                record={k: v for k, v in stored.record.items() if k not in strangers}
+            )
         return self._read(self.path(key).with_suffix(".failed"))
 
     def is_solved(self, key: "Key") -> bool:
@@ -115,7 +120,7 @@ class Store:
                 "record": {"hf_status": str(), "warnings": list()} as record,
                 "details": dict(details),
             } if number <= FORMAT and self.run in (None, content.get("run")):
-                return Stored(version, dict.fromkeys(COLUMNS) | record, details)
+                return Stored(version, dict.fromkeys(FIRST_COLUMNS) | record, details)
         return None
 
 
@@ -124,5 +129,5 @@ def _path(folder: str, name: str) -> Path:
 
 
 def failure(values: dict[str, Any], reason: str) -> dict[str, Any]:
-    record = values | dict.fromkeys(COLUMNS) | {"hf_status": "failed", "warnings": [reason]}
+    record = values | dict.fromkeys(FIRST_COLUMNS) | {"hf_status": "failed", "warnings": [reason]}
     return record | {"hfb_status": "failed" if values.get("theory") != "hf" else None}

@@ -50,7 +50,7 @@ def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Ro
     def value(x: float) -> float:
         values = first["values"] | {line.along: x}
         row = make_row(values, place | {line.along: x}, records(values), columns)
-        if row[line.zero_of] is None or not is_trusted(row, line.zero_of):
+        if row.get(line.zero_of) is None or not is_trusted(row, line.zero_of):
             raise _Unconverged
         return float(row[line.zero_of])
 

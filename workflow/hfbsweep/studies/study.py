@@ -12,6 +12,7 @@ from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.point.checks import make_point
 from hfbcore.point.columns import COLUMNS, TEXT_COLUMNS
 from hfbcore.point.keys import BASIS_KEYS, KEYS
+from hfbcore.point.names import RESERVED
 from hfbcore.point.parameters import formula_names
 from hfbcore.point.values import locate_tables
 from hfbsweep.running.cost import Cost, estimate_cost
@@ -39,6 +40,7 @@ class Entry:
     values: dict[str, Any]  # what the solver is given
     place: dict[str, Any]  # on the axes, and its label
     cost: Cost
+    results: tuple[str, ...]  # the columns that it can fill
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Study:
     find: list[dict[str, str]]
     columns: dict[str, Any]
     plots: list[Plot]
+    results: list[str]
 
     @property
     def folder(self) -> str:
@@ -144,16 +147,19 @@ class Draft:
             return {key: values for key, values in distinct.items() if len(values) > 1}
 
         pairs = any(entry.values["theory"] == "hfb" for entry in entries)
-        known = {*KEYS, *COLUMNS, *parameters, "label", "chosen"}
-        numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen"}
-        columns = check_columns(self.config.get("columns", {}), numeric, known, pairs)
+        filled = set().union(*{entry.results for entry in entries})
+        results = [name for name in COLUMNS if name in filled and name not in parameters]
+        taken = {*RESERVED, *parameters, "label", "chosen", *axes}
+        known = {*taken, *results, *(key for entry in entries for key in entry.values)}
+        numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen"} | parameters
+        columns = check_columns(self.config.get("columns", {}), numeric, taken, pairs)
         numeric |= {name for name, rule in columns.items() if not isinstance(rule, dict)}
         find = [
             _check_find(item, entries, axes, numeric, pairs)
             for item in grid.as_list(self.config.get("find"))
         ]
         plots = plan_plots(self.config.get("plot"), axes_with, known | set(columns), find, pairs)
-        return Study(self.name, self.config, axes, entries, find, columns, plots)
+        return Study(self.name, self.config, axes, entries, find, columns, plots, results)
 
     def _entry(self, given: dict[str, Any], axes: list[str], parameters: set[str]) -> Entry:
         # A key that serves only some of the study's formulas or bases is idle in the others.
@@ -162,14 +168,20 @@ class Draft:
             others = [
                 keys for basis, keys in BASIS_KEYS.items() if basis != str(given["basis"]).lower()
             ]
-            idle.update(*others)
+            idle.update(set().union(*others) - parameters)
         active = {key: value for key, value in given.items() if key not in idle}
         point = make_point(locate_tables(active, self.folder))
         values = point.flat()
         place = {
             key: _shown(key, given.get(key), values) for key in {*axes, "label"} & {*axes, *given}
         }
-        return Entry(point_key(point), values, dict(sorted(place.items())), estimate_cost(point))
+        return Entry(
+            point_key(point),
+            values,
+            dict(sorted(place.items())),
+            estimate_cost(point),
+            point.columns,
+        )
 
 
 def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:

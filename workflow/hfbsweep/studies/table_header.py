@@ -18,6 +18,7 @@ TEXT_KEYS = (
     "filling",
     "algorithm",
     "branch",
+    "mesh",
     "label",
 )
 TABLE_KEYS = (*KEYS, "label")
@@ -54,7 +55,7 @@ def as_header(row: Row, parameters: Collection[str]) -> Header:
     ]
     while names and not names[-1]:
         names.pop()
-    return Header(row, names, frozenset({*KEYS, *parameters}.difference(TEXT_KEYS)))
+    return Header(row, names, frozenset({*KEYS}.difference(TEXT_KEYS).union(parameters)))
 
 
 def find_header(

@@ -1,0 +1,135 @@
+"""A look at the whole problem before any solve: where particles may sit, and on what scale."""
+
+from functools import cached_property
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.model.landscape import Landscape
+from hfbcore.model.potential import Model, Potential
+from hfbcore.model.size import self_bound_radii
+from hfbcore.point.limits import MAX_L
+from hfbcore.refine import laying
+from hfbcore.scf import starts
+from hfbcore.scf.space import Space
+
+Window = tuple[float, float]
+
+_BALL_EDGES = np.array([0.45, 1.0, 1.8, 3.2])  # in units of a self-bound state's radius
+_CLEAR = 0.8  # of the box: an edge beyond that would leave a sliver
+_SWELLING = 5  # of the box, for particles that screen their own well
+_LOOSE_BOX = 4  # times the size, for particles that nothing binds so far
+_MOST_RIVALS, _MOST_WELLS = 3, 8
+_OUT_OF_REACH = 10  # times the energies at stake: the wall around a start in one well
+
+
+class Survey:
+    def __init__(self, model: Model, r_max: float | None, l_max: int | None) -> None:
+        self.model, self.r_max = model, r_max
+        self._l_max = MAX_L if l_max is None else l_max
+        self.landscape = Landscape(model.external, model.kinetic, r_max)
+        self.fermi_level = self.landscape.fermi_level(model.particles, self._l_max)
+        self.level = self._loose_level() if self.fermi_level is None else self.fermi_level
+        self.extent = laying.last_turning_point(self.landscape, self.level)
+        # A trap makes a ball that would be larger than it beside the point.
+        held = self.extent if self.fermi_level is not None else np.inf
+        self.radii = [r for r in self_bound_radii(model) if r < min(held, r_max or np.inf)]
+        self.size = max([self.extent, *self.radii]) or r_max or self._any_length()
+        self.radius = self.radii[0] if self.radii else self.size
+
+    def first_edges(self, order: int, accuracy: float) -> Array:
+        places = [(self.level, (0.0, self.extent))] * bool(self.extent) + self._rivals
+        reach = self.r_max or self._first_box(places, accuracy)
+        edges = laying.with_kinks(self.model, np.r_[0, reach])
+        for level, window in places:
+            edges = laying.with_levels(edges, self.landscape, level, order, window)
+        for radius in self.radii or [self.size] * (not places):
+            inner = radius * _BALL_EDGES
+            edges = laying.merged(edges, laying.graded(np.r_[inner[inner < _CLEAR * reach], reach]))
+        edges = laying.merged(edges, laying.graded(edges[-2:]))
+        return laying.with_features(self.model, edges, accuracy)
+
+    def _first_box(self, places: list[tuple[float, Window]], accuracy: float) -> float:
+        ends = [laying.box_for(self.landscape, level, window, accuracy) for level, window in places]
+        reach = max([*ends, *(_BALL_EDGES[-1] * radius for radius in self.radii)], default=0.0)
+        if self.fermi_level is None:
+            reach = min(reach or np.inf, _LOOSE_BOX * self.size)
+        elif self._push > abs(self.level) and self.landscape.threshold < np.inf:
+            reach *= _SWELLING
+        return laying.tidy(reach, max(reach - self.extent, laying.NARROWEST * reach))
+
+    def has_several_wells(self, level: float) -> bool:
+        return bool(self.model.external.terms) and len(self._wells(level)) > 1
+
+    def starts(self, space: Space, level: float | None) -> list[Array]:
+        """For minima that the solver's own starts may miss. `level` is the last one filled."""
+        if not self.model.interaction.terms:
+            return []
+        found = [starts.unpaired_start(space, radius) for radius in self.radii[1:]]
+        windows = [window for _, window in self._rivals]
+        if not windows and self.model.external.terms:
+            level = self.level + self._push if level is None else level
+            windows = [w for w in self._wells(level) if w[0] < space.basis.r_max][:_MOST_WELLS]
+        if len(windows) < 2:
+            return found
+        wall = _OUT_OF_REACH * (
+            abs(self.level) + abs(level or 0) + self._attraction + space.kinetic_levels[0, 0]
+        )
+        fields = [starts.confined(space, window, wall) for window in windows]
+        found += [space.filling.fill(field)[0] for field in fields] if self._rivals else []
+        return [*found, starts.coherent_start(space, fields, wall)]
+
+    @cached_property
+    def _push(self) -> float:
+        """By how much, roughly, the others raise a particle's level."""
+        distances = np.geomspace(self.size / 10, self.size, 5)
+        return self.model.particles * max(0.0, float(self.model.interaction(distances).mean()))
+
+    @cached_property
+    def _attraction(self) -> float:
+        """The most that a particle could gain from the others."""
+        model = self.model
+        depth = self.landscape.squared_wave_number(self.level)
+        shortest = min(self.radius, depth**-0.5 if depth else np.inf) / 3
+        r = model.interaction.samples(2 * (self.r_max or _LOOSE_BOX * self.size))
+        return 2 * model.particles * max(0.0, -model.interaction(r[r >= shortest]).min(initial=0))
+
+    @cached_property
+    def _rivals(self) -> list[tuple[float, Window]]:
+        """With attraction a higher well may win, so the best few and the innermost get a mesh."""
+        if not self.model.external.terms or not self._attraction:
+            return []
+        top = min(self.level + self._attraction, self.landscape.threshold)
+        windows = self._wells(top)[: _MOST_WELLS**2]
+        if len(windows) < 2:
+            return []
+        particles = min(self.model.particles, 2)
+        places = [(self.landscape.fermi_level(particles, 0, w), w) for w in windows]
+        bound = [(level, window) for level, window in places if level is not None]
+        return sorted({*sorted(bound)[:_MOST_RIVALS], *bound[:1]})
+
+    def _wells(self, level: float) -> list[Window]:
+        """Those that hold a level below this one."""
+        level = min(level, self.landscape.threshold)
+        return [w for w in self.landscape.wells(level) if any(self.landscape.nodes(level, 0, *w))]
+
+    def _loose_level(self) -> float:
+        """Just below the threshold, on the scale of the strongest attraction."""
+        landscape, threshold = self.landscape, self.landscape.threshold
+        if not np.isfinite(threshold):
+            return -np.inf
+        landscape.resolve(threshold)
+        strengths = landscape.depths(threshold) * np.diff(landscape.edges) * landscape.edges[1:]
+        if strengths.max() <= 0:
+            return threshold
+        length = landscape.edges[1:][np.argmax(strengths)]
+        floor = landscape.depths(threshold)[np.argmax(strengths)]
+        return threshold - min(self.model.kinetic / length**2, floor) / _OUT_OF_REACH
+
+    def _any_length(self) -> float:
+        """Where nothing attracts: of a formula, or else the one at which a force begins to count."""
+        model = self.model
+        whole = Potential(model.external.terms + model.interaction.terms)
+        if np.isfinite(whole.shortest_length):
+            return whole.shortest_length
+        return whole.natural_length(model.kinetic)
