@@ -60,13 +60,13 @@ class Potential:
         return min((shape.shortest_length for _, shape in self.terms), default=np.inf)
 
     def natural_length(self, kinetic: float) -> float:
-        """The shortest at which some term rivals the kinetic energy, or 1 if none ever does."""
+        """The shortest at which some term rivals the kinetic energy; if none does, its own."""
         length = self.shortest_length
         r = np.geomspace(_CANCELS * length if length < np.inf else SHORTEST, LONGEST, _LADDER)
         with np.errstate(all="ignore"):
             felt = sum(np.abs(c * shape(r)) for c, shape in self.terms) * r**2 > kinetic
         onsets = r[1:][felt[1:] & ~felt[:-1]]
-        return float(onsets[0]) if onsets.size else 1.0
+        return float(onsets[0]) if onsets.size else length if length < np.inf else 1.0
 
     @property
     def has_hard_core(self) -> bool:

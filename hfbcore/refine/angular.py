@@ -12,10 +12,8 @@ _SLOWEST_POWER, _FASTEST_POWER = 1.0, 3.0
 _SECOND_TERM_FROM = 10  # sectors above the last that HF fills
 _LEAST_FACTOR = 2.0  # on the last change of the extrapolated energy
 _EARLIER_SHARE = 0.25  # of the change before it
-_TAIL_SHARE, _TERM_GAIN = (
-    0.2,
-    20,
-)  # a fitted term is trusted to a 20th, and its error to a fifth of that
+# A fitted term is trusted to a 20th, and its error to a fifth of that.
+_TAIL_SHARE, _TERM_GAIN = 0.2, 20
 _CURVATURE_MARGIN = 3  # times its extrapolated tail
 _GAIN_OF_INSTABILITY = 10  # times curvature^2 / kinetic energy per particle
 

@@ -20,6 +20,7 @@ _MOST_GRADED_CUTS, _GAIN_PER_CUT = 4, 25
 _LAYER = 3  # decay lengths: the first element inside a wall
 _CLOSE = 0.03  # of its kinetic energy: a first mesh places a level better than that
 _WATCH_MARGIN = 3
+_WATCHED_FREE = 2  # levels of a sector above the threshold; a large box has any number of them
 _LEFT_ALONE = 0.5  # of the budget goes to the elements that are not cut
 
 
@@ -88,7 +89,7 @@ def element_errors(at: Iterate, level: float, watched: Array | None = None) -> E
     return ElementErrors(basis.edges, errors + layers, places, wall_force(at), float(rounding))
 
 
-def watched_levels(at: Iterate, level: float, budget: float) -> Array | None:
+def watched_levels(at: Iterate, level: float, threshold: float, budget: float) -> Array | None:
     """Empty levels so close to the last one filled that a finer mesh might bring them below it.
 
     They are weighted so that, within the budget, it cannot.
@@ -97,6 +98,7 @@ def watched_levels(at: Iterate, level: float, budget: float) -> Array | None:
     empty = ((at.state.real @ vectors) * vectors).sum(axis=1) < 0.5
     gaps = np.abs(energies - level)
     close = empty & (gaps < _CLOSE * (at.space.kinetic_levels[:, :, None] * vectors**2).sum(axis=1))
+    close &= (energies < threshold) | (np.cumsum(empty, axis=1) <= _WATCHED_FREE)
     if not close.any():
         return None
     shares = close * np.minimum(1, _WATCH_MARGIN * budget / (gaps + budget))

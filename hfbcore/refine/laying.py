@@ -24,7 +24,8 @@ CLEAR_ACTION = 5.0  # past a well that is taken into the box
 _NEAR = 0.45  # of the spacing wanted: an edge this close will do
 _DIGITS = 2  # of an edge, beyond those of its spacing
 _FEATURE_NODES, _FEATURE_ERROR = 10, 3e-3  # a stretch of potential that such a fit misses is sharp
-_FEATURE_NEIGHBOURS = 3
+_FELT_SHARE, _FELT_AREA = 10, 0.03  # times the root of the accuracy
+_FEATURE_NEIGHBOURS, _FEATURE_ROUNDS = 3, 8
 _FAIR_WIDTH, _FAIR_PHASE = 2.0, 2.0  # times the well's width, and the phase that a new mesh has
 _CLOSE_TO_ORIGIN = 0.05
 _MOST_ELEMENTS = 2000  # in one well; more than any basis can have
@@ -75,19 +76,28 @@ def with_kinks(model: Model, edges: Array) -> Array:
 
 
 def with_features(model: Model, edges: Array, accuracy: float) -> Array:
-    """At each bump, dip or slope that is much narrower than its element."""
-    if not model.external.terms:
-        return edges
+    """At each bump, dip or slope that is much narrower than its element, and along its tails."""
+    for _ in range(_FEATURE_ROUNDS if model.external.terms else 0):
+        before, edges = edges, _with_sharpest(model, edges, accuracy)
+        if len(edges) == len(before):
+            break
+    return edges
+
+
+def _with_sharpest(model: Model, edges: Array, accuracy: float) -> Array:
     # A potential that the mesh misses changes the energy to second order.
-    panels = smooth_panels(model, edges, _FEATURE_NODES, _FEATURE_ERROR, accuracy**0.5 / 30)
+    error = min(_FEATURE_ERROR, _FELT_SHARE * accuracy**0.5)
+    panels = smooth_panels(model, edges, _FEATURE_NODES, error, _FELT_AREA * accuracy**0.5)
     widths, owners = np.diff(panels), np.searchsorted(edges, panels[:-1], "right") - 1
-    around = np.lib.stride_tricks.sliding_window_view(
-        np.pad(widths, _FEATURE_NEIGHBOURS, "edge"), 2 * _FEATURE_NEIGHBOURS + 1
+    near = np.arange(len(widths))[:, None] + np.arange(
+        -_FEATURE_NEIGHBOURS, _FEATURE_NEIGHBOURS + 1
     )
-    sharp = (widths < np.diff(edges)[owners] / 3) & (widths < 1.5 * around.min(axis=1))
-    sharp &= panels[:-1] > 2 * max(
-        model.core_radius(edges[-1]), widths[0]
-    )  # a core is graded later
+    near = np.clip(near, 0, len(widths) - 1)
+    least = np.where(owners[near] == owners[:, None], widths[near], np.inf).min(axis=1)
+    sharp = (widths < np.diff(edges)[owners] / 3) & (widths < 1.5 * least)
+    # A core is graded later.
+    core = max(model.core_radius(edges[-1]), widths[0] * (widths[0] < edges[1]))
+    sharp &= panels[:-1] > 2 * core
     return merged(edges, np.r_[panels[:-1][sharp], panels[1:][sharp]])
 
 

@@ -7,11 +7,12 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.errors import InputError
+from hfbcore.model.shapes import HUGE
 from hfbcore.point.keys import Point
 from hfbcore.point.mesh import mesh_text
 from hfbcore.refine import laying
 from hfbcore.refine.angular import STEP, AngularTail
-from hfbcore.refine.outside import Outside, Verdict
+from hfbcore.refine.outside import VERDICT_BOX, Outside, Verdict
 from hfbcore.refine.survey import Survey
 from hfbcore.refine.trials import Found, NotConverged, Setting, Trial, Trials
 from hfbcore.results.state import State
@@ -29,6 +30,7 @@ _SHELLS_PER_CUBE_ROOT = 0.8  # the l that N particles reach in an oscillator
 _SPARE_FOR_SHELLS, _SPARE_FOR_PAIRS, _SPARE_FOR_A_TAIL = 2, 4, 6  # sectors above the last filled
 _SURE_OF_NO_PAIRING = 20  # the l_max up to which a marginal shell closure is followed
 _SECTORS_PER_ORDER, _FREE_SECTORS = 2, 8  # high sectors need a mesh as fine as they are
+_LOOSE_BUDGET = 0.01  # in kinetic / r_max^2: enough to tell a free level from a bound one
 _UNFELT_BARRIER = 0.01  # of the tolerance: a centrifugal energy that does not order the sectors
 _PAIR_ACCURACY = 1e-7
 
@@ -63,9 +65,8 @@ class _Refinement:
         self.survey = Survey(self.model, point.r_max, point.l_max)
         self.outside = Outside(self.survey)
         self.trials = Trials(point, self.survey, start, progress)
-        self.theories = (
-            ["hf"] if point.theory == "hf" else ["hf", "hfb"]
-        )  # without a verdict so far
+        # Those without a verdict so far.
+        self.theories = ["hf"] if point.theory == "hf" else ["hf", "hfb"]
         self.verdicts: dict[str, Verdict] = {}
         self.pairs = point.theory == "hfb" and self.model.can_pair(
             point.r_max or 10 * self.survey.size
@@ -130,7 +131,8 @@ class _Refinement:
             if not self.theories:
                 return True
             found = [trial.found[theory] for theory in self.theories]
-            edges = self._better_mesh(found, self._needed_box(found))
+            ready = [each for each in found if not self._awaits_a_verdict(each)]
+            edges = self._better_mesh(found, self._needed_box(ready))
             wanted = self.setting.on(edges)._replace(l_max=self._l_max_for_shells(trial))
             if wanted == self.setting:
                 return True
@@ -142,6 +144,11 @@ class _Refinement:
     def _needed_box(self, found: list[Found]) -> float:
         boxes = (self.outside.needed_box(each, _BOX_SHARE * each.tolerance) for each in found)
         return max(boxes, default=0.0)
+
+    def _awaits_a_verdict(self, found: Found) -> bool:
+        """The box may be large enough for one, once the mesh can be trusted."""
+        large = found.r_max >= VERDICT_BOX * self.survey.size
+        return large and self.outside.is_loose(found) and self._needs_cuts(found)
 
     def _take_verdicts(self, trial: Trial) -> None:
         for theory in list(self.theories):
@@ -163,7 +170,8 @@ class _Refinement:
         return max(l_max, trial.top_sector + self._spare_sectors())
 
     def _mesh_budget(self, found: Found) -> float:
-        return max(_MESH_SHARE * found.tolerance, found.rounding)
+        loose = _LOOSE_BUDGET * self.model.kinetic / found.r_max**2 * self.outside.is_loose(found)
+        return max(_MESH_SHARE * found.tolerance, found.rounding, loose)
 
     def _needs_cuts(self, found: Found) -> bool:
         budget = self._mesh_budget(found)
@@ -275,12 +283,14 @@ class _Refinement:
     def _mesh_error(self, theory: str) -> float:
         """Of the finer basis: its change of the energy, scaled by how fast the errors fall."""
         coarse, fine = (
-            self.trials.solve(each).found[theory].errors.total
-            for each in (self.setting, self.finer)
+            self.trials.solve(each).found[theory].errors for each in (self.setting, self.finer)
         )
         change = abs(self.tail.limit(self.finer, theory) - self.tail.limit(self.setting, theory))
-        gain = min(fine / coarse, _SLOWEST_GAIN) if coarse else 0.0
-        return max(change * max(_LEAST_CHANGE_SHARE, 2 * gain / (1 - gain)), 2 * fine)
+        gain = min(fine.total / coarse.total, _SLOWEST_GAIN) if coarse.total else 0.0
+        # An element whose error hardly falls holds something that neither order resolves.
+        gains = np.minimum(fine.errors / np.maximum(coarse.errors, 1 / HUGE), _SLOWEST_GAIN)
+        left = float((2 * fine.errors / (1 - gains)).sum())
+        return max(change * max(_LEAST_CHANGE_SHARE, 2 * gain / (1 - gain)), left)
 
     # 5. The verdict.
 

@@ -20,11 +20,8 @@ LARGEST_BOX = 1e7  # times that size
 _LOOSE_GROWTH = 9  # of a box that does not bind yet
 _FREE = (0.9 * math.pi) ** 2  # a level that high, in kinetic / r_max^2, is a state of the box alone
 _FREE_SLOPE = 0.5  # of r R(r) at that level's wall, in 1 / r_max: half that of a free particle
-_GAS_SHARE, _GAS_BOX, _GAS_DEPTH = (
-    1e-3,
-    5,
-    30.0,
-)  # in the box's outer half; verdict boxes; decay lengths
+# A gas has this share in the outer half of so many verdict boxes, and of so many decay lengths.
+_GAS_SHARE, _GAS_BOX, _GAS_DEPTH = 1e-3, 5, 30.0
 _SPARE_ACTION = 1.0
 
 
@@ -98,7 +95,10 @@ class Outside:
         if self.threshold == -np.inf:
             return _unbound("the potential falls without limit")
         height = (found.level - self.threshold) * r_max**2 / kinetic
-        if r_max >= VERDICT_BOX * size and height > _FREE and self._deeper_place(found) is None:
+        large, blur = r_max >= VERDICT_BOX * size, found.blur * r_max**2 / kinetic
+        if large and blur > _FREE and abs(height) < blur and self.survey.fermi_level is not None:
+            return _too_weak(f"in a box of r_max = {r_max:.4g}, beside rounding,")
+        if large and height > _FREE and self._deeper_place(found) is None:
             return _unbound(f"in a box of r_max = {r_max:.4g} its last particles are free")
         spreads = found.outer_share > _GAS_SHARE and r_max > _GAS_BOX * VERDICT_BOX * size
         if found.paired and spreads and height < -(_GAS_DEPTH**2):

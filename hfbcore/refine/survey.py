@@ -127,7 +127,7 @@ class Survey:
         return threshold - min(self.model.kinetic / length**2, floor) / _OUT_OF_REACH
 
     def _any_length(self) -> float:
-        """Where nothing attracts: of a formula, or else the one at which a force begins to count."""
+        """Where nothing attracts: a formula's own, or the one at which a force begins to count."""
         model = self.model
         whole = Potential(model.external.terms + model.interaction.terms)
         if np.isfinite(whole.shortest_length):

@@ -55,10 +55,8 @@ class Found(NamedTuple):
     direct: tuple[Array, Array]  # the nodes, and the direct potential there
     errors: ElementErrors
     state: State
-
-    @property
-    def rounding(self) -> float:
-        return _ROUNDING * (abs(self.energy) + self.kinetic) + self.errors.rounding
+    blur: float  # the rounding of a level
+    rounding: float  # of the energy
 
     @property
     def r_max(self) -> float:
@@ -192,19 +190,25 @@ class Trials:
         watched = (
             None
             if paired or not at.space.model.external.terms
-            else watched_levels(at, level, tolerance)
+            else watched_levels(at, level, self._survey.landscape.threshold, tolerance)
         )
+        radius, errors = float(shares @ r**2) ** 0.5, element_errors(at, level, watched)
+        # Blurred levels mix, which costs energy to second order until they overlap.
+        blur = at.space.rounding
+        mixing = blur * min(1.0, blur * radius**2 / at.space.model.kinetic)
         return Found(
             at.energy,
             kinetic,
             tolerance,
             level,
             paired,
-            float(shares @ r**2) ** 0.5,
+            radius,
             float(shares[r > basis.r_max / 2].sum()),
             (r, _direct_potential(at, density) / (weights * r**2)),
-            element_errors(at, level, watched),
+            errors,
             state_of(at),
+            blur,
+            _ROUNDING * (abs(at.energy) + kinetic) + errors.rounding + mixing,
         )
 
 

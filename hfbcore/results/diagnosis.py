@@ -68,7 +68,7 @@ def _table_warnings(at: Iterate) -> Iterator[str]:
                     if (share := _share_between(at, low, high)) > _OUTSIDE_THE_ROWS:
                         yield (
                             f"{share:.2%} of the particles sit {side} the rows of the external "
-                            f"table (r = {first:g} to {last:g}), where it is only a guess; extend it"
+                            f"table (r = {first:g} to {last:g}), where it is a guess; extend it"
                         )
 
 

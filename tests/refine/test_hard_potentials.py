@@ -21,7 +21,7 @@ def test_reference(case):
     assert_within_its_bar(hfbcore.solve(case["point"]), case["hf_energy"], 1e-7)
 
 
-@pytest.mark.parametrize("seed", [*range(10), 43, 47])
+@pytest.mark.parametrize("seed", [*range(10), 43, 47, 52, 316, 333])
 def test_a_slice_of_the_campaign(seed):
     assert potentials.judge(seed).verdict.startswith("right")
 
@@ -35,8 +35,9 @@ def test_either_side_of_the_threshold(excess):
     assert hfbcore.solve(FREE, external=f"-{weaker}*step(1 - r)").hf_status == "unbound"
 
 
-def test_a_binding_too_weak_to_resolve_is_not_called_unbound():
-    result = hfbcore.solve(FREE, external="-pi^2/4*(1 + 1e-11)*step(1 - r)")
+@pytest.mark.parametrize("excess", [1e-6, 1e-7, 1e-11])
+def test_a_binding_too_weak_to_resolve_is_not_called_unbound(excess):
+    result = hfbcore.solve(FREE, external=f"-pi^2/4*(1 + {excess})*step(1 - r)")
     assert result.hf_status == "stalled" and "too weak to resolve" in result.warnings[-1]
 
 
@@ -69,14 +70,14 @@ def test_an_outside_that_cannot_be_bounded_gets_a_warning():
 
 def test_two_repelling_particles_share_two_distant_wells():
     point = {"particles": 2, "interaction": "1/r", "theory": "hf", "l_max": 0}
-    wells = "-4*exp(-r^2/4)", "-3.1*exp(-(r - 60)^2/2)"
+    wells = "-4*exp(-r^2/4)", "-2.2*exp(-(r - 60)^2/2)"
     alone = min(hfbcore.solve(point, external=well).hf_energy for well in wells)
     assert hfbcore.solve(point, external="".join(wells)).hf_energy < alone - 1e-3
 
 
 def test_attraction_prefers_the_higher_well_where_the_particles_are_close():
     point = {"particles": 2, "interaction": "-3*exp(-r^2)", "theory": "hf", "l_max": 0}
-    inner, outer = "-8*exp(-r^2)", "-3.8*exp(-(r - 40)^2)"
+    inner, outer = "-8*exp(-r^2)", "-3.1*exp(-(r - 40)^2)"
     free = [hfbcore.solve(FREE, external=well).hf_energy for well in (inner, outer)]
     expected = hfbcore.solve(point, external=inner, accuracy=1e-8).hf_energy
     assert expected < free[1] < free[0]
