@@ -195,7 +195,7 @@ class Trials:
         radius, errors = float(shares @ r**2) ** 0.5, element_errors(at, level, watched)
         # Blurred levels mix, which costs energy to second order until they overlap.
         blur = at.space.rounding
-        mixing = blur * min(1.0, blur * radius**2 / at.space.model.kinetic)
+        mixing = blur**2 / max(blur, minima.levels.spacing)
         return Found(
             at.energy,
             kinetic,

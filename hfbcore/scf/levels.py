@@ -40,6 +40,12 @@ class Levels:
         return float(self.energies[index + 1 > self.shells[:, None]].min(initial=np.inf))
 
     @property
+    def spacing(self) -> float:
+        """The least distance from a sector's last filled level to its next."""
+        last = np.ceil(self.shells)[:, None] - 1 == np.arange(self.energies.shape[1] - 1)
+        return float(np.diff(self.energies)[last].min(initial=np.inf))
+
+    @property
     def gap(self) -> float:
         """Zero in an open shell; negative only if a fixed filling breaks the aufbau principle."""
         gap = self.lumo - self.homo

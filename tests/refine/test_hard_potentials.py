@@ -21,7 +21,7 @@ def test_reference(case):
     assert_within_its_bar(hfbcore.solve(case["point"]), case["hf_energy"], 1e-7)
 
 
-@pytest.mark.parametrize("seed", [*range(10), 43, 47, 52, 316, 333])
+@pytest.mark.parametrize("seed", [*range(10), 43, 47, 52, 316, 333, 402])
 def test_a_slice_of_the_campaign(seed):
     assert potentials.judge(seed).verdict.startswith("right")
 
