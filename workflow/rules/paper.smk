@@ -20,7 +20,7 @@ rule paper_figure:
         code=lambda wildcards: session.reports[wildcards.item].code,
         studies=lambda wildcards: session.gathered(wildcards.item),
     shell:
-        "{params.run} paper {wildcards.item} {params.studies:q} 2> {log:q}" + STAMP
+        stamped("{params.run} paper {wildcards.item} {params.studies:q} 2> {log:q}")
 
 
 rule paper_table:
@@ -45,7 +45,7 @@ rule paper_table:
         code=lambda wildcards: session.reports[wildcards.item].code,
         studies=lambda wildcards: session.gathered(wildcards.item),
     shell:
-        "{params.run} paper {wildcards.item} {params.studies:q} 2> {log:q}" + STAMP
+        stamped("{params.run} paper {wildcards.item} {params.studies:q} 2> {log:q}")
 
 
 rule paper_check:
@@ -69,7 +69,7 @@ rule paper_check:
         code=lambda wildcards: session.reports["check"].code,
         studies=lambda wildcards: session.gathered("check"),
     shell:
-        "{params.run} paper check {params.studies:q} 2> {log:q}" + STAMP
+        stamped("{params.run} paper check {params.studies:q} 2> {log:q}")
 
 
 rule paper_page:
@@ -87,7 +87,7 @@ rule paper_page:
         code=lambda wildcards: session.reports["page"].code,
         studies=lambda wildcards: session.gathered("page"),
     shell:
-        "{params.run} paper page {params.studies:q} 2> {log:q}" + STAMP
+        stamped("{params.run} paper page {params.studies:q} 2> {log:q}")
 
 
 rule paper_verdict:
@@ -106,4 +106,4 @@ rule paper_verdict:
         code=lambda wildcards: session.reports["verdict"].code,
         studies=lambda wildcards: session.gathered("verdict"),
     shell:
-        "{params.run} paper verdict {params.studies:q} 2> {log:q}" + STAMP
+        stamped("{params.run} paper verdict {params.studies:q} 2> {log:q}")

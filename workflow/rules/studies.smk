@@ -25,7 +25,7 @@ for study_id, study in session.studies.items():
             run=session.command,
             code=session.reports[f"tables_{study_id}"].code,
         shell:
-            "{params.run} tables {input:q} 2> {log:q}" + STAMP
+            stamped("{params.run} tables {input:q} 2> {log:q}")
 
     rule:
         name:
@@ -50,4 +50,4 @@ for study_id, study in session.studies.items():
             run=session.command,
             code=session.reports[f"plots_{study_id}"].code,
         shell:
-            "{params.run} page {input:q} 2> {log:q}" + STAMP
+            stamped("{params.run} page {input:q} 2> {log:q}")

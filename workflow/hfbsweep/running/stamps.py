@@ -13,6 +13,11 @@ from hfbsweep import paths
 from hfbsweep.running.files import digest, read_json, write_json
 
 
+def stamped(command: str) -> str:
+    """A rule's command, and then the one that stamps its files."""
+    return command + " && {params.run} stamp {params.code} {output:q} {input:q}"
+
+
 def write_stamp(recipe: str, files: Sequence[str]) -> None:
     write_json(_path(files), _stamp(recipe, files))
 
