@@ -9,6 +9,7 @@ dependencies:
   - numpy=2.4.6
   - openpyxl=3.1.5
   - pandas=3.1.2
+  - periodictable=2.1.0
   - pydantic=2.14.4
   - pyyaml=6.0.5
   - scipy=1.17.1

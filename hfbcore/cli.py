@@ -25,7 +25,8 @@ def _parser() -> argparse.ArgumentParser:
         prog="hfbcore",
         usage="hfbcore solve [point.yaml] [name=value ...] [options]",
         description="Solve one spherical HF or HFB problem.\n\n"
-        "  hfbcore solve particles=16 interaction=gravity",
+        "  hfbcore solve particles=16 interaction=gravity\n"
+        "  hfbcore solve nucleus=120Sn interaction=D1S",
         epilog=f"names (any other is a parameter of a formula):\n{keys}\n\n"
         "exit status: 0 converged, 1 could not write, 2 bad input, 3 not converged",
         formatter_class=argparse.RawDescriptionHelpFormatter,
@@ -66,7 +67,7 @@ def _read_point(arguments: list[str]) -> dict[str, Any]:
 
 def _solve(options: argparse.Namespace) -> int:
     values = _read_point(options.point)
-    make_point(values)  # before SciPy loads, so that a mistake is answered at once
+    point = make_point(values)  # before SciPy loads, so that a mistake is answered at once
     if options.save and (options.save.is_dir() or not options.save.parent.is_dir()):
         raise InputError(f"--save {options.save}: give a file name in a folder that exists")
     from hfbcore.results.summary import summary
@@ -78,7 +79,10 @@ def _solve(options: argparse.Namespace) -> int:
             bar.update()
 
         result = hfbcore.solve(values, start=options.start, progress=progress)
-    print(json.dumps(result.record) if options.json else summary(result), flush=True)
+    print(
+        json.dumps(result.record) if options.json else summary(result, point.in_nuclear_units),
+        flush=True,
+    )
     for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if options.save:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.sparse import csr_array
 
-from hfbcore.arrays import Array, composite_gauss
+from hfbcore.arrays import Array, composite_gauss, gauss
 
 
 @cache
@@ -18,6 +18,14 @@ def _lobatto_polynomials(order: int) -> Array:
     """Legendre coefficients, by column, of the Lagrange polynomials on Gauss-Lobatto nodes."""
     inner = np.sort(legendre.legroots(legendre.legder([0] * order + [1])).real)
     return np.linalg.inv(legendre.legvander(np.r_[-1, inner, 1], order))
+
+
+@cache
+def _differentiation(count: int) -> Array:
+    """From a polynomial's values at the Gauss nodes of [0, 1] to its slopes there."""
+    x = 2 * gauss(count)[0] - 1
+    series = np.linalg.inv(legendre.legvander(x, count - 1))
+    return 2 * legendre.legvander(x, count - 2) @ legendre.legder(series)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,6 +90,13 @@ class Basis:
     def stiffness(self) -> csr_array:
         r, weights = self.quadrature
         return gram(self.at(r, slope=True), weights * r**2)
+
+    def slopes_at_nodes(self, values: Array, adjoint: bool = False) -> Array:
+        """Of products of two basis functions, from their values at the nodes on the last axis."""
+        matrix = _differentiation(self.nodes_per_element)
+        blocks = values.reshape(*values.shape[:-1], self.elements, -1)
+        slopes = blocks @ (matrix if adjoint else matrix.T) / np.diff(self.edges)[:, None]
+        return slopes.reshape(values.shape)
 
     def overlap_with(self, other: "Basis") -> csr_array:
         edges = np.union1d(self.edges, other.edges)

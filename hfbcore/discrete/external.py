@@ -8,7 +8,7 @@ from hfbcore.arrays import Array, composite_gauss, gauss
 from hfbcore.discrete.basis import Basis
 from hfbcore.errors import InputError
 from hfbcore.model.features import FINEST, subdivided
-from hfbcore.model.potential import Model
+from hfbcore.model.model import Model
 from hfbcore.model.tabulated import Tabulated
 
 _EXTRA_NODES = 11  # beyond those for the basis functions; exact for twice that degree

@@ -8,24 +8,12 @@ which a Gauss rule does exactly: at each angle, exchange is the density matrix t
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.grid import Grid, Kernel, Tile
-from hfbcore.discrete.matrices import sector_dot
-
-Choice = slice | Array  # of sectors
-EVERY = slice(None)
-
-
-def choice_of(wanted: Any) -> Choice:
-    """A slice where one will do, since it copies nothing."""
-    if wanted.all() or not wanted.any():
-        return EVERY
-    chosen = np.flatnonzero(wanted)
-    return slice(chosen[0], chosen[-1] + 1) if np.ptp(chosen) < len(chosen) else chosen
+from hfbcore.discrete.matrices import EVERY, Choice, choice_of, sector_dot
 
 
 class Density:
@@ -61,6 +49,16 @@ class Density:
         result[self.held] = held
         return result
 
+    @cached_property
+    def by_species(self) -> Array:
+        """Particles per volume as [species, node]: neutrons, then protons."""
+        return self.summed(self.at_nodes)
+
+    def summed(self, values: Array) -> Array:
+        """From [sector, node] to [species, node], per solid angle."""
+        sectors = self.grid.sectors
+        return (sectors.weight / (4 * np.pi) * (sectors.species == np.arange(2)[:, None])) @ values
+
     def new_field(self) -> "Field":
         return Field(self)
 
@@ -75,24 +73,30 @@ class Field:
         self._density, self._grid = density, density.grid
         self._matrices: list[Array] = []
         self._potential: Array | None = None
-        self._exchanges: list[tuple[float, Kernel]] = []
+        self._in_basis: Array | None = None
+        self._exchanges: dict[tuple[int, bool], list[tuple[int, float, Kernel]]] = {}
 
     def add_matrices(self, matrices: Array) -> None:
         """Among the space's orbitals."""
         self._matrices.append(matrices)
 
+    def add_in_basis(self, matrices: Array) -> None:
+        """Among the finite elements' functions."""
+        self._in_basis = matrices if self._in_basis is None else self._in_basis + matrices
+
     def add_potential(self, potential: Array) -> None:
         """Local, with the weights of the nodes: as [node], or as [sector, node]."""
         self._potential = potential if self._potential is None else self._potential + potential
 
-    def add_exchange(self, weight: float, kernel: Kernel) -> None:
-        """weight times sum_l' d_l' K(density)."""
-        self._exchanges.append((weight, self._grid.kernel(kernel)))
+    def add_exchange(self, weight: float, kernel: Kernel, to: int, source: int, spin: bool) -> None:
+        """weight times sum_l' d_l' K(density), from one species to another."""
+        parts = self._exchanges.setdefault((to, spin), [])
+        parts.append((source, weight, self._grid.kernel(kernel)))
 
     def total(self, wanted: Choice = EVERY) -> Array:
         """Sectors that are not wanted may be left out."""
         shape = self._density.matrices.shape
-        if not self._exchanges and self._potential is None:
+        if not self._exchanges and self._potential is None and self._in_basis is None:
             return sum(self._matrices, np.zeros(shape))
         half = self._upper_half(wanted)
         if self._grid.orbitals is not None:
@@ -111,8 +115,10 @@ class Field:
         potential = self._potential
         if potential is not None and potential.ndim > 1:
             potential = potential[wanted]
-        half = np.zeros((count, size, size))
-        for index, left in enumerate(tiles):
+        half = (
+            np.zeros((count, size, size)) if self._in_basis is None else self._in_basis[wanted] / 2
+        )
+        for index, left in enumerate(tiles if self._exchanges or potential is not None else []):
             u = _values(left, wanted)
             if not self._exchanges:
                 assert potential is not None
@@ -131,19 +137,41 @@ class Field:
 
     def _exchange(self, left: Tile, right: Tile, wanted: Choice) -> Array:
         """Between the nodes of two tiles, as [sector, node, node]."""
-        held, (to_angles, to_sectors) = self._density.held, self._grid.angular_series
+        grid, held = self._grid, self._density.held
         matrices = self._density.in_basis[:, left.functions, right.functions]
         values = _values(left, held) @ (matrices @ transposed(_values(right, held)))
         shape = (-1, *values.shape[1:])
-        at_angles = (to_angles[:, held] @ values.reshape(len(values), -1)).reshape(shape)
-        (weight, kernel), *others = self._exchanges
-        potential = kernel.at_angles[:, left.nodes, right.nodes]
-        for other_weight, other in others:
-            potential = (
-                potential + other_weight / weight * other.at_angles[:, left.nodes, right.nodes]
-            )
-        at_angles *= potential
-        return (weight * to_sectors[wanted] @ at_angles.reshape(len(at_angles), -1)).reshape(shape)
+        sources, targets = (_by_species(grid, choice) for choice in (held, wanted))
+        at_angles: dict[tuple[int, bool], Array] = {}
+
+        def product(source: int, spin: bool, kernel: Kernel) -> Array:
+            if (source, spin) not in at_angles:
+                rows, to_angles = sources[source], grid.angular_series[spin][0][:, held]
+                at_angles[source, spin] = to_angles[:, rows] @ values.reshape(len(values), -1)[rows]
+            own = at_angles[source, spin].reshape(shape)
+            return own * kernel.at_angles[:, left.nodes, right.nodes]
+
+        result = np.zeros((len(grid.sectors.l[wanted]), values[0].size))
+        for (to, spin), parts in self._exchanges.items():
+            parts = [part for part in parts if part[0] in sources]
+            if to not in targets or not parts:
+                continue
+            (source, weight, kernel), *others = parts
+            total = product(source, spin, kernel)
+            for source, other_weight, kernel in others:
+                more = product(source, spin, kernel)
+                total += more if other_weight == weight else other_weight / weight * more
+            rows, to_sectors = targets[to], grid.angular_series[spin][1][wanted]
+            result[rows] += weight * to_sectors[rows] @ total.reshape(len(total), -1)
+        return result.reshape(shape)
+
+
+def _by_species(grid: Grid, choice: Choice) -> dict[int, slice]:
+    """Where each species lies among the chosen sectors, if it is there."""
+    if choice is EVERY:
+        return grid.sectors.members
+    species = grid.sectors.species[choice].tolist()
+    return {q: slice(species.index(q), species.index(q) + species.count(q)) for q in set(species)}
 
 
 def _values(tile: Tile, sectors: Choice) -> Array:

@@ -11,7 +11,7 @@ from hfbcore.arrays import Array, gauss
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.sectors import Sectors
 
-_TILE_NODES = 80  # so that a tile's work stays in the CPU's cache
+_TILE_NODES, _TILE_ENTRIES = 80, 80_000  # so that the work between two stays in the CPU's cache
 _CHUNK = 8192  # of a tensor's entries, transformed in place
 _LARGE_KERNEL = 2000  # nodes, from which one more matrix of them adds to the peak of memory
 _NODES_PER_ORBITAL, _SPARE_NODES = 4, 30  # determine the products of low orbitals to 1e-7
@@ -70,7 +70,9 @@ class Grid:
     @classmethod
     def of(cls, basis: Basis, sectors: Sectors, orbitals: Array | None) -> "Grid":
         size, order = basis.nodes_per_element, basis.order
-        count = min(basis.elements, max(1, round(basis.elements * size / _TILE_NODES)))
+        series = (2 * sectors.l_max + 1) * len(sectors.members) * (1 + sectors.has_spin)
+        most = min(_TILE_NODES, (_TILE_ENTRIES / series) ** 0.5)
+        count = min(basis.elements, max(1, round(basis.elements * size / most)))
         tiles = []
         for elements in np.array_split(np.arange(basis.elements), count):
             nodes = slice(elements[0] * size, (elements[-1] + 1) * size)
@@ -79,11 +81,19 @@ class Grid:
         return cls(basis, sectors, tiles, orbitals)
 
     @cached_property
-    def angular_series(self) -> tuple[Array, Array]:
-        """The matrices that sum the sectors at the angles, and that take the sum apart again."""
-        legendre, weights = legendre_at_angles(2 * self.sectors.l_max + 1)
-        legendre = legendre[:, self.sectors.l]
-        return legendre * self.sectors.d, legendre.T * weights
+    def angular_series(self) -> list[tuple[Array, Array]]:
+        """The matrices that sum the sectors at the angles, and that take the sum apart again.
+
+        First for the scalar part, in P_l, and then for the spin part, in P_l^1.
+        """
+        sectors, count = self.sectors, 2 * self.sectors.l_max + 1
+        legendre, weights = legendre_at_angles(count)
+        series = [legendre[:, sectors.l] * sectors.d]
+        if sectors.has_spin:
+            t = 2 * gauss(count)[0][:, None] - 1
+            lower = legendre[:, sectors.l - 1] - t * legendre[:, sectors.l]
+            series.append(sectors.spin * sectors.l * lower / np.sqrt(1 - t**2))
+        return [(each, (each / sectors.d).T * weights) for each in series]
 
     def kernel(self, whole: Kernel) -> Kernel:
         """Between this grid's nodes."""
@@ -102,7 +112,8 @@ class Grid:
         r, weights = self.basis.quadrature
         count, _, size = orbitals.shape
         rank = _NODES_PER_ORBITAL * size + _SPARE_NODES
-        if len(r) < _WORTH_COMPRESSING * rank:
+        # The terms of nucleons take slopes and roots, which need every node.
+        if len(r) < _WORTH_COMPRESSING * rank or self.sectors.has_spin:
             return replace(self, orbitals=orbitals)
         values = np.stack([self.basis.at_nodes @ sector for sector in orbitals])
         importance = 1 / (1 + np.arange(size)[:, None] / _IMPORTANT_ORBITALS)

@@ -3,9 +3,22 @@
 An HF state is G, and its field h. An HFB state is G + iA, and its field h + ip.
 """
 
+from typing import Any
+
 import numpy as np
 
 from hfbcore.arrays import Array
+
+Choice = slice | Array  # of sectors
+EVERY = slice(None)
+
+
+def choice_of(wanted: Any) -> Choice:
+    """A slice where one will do, since it copies nothing."""
+    if wanted.all() or not wanted.any():
+        return EVERY
+    chosen = np.flatnonzero(wanted)
+    return slice(chosen[0], chosen[-1] + 1) if np.ptp(chosen) < len(chosen) else chosen
 
 
 def paired(matrices: Array) -> bool:

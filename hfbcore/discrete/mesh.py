@@ -3,7 +3,7 @@
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.model.potential import Model
+from hfbcore.model.model import Model
 from hfbcore.model.size import estimate_size
 
 

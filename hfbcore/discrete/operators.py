@@ -1,23 +1,30 @@
 """The matrices and kernels that terms are built from, each made once for a basis."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import iadd
 
+import numpy as np
 from scipy.sparse import csr_array
 
+from hfbcore.arrays import Array
 from hfbcore.discrete.basis import Basis, gram
 from hfbcore.discrete.external import external_rule
 from hfbcore.discrete.grid import Kernel
 from hfbcore.discrete.integrals import interaction_tensor
 from hfbcore.discrete.sectors import Sectors
-from hfbcore.model.potential import Model, Potential
+from hfbcore.model.model import Model
+from hfbcore.model.potential import Potential
+from hfbcore.model.shapes import Shape
 
 
 @dataclass(frozen=True, eq=False)
 class Operators:
     basis: Basis
     sectors: Sectors
-    _kernels: dict[tuple[Potential, bool], Kernel] = field(default_factory=dict, init=False)
+    _kernels: dict[tuple[Potential | Shape, bool, int], Kernel] = field(
+        default_factory=dict, init=False
+    )
 
     def laplacian(self, sector: int) -> csr_array:
         """Minus the Laplacian."""
@@ -33,12 +40,31 @@ class Operators:
         mixed = gram(values, weights * r, self.basis.at(r, slope=True))
         return -(3 * gram(values, weights) + mixed + mixed.T)
 
-    def kernel(self, potential: Potential, dilated: bool = False) -> Kernel:
-        """Of W or, if `dilated`, of x W'(x)."""
-        if (potential, dilated) not in self._kernels:
-            tensor = interaction_tensor(potential, self.basis, 2 * self.sectors.l_max + 1, dilated)
-            self._kernels[potential, dilated] = Kernel.of(tensor)
-        return self._kernels[potential, dilated]
+    def raising(self) -> Array:
+        """d/dr - l/r, which takes l to l + 1, for each l."""
+        r, weights = self.basis.quadrature
+        slope = gram(self.basis.at_nodes, weights * r**2, self.basis.at(r, slope=True)).toarray()
+        l = np.arange(self.sectors.l_max + 1)[:, None, None]
+        return slope - l * self.basis.moment(1).toarray()
+
+    def kernel(self, potential: Potential, dilated: bool = False, direct: bool = False) -> Kernel:
+        """Of W or, if `dilated`, of x W'(x). A `direct` term needs only the monopole."""
+        count = 1 if direct and self.sectors.has_spin else 2 * self.sectors.l_max + 1
+        key = potential, dilated, count
+        if key not in self._kernels:
+            if self.sectors.has_spin:  # many forces are made of the same few shapes
+                parts = (c * self._of_shape(shape, dilated, count) for c, shape in potential.terms)
+                self._kernels[key] = Kernel(reduce(iadd, parts))
+            else:
+                tensor = interaction_tensor(potential, self.basis, count, dilated)
+                self._kernels[key] = Kernel.of(tensor)
+        return self._kernels[key]
+
+    def _of_shape(self, shape: Shape, dilated: bool, count: int) -> Array:
+        if (key := (shape, dilated, count)) not in self._kernels:
+            tensor = interaction_tensor(Potential(((1.0, shape),)), self.basis, count, dilated)
+            self._kernels[key] = Kernel.of(tensor)
+        return self._kernels[key].at_angles
 
     @cached_property
     def _stiffness(self) -> csr_array:

@@ -8,19 +8,34 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.discrete.matrices import sector_dot
 
+Label = tuple[int, int, int]  # species, l and spin
+
 
 @dataclass(frozen=True, eq=False)
 class Sectors:
+    species: Array  # ascending
     l: Array
-    weight: Array  # the particles in a full level
+    spin: Array  # 2 (j - l), or 0 where both j are one sector
     group: Array  # whose particle number it counts towards: 0, 1, ... in ascending order
     particles: Array  # of each group
 
     @classmethod
     def spinless(cls, l_max: int, particles: float) -> "Sectors":
         """The paper's: one for each l, with both spins alike, in one group."""
-        l = np.arange(l_max + 1)
-        return cls(l, 2.0 * (2 * l + 1), np.zeros_like(l), np.array([particles]))
+        l, zeros = np.arange(l_max + 1), np.zeros(l_max + 1, int)
+        return cls(zeros, l, zeros, zeros, np.array([particles]))
+
+    @classmethod
+    def with_spin(cls, l_max: int, numbers: dict[int, float]) -> "Sectors":
+        """s1/2, p1/2, p3/2 and so on for each species, which is a group."""
+        labels = [
+            (species, l, spin, group)
+            for group, species in enumerate(numbers)
+            for l in range(l_max + 1)
+            for spin in (-1, 1)[l == 0 :]
+        ]
+        species, l, spin, group = np.transpose(labels)
+        return cls(species, l, spin, group, np.array(list(numbers.values())))
 
     def each_holding(self, particles: Array) -> "Sectors":
         """With a group to each sector."""
@@ -28,9 +43,8 @@ class Sectors:
 
     def of_group(self, group: int) -> "Sectors":
         members, particles = self.groups[group], self.particles[group : group + 1]
-        return Sectors(
-            self.l[members], self.weight[members], self.group[members] - group, particles
-        )
+        species, l, spin = (each[members] for each in (self.species, self.l, self.spin))
+        return Sectors(species, l, spin, self.group[members] - group, particles)
 
     def __len__(self) -> int:
         return len(self.l)
@@ -39,14 +53,30 @@ class Sectors:
     def l_max(self) -> int:
         return int(self.l.max())
 
+    @cached_property
+    def has_spin(self) -> bool:
+        return bool(self.spin.any())
+
     @property
-    def labels(self) -> list[tuple[int, ...]]:
-        """The quantum numbers of each."""
-        return [(l,) for l in self.l.tolist()]
+    def labels(self) -> list[Label]:
+        return list(zip(self.species.tolist(), self.l.tolist(), self.spin.tolist(), strict=True))
+
+    @cached_property
+    def weight(self) -> Array:
+        """The particles in a full level."""
+        return 2.0 * self.l + self.spin + 1 if self.has_spin else 2.0 * (2 * self.l + 1)
+
+    @cached_property
+    def members(self) -> dict[int, slice]:
+        """Of each species."""
+        return {
+            q: slice(*np.searchsorted(self.species, [q, q + 1]).tolist())
+            for q in np.unique(self.species).tolist()
+        }
 
     @cached_property
     def d(self) -> Array:
-        """The pairs in a full level, which is the paper's 2l + 1."""
+        """The pairs in a full level, which is the paper's 2l + 1, or j + 1/2."""
         return self.weight / 2
 
     @cached_property

@@ -1,4 +1,4 @@
-"""A radial potential as a sum of strength times shape, and the model that two of them make."""
+"""A radial potential as a sum of strength times shape."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,15 +8,13 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.errors import InputError
 from hfbcore.model.features import LONGEST, SHORTEST
-from hfbcore.model.shapes import HUGE, Coulomb, Expression, Gaussian, Shape, Yukawa, sample_radii
+from hfbcore.model.shapes import HUGE, Expression, Shape, sample_radii
 
 _INTEGRABLE = 2.75  # the strongest 1/r^p whose integrals converge in reasonable time
 _FALLS = 1.995  # an attraction from 1/r^2 on
 _PROBES = np.array([1e-6, 1e-5])  # of a length, for the power at the origin
-_IMPENETRABLE = 1e6  # r^2 V / kinetic: the wave function falls by exp(-1000) over r
-_DEEPER = 1e3  # times that much: beyond any level that a particle could have
 _CANCELS = 1e-9  # of a formula's shortest length: further in, its value may be rounding
-_LADDER = 2000  # radii, to look at all scales
+LADDER = 2000  # radii, to look at all scales
 _AT_A_POLE = 1e-11  # only a pole or a step draws landmarks this close, relative to their radius
 _PEAKS, _ZOOMS, _ZOOM_POINTS, _STILL_GROWING = 8, 6, 65, 1.2  # in the search for a pole
 
@@ -62,7 +60,7 @@ class Potential:
     def natural_length(self, kinetic: float) -> float:
         """The shortest at which some term rivals the kinetic energy; if none does, its own."""
         length = self.shortest_length
-        r = np.geomspace(_CANCELS * length if length < np.inf else SHORTEST, LONGEST, _LADDER)
+        r = np.geomspace(_CANCELS * length if length < np.inf else SHORTEST, LONGEST, LADDER)
         with np.errstate(all="ignore"):
             felt = sum(np.abs(c * shape(r)) for c, shape in self.terms) * r**2 > kinetic
         onsets = r[1:][felt[1:] & ~felt[:-1]]
@@ -81,45 +79,6 @@ class Potential:
                 raise InputError("a coefficient is not finite; look for a division by zero")
             if isinstance(shape, Expression):
                 _check_shape(shape, reach, strength > 0, may_be_hard)
-
-
-@dataclass(frozen=True)
-class Model:
-    particles: float
-    interaction: Potential
-    external: Potential
-    kinetic: float
-    direct_weight: float
-    exchange_weight: float
-    pairing_weight: float
-
-    @property
-    def pairs_in_phase(self) -> bool:
-        """With a negative Fourier transform, every two shells prefer pairing of the same sign."""
-        return all(
-            isinstance(shape, Coulomb | Gaussian | Yukawa) and strength * self.pairing_weight < 0
-            for strength, shape in self.interaction.terms
-        )
-
-    def can_pair(self, r_max: float) -> bool:
-        """The pairing energy is the integral of w_p W |a|^2, so that must be negative somewhere."""
-        force = self.interaction
-        return bool((self.pairing_weight * force(force.samples(2 * r_max)) < 0).any())
-
-    def core_radius(self, r_max: float) -> float:
-        """Within it no particle enters a hard core, so the external potential may be cut flat."""
-        if not self.external.has_hard_core:
-            return 0.0
-        r = np.geomspace(SHORTEST, r_max / 4, _LADDER)
-        values = np.fmin(self.external(r), HUGE)
-        core = np.logical_and.accumulate(np.r_[True, np.diff(values) <= 0])
-        closed = np.flatnonzero(core & (values > _IMPENETRABLE * self.kinetic / r**2))
-        if not closed.size:
-            return SHORTEST
-        # A constant may lift the whole potential, so go by the rise.
-        rise = values[closed] - values[closed[-1]]
-        needed = _DEEPER * max(_IMPENETRABLE * self.kinetic / r[closed[-1]] ** 2, rise[-2:].max())
-        return float(r[closed][rise >= needed].max(initial=SHORTEST))
 
 
 @lru_cache(maxsize=4096)

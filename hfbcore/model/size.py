@@ -5,16 +5,21 @@ It only guides meshes and starts, so a factor of two does not matter.
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
 from hfbcore.arrays import Array, composite_gauss
 from hfbcore.model.features import LONGEST
-from hfbcore.model.potential import Model, Potential, core_power
+from hfbcore.model.model import Model
+from hfbcore.model.nucleons import Nucleons
+from hfbcore.model.potential import Potential, core_power
 
 # A fixed ladder of radii, so that neighbouring points share a mesh and hence its tensors.
 _RADII = 2.0 ** (np.arange(-60, 81) / 3)
 _ALL_RADII = 2.0 ** (np.arange(-300, 301) / 3)
+_FINE_STEPS = 2.0 ** (np.arange(-6, 7) / 12)
+_NUCLEAR_GRADING = 3  # times the radius: a nucleus is as dense at its surface as at its centre
 _FEW = 8  # particles
 _MOST_RADII = 3
 _FAR = 1e6  # times the force's shortest length
@@ -38,6 +43,8 @@ def fermi_number(particles: float) -> float:
 def estimate_size(model: Model) -> Size:
     """What `lobatto` grades its `elements` by. Stored results rest on it, so it must not change."""
     models = [model]
+    if model.nucleons:
+        return Size(_NUCLEAR_GRADING * _nuclear_radius(model), np.inf)
     if model.particles < _FEW and model.pairing_weight:
         models.append(replace(model, particles=_as_if_paired(model.particles)))
     radius = min((_dips(each, _RADII) or [np.inf])[0] for each in models)
@@ -49,6 +56,8 @@ def estimate_size(model: Model) -> Size:
 
 def start_radius(model: Model, r_max: float) -> float:
     """For the compact start in a fixed basis."""
+    if model.nucleons:
+        return min(_nuclear_radius(model), r_max)
     if np.isfinite(radius := estimate_size(model).radius) and radius > r_max / _LARGEST_RATIO:
         return radius
     return min(self_bound_radii(model), default=r_max)
@@ -57,6 +66,9 @@ def start_radius(model: Model, r_max: float) -> float:
 @lru_cache(maxsize=256)
 def self_bound_radii(model: Model) -> list[float]:
     """At which the interaction alone may hold the particles, in any units; the likeliest first."""
+    if model.nucleons:
+        radius = _nuclear_radius(replace(model, external=Potential()))
+        return [radius] if model.interacts and radius < np.inf else []
     force = model.interaction
     if not force.terms:
         return []
@@ -77,6 +89,13 @@ def self_bound_radii(model: Model) -> list[float]:
         if all(abs(np.log(radius / distance)) > 1 for radius in radii):
             radii.append(float(distance))
     return radii
+
+
+@lru_cache(maxsize=256)
+def _nuclear_radius(model: Model) -> float:
+    """More closely than for other particles: a nucleus is a local minimum, and hard to squeeze."""
+    rough = _dips(model, _ALL_RADII)
+    return (_dips(model, rough[0] * _FINE_STEPS) or rough)[0] if rough else np.inf
 
 
 def _as_if_paired(particles: float) -> float:
@@ -101,13 +120,35 @@ def _dips(model: Model, radii: Array) -> list[float]:
 
 def _ball_energy(model: Model, radii: Array) -> tuple[Array, Array]:
     """Kinetic and potential energy per particle at each radius."""
-    k_f = fermi_number(model.particles)
     distances = 24 * _X**2 * (1 - 1.5 * _X + 0.5 * _X**3) * _WEIGHTS  # of two points, over 2R
-    y = 2 * k_f * _X
-    hole = (3 * (np.sin(y) - y * np.cos(y)) / y**3) ** 2
-    hole += max(0, 1 - model.particles / 4) * (1 - hole)  # one orbital has no exchange hole
-    pair = distances * (model.direct_weight + model.exchange_weight * hole) * model.particles / 4
+    x, numbers = 2 * radii[:, None] * _X, model.numbers
+    holes = {species: _exchange_hole(number) for species, number in numbers.items()}
     with np.errstate(all="ignore"):
-        potential = model.interaction(2 * radii[:, None] * _X) @ pair
-        potential += model.external(radii[:, None] * _X) @ (3 * _X**2 * _WEIGHTS)
-    return 0.6 * model.kinetic * (k_f / radii) ** 2, potential
+        potential = model.external(radii[:, None] * _X) @ (3 * _X**2 * _WEIGHTS)
+        for q, p in product(numbers, repeat=2):
+            pairs = distances * numbers[q] * (numbers[p] / model.particles) / 4
+            direct, exchange = model.direct(q == p), model.exchange(q == p, False)
+            shares = model.direct_weight, model.exchange_weight * np.sqrt(holes[q] * holes[p])
+            if direct == exchange:
+                potential += direct(x) @ (pairs * (shares[0] + shares[1]))
+            else:
+                potential += direct(x) @ (pairs * shares[0]) + exchange(x) @ (pairs * shares[1])
+        if model.nucleons:
+            potential += _nuclear_energy(model.nucleons, radii) / model.particles
+    k_squared = sum(n / model.particles * fermi_number(n) ** 2 for n in numbers.values())
+    return 0.6 * model.kinetic * k_squared / radii**2, potential
+
+
+def _exchange_hole(particles: float) -> Array:
+    y = 2 * fermi_number(particles) * _X
+    hole = (3 * (np.sin(y) - y * np.cos(y)) / y**3) ** 2
+    return hole + max(0, 1 - particles / 4) * (1 - hole)  # one orbital has none
+
+
+def _nuclear_energy(nucleons: Nucleons, radii: Array) -> Array:
+    """Of the Coulomb and the density-dependent term."""
+    volumes, x0 = 4 / 3 * np.pi * radii**3, nucleons.density_exchange
+    (neutrons, protons), total = nucleons.numbers, sum(nucleons.numbers)
+    pairs = (1 + x0 / 2) * total**2 - (x0 + 1 / 2) * (neutrons**2 + protons**2)
+    contact = nucleons.density_strength / 2 * pairs * (total / volumes) ** nucleons.density_power
+    return contact / volumes + 0.6 * nucleons.coulomb * protons * max(protons - 1, 0) / radii

@@ -8,12 +8,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from hfbcore.errors import InputError, quoted
-from hfbcore.model.potential import Model
+from hfbcore.model.model import Model
 from hfbcore.point import limits
 from hfbcore.point.filling import read_filling
-from hfbcore.point.keys import BASIS_KEYS, KEYS, Point
+from hfbcore.point.keys import BASIS_KEYS, KEYS, NUCLEAR_KEYS, Point
 from hfbcore.point.mesh import read_mesh
-from hfbcore.point.parameters import formula_names, formula_parameters
+from hfbcore.point.nucleus import has_nucleons, with_nucleons
+from hfbcore.point.parameters import GIVE_NUCLEONS, formula_names, formula_parameters
 from hfbcore.point.values import is_left_out
 
 
@@ -21,8 +22,12 @@ def make_point(values: Mapping[str, Any]) -> Point:
     """Check everything that can be checked without solving, and fill in the defaults."""
     given = {str(key): value for key, value in values.items() if not is_left_out(key, value)}
     used = formula_names(given)
+    if has_nucleons(given, used):
+        given = with_nucleons(given)
     known = {key: value for key, value in given.items() if key in KEYS and key not in used}
-    parameters = formula_parameters(known, {k: v for k, v in given.items() if k not in known})
+    parameters = formula_parameters(used, known, {k: v for k, v in given.items() if k not in known})
+    for key in (key for key in NUCLEAR_KEYS if key in known and "protons" not in known):
+        raise InputError(f"{key} is for nucleons; {GIVE_NUCLEONS}")
     implied = [basis for basis, keys in BASIS_KEYS.items() if any(key in known for key in keys)]
     known.setdefault("basis", implied[0] if implied else "auto")
     if str(known["basis"]).strip().lower() == "auto":
@@ -33,6 +38,7 @@ def make_point(values: Mapping[str, Any]) -> Point:
         raise InputError(_first_problem(error, known)) from None
     point = _with_mesh(point)
     _check_basis(point)
+    _check_nucleons(point)
     _check_filling(point)
     _check_potentials(point)
     return point
@@ -89,15 +95,35 @@ def _check_basis(point: Point) -> None:
         raise InputError(
             f"elements times order is {size}, above the limit of {limits.MAX_FUNCTIONS}"
         )
-    if point.particles > (capacity := 2 * size * (l_max + 1) ** 2):
-        raise InputError(
-            f"particles is {point.particles:g}, but the basis holds {capacity}; "
-            f"raise {larger} or l_max"
-        )
+    counted = ("protons", "neutrons") if point.has_nucleons else ("particles",)
+    for key in counted:
+        if getattr(point, key) > (capacity := 2 * size * (l_max + 1) ** 2):
+            raise InputError(
+                f"{key} is {getattr(point, key):g}, but the basis holds {capacity}; "
+                f"raise {larger} or l_max"
+            )
     if (needed := point.memory_gb(elements, order, l_max)) > limits.memory_limit_gb():
         raise InputError(
             f"this basis needs about {needed:.3g} GB of memory, above the limit of "
             f"{limits.memory_limit_gb():g} GB; lower {larger} or l_max, or set HFBCORE_MAX_GB"
+        )
+
+
+def _check_nucleons(point: Point) -> None:
+    if not point.has_nucleons:
+        return
+    if point.filling:
+        raise InputError("filling is for particles, not for protons and neutrons; remove it")
+    if point.center_of_mass != "none" and point.particles <= 1:
+        raise InputError(
+            "center_of_mass leaves one nucleon, or less, no kinetic energy; set it to none"
+        )
+    slater = point.coulomb and point.protons and point.coulomb_exchange == "slater"
+    if point.algorithm != "auto" and (point.density_strength or slater):
+        term = "density_strength" if point.density_strength else "Slater's Coulomb exchange"
+        raise InputError(
+            f"algorithm {point.algorithm} needs a quadratic energy, and with {term} it is not; "
+            "use algorithm auto"
         )
 
 
@@ -126,13 +152,13 @@ def _check_filling(point: Point) -> None:
 def _check_potentials(point: Point) -> None:
     """Without r_max, on the formulas' own scale; `auto` checks again in each box that it tries."""
     model = point.model
-    length = min(model.interaction.shortest_length, model.external.shortest_length)
+    length = min(each.shortest_length for each in (*model.forces, model.external))
     check_potentials(model, point.r_max or (length / 2 if math.isfinite(length) else 1.0))
 
 
 def check_potentials(model: Model, r_max: float) -> None:
-    for key, reach in (("interaction", 2 * r_max), ("external", r_max)):
+    for key, potential, reach in model.potentials(r_max):
         try:
-            getattr(model, key).check(reach, may_be_hard=key == "external")
+            potential.check(reach, may_be_hard=key == "external")
         except InputError as error:
             raise InputError(f"{key}: {error}") from None

@@ -1,6 +1,7 @@
 """The keys of one calculation: the one declaration behind checks, help, schema and docs."""
 
-from functools import cached_property
+import re
+from functools import cache, cached_property
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -8,17 +9,21 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from hfbcore.discrete.sectors import Sectors
 from hfbcore.model.features import LONGEST
-from hfbcore.model.potential import Model
+from hfbcore.model.model import Model
+from hfbcore.model.nucleons import EXCHANGES, Nucleons
 from hfbcore.model.shapes import Coulomb
 from hfbcore.point import limits
-from hfbcore.point.columns import FIRST_COLUMNS
+from hfbcore.point.columns import COLUMNS, FIRST_COLUMNS
 from hfbcore.point.filling import read_filling
-from hfbcore.point.forces import POTENTIALS, USABLE_IN_FORMULAS, build_potential
+from hfbcore.point.forces import OPERATORS, USABLE_IN_FORMULAS, build_potential
 from hfbcore.point.mesh import mesh_text, read_mesh
+from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, nuclear_force
 from hfbcore.point.values import Real, Source, Whole, Word
 from hfbcore.scf.settings import Settings
 
-_FIRST_COLUMNS = tuple(FIRST_COLUMNS)
+_FIRST_COLUMNS, _NUCLEAR_COLUMNS = tuple(FIRST_COLUMNS), tuple(COLUMNS)
+_NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
+IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
 BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order", "mesh"), "auto": ("accuracy",)}
 
 
@@ -31,8 +36,14 @@ class Point(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
-    particles: Real = _key(..., "mean particle number N, any real number above 0", gt=0, le=1e6)
-    interaction: Source = _key(..., "W: a formula in r, gravity, nuclear, or {table: FILE}")
+    particles: Real = _key(
+        ..., "mean particle number N, any real number above 0; or give nucleons", gt=0, le=1e6
+    )
+    interaction: Source = _key(
+        ...,
+        "W: a formula in r, gravity, nuclear, or {table: FILE}; for nucleons also "
+        + ", ".join(NUCLEAR_FORCES),
+    )
     external: Source | None = _key(None, "one-body potential: a formula in r or {table: FILE}")
     kinetic: Real = _key(1.0, "coefficient of minus the Laplacian", gt=0)
     direct_weight: Real = _key(2.0, "weight of the direct energy")
@@ -75,16 +86,63 @@ class Point(BaseModel):
         None,
         "lobatto: the edges from 0 to r_max, as in `0 0.5 2 8`, in place of `elements`",
     )
+    protons: Real | None = _key(None, "mean number Z, in place of `particles`", ge=0)
+    neutrons: Real | None = _key(
+        None, "mean number N; either is 0 if only the other is given", ge=0
+    )
+    nucleus: str | None = _key(None, "both at once: 120Sn, Sn-120 or sn120")
+    coulomb: Real = _key(0.0, "nucleons: e^2, between protons only")
+    coulomb_exchange: Annotated[Literal["slater", "exact"], Word] = _key(
+        "slater", "nucleons: slater, or exact, which also acts on pairs"
+    )
+    center_of_mass: Annotated[Literal["none", "one_body", "full"], Word] = _key(
+        "none", "nucleons: none, one_body or full, the part of its kinetic energy that is taken off"
+    )
+    spin_orbit: Real = _key(0.0, "nucleons: the strength W_LS")
+    density_strength: Real = _key(0.0, "nucleons: t3, of the density-dependent term")
+    density_exchange: Real = _key(1.0, "nucleons: its x0")
+    density_power: Real = _key(1 / 3, "nucleons: its alpha", ge=0, le=3)
 
     parameters: dict[str, float] = Field(default_factory=dict)  # of the formulas; not a key
 
+    @property
+    def has_nucleons(self) -> bool:
+        return self.protons is not None
+
+    @property
+    def in_nuclear_units(self) -> bool:
+        """MeV and fm, as far as one can tell."""
+        low, high = _NUCLEAR_KINETIC
+        named = nuclear_force(self.interaction) is not None
+        return self.has_nucleons and (named or low < self.kinetic < high)
+
     def applies(self, name: str) -> bool:
-        """Whether a key or column has a meaning at this point."""
-        return name != "mesh" or self.basis == "auto" or self.mesh is not None
+        """Whether a key has a meaning at this point."""
+        if name == "mesh":
+            return self.basis == "auto" or self.mesh is not None
+        return self.has_nucleons or name not in NUCLEAR_KEYS
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return _FIRST_COLUMNS
+        """Of its record."""
+        return _NUCLEAR_COLUMNS if self.has_nucleons else _FIRST_COLUMNS
+
+    @property
+    def filled_columns(self) -> tuple[str, ...]:
+        """Those that can have a value; with `particles`, all that release 1.0.0 had."""
+        if not self.has_nucleons:
+            return self.columns
+        lacking = {
+            "^hfb_|^pairing_": self.theory == "hf",
+            "_n$|_skin$": not self.neutrons,
+            "_p$|_skin$|_charge_radius$": not self.protons,
+            "_charge_radius$": not self.in_nuclear_units,
+            "^hfb_mu$": self.protons and self.neutrons,
+            "_error$|_tail$": self.basis != "auto",
+            "_other_energy$": self.algorithm != "roothaan",
+            "^hf_filling$": True,
+        }
+        return _without(self.columns, "|".join(words for words, lacks in lacking.items() if lacks))
 
     @staticmethod
     def for_model(model: Model, **settings: Any) -> "Point":
@@ -102,18 +160,49 @@ class Point(BaseModel):
         }
         return {name: values.pop(name) for name in KEYS[:3]} | self.parameters | values
 
+    def given(self) -> dict[str, Any]:
+        """The same, less what follows from the others, so that any one can be changed."""
+        implied = IMPLIED_KEYS if self.has_nucleons else ()
+        return {name: value for name, value in self.flat().items() if name not in implied}
+
     @cached_property
     def model(self) -> Model:
-        values = self.parameters | {name: getattr(self, name) for name in USABLE_IN_FORMULAS}
-        potentials = [build_potential(key, getattr(self, key), values) for key in POTENTIALS]
+        usable = (*USABLE_IN_FORMULAS, *(("protons", "neutrons") if self.has_nucleons else ()))
+        values = self.parameters | {name: getattr(self, name) for name in usable}
+        nucleons = self._nucleons(values) if self.has_nucleons else None
+        interaction = (
+            nucleons.pairing(spin=False)
+            if nucleons
+            else build_potential("interaction", self.interaction, values)
+        )
+        external = build_potential("external", self.external, values)
         weights = self.direct_weight, self.exchange_weight, self.pairing_weight
-        return Model(self.particles, potentials[0], potentials[1], self.kinetic, *weights)
+        return Model(self.particles, interaction, external, self.kinetic, *weights, nucleons)
+
+    def _nucleons(self, values: dict[str, float]) -> Nucleons:
+        operators = (dict(zip(OPERATORS, each, strict=True)) for each in EXCHANGES)
+        return Nucleons(
+            (self.neutrons or 0.0, self.protons or 0.0),
+            tuple(
+                build_potential("interaction", self.interaction, values | each, True)
+                for each in operators
+            ),
+            self.coulomb,
+            self.coulomb_exchange == "exact",
+            self.center_of_mass,
+            self.spin_orbit,
+            self.density_strength,
+            self.density_exchange,
+            self.density_power,
+        )
 
     @property
     def settings(self) -> Settings:
         return Settings(**{name: getattr(self, name) for name in Settings._fields})
 
     def sectors(self, l_max: int) -> Sectors:
+        if self.has_nucleons:
+            return Sectors.with_spin(l_max, self.model.numbers)
         sectors = Sectors.spinless(l_max, self.particles)
         if self.filling is None:
             return sectors
@@ -124,10 +213,20 @@ class Point(BaseModel):
         return max(read_filling(self.filling)) if self.filling else 0
 
     def memory_gb(self, elements: int, order: int, l_max: int) -> float:
-        coulomb = all(isinstance(shape, Coulomb) for _, shape in self.model.interaction.terms)
-        return limits.memory_gb(elements, order, l_max, coulomb)
+        shapes = {shape for force in self.model.forces for _, shape in force.terms}
+        if self.has_nucleons:
+            tensors = 2 * (limits.NUCLEAR_KERNELS + len(shapes))  # and as many for the virial
+            return limits.memory_gb(elements, order, l_max, tensors, 2 * len(self.model.numbers))
+        # Two more while terms are summed.
+        return limits.memory_gb(elements, order, l_max, 1 if shapes <= {Coulomb()} else 3, 1)
+
+
+@cache
+def _without(columns: tuple[str, ...], pattern: str) -> tuple[str, ...]:
+    return tuple(name for name in columns if not re.search(pattern, name))
 
 
 FIELDS = {name: field for name, field in Point.model_fields.items() if name != "parameters"}
 KEYS = tuple(FIELDS)
 FIRST_KEYS = KEYS[: KEYS.index("start_theta") + 1]  # those of release 1.0.0
+NUCLEAR_KEYS = KEYS[KEYS.index("protons") : KEYS.index("density_power") + 1]

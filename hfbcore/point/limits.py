@@ -5,6 +5,8 @@ import os
 MAX_FUNCTIONS = 4000
 MAX_ORDER = 40
 MAX_L = 60
+NUCLEAR_KERNELS = 7  # of exchange and pairing, by spin and species, and Coulomb's
+_MATRICES = 45  # to a sector
 
 
 def memory_limit_gb() -> float:
@@ -14,8 +16,8 @@ def memory_limit_gb() -> float:
         return 16.0
 
 
-def memory_gb(elements: int, order: int, l_max: int, coulomb_only: bool) -> float:
-    """The peak: the tensor (and two more while terms are summed), and the solver's matrices."""
+def memory_gb(elements: int, order: int, l_max: int, tensors: int, sectors_per_l: int) -> float:
+    """The peak: the tensors, and the solver's matrices."""
     nodes, size = elements * (2 * order + 1), elements * order
-    tensor = (2 * l_max + 1) * nodes**2 * (1 if coulomb_only else 3)
-    return 0.15 + 8e-9 * (tensor + nodes**2 + 45 * (l_max + 1) * size**2)
+    matrices = _MATRICES * sectors_per_l * (l_max + 1) * size**2
+    return 0.15 + 8e-9 * (((2 * l_max + 1) * tensors + 1) * nodes**2 + matrices)

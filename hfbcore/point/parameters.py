@@ -5,26 +5,52 @@ from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.model import formula
-from hfbcore.point.forces import NAMED_FORMULAS, POTENTIALS, USABLE_IN_FORMULAS, read_formula
-from hfbcore.point.keys import KEYS
+from hfbcore.point.forces import (
+    NAMED_FORMULAS,
+    OPERATORS,
+    POTENTIALS,
+    USABLE_IN_FORMULAS,
+    read_formula,
+)
+from hfbcore.point.keys import KEYS, NUCLEAR_KEYS
 from hfbcore.point.names import RESERVED
+from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, nuclear_force
+from hfbcore.point.nucleus import has_nucleons
 from hfbcore.point.values import as_number, is_left_out
 
+GIVE_NUCLEONS = "give nucleus, or protons and neutrons, in place of particles"
 _REMEDIES = {
     "e": "give it one, or write exp(...)",
+    **dict.fromkeys(OPERATORS, f"for the exchange operator, {GIVE_NUCLEONS}"),
     "x": "give it one, or write the distance as r",
     **{name: f"inside a formula write {text}" for name, (text, _) in NAMED_FORMULAS.items()},
 }
 
 
+_SYNONYMS = {
+    "Z": "protons", "N": "neutrons", "A": "nucleus", "t3": "density_strength",
+    "x0": "density_exchange", "alpha": "density_power", "W_LS": "spin_orbit",
+}  # fmt: skip
+
+
 def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | None]]:
     """Each parameter that the formulas use: where it stands, and its default."""
+    used = _names(values, False)
+    return _names(values, True) if has_nucleons(values, used) else used
+
+
+def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, float | None]]:
     used = {}
     for key in POTENTIALS:
         if isinstance(values.get(key), str) and not is_left_out(key, values[key]):
-            tree, defaults = read_formula(key, values[key])
-            for name in sorted(formula.names(tree) - {"r", *USABLE_IN_FORMULAS}):
-                if name in RESERVED:
+            tree, defaults = read_formula(key, values[key], nuclear)
+            known = {"r", *USABLE_IN_FORMULAS}
+            if nuclear:
+                known |= {"protons", "neutrons", *(OPERATORS if key == "interaction" else ())}
+            for name in sorted(formula.names(tree) - known):
+                if nuclear and name in OPERATORS:
+                    raise InputError(f"{key}: {name} acts on two nucleons; put it in interaction")
+                if name in RESERVED or (nuclear and name in NUCLEAR_KEYS):
                     raise InputError(
                         f"{key}: the name '{name}' is taken; call the parameter otherwise"
                     )
@@ -32,19 +58,23 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
     return used
 
 
-def formula_parameters(known: dict[str, Any], others: dict[str, Any]) -> dict[str, float]:
-    used = formula_names(known)
+def formula_parameters(
+    used: dict[str, tuple[str, float | None]], known: dict[str, Any], others: dict[str, Any]
+) -> dict[str, float]:
     formula.check_unset(used.keys() - others.keys())
-    for name, (key, _) in used.items():
-        if name == str(known[key]).strip() and name not in others:
-            hint = suggestion(name, NAMED_FORMULAS) or "; give gravity, nuclear or a formula in r"
+    for name, (key, default) in used.items():
+        if name == str(known[key]).strip() and others.get(name, default) is None:
+            if key == "interaction" and nuclear_force(name):
+                raise InputError(f"{key}: {name} acts between nucleons; {GIVE_NUCLEONS}")
+            names = [*NAMED_FORMULAS, *NUCLEAR_FORCES]
+            hint = suggestion(name, names) or "; give gravity, nuclear or a formula in r"
             raise InputError(f"{key}: unknown potential '{name}'{hint}")
     for name in others:
         if name not in used and ("interaction" in known or suggestion(name, KEYS)):
             hint = (
                 "; did you mean 'particles'?"
-                if name in ("N", "n")
-                else suggestion(name, [*KEYS, *used])
+                if name in ("N", "n") and "protons" not in known
+                else suggestion(_SYNONYMS.get(name, name), [*KEYS, *used])
             )
             raise InputError(
                 f"unknown key {quoted(name)}, which no formula uses{hint or '; remove it'}"

@@ -10,7 +10,6 @@ import numpy as np
 from hfbcore.arrays import Array, gauss, transposed
 from hfbcore.discrete.basis import Basis
 from hfbcore.refine.laying import GROWTH, NARROWEST, tidy
-from hfbcore.results.observables import wall_force
 from hfbcore.scf.iterate import Iterate
 
 _FASTEST_DECAY, _SLOWEST_DECAY = 3e-3, 0.8  # of the energy, from two degrees to the next two
@@ -29,7 +28,6 @@ class ElementErrors:
     edges: Array
     errors: Array
     places: Array  # where to cut each element, from 0 to 1
-    wall: float  # -dE/dr_max
     rounding: float  # of the energy, from the cancellation on small elements
 
     @property
@@ -86,10 +84,10 @@ def element_errors(at: Iterate, level: float, watched: Array | None = None) -> E
     places = np.where(layers > errors, layer_places, places)
     stiffness = basis.order**2 * high**2 / (high - low)
     rounding = np.finfo(float).eps * stiffness @ np.trace(blocks, axis1=1, axis2=2)
-    return ElementErrors(basis.edges, errors + layers, places, wall_force(at), float(rounding))
+    return ElementErrors(basis.edges, errors + layers, places, float(rounding))
 
 
-def watched_levels(at: Iterate, level: float, threshold: float, budget: float) -> Array | None:
+def watched_levels(at: Iterate, level: Array, threshold: float, budget: float) -> Array | None:
     """Empty levels so close to the last one filled that a finer mesh might bring them below it.
 
     They are weighted so that, within the budget, it cannot.

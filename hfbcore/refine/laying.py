@@ -12,7 +12,7 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.discrete.external import smooth_panels
 from hfbcore.model.landscape import Landscape, Level
-from hfbcore.model.potential import Model
+from hfbcore.model.model import Model
 
 NARROWEST = 1e-9  # element, relative to its radius
 GROWTH = 3.0  # of the radius from one edge to the next, since R(r) has a factor 1/r

@@ -7,12 +7,15 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.errors import InputError
+from hfbcore.model.potential import core_power
 from hfbcore.model.shapes import HUGE
 from hfbcore.point.keys import Point
 from hfbcore.point.mesh import mesh_text
 from hfbcore.refine import laying
-from hfbcore.refine.angular import STEP, AngularTail
-from hfbcore.refine.outside import VERDICT_BOX, Outside, Verdict
+from hfbcore.refine.angular import AngularTail, PowerLaw
+from hfbcore.refine.escape import Verdict
+from hfbcore.refine.far_sectors import FarSectors
+from hfbcore.refine.outside import Outside
 from hfbcore.refine.survey import Survey
 from hfbcore.refine.trials import Found, NotConverged, Setting, Trial, Trials
 from hfbcore.results.state import State
@@ -21,15 +24,15 @@ from hfbcore.scf.theories import Minima, Progress
 _MESH_SHARE, _ANGULAR_SHARE, _BOX_SHARE = 0.4, 0.4, 0.2  # of the tolerance
 _FIRST_ORDERS = {1e-6: 6, 1e-8: 7, 1e-10: 8, 0: 9}  # from each accuracy up
 _ORDER_STEP, _HIGHEST_ORDER = 3, 15  # the finer basis that checks a mesh, and gives the result
+_SMOOTH_ORDER_STEP = 2  # a saturated nucleus gains as much from two orders
 _MOSTLY = 0.5  # of the elements: if more need a cut, a higher order is cheaper
 _LEAST_CHANGE_SHARE, _SLOWEST_GAIN = 0.7, 0.9
 _LEAST_GAIN = 0.3  # that a refinement aims for
-_FIRST_ELEMENTS = 4  # of a first mesh, within twice the state's radius
 _MOST_ROUNDS = 60
 _SHELLS_PER_CUBE_ROOT = 0.8  # the l that N particles reach in an oscillator
-_SPARE_FOR_SHELLS, _SPARE_FOR_PAIRS, _SPARE_FOR_A_TAIL = 2, 4, 6  # sectors above the last filled
-_SURE_OF_NO_PAIRING = 20  # the l_max up to which a marginal shell closure is followed
-_SECTORS_PER_ORDER, _FREE_SECTORS = 2, 8  # high sectors need a mesh as fine as they are
+_SHELLS_WITH_SPIN_ORBIT = 1.27  # the same in a nucleus, whose highest l intrudes from above
+_SPARE_FOR_SHELLS, _SPARE_FOR_PAIRS = 2, 4  # sectors above the last filled
+_SMOOTH_CORE = 0.2  # the power of 1/r
 _LOOSE_BUDGET = 0.01  # in kinetic / r_max^2: enough to tell a free level from a bound one
 _UNFELT_BARRIER = 0.01  # of the tolerance: a centrifugal energy that does not order the sectors
 _PAIR_ACCURACY = 1e-7
@@ -46,6 +49,8 @@ def refine(
     except NotConverged as failure:
         minima = failure.minima
         record = {"warnings": ["the basis was not converged, because a solve on the way was not"]}
+        if all(outcome.status == "collapsed" for outcome in minima.outcomes.values()):
+            record = {}
         record |= {
             f"{t}_status": "stalled" for t, o in minima.outcomes.items() if o.status == "converged"
         }
@@ -71,7 +76,9 @@ class _Refinement:
         self.pairs = point.theory == "hfb" and self.model.can_pair(
             point.r_max or 10 * self.survey.size
         )
-        self.tail = AngularTail(self.trials, self.survey.size, self.pairs and point.l_max is None)
+        self.pairs &= point.l_max is None  # in sectors still to be added
+        self.tails = {"hf": AngularTail(self.trials), "hfb": self._pairing_tail()}
+        self.order_step = _SMOOTH_ORDER_STEP if self.model.saturates else _ORDER_STEP
         self.setting = self._first_setting()
 
     def run(self) -> dict[str, Any]:
@@ -85,14 +92,27 @@ class _Refinement:
 
     @property
     def finer(self) -> Setting:
-        return self.setting._replace(order=self.setting.order + _ORDER_STEP)
+        return self.setting._replace(order=self.setting.order + self.order_step)
+
+    def _pairing_tail(self) -> AngularTail:
+        if not self.pairs:
+            return AngularTail(self.trials)
+        forces = map(self.model.pairing, self.model.spins)
+        core = max(core_power(f, min(self.survey.size, f.shortest_length))[0] for f in forces)
+        smooth = self.model.nucleons and core < _SMOOTH_CORE
+        return FarSectors(self.trials) if smooth else PowerLaw(self.trials, core)
+
+    def _limit(self, setting: Setting, theory: str) -> float:
+        """The whole energy, with that of the sectors above l_max."""
+        return self.trials.solve(setting).found[theory].energy + self.tails[theory].energy(setting)
 
     # 1. A first mesh, from the potential alone.
 
     def _first_setting(self) -> Setting:
         point = self.point
         order = next(order for least, order in _FIRST_ORDERS.items() if self.accuracy >= least)
-        filled = int(_SHELLS_PER_CUBE_ROOT * self.model.particles ** (1 / 3))
+        shells = _SHELLS_WITH_SPIN_ORBIT if point.spin_orbit else _SHELLS_PER_CUBE_ROOT
+        filled = int(shells * self.model.most_of_a_species ** (1 / 3))
         l_max = (
             max(point.lowest_l_max(), filled + self._spare_sectors())
             if point.l_max is None
@@ -116,9 +136,9 @@ class _Refinement:
 
     def _spare_sectors(self) -> int:
         """Above the highest occupied one: to see rival shells, and for pairs to spread into."""
-        return (
-            _SPARE_FOR_PAIRS if self.tail.active else 0 if self.point.filling else _SPARE_FOR_SHELLS
-        )
+        if isinstance(self.tails["hfb"], PowerLaw):
+            return _SPARE_FOR_PAIRS
+        return 0 if self.point.filling else _SPARE_FOR_SHELLS
 
     # 2. Shells, box and mesh, at the lowest l_max that will do.
 
@@ -147,10 +167,13 @@ class _Refinement:
 
     def _awaits_a_verdict(self, found: Found) -> bool:
         """The box may be large enough for one, once the mesh can be trusted."""
-        large = found.r_max >= VERDICT_BOX * self.survey.size
+        large = found.r_max >= self.outside.verdict_box
         return large and self.outside.is_loose(found) and self._needs_cuts(found)
 
     def _take_verdicts(self, trial: Trial) -> None:
+        if trial.collapse and "hf" in self.theories:
+            self.verdicts["hf"] = Verdict("collapsed", f"collapses: {trial.collapse}")
+            self.theories.remove("hf")
         for theory in list(self.theories):
             found = trial.found[theory]
             trusted = not self._needs_cuts(found) or self.outside.threshold == -np.inf
@@ -163,7 +186,7 @@ class _Refinement:
         barrier = self.model.particles * self.model.kinetic * ((l_max + 1) / hf.radius) ** 2
         if (
             self.point.l_max is not None
-            or self.verdicts
+            or any(verdict.status != "collapsed" for verdict in self.verdicts.values())
             or barrier < _UNFELT_BARRIER * hf.tolerance
         ):
             return l_max
@@ -195,7 +218,7 @@ class _Refinement:
 
     def _is_affordable(self, setting: Setting) -> bool:
         """With the finer basis that must check it."""
-        return self.trials.affordable(setting._replace(order=setting.order + _ORDER_STEP))
+        return self.trials.affordable(setting._replace(order=setting.order + self.order_step))
 
     def _adopt(self, setting: Setting) -> bool:
         if setting == self.setting or not self._is_affordable(setting):
@@ -207,10 +230,9 @@ class _Refinement:
 
     def _converge(self, settled: bool) -> dict[str, float]:
         """Box and l_max are judged in one basis, and the next finer one gives the result."""
-        self.tail.active &= "hfb" in self.theories
-        if self.tail.active:
-            l_max = max(self.setting.l_max, self.trial.top_sector + _SPARE_FOR_A_TAIL)
-            settled &= l_max == self.setting.l_max or self._adopt(
+        if "hfb" in self.theories:
+            l_max = self.tails["hfb"].least_l_max(self.trial.top_sector)
+            settled &= l_max <= self.setting.l_max or self._adopt(
                 self.setting._replace(l_max=l_max)
             )
         for _ in range(_MOST_ROUNDS if settled else 0):
@@ -221,29 +243,25 @@ class _Refinement:
             if not (self._widen_box(checked, bool(short)) or self._refine_mesh(short)):
                 break
         else:
-            self.tail.active = False
+            self.tails["hfb"] = self.tails["hf"]
             return dict.fromkeys(self.theories, math.inf)
         errors = {theory: self._error(theory) for theory in self.theories}
         self.setting = self.finer
         return errors
 
-    def _lacks_sectors(self) -> bool:
-        if not self.tail.active or "hfb" not in self.theories:
-            return False
+    def _needed_l_max(self) -> int:
+        if "hfb" not in self.theories:
+            return self.setting.l_max
         budget = _ANGULAR_SHARE * self.trial.found["hfb"].tolerance
-        self.tail.choose_terms(self.setting, budget)
-        marginal = self.setting.l_max < _SURE_OF_NO_PAIRING and self.tail.possible_instability(
-            self.setting
-        )
-        return bool(marginal) or self.tail.error(self.setting, "hfb") > budget
+        return self.tails["hfb"].needed_l_max(self.setting, budget)
 
     def _add_sectors(self) -> bool:
-        if not self._lacks_sectors():
-            return False
-        setting, radius = self.setting, self.trial.found["hfb"].radius
-        elements = max(np.searchsorted(setting.edges, 2 * radius) / _FIRST_ELEMENTS, 1)
-        resolved = setting.l_max < _FREE_SECTORS + _SECTORS_PER_ORDER * setting.order * elements
-        return resolved and self._adopt(setting._replace(l_max=setting.l_max + STEP))
+        wanted = self.setting._replace(l_max=self._needed_l_max())
+        return (
+            wanted != self.setting
+            and self.tails["hfb"].has_mesh_for_more(self.setting)
+            and self._adopt(wanted)
+        )
 
     def _widen_box(self, trial: Trial, for_the_tail: bool = True) -> bool:
         """For a deeper place in any case, and for the state's own tail if that is asked."""
@@ -259,8 +277,10 @@ class _Refinement:
 
     def _refine_mesh(self, short: list[str]) -> bool:
         """If the mesh falls short, or is too coarse for more sectors: cut, or raise the order."""
-        more_sectors = self.finer._replace(l_max=self.setting.l_max + STEP)
-        crowded = bool(short) and self._lacks_sectors() and self._is_affordable(more_sectors)
+        l_max = self._needed_l_max() if short else self.setting.l_max
+        crowded = l_max > self.setting.l_max and self._is_affordable(
+            self.finer._replace(l_max=l_max)
+        )
         for theory in short:
             found, error = self.trials.solve(self.finer).found[theory], self._mesh_error(theory)
             allowed = max(_MESH_SHARE * found.tolerance, found.rounding)
@@ -277,7 +297,7 @@ class _Refinement:
 
     def _error(self, theory: str) -> float:
         found = self.trials.solve(self.finer).found[theory]
-        angular = self.tail.error(self.setting, theory)
+        angular = self.tails[theory].error(self.setting)
         return self._mesh_error(theory) + self.outside.error(found) + angular + found.rounding
 
     def _mesh_error(self, theory: str) -> float:
@@ -285,7 +305,7 @@ class _Refinement:
         coarse, fine = (
             self.trials.solve(each).found[theory].errors for each in (self.setting, self.finer)
         )
-        change = abs(self.tail.limit(self.finer, theory) - self.tail.limit(self.setting, theory))
+        change = abs(self._limit(self.finer, theory) - self._limit(self.setting, theory))
         gain = min(fine.total / coarse.total, _SLOWEST_GAIN) if coarse.total else 0.0
         # An element whose error hardly falls holds something that neither order resolves.
         gains = np.minimum(fine.errors / np.maximum(coarse.errors, 1 / HUGE), _SLOWEST_GAIN)
@@ -298,7 +318,7 @@ class _Refinement:
         record: dict[str, Any] = {}
         doubts = set()
         for theory, error in errors.items():
-            found, energy = self.trial.found[theory], self.tail.limit(self.setting, theory)
+            found, energy = self.trial.found[theory], self._limit(self.setting, theory)
             record[f"{theory}_energy_error"] = error
             if theory == "hfb":
                 record["hfb_energy_tail"] = energy - found.energy
@@ -320,7 +340,7 @@ class _Refinement:
 
     def _pair_energy(self, theory: str) -> float:
         """Of one pair alone; 0 unless it is bound, and could leave."""
-        if theory == "hf" or not self.tail.active or not self.outside.comes_apart:
+        if theory == "hf" or not self.pairs or not self.outside.comes_apart:
             return 0.0
         pair = self.point.for_model(
             self.outside.pair_model(), theory="hf", l_max=0, accuracy=_PAIR_ACCURACY

@@ -1,12 +1,14 @@
 """A look at the whole problem before any solve: where particles may sit, and on what scale."""
 
+import math
 from functools import cached_property
 
 import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.model.landscape import Landscape
-from hfbcore.model.potential import Model, Potential
+from hfbcore.model.model import Model
+from hfbcore.model.potential import Potential
 from hfbcore.model.size import self_bound_radii
 from hfbcore.point.limits import MAX_L
 from hfbcore.refine import laying
@@ -16,6 +18,8 @@ from hfbcore.scf.space import Space
 Window = tuple[float, float]
 
 _BALL_EDGES = np.array([0.45, 1.0, 1.8, 3.2])  # in units of a self-bound state's radius
+_NUCLEAR_ELEMENT = 1.9  # times the radius per nucleon, which makes about 2.6 fm
+_NUCLEAR_TAIL = np.array([1.3, 3.6])  # elements, past the even ones
 _CLEAR = 0.8  # of the box: an edge beyond that would leave a sliver
 _SWELLING = 5  # of the box, for particles that screen their own well
 _LOOSE_BOX = 4  # times the size, for particles that nothing binds so far
@@ -28,7 +32,7 @@ class Survey:
         self.model, self.r_max = model, r_max
         self._l_max = MAX_L if l_max is None else l_max
         self.landscape = Landscape(model.external, model.kinetic, r_max)
-        self.fermi_level = self.landscape.fermi_level(model.particles, self._l_max)
+        self.fermi_level = self.landscape.fermi_level(model.most_of_a_species, self._l_max)
         self.level = self._loose_level() if self.fermi_level is None else self.fermi_level
         self.extent = laying.last_turning_point(self.landscape, self.level)
         # A trap makes a ball that would be larger than it beside the point.
@@ -44,14 +48,22 @@ class Survey:
         for level, window in places:
             edges = laying.with_levels(edges, self.landscape, level, order, window)
         for radius in self.radii or [self.size] * (not places):
-            inner = radius * _BALL_EDGES
+            inner = self._ball_edges(radius)
             edges = laying.merged(edges, laying.graded(np.r_[inner[inner < _CLEAR * reach], reach]))
         edges = laying.merged(edges, laying.graded(edges[-2:]))
         return laying.with_features(self.model, edges, accuracy)
 
+    def _ball_edges(self, radius: float) -> Array:
+        """A saturated nucleus needs even elements, as far out as its surface reaches."""
+        if not self.model.saturates:
+            return radius * _BALL_EDGES
+        width = _NUCLEAR_ELEMENT * radius / self.model.particles ** (1 / 3)
+        even = np.linspace(0, radius + width / 2, 1 + math.ceil(radius / width + 0.4))
+        return np.r_[even[1:], even[-1] + width * _NUCLEAR_TAIL]
+
     def _first_box(self, places: list[tuple[float, Window]], accuracy: float) -> float:
         ends = [laying.box_for(self.landscape, level, window, accuracy) for level, window in places]
-        reach = max([*ends, *(_BALL_EDGES[-1] * radius for radius in self.radii)], default=0.0)
+        reach = max([*ends, *(self._ball_edges(radius)[-1] for radius in self.radii)], default=0.0)
         if self.fermi_level is None:
             reach = min(reach or np.inf, _LOOSE_BOX * self.size)
         elif self._push > abs(self.level) and self.landscape.threshold < np.inf:
@@ -63,7 +75,7 @@ class Survey:
 
     def starts(self, space: Space, level: float | None) -> list[Array]:
         """For minima that the solver's own starts may miss. `level` is the last one filled."""
-        if not self.model.interaction.terms:
+        if not self.model.interacts:
             return []
         found = [starts.unpaired_start(space, radius) for radius in self.radii[1:]]
         windows = [window for _, window in self._rivals]
@@ -129,7 +141,7 @@ class Survey:
     def _any_length(self) -> float:
         """Where nothing attracts: a formula's own, or the one at which a force begins to count."""
         model = self.model
-        whole = Potential(model.external.terms + model.interaction.terms)
+        whole = Potential(sum((force.terms for force in model.forces), model.external.terms))
         if np.isfinite(whole.shortest_length):
             return whole.shortest_length
         return whole.natural_length(model.kinetic)

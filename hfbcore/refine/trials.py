@@ -8,11 +8,13 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.fields import Density
+from hfbcore.discrete.matrices import resized
 from hfbcore.point import limits
 from hfbcore.point.checks import check_potentials
 from hfbcore.point.keys import Point
 from hfbcore.refine.errors import ElementErrors, element_errors, watched_levels
 from hfbcore.refine.survey import Survey
+from hfbcore.results.observables import wall_force
 from hfbcore.results.state import State, project, state_of
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.space import Space
@@ -25,6 +27,7 @@ _HF_WORK, _ONE_BODY_WORK = 0.3, 0.05  # beside that of HFB
 _MOST_SLACK, _SLACK = 100.0, 1e5  # the energy's error is the square of the residual
 _CANCELLING = 0.05  # of the kinetic energy: accuracy is relative to that, if the energy is less
 _RIVALS_ERROR = 100  # times the winner's, on a mesh that was not made for them
+_ALIKE_RIVALS_ERROR = 10  # the same, where all have one size
 _ROUNDING = 5e-13  # of the energies that are added up
 _OCCUPIED = 1e-7  # of the fullest sector
 
@@ -42,21 +45,49 @@ class Setting(NamedTuple):
         return self._replace(edges=tuple(edges.tolist()))
 
 
+class Fringe(NamedTuple):
+    """What the outside sees of one species."""
+
+    level: float  # the energy at which a particle leaves
+    paired: bool
+    outer_share: float  # of the particles, beyond half the box
+    wall: float  # -dE/dr_max
+    direct: tuple[Array, Array]  # the nodes, and the direct potential there
+
+
+class Seeds(NamedTuple):
+    """What pairing in higher sectors would grow from. The arrays are by group."""
+
+    state: State  # with its softest mode for A, in a group that does not pair
+    mu: Array
+    norms: Array  # of the pairing
+    curvatures: Array
+
+
 class Found(NamedTuple):
     """One theory's minimum in one basis."""
 
     energy: float
     kinetic: float
     tolerance: float
-    level: float  # the energy at which a particle leaves
-    paired: bool
     radius: float  # root mean square
-    outer_share: float  # of the particles, beyond half the box
-    direct: tuple[Array, Array]  # the nodes, and the direct potential there
+    fringes: dict[int, Fringe]
     errors: ElementErrors
     state: State
     blur: float  # the rounding of a level
     rounding: float  # of the energy
+
+    @property
+    def level(self) -> float:
+        return max(fringe.level for fringe in self.fringes.values())
+
+    @property
+    def paired(self) -> bool:
+        return any(fringe.paired for fringe in self.fringes.values())
+
+    @property
+    def wall(self) -> float:
+        return sum(fringe.wall for fringe in self.fringes.values())
 
     @property
     def r_max(self) -> float:
@@ -67,7 +98,8 @@ class Found(NamedTuple):
 class Trial:
     found: dict[str, Found]
     top_sector: int  # the highest l that HF occupies
-    curvature: float
+    seeds: Seeds
+    collapse: str | None  # of HF, while HFB goes on
 
     @property
     def paired(self) -> bool:
@@ -112,7 +144,8 @@ class Trials:
             self._done[setting] = trial = Trial(
                 {theory: self._found(minima, theory) for theory in minima.outcomes},
                 int(hf.space.sectors.l[hf.populations > _OCCUPIED * hf.populations.max()].max()),
-                float(minima.stability.curvatures.min()) if minima.stability else np.inf,
+                _seeds(minima),
+                minima.hf.reason,
             )
             if explore:
                 self._explored = setting, trial, min(o.lead for o in minima.outcomes.values())
@@ -129,10 +162,8 @@ class Trials:
             trial.found["hf"].level
         ):
             return True
-        doubt = max(
-            f.errors.total + f.errors.wall * f.r_max + f.tolerance for f in trial.found.values()
-        )
-        return lead < _RIVALS_ERROR * doubt
+        doubt = max(f.errors.total + f.wall * f.r_max + f.tolerance for f in trial.found.values())
+        return lead < (_ALIKE_RIVALS_ERROR if self.point.model.saturates else _RIVALS_ERROR) * doubt
 
     def result(self, setting: Setting) -> Minima:
         """To the full tolerance."""
@@ -143,8 +174,8 @@ class Trials:
     def _work(self, setting: Setting) -> float:
         share = 1.0 if self.point.theory == "hfb" else _HF_WORK
         return (
-            (share if self.point.model.interaction.terms else _ONE_BODY_WORK)
-            * (setting.l_max + 1)
+            (share if self.point.model.interacts else _ONE_BODY_WORK)
+            * len(self.point.sectors(setting.l_max))
             * setting.size**3
         )
 
@@ -175,45 +206,64 @@ class Trials:
         minima = minimise(point.settings, space, starts, self._progress, explore, slack, others)
         for theory, builds in minima.builds.items():
             self.builds[theory] += builds
-        if any(outcome.status != "converged" for outcome in minima.outcomes.values()):
+        last = minima.outcomes[point.theory]
+        if last.status != "converged" or minima.hf.status not in ("converged", "collapsed"):
             raise NotConverged(minima)
         return minima
 
     def _found(self, minima: Minima, theory: str) -> Found:
         at = minima.outcomes[theory].final
-        basis, particles, paired = at.space.basis, at.space.model.particles, at.pairing_norm > 0
-        r, weights = basis.quadrature
-        density = Density(at.space.grid, at.state.real)
-        shares = weights * r**2 * (at.space.sectors.weight @ density.at_nodes) / particles
-        level, kinetic = float(at.mu.max() if paired else minima.levels.homo), at.scale * particles
+        space, levels = at.space, minima.last_levels(theory)
+        (r, weights), density = space.basis.quadrature, Density(space.grid, at.state.real)
+        counts = space.sectors.weight[:, None] * density.at_nodes * weights * r**2
+        direct = _direct_potential(at, density) / (weights * r**2)
+        fringes = {
+            species: Fringe(
+                levels[species],
+                bool(at.state[own].imag.any()),
+                float(counts[own, r > space.basis.r_max / 2].sum() / counts[own].sum()),
+                wall_force(at, own),
+                (r, direct[own.start]),
+            )
+            for species, own in space.sectors.members.items()
+        }
+        level, kinetic = max(levels.values()), at.scale * space.model.particles
         tolerance = (self.point.accuracy or 0) * max(abs(at.energy), _CANCELLING * kinetic)
-        watched = (
-            None
-            if paired or not at.space.model.external.terms
-            else watched_levels(at, level, self._survey.landscape.threshold, tolerance)
-        )
-        radius, errors = float(shares @ r**2) ** 0.5, element_errors(at, level, watched)
+        watched = None
+        if space.model.external.terms and not at.pairing_norm:
+            by_sector = np.array([levels[species] for species in space.sectors.species])[:, None]
+            watched = watched_levels(at, by_sector, self._survey.landscape.threshold, tolerance)
+        errors = element_errors(at, level, watched)
         # Blurred levels mix, which costs energy to second order until they overlap.
-        blur = at.space.rounding
-        mixing = blur**2 / max(blur, minima.levels.spacing)
+        mixing = space.rounding**2 / max(space.rounding, minima.levels.spacing)
+        rounding = _ROUNDING * (abs(at.energy) + kinetic) + errors.rounding + mixing
+        radius = float(counts.sum(axis=0) @ r**2 / space.model.particles) ** 0.5
         return Found(
             at.energy,
             kinetic,
             tolerance,
-            level,
-            paired,
             radius,
-            float(shares[r > basis.r_max / 2].sum()),
-            (r, _direct_potential(at, density) / (weights * r**2)),
+            fringes,
             errors,
             state_of(at),
-            blur,
-            _ROUNDING * (abs(at.energy) + kinetic) + errors.rounding + mixing,
+            space.rounding,
+            rounding,
         )
 
 
 def _direct_potential(at: Iterate, density: Density) -> Array:
     terms = [term for term in at.space.terms if isinstance(term, Direct)]
     return sum(
-        (term.potential_at_nodes(density) for term in terms), np.zeros(density.at_nodes.shape[1])
+        (term.potential_at_nodes(density) for term in terms), np.zeros(density.at_nodes.shape)
     )
+
+
+def _seeds(minima: Minima) -> Seeds:
+    if not (minima.hfb and (stability := minima.unpaired_stability)):
+        return Seeds(state_of(minima.hf.final), *np.zeros((3, 0)))
+    at = minima.hfb.final
+    sectors, norms = at.space.sectors, at.pairing_norms
+    modes = resized(stability.mode, at.space.size) * (norms == 0)[sectors.group, None, None]
+    state = State(at.space.basis, sectors, at.space.orbitals, at.state + 1j * modes)
+    mu = minima.mu("hfb")[[members.start for members in sectors.groups]]
+    return Seeds(state, mu, norms, stability.curvatures)

@@ -23,7 +23,9 @@ _FULL_LAST_SECTOR = 0.02  # of a pair
 def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
     outcomes = minima.outcomes
     found = [_ending(theory, outcome) for theory, outcome in outcomes.items()]
-    finals = [outcome.final for outcome in outcomes.values()]
+    finals = [outcome.final for outcome in outcomes.values() if outcome.status != "collapsed"]
+    if not finals:
+        return [f"the system collapses: {minima.hf.reason}"]
     space = finals[0].space
     leaning = (
         max(wall_force(at) / at.scale for at in finals) * space.basis.r_max / space.model.particles
@@ -37,7 +39,7 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
         found.append(
             f"the virial check is {virial:.2g}, not 0, so the mesh is too coarse; refine it"
         )
-    last = max(at.populations[-1] for at in finals)
+    last = max(at.populations[space.sectors.l == space.sectors.l_max].sum() for at in finals)
     if (
         point.l_max is not None
         and not point.filling
@@ -53,8 +55,8 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
 
 def _table_warnings(at: Iterate) -> Iterator[str]:
     model, r_max = at.space.model, at.space.basis.r_max
-    for key, reach in (("interaction", 2 * r_max), ("external", r_max)):
-        for _, shape in getattr(model, key).terms:
+    for key, potential, reach in model.potentials(r_max):
+        for _, shape in potential.terms:
             if not isinstance(shape, Tabulated):
                 continue
             first, last = shape.r[0], shape.r[-1]
@@ -87,6 +89,7 @@ def _share_between(at: Iterate, low: float, high: float) -> float:
 def _ending(theory: str, outcome: Outcome) -> str:
     residual = f"at a residual of {outcome.final.residual:.1e}"
     return {
+        "collapsed": f"in {theory.upper()} the system collapses: {outcome.reason}",
         "oscillating": f"{theory.upper()} oscillates between two states, neither a solution; "
         "use algorithm auto or oda",
         "stalled": f"{theory.upper()} stalled {residual}, where rounding stops its progress; "

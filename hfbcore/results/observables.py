@@ -6,6 +6,7 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.discrete.fields import Density
+from hfbcore.discrete.matrices import EVERY, sector_dot
 from hfbcore.results.state import State, expectation
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.space import Space, sum_of_fields
@@ -23,7 +24,6 @@ class Observer:
         self._dilated = [replace(t, dilated=True) for t in space.terms if t.scaling is None]
 
     def measure(self, at: Iterate, state: State) -> dict[str, float]:
-        sectors, (r, weights) = self.space.sectors, self.space.basis.quadrature
         parts = {
             "G": Density(self.space.grid, at.state.real),
             "A": Density(self.space.grid, at.state.imag),
@@ -34,15 +34,11 @@ class Observer:
             columns[f"{term.name}_energy"] += energy
         dilation = sum((term.scaling or 0) * energy for term, energy in energies.items())
         dilation += self._dilated_energy(at, state, parts)
-        particles = float(at.populations.sum())
-        variance = particles - 2 * sectors.norm(at.state.real) ** 2 + 2 * at.pairing_norm**2
         return columns | {
-            "particles": particles,
-            "rms_radius": float(
-                np.sqrt(4 * np.pi * state.density(r) @ (weights * r**4) / particles)
-            ),
+            "particles": float(at.populations.sum()),
+            "rms_radius": rms_radius(state),
             "virial": -dilation / columns["kinetic_energy"],
-            "particle_variance": variance if variance > _VARIANCE_ROUNDING * particles else 0.0,
+            "particle_variance": particle_variance(at),
         }
 
     def _energies(self, at: Iterate, state: State, parts: dict[str, Density]) -> dict[Term, float]:
@@ -70,9 +66,21 @@ class Observer:
         return energy
 
 
-def wall_force(at: Iterate) -> float:
+def rms_radius(state: State, species: str | None = None) -> float:
+    r, weights = state._basis.quadrature
+    return float(np.average(r**2, weights=weights * r**2 * state.density(r, species)) ** 0.5)
+
+
+def particle_variance(at: Iterate, members: slice = EVERY) -> float:
+    state, particles = at.state[members], float(at.populations[members].sum())
+    squares = sector_dot(state.imag, state.imag) - sector_dot(state.real, state.real)
+    variance = particles + float(at.space.sectors.weight[members] @ squares)
+    return variance if variance > _VARIANCE_ROUNDING * particles else 0.0
+
+
+def wall_force(at: Iterate, members: slice = EVERY) -> float:
     """-dE/dr_max."""
     space, basis = at.space, at.space.basis
-    slopes: Array = basis.at(basis.edges[-1:], slope=True).toarray() @ space.orbitals
-    flux = space.sectors.weight @ np.vecdot(slopes @ at.state.real, slopes)[:, 0]
+    slopes: Array = basis.at(basis.edges[-1:], slope=True).toarray() @ space.orbitals[members]
+    flux = space.sectors.weight[members] @ np.vecdot(slopes @ at.state[members].real, slopes)[:, 0]
     return abs(float(space.model.kinetic * basis.r_max**2 * flux))

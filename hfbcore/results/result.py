@@ -14,7 +14,9 @@ from hfbcore.point.filling import filling_text
 from hfbcore.point.keys import Point
 from hfbcore.point.names import LATER
 from hfbcore.results.diagnosis import warnings_for
+from hfbcore.results.nuclear import nuclear_columns, nuclear_warnings
 from hfbcore.results.observables import Observer
+from hfbcore.results.shells import CanonicalLevel, canonical_levels
 from hfbcore.results.state import State, state_of
 from hfbcore.scf.history import Step
 from hfbcore.scf.iterate import Iterate
@@ -23,11 +25,12 @@ from hfbcore.scf.theories import Minima
 
 # From this size and below this residual, the last filling's levels serve for the gap.
 _LARGE_BASIS, _SETTLED = 100, 1e-6
+_OF_HF = ("pairing_stability", "pairing_curvature")
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """One theory's state. Arrays have the sector l on their first axis."""
+    """One theory's state. Arrays have the sector on their first axis."""
 
     state: State
     energy: float  # of this state, with nothing extrapolated
@@ -40,6 +43,10 @@ class Solution:
     def levels(self) -> Array:
         """The eigenvalues of h_G."""
         return np.linalg.eigvalsh(self._field.real, UPLO="U")
+
+    @cached_property
+    def canonical_levels(self) -> list[CanonicalLevel]:
+        return canonical_levels(self.state._sectors, self.state._matrices, self._field)
 
     @cached_property
     def quasiparticle_energies(self) -> Array:
@@ -78,40 +85,59 @@ class Result:
 
 def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result:
     """`refined` holds what `basis: auto` adds to the record or changes in it."""
+    solutions = {t: _solution(outcome, minima.mu(t)) for t, outcome in minima.outcomes.items()}
     values: dict[str, Any] = {}
-    solutions: dict[str, Solution] = {}
     observer = Observer(minima.hf.final.space)
     for theory, outcome in minima.outcomes.items():
-        at, mu = outcome.final, minima.mu(theory)
-        solutions[theory] = solution = _solution(outcome, mu)
-        own = observer.measure(at, solution.state) | {
-            "energy": at.energy,
-            "mu": mu[0],
-            "status": outcome.status,
-            "iterations": minima.builds[theory],
-            "residual": at.residual,
-            "other_energy": outcome.partner and outcome.partner.energy,
-        }
-        values |= {f"{theory}_{name}": value for name, value in own.items()}
-    values |= {"hf_homo": minima.levels.homo, "hf_gap": minima.levels.gap}
-    values["hf_filling"] = filling_text(minima.hf.final.populations)
-    if minima.hfb and minima.stability:
-        final = minima.hfb.final
-        values["pairing_norm"] = final.pairing_norm
-        values["pairing_stability"] = minima.stability.bounds.min()
-        values["pairing_curvature"] = minima.stability.curvatures.min()
-        values["hfb_gap"] = _lowest_quasiparticle(final, minima, solutions["hfb"])
+        status = values[f"{theory}_status"] = refined.get(f"{theory}_status", outcome.status)
+        values[f"{theory}_iterations"] = minima.builds[theory]
+        if status != "collapsed":  # or its numbers would only say how far it got
+            values |= _columns(point, minima, theory, solutions[theory], observer)
     values |= refined
-    if minima.hfb:
+    if "hfb_energy" in values:
         values["hfb_energy"] += values.get("hfb_energy_tail", 0.0)
+    if {"hf_energy", "hfb_energy"} <= values.keys():
         values["pairing_gain"] = values["hf_energy"] - values["hfb_energy"]
-    values["warnings"] = warnings_for(point, minima, values["hf_virial"]) + refined.get(
-        "warnings", []
-    )
+    for name in {"hf_energy", "hfb_energy"} & values.keys():
+        values[f"{name}_per_nucleon"] = values[name] / point.particles
+    values["warnings"] = warnings_for(point, minima, values.get("hf_virial", 0.0))
+    values["warnings"] += refined.get("warnings", [])
+    if point.has_nucleons and f"{point.theory}_energy" in values:
+        values["warnings"] += nuclear_warnings(point, minima, values[f"{point.theory}_status"])
+    values["warnings"] = list(dict.fromkeys(values["warnings"]))
+    if "hf_energy" not in values:  # these describe the HF state
+        values = {name: v for name, v in values.items() if not name.startswith(_OF_HF)}
     results = {name: value for name, value in refined.items() if name not in COLUMNS}
     results |= {name: _plain(values.get(name)) for name in point.columns}
     hidden = {name: results.pop(name, None) for name in point.parameters if name in LATER}
     return Result(point.flat() | results, solutions["hf"], solutions.get("hfb"), hidden)
+
+
+def _columns(
+    point: Point, minima: Minima, theory: str, solution: Solution, observer: Observer
+) -> dict[str, Any]:
+    outcome = minima.outcomes[theory]
+    at, sectors = outcome.final, outcome.final.space.sectors
+    own: dict[str, Any] = observer.measure(at, solution.state) | {
+        "energy": at.energy,
+        "mu": minima.mu(theory)[0] if len(sectors.members) == 1 else None,
+        "residual": at.residual,
+        "other_energy": outcome.partner and outcome.partner.energy,
+    }
+    values = {f"{theory}_{name}": value for name, value in own.items()}
+    if theory == "hf":
+        gaps = (minima.levels.of_group(members).gap for members in sectors.members.values())
+        values |= {"hf_homo": minima.levels.homo, "hf_gap": min(gaps)}
+        values["hf_filling"] = None if point.has_nucleons else filling_text(at.populations)
+    elif minima.stability:
+        values["pairing_norm"] = at.pairing_norm
+        values["pairing_stability"] = minima.stability.bounds.min()
+        values["pairing_curvature"] = minima.stability.curvatures.min()
+        if not point.has_nucleons:
+            values["hfb_gap"] = _lowest_quasiparticle(at, minima, solution)
+    return values | (
+        nuclear_columns(point, minima, theory, solution.state) if point.has_nucleons else {}
+    )
 
 
 def _solution(outcome: Outcome, mu: Array) -> Solution:

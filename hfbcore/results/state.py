@@ -14,22 +14,30 @@ from numpy.typing import ArrayLike
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.sectors import Sectors
-from hfbcore.errors import InputError
+from hfbcore.errors import InputError, quoted
 from hfbcore.io.atomic import atomic_file
+from hfbcore.model.nucleons import NEUTRON, PROTON
+from hfbcore.results.shells import Sector, named_sectors
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.space import Space
 
-FORMAT = 1
+FORMAT = 2
+_SPECIES = {"n": NEUTRON, "neutrons": NEUTRON, "p": PROTON, "protons": PROTON}
 
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Comes from a result or from `State.load`. Arrays have the sector l on their first axis."""
+    """Comes from a result or from `State.load`. Arrays have the sector on their first axis."""
 
     _basis: Basis
     _sectors: Sectors
     _orbitals: Array  # orthonormal
     _matrices: Array  # G + iA among the orbitals
+
+    @property
+    def sectors(self) -> list[Sector]:
+        """The species, l and j of each. With `particles`, a sector's index is its l."""
+        return named_sectors(self._sectors)
 
     @cached_property
     def G(self) -> Array:
@@ -52,20 +60,33 @@ class State:
         shares = np.clip(np.linalg.eigvalsh(self._matrices.real)[:, ::-1], 0, 1)
         return self._sectors.weight[:, None] * shares
 
-    def density(self, r: ArrayLike) -> Array:
-        """Particles per volume: 4 pi r^2 times it integrates to N."""
-        return self._diagonal(self._density_factor, r)
+    def density(self, r: ArrayLike, species: str | None = None) -> Array:
+        """Particles per volume: 4 pi r^2 times it integrates to N. `species` is n or p."""
+        return self._diagonal(self._density_factor, r, species)
 
-    def pair_density(self, r: ArrayLike) -> Array:
+    def pair_density(self, r: ArrayLike, species: str | None = None) -> Array:
         """The same with A in place of G."""
-        return self._diagonal(self._pairing_factor, r)
+        return self._diagonal(self._pairing_factor, r, species)
 
     def save(self, path: str | Path) -> None:
+        """In the lowest format that can hold it, so that earlier releases read what they can."""
+        basis, sectors = self._basis, self._sectors
+        content: dict[str, Any] = {
+            "format": 1,
+            "edges": basis.edges,
+            "order": basis.order,
+            "G": self.G,
+            "A": self.A,
+        }
+        if sectors.has_spin:
+            content |= {
+                "format": 2,
+                "species": sectors.species,
+                "l": sectors.l,
+                "j": sectors.l + sectors.spin / 2,
+            }
         with atomic_file(Path(path)) as stream:
-            basis = self._basis
-            np.savez(
-                stream, format=FORMAT, edges=basis.edges, order=basis.order, G=self.G, A=self.A
-            )
+            np.savez(stream, **content)
 
     @classmethod
     def load(cls, path: str | Path) -> "State":
@@ -79,10 +100,17 @@ class State:
                     Basis(saved["edges"], int(saved["order"])),
                     saved["G"] + 1j * saved["A"],
                 )
+                sectors = (
+                    Sectors.spinless(len(matrices) - 1, np.nan)
+                    if version == 1
+                    else _saved_sectors(saved)
+                )
+            if len(sectors) != len(matrices):
+                raise ValueError
             factor = np.linalg.cholesky(basis.moment(2).toarray())
             matrices = np.asarray_chkfinite(factor.T @ matrices @ factor)
             orbitals = np.broadcast_to(np.linalg.inv(factor).T, matrices.shape)
-            return cls(basis, Sectors.spinless(len(matrices) - 1, np.nan), orbitals, matrices)
+            return cls(basis, sectors, orbitals, matrices)
         except InputError:
             raise
         except OSError as error:
@@ -100,21 +128,43 @@ class State:
     def _pairing_factor(self) -> Array:
         return self._orbitals @ np.ascontiguousarray(self._matrices.imag)
 
-    def _diagonal(self, factor: Array, r: ArrayLike) -> Array:
-        radii = np.abs(np.asarray(r, float))
-        values = self._basis.at(radii.ravel())
-        sectors = [
-            np.vecdot(values @ a, values @ b) for a, b in zip(factor, self._orbitals, strict=True)
-        ]
-        return (self._sectors.d @ sectors).reshape(radii.shape) / (2 * np.pi)
+    def _diagonal(self, factor: Array, r: ArrayLike, species: str | None) -> Array:
+        radii, members = np.abs(np.asarray(r, float)), self._members(species)
+        values, total = self._basis.at(radii.ravel()), np.zeros(radii.size)
+        for d, left, right in zip(
+            self._sectors.d[members], factor[members], self._orbitals[members], strict=True
+        ):
+            total += d * np.vecdot(values @ left, values @ right)
+        return total.reshape(radii.shape) / (2 * np.pi)
+
+    def _members(self, species: str | None) -> slice:
+        if species is None:
+            return slice(None)
+        if not self._sectors.has_spin:
+            raise InputError("this state has one kind of particle; leave species out")
+        if species not in _SPECIES:
+            raise InputError(f"species should be n or p, not {quoted(species)}")
+        return self._sectors.members.get(_SPECIES[species], slice(0))
+
+
+def _saved_sectors(saved: Any) -> Sectors:
+    species = [each for each in (NEUTRON, PROTON) if each in saved["species"]]
+    sectors = Sectors.with_spin(
+        min(int(saved["l"].max()), len(saved["l"])), dict.fromkeys(species, np.nan)
+    )
+    own = sectors.species, sectors.l, sectors.l + sectors.spin / 2
+    if not np.array_equal(own, [saved[name] for name in ("species", "l", "j")]):
+        raise ValueError
+    return sectors
 
 
 def state_of(at: Iterate) -> State:
     # A and -A are the same state: choose the sign that makes the pair density mostly positive.
-    matrices = (
-        at.state.conj() if at.space.sectors.populations(at.state.imag).sum() < 0 else at.state
-    )
-    return State(at.space.basis, at.space.sectors, at.space.orbitals, matrices)
+    sectors, matrices = at.space.sectors, at.state
+    if at.paired:
+        negative = sectors.group_sums(sectors.populations(matrices.imag)) < 0
+        matrices = np.where(negative[:, None, None], matrices.conj(), matrices)
+    return State(at.space.basis, sectors, at.space.orbitals, matrices)
 
 
 def project(state: State, space: Space) -> Array:
@@ -122,8 +172,10 @@ def project(state: State, space: Space) -> Array:
     overlap = space.basis.overlap_with(state._basis)
     result = np.zeros(space.core.shape, state._matrices.dtype)
     sources = {label: index for index, label in enumerate(state._sectors.labels)}
+    by_l = {l: index for (_, l, _), index in sources.items()}  # for a state of another kind
     for index, label in enumerate(space.sectors.labels):
-        if (source := sources.get(label)) is not None:
+        source = sources.get(label, by_l.get(label[1]))
+        if source is not None and state._matrices[source].any():
             transfer = space.orbitals[index].T @ (overlap @ state._orbitals[source])
             result[index] = transfer @ state._matrices[source] @ transfer.T
     return result

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
+from hfbcore.scf.collapse import collapse
 from hfbcore.scf.filled import Filled
 from hfbcore.scf.history import History, Step
 from hfbcore.scf.iterate import Iterate, best_damping, mix, parabola
@@ -56,6 +57,8 @@ def iterate(space: Space, start: Array, run: Run, damped: bool, mu: Array | None
         damping = optimal_damping(current, new) if damped else 1.0
         previous, current = current, mix(current, new, damping)
         history.add(new, damping, current.energy)
+        if reason := collapse(new):
+            return Outcome(new, "collapsed", history.steps, reason=reason)
         if new.residual <= run.goal(new):
             return Outcome(new, "converged", history.steps)
         if not damped and _is_two_cycle(history.steps[-1]):

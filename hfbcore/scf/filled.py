@@ -73,8 +73,9 @@ class Filled:
 
     @property
     def responsive(self) -> Array:
-        """Which sectors respond at all: without pairing, not the empty ones."""
-        return (self._difference_quotients.max(axis=(1, 2)) > 0) | paired(self.vectors)
+        """Which sectors respond at all: not the empty ones, unless they pair."""
+        responds = self._difference_quotients.max(axis=(1, 2)) > 0
+        return responds | self.vectors.real.any(axis=(1, 2)) if paired(self.vectors) else responds
 
     def weigh_active(self, change: Array) -> Array:
         """The part of a change of field to which the state responds."""

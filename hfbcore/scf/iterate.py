@@ -58,6 +58,12 @@ class Iterate:
         return self.space.sectors.norm(self.state.imag) if self.paired else 0.0
 
     @property
+    def pairing_norms(self) -> Array:
+        """Of each group."""
+        sectors, pairing = self.space.sectors, self.state.imag
+        return np.bincount(sectors.group, sectors.d * sector_dot(pairing, pairing)) ** 0.5
+
+    @property
     def populations(self) -> Array:
         return self.space.sectors.populations(self.state)
 

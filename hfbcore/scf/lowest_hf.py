@@ -17,6 +17,8 @@ from hfbcore.scf.space import Space
 
 _SAME_FILLING = 0.05  # particles in a sector
 _FIXED_SHIFT = 0.03  # with its filling fixed, a state can take long steps
+# A saturated nucleus relaxes little: a nucleon that moves wins back about a fifth of this.
+_WIDE_STEP = 0.15  # of the kinetic energy
 _SAFE_MARGIN = 0.05  # of the kinetic energy
 
 
@@ -32,13 +34,13 @@ def lowest_hf(
     if not space.interacts:
         search.descend(space.filling.fill(space.core)[0])
         return search.finish()
-    if start is not None:
-        search.descend(space.filling.closest(start.real))
-    else:
+    if start is not None and (adapted := starts.adapted(space, start.real)) is not None:
+        search.descend(adapted)
+    if not search.found:
         _try_sizes(search)
-    for other in others:
+    for other in others if search.found else []:
         search.descend(other)
-    if explore:
+    if explore and search.found:
         _try_other_shells(search)
     return search.finish()
 
@@ -56,6 +58,8 @@ def _try_sizes(search: Search) -> None:
     for radius in starts.radii(search.space, search.branch):
         if not (search.found and is_safely_bound(search.best.at)):
             search.descend(starts.unpaired_start(search.small, radius))
+        if search.collapsed:  # a gas in the box would be no answer to that
+            return
 
 
 def _try_other_shells(search: Search) -> None:
@@ -65,8 +69,11 @@ def _try_other_shells(search: Search) -> None:
     while centre is not search.best:
         centre = search.best
         tried.append(centre.at.populations)
-        for counts in starts.nearby_fillings(centre.at):
+        for counts, step in starts.nearby_fillings(centre.at):
             if search.run.exhausted or centre is not search.best:
+                break
+            if search.space.model.saturates and step > _WIDE_STEP * centre.at.scale:
+                search.rejected = min(search.rejected, centre.at.energy + step)
                 break
             if all(np.abs(counts - other).max() > _SAME_FILLING for other in tried):
                 tried.append(counts)
@@ -84,7 +91,9 @@ def _try_filling(search: Search, best: Iterate, counts: Array) -> None:
         return at.energy <= best.energy or floors[-1] >= ceiling
 
     minimiser = Minimiser(search.run, filling, History(), _FIXED_SHIFT)
-    at, _ = minimiser.minimise(at, ROUGH, is_decided)
+    at, status = minimiser.minimise(at, ROUGH, is_decided)
+    if status == "collapsed":
+        return
     if at.energy < ceiling:
         search.descend(at.state)
     else:

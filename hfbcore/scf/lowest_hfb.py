@@ -1,19 +1,23 @@
 """`algorithm: auto` for HFB. Rival minima differ in whether they pair, and with which signs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.scf import starts
 from hfbcore.scf.iterate import Iterate
+from hfbcore.scf.levels import Levels
 from hfbcore.scf.lowest_hf import is_safely_bound
 from hfbcore.scf.run import Outcome, Run
 from hfbcore.scf.search import Search
-from hfbcore.scf.stability import Stability
+from hfbcore.scf.space import Space
+from hfbcore.scf.stability import Stability, pairing_stability
 
 _UNPAIRED = 1e-4  # a smaller norm without a gain in energy is an HF state
 _BOLD_MODE, _GENTLE_MODE = 0.35, 0.05  # the largest amplitude in a start from the unstable mode
+_GAP_MARGIN, _SAFE = 1.5, 0.02  # times the change of a gap and the kinetic energy: a sure curvature
+_MARGINAL = 0.05  # of the kinetic energy
 _MORE_COMPACT = 2  # times the kinetic energy
 _CLOSE_RIVAL = 0.2  # of its pairing energy above the best: worth trying with other signs
 _SELF_SUSTAINED = 0.3  # a shell is, if other shells give it less than this share of its gap
@@ -21,21 +25,39 @@ _SELF_SUSTAINED = 0.3  # a shell is, if other shells give it less than this shar
 
 def lowest_hfb(
     hf: Iterate, stability: Stability, run: Run, branch: str, start: Array | None, explore: bool
-) -> Outcome | None:
-    """The lowest paired state, or None if none lies below the HF state."""
+) -> tuple[Outcome | None, Stability]:
+    """The lowest paired state, or None if none lies below the HF state.
+
+    And the stability, at that state, of each group that does not pair in it.
+    """
     space = hf.space
     if not space.model.can_pair(space.basis.r_max):
-        return None
+        return None, stability
     run.stiffness = float(np.abs(stability.curvatures).min())
     pairing = _PairingSearch(Search(space, starts.ladder(space), run, branch), hf, stability)
     pairing.try_start(start)
     warm = pairing.found
     pairing.try_unstable_mode()
-    if not warm:
+    # A saturated nucleus keeps its levels as it pairs, so only a nearly unstable one may jump.
+    marginal = ((stability.curvatures >= 0) & (stability.curvatures < _MARGINAL * hf.scale)).any()
+    if not warm and (not space.model.saturates or (explore and marginal)):
         pairing.try_strong_pairing()
+    if pairing.found:
+        stability = pairing.try_unpaired_groups()
     if pairing.found and explore and not space.model.pairs_in_phase:
         pairing.try_other_signs()
-    return pairing.finish()
+    outcome = pairing.finish()
+    return outcome, stability if outcome else pairing.stability
+
+
+def paired_survivor(space: Space, run: Run, branch: str, start: Array | None) -> Iterate | None:
+    """Where HF collapses, pairing may yet keep the shells from it. None if it does not."""
+    if not space.model.can_pair(space.basis.r_max):
+        return None
+    search = Search(space, [space.size], run, branch)
+    start = None if start is None else starts.adapted(space, start)
+    search.descend(starts.strongly_paired_start(space, space.radius) if start is None else start)
+    return search.best.at if search.found else None
 
 
 @dataclass
@@ -50,7 +72,9 @@ class _PairingSearch:
 
     def try_start(self, start: Array | None) -> None:
         if start is not None and np.abs(start.imag).max() > _UNPAIRED:
-            self._descend(self.hf.space.filling.closest(start), self.stability.mu)
+            adapted = starts.adapted(self.hf.space, start, self.stability.mu)
+            if adapted is not None:
+                self._descend(adapted, self.stability.mu)
 
     def try_unstable_mode(self) -> None:
         """Just past the onset, the instability may exist only in the larger spaces."""
@@ -76,6 +100,35 @@ class _PairingSearch:
             if not is_safely_bound(search.best.at if self.found else self.hf):
                 self._descend(starts.strongly_paired_start(small, radius), None)
 
+    def try_unpaired_groups(self) -> Stability:
+        """One species' pairing moves the other's levels, and may unsettle its closed shell."""
+        search, best, stability = self.search, self.search.best, self.stability
+        at, sectors = best.at, best.at.space.sectors
+        unpaired = at.pairing_norms < _UNPAIRED
+        if not unpaired.any() or search.run.exhausted:
+            return stability
+        cleared = np.where(unpaired[sectors.group, None, None], at.state.real, at.state)
+        if at.pairing_norms[unpaired].any():
+            best.at = at = search.run.visit(at.space, cleared, mu=at.mu)
+        before, now = Levels.of(self.hf), Levels.of(at)
+        known = {}
+        for group, members in enumerate(sectors.groups):
+            moved = abs(now.of_group(members).gap - before.of_group(members).gap)
+            if (
+                not unpaired[group]
+                or stability.curvatures[group] > _GAP_MARGIN * moved + _SAFE * at.scale
+            ):
+                known[group] = stability
+        stability = pairing_stability(at, now, [at.space.size], search.run.slack, known)
+        curvatures = np.where(unpaired, stability.curvatures, np.inf)
+        if curvatures.min() < 0:
+            mu = np.where(unpaired[sectors.group], stability.mu, at.mu)
+            own = replace(stability, curvatures=curvatures, mu=mu)
+            for amplitude in (_BOLD_MODE, _GENTLE_MODE):
+                if search.best is best:
+                    self._descend(*starts.mode_start(at, own, at.space.size, amplitude))
+        return stability
+
     def try_other_signs(self) -> None:
         """A shell that sustains its own pairing does so with either sign, in two rival minima."""
         search = self.search
@@ -93,7 +146,7 @@ class _PairingSearch:
 
     def finish(self) -> Outcome | None:
         if not self.search.found:
-            return None
+            return self.search.collapsed if self.stability.unstable else None
         outcome = self.search.finish()
         gain = self.hf.energy - outcome.final.energy
         # At the onset the gain is below rounding, and the instability vouches for it.

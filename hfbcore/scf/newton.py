@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.fields import choice_of
-from hfbcore.discrete.matrices import shifted
+from hfbcore.discrete.matrices import choice_of, shifted
+from hfbcore.scf.collapse import collapse
 from hfbcore.scf.filled import Filled
 from hfbcore.scf.filling import Filling
 from hfbcore.scf.history import History
@@ -61,6 +61,8 @@ class Minimiser:
             goal = max(tighten * goal, floor)
             new = self._iteration(current, goal)
             gain, current = current.energy - new.energy, new
+            if collapse(new):
+                return new, "collapsed"
             if new.filled is None:
                 idle += _DAMPED_SHARE * (gain <= new.noise)
             else:

@@ -47,6 +47,8 @@ class Aufbau:
         self, energies: Array, capacities: Array, particles: float, width: float
     ) -> tuple[Array, float]:
         """Occupations and mu. The count is piecewise linear in mu, so look between its corners."""
+        if not particles:
+            return np.zeros(energies.shape), float(energies.min() - width / 2)
         order = np.argsort(energies, axis=None)
         ranked, room = energies.ravel()[order], capacities.ravel()[order]
         last = min(int(np.searchsorted(np.cumsum(room), particles)), len(room) - 1)

@@ -59,3 +59,4 @@ class Outcome:
     steps: list[Step] = field(default_factory=list)
     partner: Iterate | None = None  # the other state of a two-cycle
     lead: float = np.inf  # how far above it, at least, the rivals lay that a search tried
+    reason: str | None = None  # of a collapse

@@ -7,6 +7,7 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.discrete.matrices import diagonals, resized
+from hfbcore.scf.collapse import collapse
 from hfbcore.scf.history import History
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.newton import Minimiser
@@ -41,6 +42,9 @@ class Search:
     branch: str
     found: list[Candidate] = field(default_factory=list)
     rejected: float = np.inf  # the lowest energy among the rivals that were given up
+    collapsed: Outcome | None = (
+        None  # the first descent that did; its low energy counts for nothing
+    )
 
     @property
     def small(self) -> Space:
@@ -62,7 +66,11 @@ class Search:
         minimiser = Minimiser(self.run, self.space.filling, History(self.run.report))
         at = self.run.visit(self.space.leading(start.shape[1]), start, mu=mu)
         at, status = minimiser.minimise(at, ROUGH, lambda at, _: self._known(at) or hopeless(at))
-        if status != "abandoned" and not self._strayed(at) and not self._known(at):
+        if status == "collapsed":
+            self.collapsed = self.collapsed or Outcome(
+                at, status, minimiser.history.steps, reason=collapse(at)
+            )
+        elif status != "abandoned" and not self._strayed(at) and not self._known(at):
             self.found.append(Candidate(at, status, minimiser))
 
     def doubt(self, at: Iterate) -> float:
@@ -75,17 +83,22 @@ class Search:
 
     def finish(self) -> Outcome:
         """Converge, in the whole basis, every minimum that may still be the lowest."""
+        if self.collapsed and not self.found:
+            return self.collapsed
         rivals = sorted(self.found, key=lambda candidate: candidate.at.energy)
         best = self._climb(rivals[0])
         for rival in rivals[1:]:
             if rival.at.energy - self.doubt(rival.at) < best.at.energy and not self.run.exhausted:
                 rival = self._climb(rival)
-                best = rival if rival.at.energy < best.at.energy - best.at.noise else best
+                if rival.status != "collapsed" and rival.at.energy < best.at.energy - best.at.noise:
+                    best = rival
         status = "max_iterations" if self.run.exhausted else best.status
         runner_up = min([self.rejected, *(rival.at.energy for rival in rivals[1:2])])
-        return Outcome(
-            best.at, status, best.minimiser.history.steps, lead=runner_up - rivals[0].at.energy
+        lead, reason = (
+            runner_up - rivals[0].at.energy,
+            collapse(best.at) if status == "collapsed" else None,
         )
+        return Outcome(best.at, status, best.minimiser.history.steps, lead=lead, reason=reason)
 
     def _strayed(self, at: Iterate) -> bool:
         """A chosen branch may not be left for a minimum of quite another size."""
@@ -124,6 +137,8 @@ class Search:
                     self.run.builds += 1
                     at.foreseen = _tail_field(at, before.space.size)
             at, status = minimiser.minimise(at, 1.0 if whole else _ON_THE_WAY)
+            if status == "collapsed":
+                break
             settled = before.energy - at.energy < _SETTLED * at.scale
         return replace(candidate, at=at, status=status)
 

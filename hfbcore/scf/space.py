@@ -16,13 +16,13 @@ import numpy as np
 
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.basis import Basis
-from hfbcore.discrete.fields import EVERY, Choice, Density
+from hfbcore.discrete.fields import Density
 from hfbcore.discrete.grid import Grid
-from hfbcore.discrete.matrices import diagonals, paired, resized
+from hfbcore.discrete.matrices import EVERY, Choice, choice_of, diagonals, paired, resized
 from hfbcore.discrete.operators import Operators
 from hfbcore.discrete.orbitals import orbitals_of
 from hfbcore.discrete.sectors import Sectors
-from hfbcore.model.potential import Model
+from hfbcore.model.model import Model
 from hfbcore.scf.filling import Filling
 from hfbcore.terms import TERMS
 from hfbcore.terms.contract import Interacting, OneBody, Quadratic, Term
@@ -46,13 +46,14 @@ class Space:
         terms = [term for kind in TERMS if (term := kind(model, operators)).present]
         overlap, scale = basis.moment(2).toarray(), model.kinetic / radius**2
         parts = []
-        for index in range(len(sectors)):
+        _, firsts, shared = np.unique(sectors.l, return_index=True, return_inverse=True)
+        for index in firsts:
             kinetic, *others = (t.matrix(index) for t in terms if isinstance(t, OneBody))
             one_body = sum(others, kinetic)
             own = orbitals_of(one_body, kinetic, overlap, scale)
             # Formed again because low eigenvalues carry the rounding error of the highest.
             parts.append((own, own.T @ (one_body @ own), (own * (kinetic @ own)).sum(axis=0)))
-        size = min(len(part[1]) for part in parts)
+        size, parts = min(len(part[1]) for part in parts), [parts[index] for index in shared]
         orbitals = np.stack([own[:, :size] for own, _, _ in parts])
         core = np.stack([matrix[:size, :size] for _, matrix, _ in parts])
         levels = np.stack([each[:size] for _, _, each in parts])
@@ -117,7 +118,12 @@ class Space:
 
     def pairing_field(self, pairing: Array, wanted: Choice = EVERY) -> Array:
         """p, which is linear in A."""
-        return sum_of_fields(self._quadratic["A"], Density(self.grid, pairing), wanted)
+        density, species = Density(self.grid, pairing), self.sectors.species
+        if len(self.sectors.members) > 1:  # a species without pairs has no field
+            chosen = np.zeros(len(species), bool)
+            chosen[wanted] = np.isin(species[wanted], species[density.held])
+            wanted = choice_of(chosen)
+        return sum_of_fields(self._quadratic["A"], density, wanted)
 
     def energy_scale(self, state: Array) -> float:
         """Roughly the kinetic energy per particle."""

@@ -32,6 +32,9 @@ _CROSSING = 1e-4  # two modes this close are followed together
 _GUESS_WIDTH = 0.1
 
 
+_OfGroup = tuple[float, float, float, Array, bool]
+
+
 @dataclass(frozen=True, eq=False)
 class Stability:
     bounds: Array  # of each group
@@ -44,6 +47,15 @@ class Stability:
     def unstable(self) -> bool:
         return bool(self.curvatures.min() < 0)
 
+    def of_group(self, group: int, members: slice) -> _OfGroup:
+        return (
+            self.bounds[group],
+            self.curvatures[group],
+            self.mu[members][0],
+            self.mode[members],
+            self.converged,
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class _Lowest:
@@ -53,10 +65,23 @@ class _Lowest:
     converged: bool
 
 
-def pairing_stability(hf: Iterate, levels: Levels, ladder: list[int]) -> Stability:
-    sectors = hf.space.sectors
+def pairing_stability(
+    hf: Iterate,
+    levels: Levels,
+    ladder: list[int],
+    slack: float = 1.0,
+    known: dict[int, Stability] | None = None,
+) -> Stability:
+    """With `slack`, for a stepping stone, the curvature is rough and stands for the bound too.
+
+    `known` has the groups whose results are taken from another.
+    """
+    sectors, known = hf.space.sectors, known or {}
     groups = [
-        _of_group(hf, members, levels.of_group(members), ladder) for members in sectors.groups
+        known[group].of_group(group, members)
+        if group in known
+        else _of_group(hf, members, levels.of_group(members), ladder, slack)
+        for group, members in enumerate(sectors.groups)
     ]
     bounds, curvatures, mu, modes, converged = zip(*groups, strict=True)
     mode = np.concatenate([resized(each, max(m.shape[1] for m in modes)) for each in modes])
@@ -66,8 +91,8 @@ def pairing_stability(hf: Iterate, levels: Levels, ladder: list[int]) -> Stabili
 
 
 def _of_group(
-    hf: Iterate, members: slice, levels: Levels, ladder: list[int]
-) -> tuple[float, float, float, Array, bool]:
+    hf: Iterate, members: slice, levels: Levels, ladder: list[int], slack: float
+) -> _OfGroup:
     """Solved in each subspace of the ladder, until one adds nothing to the last."""
     half_gap = max(levels.gap, 0.0) / 2 if np.isfinite(levels.gap) else _FULL_BASIS_GAP * hf.scale
     starts: list[list[Array]] = [[], []]
@@ -75,8 +100,9 @@ def _of_group(
     for size in ladder:
         operator = _Operator(hf, members, size, levels.homo + half_gap, half_gap)
         known = [[operator.to_vector(resized(each, size)) for each in group] for group in starts]
-        exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses())
-        bound = operator.lowest(operator.bounding_cost, known[1] or exact.vectors)
+        bound = exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses(), slack)
+        if slack == 1:
+            bound = operator.lowest(operator.bounding_cost, known[1] or exact.vectors, slack)
         starts = [list(map(operator.to_matrix, found.vectors)) for found in (exact, bound)]
         if abs(bound.value - previous) < _SUBSPACE_ERROR * hf.scale:
             break
@@ -93,7 +119,7 @@ class _Operator:
     ) -> None:
         self.space, self.members = hf.space.leading(size), members
         self.scale, self.half_gap = hf.scale, half_gap
-        energies, self.orbitals = np.linalg.eigh(resized(hf.field[members], size), UPLO="U")
+        energies, self.orbitals = np.linalg.eigh(resized(hf.field[members].real, size), UPLO="U")
         self.weights = np.sqrt(hf.space.sectors.d[members])[:, None, None]
         self.signs, self.distances = (
             np.where(energies > centre, 1.0, -1.0),
@@ -103,7 +129,7 @@ class _Operator:
         self.charge = (self.signs[:, :, None] + self.signs[:, None]).ravel()
         self.bounding_cost = (self.distances[:, :, None] + self.distances[:, None]).ravel()
         # An empty level pairs with the empty share of its partner, a full one with the full share.
-        held = ((resized(hf.state[members], size) @ self.orbitals) * self.orbitals).sum(axis=1)
+        held = ((resized(hf.state[members].real, size) @ self.orbitals) * self.orbitals).sum(axis=1)
         shares = np.where(self.signs[:, :, None] > 0, 1 - held[:, None], held[:, None])
         shares[(np.minimum(held, 1 - held) > _EMPTY) & (self.distances < _AT_MU * self.scale)] = 1
         costs = np.where(
@@ -138,11 +164,12 @@ class _Operator:
             (diagonal[:, :, None] * np.eye(distances.shape[1])).ravel() for diagonal in diagonals
         ]
 
-    def lowest(self, cost: Array, pending: list[Array]) -> _Lowest:
+    def lowest(self, cost: Array, pending: list[Array], slack: float) -> _Lowest:
         """Davidson's method from these vectors. An infinite cost forbids."""
         allowed = np.isfinite(cost)
         cost, charge = np.where(allowed, cost, 0), self.charge
-        vectors, images = np.empty((2, 0, cost.size))
+        room = np.empty((2, _MAX_VECTORS + len(pending), cost.size))  # untouched, it costs nothing
+        vectors, images = room[:, :0]
         converged, offset = False, 0.0
         while len(vectors) < _MAX_VECTORS and not converged:
             known = len(vectors)
@@ -152,9 +179,11 @@ class _Operator:
                     vector -= (vectors @ vector) @ vectors
                 if (length := np.linalg.norm(vector)) > _NEW_DIRECTION:
                     vector /= length
-                    image = self._interaction(vector)
-                    vectors = np.vstack([vectors, vector])
-                    images = np.vstack([images, allowed * image + cost * vector])
+                    room[:, len(vectors)] = (
+                        vector,
+                        allowed * self._interaction(vector) + cost * vector,
+                    )
+                    vectors, images = room[:, : len(vectors) + 1]
             offset, values, mixtures = _maximise_lowest(
                 vectors @ images.T, (vectors * charge) @ vectors.T, self.half_gap, offset
             )
@@ -167,7 +196,9 @@ class _Operator:
                 cost - offset * charge + abs(values[0]) + _AT_MU * self.scale
             )
             pending = list(
-                corrections[np.vecdot(residuals, corrections) > _EIGENVALUE_ERROR * self.scale]
+                corrections[
+                    np.vecdot(residuals, corrections) > slack * _EIGENVALUE_ERROR * self.scale
+                ]
             )
             converged = not pending or len(vectors) == known
         kept = [*modes, modes[0] * (charge > 0)] if self.half_gap else [*modes]

@@ -17,6 +17,9 @@ _BALL = 0.6  # <r^2> / R^2 of a uniform ball
 _ROOMY_BOX = 1.6  # times the compact radius, from which a spread state is another one
 _SMEARING = 0.5  # of a shell spacing: the width of an unpaired start, and the gap of a paired one
 _MODE_WIDTH = 0.1  # of the curvature, so that an open shell stays open
+_EXACT_NUMBER = 1e-13
+_SAME_NUMBER, _NEIGHBOURING = 0.05, 0.2  # in particles, and as a share of them
+_NEIGHBOURS_WIDTH = 0.02  # of the kinetic energy per particle
 _SHELLS_ON_EITHER_SIDE = 3
 _MOST_FLIPS, _WELL_PAIRED = 8, 0.1
 _SPLITTING = 1e-3  # of G, added to A to tell apart orbitals with the same amplitude
@@ -37,7 +40,7 @@ def radii(space: Space, branch: str) -> list[float]:
 def trap(space: Space, radius: float) -> tuple[Array, float]:
     """An oscillator that holds the particles in a ball of this radius, and its level spacing."""
     model = space.model
-    quanta = max(3 / 2, 3 / 4 * (3 * model.particles) ** (1 / 3))  # <r^2> in oscillator units
+    quanta = max(3 / 2, 3 / 4 * (3 * model.most_of_a_species) ** (1 / 3))  # <r^2> / length^2
     length_squared = _BALL * radius**2 / quanta
     moment = space.basis.moment(4)
     squares = np.stack([orbitals.T @ (moment @ orbitals) for orbitals in space.orbitals])
@@ -50,6 +53,22 @@ def unpaired_start(space: Space, radius: float) -> Array:
     """Smeared over a shell, so that it favours no configuration."""
     field, spacing = trap(space, radius)
     return space.filling.fill(field, _SMEARING * spacing)[0]
+
+
+def adapted(space: Space, state: Array, mu: Array | None = None) -> Array | None:
+    """An admissible state from another point's; None for that of a nucleus too unlike this one."""
+    sectors = space.sectors
+    missing = np.abs(np.bincount(sectors.group, sectors.populations(state)) - sectors.particles)
+    if (missing <= _EXACT_NUMBER * sectors.particles).all():  # so it was not cut to fit the basis
+        return state
+    if not sectors.has_spin or missing.max() < _SAME_NUMBER:
+        return space.filling.closest(state)
+    if (missing > np.maximum(_NEIGHBOURING * sectors.particles, 2 + _SAME_NUMBER)).any():
+        return None
+    # The closest state would spread the new nucleons over all empty levels alike.
+    return space.filling.fill(
+        space.evaluate(state)[1], _NEIGHBOURS_WIDTH * space.energy_scale(state), mu
+    )[0]
 
 
 def confined(space: Space, window: tuple[float, float], wall: float) -> Array:
@@ -79,20 +98,19 @@ def strongly_paired_start(space: Space, radius: float) -> Array:
 def mode_start(
     hf: Iterate, stability: Stability, size: int, amplitude: float
 ) -> tuple[Array, Array]:
-    """The HF state in the pairing field of each group's unstable mode, and its mu."""
+    """The state in the pairing field of each group's unstable mode, and its mu."""
     space, width = hf.space.leading(size), _MODE_WIDTH * abs(stability.curvatures.min())
     mode = resized(stability.mode, size)
     for members, curvature in zip(space.sectors.groups, stability.curvatures, strict=True):
-        mode[members] *= (
-            (curvature < 0) * amplitude / np.abs(np.linalg.eigvalsh(mode[members])).max()
-        )
+        largest = np.abs(np.linalg.eigvalsh(mode[members])).max() if curvature < 0 else np.inf
+        mode[members] *= amplitude / largest
     drive = resized(hf.field - width * shifted(hf.state, -0.5), size)
     state, filled = space.filling.fill(drive + 1j * space.pairing_field(mode), width, stability.mu)
     return state, filled.mu
 
 
-def nearby_fillings(hf: Iterate) -> Iterator[Array]:
-    """The particles by sector after one shell has handed over to another, likeliest first."""
+def nearby_fillings(hf: Iterate) -> Iterator[tuple[Array, float]]:
+    """The particles by sector after one shell has handed over to another, and the step in level."""
     levels, sectors = Levels.of(hf), hf.space.sectors
     top, free = np.ceil(levels.shells).astype(int) - 1, np.floor(levels.shells).astype(int)
     held = (levels.shells - top) * sectors.weight
@@ -110,11 +128,11 @@ def nearby_fillings(hf: Iterate) -> Iterator[Array]:
             for up, taker in takers[:_SHELLS_ON_EITHER_SIDE]
             if giver != taker
         ]
-    for _, giver, taker in sorted(moves):
+    for step, giver, taker in sorted(moves):
         amount, counts = min(held[giver], room[taker]), hf.populations
         counts[giver] -= amount
         counts[taker] += amount
-        yield np.maximum(counts, 0)
+        yield np.maximum(counts, 0), step
 
 
 def flipped_pairings(at: Iterate) -> Iterator[tuple[Array, float]]:
@@ -135,13 +153,14 @@ def flipped_pairings(at: Iterate) -> Iterator[tuple[Array, float]]:
 def ladder(space: Space) -> list[int]:
     """Sizes of nested subspaces, from one that just resolves the system up to the whole."""
     model, core = space.model, diagonals(space.core)
-    fermi_energy = model.kinetic * (fermi_number(model.particles) / space.radius) ** 2
+    fermi_energy = model.kinetic * (fermi_number(model.most_of_a_species) / space.radius) ** 2
     filled = _filled_levels(space)
     needed = int((core[0] < max(core[0, filled - 1], 0) + _REACH * fermi_energy).sum())
     sizes = [max(_LEAST_SIZE, needed + _SPARE_LEVELS, 2 * (filled + _SPARE_LEVELS))]
     while 2 * (sizes[-1] - _SPARE_LEVELS) <= space.size:
         sizes.append(int(_RUNG * sizes[-1]))
-    return [size for size in sizes if _WORTH_A_RUNG * size <= space.size] + [space.size]
+    worth = _WORTH_A_RUNG * (1 + space.sectors.has_spin)  # with spin, a subspace keeps every node
+    return [size for size in sizes if worth * size <= space.size] + [space.size]
 
 
 def _filled_levels(space: Space) -> int:

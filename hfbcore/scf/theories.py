@@ -8,9 +8,10 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.scf import classic, starts
 from hfbcore.scf.history import Step
+from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
 from hfbcore.scf.lowest_hf import lowest_hf
-from hfbcore.scf.lowest_hfb import lowest_hfb
+from hfbcore.scf.lowest_hfb import lowest_hfb, paired_survivor
 from hfbcore.scf.run import Outcome, Run
 from hfbcore.scf.settings import Settings
 from hfbcore.scf.space import Space
@@ -29,6 +30,7 @@ class Minima:
     builds: dict[str, int]
     stability: Stability | None = None
     hfb: Outcome | None = None  # the HF outcome itself when nothing pairs
+    unpaired_stability: Stability | None = None  # at the HFB state, of the groups that do not pair
 
     @property
     def outcomes(self) -> dict[str, Outcome]:
@@ -36,12 +38,21 @@ class Minima:
 
     def mu(self, theory: str) -> Array:
         """Of each sector's group; where HFB does not pair, the mu at which that is cheapest."""
-        final = self.outcomes[theory].final
-        return (
-            self.stability.mu
-            if theory == "hfb" and not final.paired and self.stability
-            else final.mu
-        )
+        final, stability = self.outcomes[theory].final, self.unpaired_stability
+        if theory == "hf" or not stability:
+            return final.mu
+        return np.where(final.pairing_norms[final.space.sectors.group] > 0, final.mu, stability.mu)
+
+    def last_levels(self, theory: str) -> dict[int, float]:
+        """The energy at which a particle of each species leaves."""
+        at = self.outcomes[theory].final
+        levels = self.levels if at is self.hf.final else None
+        return {
+            species: float(at.mu[members].max())
+            if at.state[members].imag.any()
+            else (levels or Levels.of(at)).of_group(members).homo
+            for species, members in at.space.sectors.members.items()
+        }
 
 
 def minimise(
@@ -62,7 +73,11 @@ def minimise(
         start = classic.uniform_start(space) if start is None else space.filling.closest(start.real)
         hf = classic.iterate(space, start, runs["hf"], settings.algorithm == "oda")
     minima = Minima(hf, Levels.of(hf.final), {})
-    if settings.theory == "hfb" and settings.algorithm == "auto":
+    if settings.theory == "hfb" and hf.status == "collapsed":
+        minima.hfb = hf
+        if settings.algorithm == "auto":
+            _pair_without_hf(minima, settings.branch, runs, pair_start, explore)
+    elif settings.theory == "hfb" and settings.algorithm == "auto":
         _pair_automatically(minima, settings.branch, runs, pair_start, explore)
     elif settings.theory == "hfb":
         _pair_as_published(minima, settings, runs["hfb"], pair_start)
@@ -91,14 +106,18 @@ def _pair_automatically(
 ) -> None:
     space = minima.hf.final.space
     while True:
-        minima.stability = pairing_stability(minima.hf.final, minima.levels, starts.ladder(space))
-        paired = lowest_hfb(minima.hf.final, minima.stability, runs["hfb"], branch, start, explore)
+        minima.stability = pairing_stability(
+            minima.hf.final, minima.levels, starts.ladder(space), runs["hfb"].slack
+        )
+        paired, minima.unpaired_stability = lowest_hfb(
+            minima.hf.final, minima.stability, runs["hfb"], branch, start, explore
+        )
         if paired is None or paired.final.pairing_norm > _NO_PAIRING or runs["hf"].exhausted:
             break
         # Pairing bridged a barrier and then died out, in a lower HF state.
         hf = lowest_hf(space, runs["hf"], branch, paired.final.state, True)
-        if hf.final.energy > minima.hf.final.energy - hf.final.noise:
-            paired = None
+        if hf.status == "collapsed" or hf.final.energy > minima.hf.final.energy - hf.final.noise:
+            paired, minima.unpaired_stability = None, minima.stability
             break
         minima.hf, minima.levels, start = hf, Levels.of(hf.final), None
     minima.hfb = paired or minima.hf
@@ -106,6 +125,18 @@ def _pair_automatically(
         minima.hfb = replace(minima.hfb, status="max_iterations")
     elif paired is None and not minima.stability.converged:
         minima.hfb = replace(minima.hfb, status="stalled")
+
+
+def _pair_without_hf(
+    minima: Minima, branch: str, runs: dict[str, Run], start: Array | None, explore: bool
+) -> None:
+    """The lowest levels of the paired state's field stand in for the HF state that is lacking."""
+    space = minima.hf.final.space
+    if paired := paired_survivor(space, runs["hfb"], branch, start):
+        stand_in = Iterate.at(space, space.filling.fill(paired.field.real)[0])
+        stand_in.field, stand_in.internal_energy = paired.field.real, paired.energy + paired.scale
+        minima.hf, minima.levels = replace(minima.hf, final=stand_in), Levels.of(stand_in)
+        _pair_automatically(minima, branch, runs, paired.state, explore)
 
 
 def _pair_as_published(minima: Minima, settings: Settings, run: Run, start: Array | None) -> None:

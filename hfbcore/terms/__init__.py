@@ -3,11 +3,27 @@
 Listing a term here puts it into every solver, and gives it its columns in the record.
 """
 
+from hfbcore.terms.center_of_mass import CenterOfMass, CenterOfMassExchange, CenterOfMassPairing
 from hfbcore.terms.contract import Term
+from hfbcore.terms.coulomb import CoulombDirect, CoulombExchange, CoulombPairing, SlaterExchange
+from hfbcore.terms.density_dependent import DensityDependent
 from hfbcore.terms.direct import Direct
 from hfbcore.terms.exchange import Exchange
 from hfbcore.terms.external import External
 from hfbcore.terms.kinetic import Kinetic
 from hfbcore.terms.pairing import Pairing
+from hfbcore.terms.spin_orbit import SpinOrbit
 
-TERMS: tuple[type[Term], ...] = (Kinetic, External, Direct, Exchange, Pairing)
+PLAIN_TERMS: tuple[type[Term], ...] = (Kinetic, External, Direct, Exchange, Pairing)
+NUCLEAR_TERMS: tuple[type[Term], ...] = (
+    DensityDependent,
+    SpinOrbit,
+    CoulombDirect,
+    CoulombExchange,
+    SlaterExchange,
+    CoulombPairing,
+    CenterOfMass,
+    CenterOfMassExchange,
+    CenterOfMassPairing,
+)
+TERMS = PLAIN_TERMS + NUCLEAR_TERMS

@@ -14,13 +14,23 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from hfbcore.model.potential import Model, Potential
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.model.model import Model
+from hfbcore.model.nucleons import Nucleons
+from hfbcore.model.potential import Potential
 from hfbcore.model.shapes import Coulomb
 
 if TYPE_CHECKING:  # the list of columns imports the terms, and need not wait for SciPy
     from hfbcore.discrete.fields import Density, Field
     from hfbcore.discrete.grid import Kernel
     from hfbcore.discrete.operators import Operators
+
+Channel = tuple[int, int, bool]
+Forces = dict[Channel, Potential]
+_LEAST_DENSITY = 1e-18  # of the highest
+_NO_NUCLEONS = Nucleons((0.0, 0.0), ())
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +42,11 @@ class Term(ABC):
     model: Model
     operators: Operators
     dilated: bool = False  # see `scaling`
+
+    @property
+    def nucleons(self) -> Nucleons:
+        """Without any, all their strengths are 0."""
+        return self.model.nucleons or _NO_NUCLEONS
 
     @property
     @abstractmethod
@@ -52,7 +67,7 @@ class OneBody(Term):
 
     @abstractmethod
     def matrix(self, sector: int) -> Any:
-        """The field in the finite-element basis, dense or sparse."""
+        """The field in the finite-element basis, dense or sparse. It may depend on l alone."""
 
 
 class Interacting(Term):
@@ -81,24 +96,75 @@ class Quadratic(Interacting):
 
 
 class PairForce(Quadratic):
-    """One of the ways in which the interaction W enters the energy."""
+    """One of the ways in which a force between two particles enters the energy."""
 
     @property
     @abstractmethod
     def weight(self) -> float: ...
 
-    @property
-    def potential(self) -> Potential:
-        return self.model.interaction
+    @abstractmethod
+    def forces(self) -> Forces:
+        """By the species that feels it, the one that causes it, and whether it acts on spin."""
 
     @property
     def present(self) -> bool:
-        return bool(self.weight and self.potential.terms)
+        return bool(self.weight and self._acting)
 
     @property
     def scaling(self) -> float | None:
-        return -1 if all(isinstance(shape, Coulomb) for _, shape in self.potential.terms) else None
+        shapes = (shape for force in self._acting.values() for _, shape in force.terms)
+        return -1 if all(isinstance(shape, Coulomb) for shape in shapes) else None
 
     @cached_property
-    def kernel(self) -> Kernel:
-        return self.operators.kernel(self.potential, self.dilated)
+    def _acting(self) -> Forces:
+        return {channel: force for channel, force in self.forces().items() if force.terms}
+
+
+class NonLocal(PairForce):
+    """The density matrix times the force."""
+
+    def add_field(self, density: Density, field: Field) -> None:
+        for channel, kernel in self._kernels.items():
+            field.add_exchange(self.weight, kernel, *channel)
+
+    @cached_property
+    def _kernels(self) -> dict[Channel, Kernel]:
+        return {
+            key: self.operators.kernel(force, self.dilated) for key, force in self._acting.items()
+        }
+
+
+class Local(Interacting):
+    """The integral of a function of the two species' densities, as [species, node]."""
+
+    @abstractmethod
+    def energy_density(self, rho: Array) -> Array: ...
+
+    @abstractmethod
+    def potentials(self, rho: Array) -> Array:
+        """Its derivatives by each density."""
+
+    @abstractmethod
+    def change_of_potentials(self, rho: Array, change: Array) -> Array: ...
+
+    def energy(self, density: Density) -> float:
+        return float(4 * np.pi * self._weights @ self.energy_density(_positive(density)))
+
+    def add_field(self, density: Density, field: Field) -> None:
+        self._add(self.potentials(_positive(density)), field)
+
+    def add_response(self, density: Density, change: Density, field: Field) -> None:
+        self._add(self.change_of_potentials(_positive(density), change.by_species), field)
+
+    def _add(self, potentials: Array, field: Field) -> None:
+        field.add_potential((self._weights * potentials)[self.operators.sectors.species])
+
+    @cached_property
+    def _weights(self) -> Array:
+        r, weights = self.operators.basis.quadrature
+        return weights * r**2
+
+
+def _positive(density: Density) -> Array:
+    """Powers of the density are singular where it vanishes, and there it is only rounding."""
+    return np.maximum(density.by_species, _LEAST_DENSITY * density.by_species.max())

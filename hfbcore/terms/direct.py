@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from hfbcore.arrays import Array
-from hfbcore.terms.contract import PairForce
+from hfbcore.terms.contract import Channel, Forces, PairForce
 
 if TYPE_CHECKING:
     from hfbcore.discrete.fields import Density, Field
+    from hfbcore.discrete.grid import Kernel
 
 
 class Direct(PairForce):
@@ -18,13 +22,27 @@ class Direct(PairForce):
     def weight(self) -> float:
         return self.model.direct_weight
 
+    def forces(self) -> Forces:
+        species = self.model.numbers
+        return {(q, p, False): self.model.direct(q == p) for q in species for p in species}
+
     def energy(self, density: Density) -> float:
-        total = density.grid.sectors.d @ density.at_nodes
-        return float(total @ self.potential_at_nodes(density))
+        potential = self.potential_at_nodes(density)
+        return float(density.grid.sectors.d @ np.vecdot(density.at_nodes, potential))
 
     def add_field(self, density: Density, field: Field) -> None:
         field.add_potential(self.potential_at_nodes(density))
 
     def potential_at_nodes(self, density: Density) -> Array:
-        total = density.grid.sectors.d @ density.at_nodes
-        return self.weight * density.grid.kernel(self.kernel).potential(total)
+        """As [sector, node]."""
+        sectors, result = density.grid.sectors, np.zeros(density.at_nodes.shape)
+        for (to, source, _), kernel in self._kernels.items():
+            own = sectors.members[source]
+            total = self.weight * sectors.d[own] @ density.at_nodes[own]
+            result[sectors.members[to]] += density.grid.kernel(kernel).potential(total)
+        return result
+
+    @cached_property
+    def _kernels(self) -> dict[Channel, Kernel]:
+        kernel = self.operators.kernel
+        return {key: kernel(force, self.dilated, True) for key, force in self._acting.items()}

@@ -1,21 +1,18 @@
 """The exchange energy: w_x sum d d' tr G K(G')."""
 
-from __future__ import annotations
+from itertools import product
 
-from typing import TYPE_CHECKING
-
-from hfbcore.terms.contract import PairForce
-
-if TYPE_CHECKING:
-    from hfbcore.discrete.fields import Density, Field
+from hfbcore.terms.contract import Forces, NonLocal
 
 
-class Exchange(PairForce):
+class Exchange(NonLocal):
     name, description = "exchange", "exchange term"
 
     @property
     def weight(self) -> float:
         return self.model.exchange_weight
 
-    def add_field(self, density: Density, field: Field) -> None:
-        field.add_exchange(self.weight, self.kernel)
+    def forces(self) -> Forces:
+        model = self.model
+        channels = product(model.numbers, model.numbers, model.spins)
+        return {(q, p, spin): model.exchange(q == p, spin) for q, p, spin in channels}

@@ -1,16 +1,9 @@
-"""The pairing energy: w_p sum d d' tr A K(A')."""
+"""The pairing energy: w_p sum d d' tr A K(A'), within each species."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from hfbcore.terms.contract import PairForce
-
-if TYPE_CHECKING:
-    from hfbcore.discrete.fields import Density, Field
+from hfbcore.terms.contract import Forces, NonLocal
 
 
-class Pairing(PairForce):
+class Pairing(NonLocal):
     name, description = "pairing", "pairing term"
     reads = "A"
 
@@ -18,5 +11,6 @@ class Pairing(PairForce):
     def weight(self) -> float:
         return self.model.pairing_weight
 
-    def add_field(self, density: Density, field: Field) -> None:
-        field.add_exchange(self.weight, self.kernel)
+    def forces(self) -> Forces:
+        model = self.model
+        return {(q, q, spin): model.pairing(spin) for q in model.numbers for spin in model.spins}

@@ -3,9 +3,10 @@
 import json
 from typing import Any, Literal, get_args, get_origin
 
-from hfbcore.point.columns import COLUMNS
+from hfbcore.point.columns import COLUMNS, FIRST_COLUMNS, NUCLEAR_COLUMNS, SPECIES_COLUMNS
 from hfbcore.point.forces import NAMED_FORMULAS
 from hfbcore.point.keys import FIELDS
+from hfbcore.point.nuclear_forces import NUCLEAR_FORCES
 from hfbsweep import paths
 from hfbsweep.running.rows import VERSION_COLUMN
 from hfbsweep.studies.layout import PLOT_KEYS
@@ -38,7 +39,7 @@ def schema() -> dict[str, Any]:
         "potential": _one_or_list(
             {
                 "anyOf": [
-                    {"enum": list(NAMED_FORMULAS)},
+                    {"enum": [*NAMED_FORMULAS, *NUCLEAR_FORCES]},
                     _SCALAR,
                     _mapping({"table": {"type": "string"}}, "table"),
                 ]
@@ -127,7 +128,18 @@ def page() -> str:
                 "Columns",
                 "A record holds the parameters, then these. "
                 "What does not apply is empty (`null` in JSON).",
-                COLUMNS | extra,
+                FIRST_COLUMNS | extra,
+            ),
+            _table(
+                "Columns of nuclei",
+                "With protons and neutrons there are also these.",
+                NUCLEAR_COLUMNS,
+            ),
+            _table(
+                "Columns of each species",
+                "Each name takes `_n` or `_p`, as in `hfb_mu_n`. "
+                "A table leaves out the columns that its nuclei cannot fill.",
+                SPECIES_COLUMNS,
             ),
         ]
     )

@@ -33,6 +33,12 @@ _HEADLINE = [
     "hf_gap",
     "hfb_mu",
     "hf_filling",
+    "hfb_mu_n",
+    "hfb_mu_p",
+    "hfb_mean_gap_n",
+    "hfb_mean_gap_p",
+    "hfb_charge_radius",
+    "hfb_neutron_skin",
 ]
 
 
@@ -50,7 +56,13 @@ def write_study_page(study: dict[str, Any]) -> None:
             style.save(
                 draw(plot, study) if plot.y else draw_point(plot.name, study), folder / plot.name
             )
-    wanted = [*study["axes"], *_HEADLINE, *study["columns"], *(y for plot in plots for y in plot.y)]
+    wanted = [
+        *study["axes"],
+        "nucleus",
+        *_HEADLINE,
+        *study["columns"],
+        *(y for plot in plots for y in plot.y),
+    ]
     wanted += [key for row in rows for key in (row["chosen"] or "").split() if key != "mesh"]
     wanted += [VERSION_COLUMN] * any(row[VERSION_COLUMN] not in (VERSION, None) for row in rows)
     fixed = {

@@ -32,10 +32,14 @@ def estimate_cost(point: "Point") -> Cost:
         seconds = 2.0 if pairs else 1.0
         if pairs and point.l_max is None:  # the fewer the particles, the more pairing's tail counts
             seconds = 8 * max(1.0, 12 / point.particles) ** 2
+        if point.has_nucleons:
+            seconds = (1 + point.particles / 25) * (1 if pairs else 0.3)
         return Cost(min(400.0, digits * seconds), 2.0, 1)
     elements, order, l_max = point.n_b or point.elements or 1, point.order or 1, point.l_max or 0
     size = elements * order
     seconds = (l_max + 1) * (0.012 + 4e-6 * size**2 + 1e-9 * size**3) * (1 if pairs else 0.4)
+    if point.has_nucleons:
+        seconds *= 10
     if point.algorithm != "auto":
         seconds *= 15
     return Cost(

@@ -8,16 +8,23 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.results.result import Result, Solution
 
-_SPARE_LEVELS = 6
+_SPARE_LEVELS, _HELD = 6, 0.01
+_REACH, _NUCLEAR_REACH = 3.5, 2.6  # times the rms radius
 
 
 def details_of(result: Result) -> dict[str, Any]:
+    radius = max(result.hf_rms_radius or 0, result.hfb_rms_radius or 0)
+    if not radius:  # it collapsed
+        return {}
+    species = [each for each in "np" if any(s.species == each for s in result.state.sectors)]
     r = np.linspace(0, 1, 81) ** 1.5 * min(
-        result.r_max, 3.5 * max(result.hf_rms_radius, result.hfb_rms_radius or 0)
+        result.r_max, (_NUCLEAR_REACH if species else _REACH) * radius
     )
     details: dict[str, Any] = {"r": _short(r)}
     for theory, solution in (("hf", result.hf), ("hfb", result.hfb)):
-        if solution is not None:
+        if species and solution and result.record[f"{theory}_energy"] is not None:
+            details[theory] = {each: _of_species(solution, each, r) for each in species}
+        elif solution and not species:
             details[theory] = _levels(solution, theory == "hf") | {
                 "density": _short(solution.state.density(r)),
                 "pair_density": _short(solution.state.pair_density(r)),
@@ -31,6 +38,21 @@ def details_of(result: Result) -> dict[str, Any]:
                 "partner": solution.partner and _levels(solution.partner, theory == "hf"),
             }
     return details
+
+
+def _of_species(solution: Solution, species: str, r: Array) -> dict[str, Any]:
+    levels = [level for level in solution.canonical_levels if level.species == species]
+    held = [
+        index for index, level in enumerate(levels) if level.occupation > _HELD * level.capacity
+    ]
+    return {
+        "density": _short(solution.state.density(r, species)),
+        "pair_density": _short(solution.state.pair_density(r, species)),
+        "levels": [
+            [level.name, *_short(np.array(level[2:]))]
+            for level in levels[: max(held, default=0) + 3]
+        ],
+    }
 
 
 def _levels(solution: Solution, with_energies: bool) -> dict[str, Any]:

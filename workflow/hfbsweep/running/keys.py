@@ -35,6 +35,9 @@ def point_key(point: Point) -> Key:
     if point.filling:
         settings["filling"] = sorted(read_filling(point.filling).items())
     terms = {name: _terms(getattr(point.model, name)) for name in POTENTIALS}
+    if point.has_nucleons:
+        terms["interaction"] = list(map(_terms, point.model.forces))
+        settings.pop("nucleus", None)
     content = settings | {name: each for name, each in terms.items() if each}
     known_in_1_0 = settings.keys() <= set(_SETTINGS_1_0) and not any(
         isinstance(getattr(point, name), dict) for name in POTENTIALS

@@ -3,10 +3,12 @@
 from typing import Any
 
 from hfbcore.point.columns import COLUMNS
+from hfbcore.point.keys import IMPLIED_KEYS
 from hfbsweep.studies.derived import with_columns
 
 Row = dict[str, Any]
 VERSION_COLUMN = "hfbcore_version"
+_NORMS = ("pairing_norm", "pairing_norm_n", "pairing_norm_p")
 _CHOSEN = ("elements", "order", "r_max", "l_max", "mesh")
 
 
@@ -19,6 +21,8 @@ def make_row(
         for key, value in values.items()
     }
     row |= {key: value for key, value in place.items() if value not in ("auto", "none")}
+    if "particles" not in values:
+        row |= {key: record.get(key) for key in IMPLIED_KEYS if key not in row}
     results = (key for key in COLUMNS if key in record and key not in values)
     row |= {key: record[key] for key in (*chosen, *results)} | {"chosen": " ".join(chosen) or None}
     return with_columns(row, columns)
@@ -27,7 +31,5 @@ def make_row(
 def is_trusted(row: Row, column: str = "") -> bool:
     """Whether the solves behind a column, or behind the whole row, converged."""
     own = column.startswith(("hf_", "hfb_")) and column in COLUMNS
-    theories = (
-        [column.split("_")[0]] if own else ["hfb"] if column == "pairing_norm" else ["hf", "hfb"]
-    )
+    theories = [column.split("_")[0]] if own else ["hfb"] if column in _NORMS else ["hf", "hfb"]
     return all(row[f"{theory}_status"] in ("converged", None) for theory in theories)

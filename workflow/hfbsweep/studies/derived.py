@@ -6,11 +6,11 @@ from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.model import formula
-from hfbcore.point.columns import FIRST_COLUMNS
+from hfbcore.point.columns import COLUMNS
 
 
 def check_theory(column: str, pairs: bool, place: str) -> None:
-    if not pairs and column in FIRST_COLUMNS and column.startswith(("hfb_", "pairing_")):
+    if not pairs and column in COLUMNS and column.startswith(("hfb_", "pairing_")):
         raise InputError(f"{place}: {column} needs theory hfb")
 
 

@@ -13,6 +13,8 @@ from hfbcore.point.checks import make_point
 from hfbcore.point.columns import COLUMNS, TEXT_COLUMNS
 from hfbcore.point.keys import BASIS_KEYS, KEYS
 from hfbcore.point.names import RESERVED
+from hfbcore.point.nuclear_forces import nuclear_force
+from hfbcore.point.nucleus import NUMBER_KEYS
 from hfbcore.point.parameters import formula_names
 from hfbcore.point.values import locate_tables
 from hfbsweep.running.cost import Cost, estimate_cost
@@ -111,7 +113,10 @@ class Draft:
             for text in grid.as_list(mapping.get(key))
             if isinstance(text, str)
         }
-        return {name for key, text in formulas for name in formula_names({key: text})}
+        names = {name for key, text in formulas for name in formula_names({key: text})}
+        return names.union(
+            *(force.parameters for _, text in formulas if (force := nuclear_force(text)))
+        )
 
     def expand(self) -> Study:
         swept = {
@@ -164,6 +169,8 @@ class Draft:
     def _entry(self, given: dict[str, Any], axes: list[str], parameters: set[str]) -> Entry:
         # A key that serves only some of the study's formulas or bases is idle in the others.
         idle = {"label"} | (parameters - set(formula_names(given)))
+        if "particles" not in given:
+            idle -= {*NUMBER_KEYS}
         if "basis" in axes and "basis" in given:
             others = [
                 keys for basis, keys in BASIS_KEYS.items() if basis != str(given["basis"]).lower()
@@ -171,7 +178,7 @@ class Draft:
             idle.update(set().union(*others) - parameters)
         active = {key: value for key, value in given.items() if key not in idle}
         point = make_point(locate_tables(active, self.folder))
-        values = point.flat()
+        values = point.given()
         place = {
             key: _shown(key, given.get(key), values) for key in {*axes, "label"} & {*axes, *given}
         }
@@ -180,7 +187,7 @@ class Draft:
             values,
             dict(sorted(place.items())),
             estimate_cost(point),
-            point.columns,
+            point.filled_columns,
         )
 
 

@@ -19,6 +19,9 @@ TEXT_KEYS = (
     "algorithm",
     "branch",
     "mesh",
+    "nucleus",
+    "coulomb_exchange",
+    "center_of_mass",
     "label",
 )
 TABLE_KEYS = (*KEYS, "label")

@@ -1,0 +1,91 @@
+"""A nucleus as a user names it, and the keys that follow from it."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from functools import cache
+from typing import Any
+
+from hfbcore.errors import InputError, quoted
+from hfbcore.io.text import plain
+from hfbcore.point.nuclear_forces import nuclear_force
+from hfbcore.point.values import as_number
+
+NUMBER_KEYS = ("protons", "neutrons", "nucleus")
+_PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
+_NAME = re.compile(r"\^?(\d{1,4})[- ]?([a-z]+)|([a-z]+)[- ]?(\d{1,4})")
+
+
+def has_nucleons(given: Mapping[str, Any], parameters: Collection[str]) -> bool:
+    """Beside `particles`, a formula's parameter may have the name of one of these keys."""
+    named = {key for key in NUMBER_KEYS if key in given}
+    return bool(named.difference(parameters) if "particles" in given else named)
+
+
+def with_nucleons(given: dict[str, Any]) -> dict[str, Any]:
+    """With both numbers and all that follows from them, and with a named force's defaults."""
+    numbers = {key: _count(key, given[key]) for key in NUMBER_KEYS[:2] if key in given}
+    if "nucleus" in given:
+        named = read_nucleus(given["nucleus"])
+        for key in (key for key in numbers if numbers[key] != named[key]):
+            raise InputError(
+                f"{key} is {numbers[key]:g}, but the nucleus has {named[key]:g}; remove one of them"
+            )
+        numbers = named
+    protons, neutrons = (numbers.get(key, 0.0) for key in NUMBER_KEYS[:2])
+    if not protons + neutrons:
+        raise InputError(
+            "there are neither protons nor neutrons; give one of them a number above 0"
+        )
+    if "particles" in given and not math.isclose(
+        _count("particles", given["particles"]), protons + neutrons
+    ):
+        raise InputError("protons and neutrons, or nucleus, stand in place of particles; remove it")
+    force = nuclear_force(given.get("interaction"))
+    if str(given.get("interaction")).strip().lower() == "nuclear":
+        given = {"kappa": 0.0} | given  # `coulomb` is the repulsion of the protons alone
+    counts = {"particles": protons + neutrons, "protons": protons, "neutrons": neutrons}
+    return (force.keys if force else {}) | given | counts | {"nucleus": name_of(protons, neutrons)}
+
+
+def read_nucleus(value: Any) -> dict[str, float]:
+    match = _NAME.fullmatch(plain(str(value).translate(_PLAIN_DIGITS)).strip().lower())
+    if not match:
+        raise InputError(
+            f"nucleus should be a mass number and an element, as in 120Sn, not {quoted(value)}"
+        )
+    mass, word = int(match[1] or match[4]), match[2] or match[3]
+    protons = next((z for z, names in _elements().items() if word in map(str.lower, names)), None)
+    if protons is None:
+        raise InputError(
+            f"nucleus: there is no element {quoted(word)}; or give protons and neutrons"
+        )
+    if mass < protons:
+        raise InputError(
+            f"nucleus: {_elements()[protons][0]} has {protons} protons, more than the mass number "
+            f"{mass}, which counts protons and neutrons"
+        )
+    return {"protons": float(protons), "neutrons": float(mass - protons)}
+
+
+def name_of(protons: float, neutrons: float) -> str | None:
+    if not (protons and protons.is_integer() and neutrons.is_integer()):
+        return None
+    names = _elements().get(int(protons))
+    return f"{int(protons + neutrons)}{names[0]}" if names else None
+
+
+def _count(key: str, value: Any) -> float:
+    try:
+        if (number := as_number(value)) < 0:
+            raise ValueError("should be 0 or more")
+    except ValueError as error:
+        raise InputError(f"{key} {error}, not {quoted(value)}") from None
+    return number
+
+
+@cache
+def _elements() -> dict[int, tuple[str, str]]:
+    import periodictable  # late: points with `particles` need not wait for it
+
+    return {each.number: (each.symbol, each.name) for each in periodictable.elements if each.number}

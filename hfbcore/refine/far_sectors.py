@@ -1,0 +1,143 @@
+"""The pairs above l_max to second order, for nucleons with a smooth force.
+
+Their energy does not follow a power of l: it dips and rises as the force's ranges take turns. So
+it is summed, sector by sector, in the field of the state that has been solved.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hfbcore.arrays import Array, transposed
+from hfbcore.discrete.basis import Basis
+from hfbcore.discrete.matrices import sector_dot
+from hfbcore.point import limits
+from hfbcore.refine.angular import GAIN_OF_INSTABILITY, STEP, AngularTail, unseen_share
+from hfbcore.refine.trials import Setting, Trials
+from hfbcore.results.state import project
+from hfbcore.scf.space import Space
+
+# The l at which a Gaussian's pairs have died out, in rms radius / range: at 1e-5, and per digit.
+_REACH, _REACH_PER_DIGIT = 5.5, 0.6
+_LEAST_SECTORS, _FURTHEST = 8, 90  # above l_max, and in all
+_SLOWEST_POWER = 3  # of l, with which the sectors beyond the reach may fall: that of a 1/r force
+_LEAST_SHARE, _MEASURED_MARGIN = 0.025, 1.5  # by which second order is off
+_CURVATURE_MARGIN = 2  # times its shift
+_USUAL_SHARE = 0.1  # to plan a first step with
+_MOST_STEP = 16  # of l_max, since the estimate improves on the way
+
+
+class _Sums(NamedTuple):
+    """Of one species. Without pairing they are those of its softest mode, at unit norm."""
+
+    above: Array  # the gain from the sectors above each l_max, from the present one on
+    beyond: float  # a bound on that of the sectors past the reach
+    norm: float  # of the pairing
+    curvature: float
+
+
+class FarSectors(AngularTail):
+    def __init__(self, trials: Trials) -> None:
+        super().__init__(trials)
+        self._done: dict[Setting, list[_Sums]] = {}
+
+    def energy(self, setting: Setting) -> float:
+        if not self.trials.solve(setting).paired:
+            return 0.0
+        return -sum(sums.above[0] for sums in self._sums(setting) if sums.norm)
+
+    def error(self, setting: Setting) -> float:
+        return float(self._errors(setting, self._measured_share(setting, 1.0))[0])
+
+    def needed_l_max(self, setting: Setting, budget: float) -> int:
+        if self.error(setting) <= budget:
+            return setting.l_max
+        errors = self._errors(setting, self._measured_share(setting, _USUAL_SHARE))
+        step = np.argmax(errors <= max(budget, 2 * errors[-1]))
+        return min(setting.l_max + int(np.clip(step, STEP, _MOST_STEP)), limits.MAX_L)
+
+    def _measured_share(self, setting: Setting, unknown: float) -> float:
+        """How far second order was off on the last step in l_max, on whichever mesh."""
+        paired = [each for each in self._done if self.trials.solve(each).paired]
+        steps = [
+            (a, b)
+            for a in paired
+            for b in paired
+            if a[:2] == b[:2] and a.l_max < b.l_max <= setting.l_max
+        ]
+        if not steps:
+            return unknown
+        ends = max(reversed(steps), key=lambda step: (step[1].l_max, step[0].l_max))
+        low, high = (self.trials.solve(each).found["hfb"] for each in ends)
+        foreseen = self.energy(ends[1]) - self.energy(ends[0])
+        miss = abs(low.energy - high.energy - foreseen)
+        return _MEASURED_MARGIN * miss / max(foreseen, miss, high.rounding)
+
+    def _errors(self, setting: Setting, measured: float) -> Array:
+        """For this l_max, and as foreseen for each higher one."""
+        found = self.trials.solve(setting).found["hfb"]
+        scale, errors = found.kinetic / self.trials.point.model.particles, []
+        for above, beyond, norm, curvature in self._sums(setting):
+            if norm:
+                # The tail shifts the curvature, and the low sectors answer by pairing more.
+                answer = above / norm**2 / max(abs(curvature), np.finfo(float).eps * scale)
+                errors.append(above * np.maximum(_LEAST_SHARE + answer, measured) + beyond)
+            else:
+                seen = above[0] - above
+                shift = seen + _CURVATURE_MARGIN * (above + beyond)
+                gain = GAIN_OF_INSTABILITY * np.maximum(shift - curvature, 0) ** 2 / scale
+                errors.append(gain * (seen <= max(curvature, 0)))  # past that, it will have paired
+        return np.sum(errors, axis=0)
+
+    def _sums(self, setting: Setting) -> list[_Sums]:
+        if setting not in self._done:
+            self._done[setting] = self._second_order(setting)
+        return self._done[setting]
+
+    def _second_order(self, setting: Setting) -> list[_Sums]:
+        point, trial = self.trials.point, self.trials.solve(setting)
+        seeds, radius, model = trial.seeds, trial.found["hfb"].radius, point.model
+        forces = [model.pairing(spin) for spin in model.spins]
+        digits = max(-np.log10(point.accuracy or 1) - 5, 0)
+        needed = (
+            (_REACH + _REACH_PER_DIGIT * digits) * radius / min(f.shortest_length for f in forces)
+        )
+        reach = max(int(min(needed, _FURTHEST)), setting.l_max + _LEAST_SECTORS)
+        basis = Basis(np.array(setting.edges), setting.order)
+        space = Space.assemble(model, basis, point.sectors(reach), radius)
+        sectors, high = space.sectors, np.flatnonzero(space.sectors.l > setting.l_max)
+        field = space.evaluate(project(seeds.state, space))[1][high]
+
+        energies, orbitals = np.linalg.eigh(field.real, UPLO="U")
+        costs = np.abs(energies - seeds.mu[sectors.group[high], None])
+        source = transposed(orbitals) @ field.imag @ orbitals
+        among_levels = -source / (costs[:, :, None] + costs[:, None])
+        gains = -sectors.d[high] * sector_dot(source, among_levels)
+        pairs = np.zeros(space.core.shape)
+        pairs[high] = orbitals @ among_levels @ transposed(orbitals)
+        mutual = sectors.d[high] * sector_dot(space.pairing_field(pairs, high)[high], pairs[high])
+
+        unseen = unseen_share(model, radius, reach)
+        result = []
+        for group, (norm, curvature) in enumerate(zip(seeds.norms, seeds.curvatures, strict=True)):
+            own = sectors.group[high] == group
+            by_l = np.bincount(sectors.l[high][own] - setting.l_max - 1, gains[own])
+            # The best amplitude for these pairs, with the force among themselves.
+            by_l *= by_l.sum() / max(
+                by_l.sum() + mutual[own].sum(), by_l.sum() / 2, np.finfo(float).tiny
+            )
+            beyond = _beyond(by_l, reach, needed < _FURTHEST) + (unseen - 1) * by_l.sum()
+            above = np.r_[np.cumsum(by_l[::-1])[::-1], 0]
+            result.append(_Sums(above, float(beyond), norm, curvature))
+        return result
+
+
+def _beyond(by_l: Array, reach: int, past_all_ranges: bool) -> float:
+    """Twice what the last sectors' fall would give, but for a power law where they may yet rise."""
+    before, last = by_l[-2 * STEP :].reshape(2, STEP).sum(axis=1)
+    slowest = (before + last) / (2 * STEP) * reach / _SLOWEST_POWER
+    return (
+        min(slowest, 2 * last**2 / (before - last))
+        if past_all_ranges and last < before
+        else slowest
+    )

@@ -1,0 +1,115 @@
+"""What a nucleus has beyond the usual columns and warnings."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.discrete.matrices import sector_dot, shifted
+from hfbcore.model.nucleons import LETTERS, NEUTRON, PROTON
+from hfbcore.point.keys import Point
+from hfbcore.results.observables import particle_variance, rms_radius
+from hfbcore.results.shells import named_sectors
+from hfbcore.results.state import State
+from hfbcore.scf.iterate import Iterate
+from hfbcore.scf.theories import Minima
+
+MAGIC_NUMBERS = (2, 8, 20, 28, 50, 82, 126, 184)
+# Mean square charge radii in fm^2, and the Darwin-Foldy term 3 / 4m^2.
+_PROTON_SIZE, _NEUTRON_SIZE, _DARWIN_FOLDY = 0.8409**2, -0.1155, 0.033
+_OCCUPIED = 1e-7  # particles
+
+
+def nuclear_columns(point: Point, minima: Minima, theory: str, state: State) -> dict[str, Any]:
+    at = minima.outcomes[theory].final
+    values: dict[str, Any] = {}
+    for group, (species, members) in enumerate(at.space.sectors.members.items()):
+        own = {
+            f"{theory}_particles": at.populations[members].sum(),
+            f"{theory}_particle_variance": particle_variance(at, members),
+            f"{theory}_rms_radius": rms_radius(state, LETTERS[species]),
+        }
+        own |= _shells(minima, members) if theory == "hf" else _pairs(minima, group, members)
+        values |= {f"{name}_{LETTERS[species]}": value for name, value in own.items()}
+    if theory == "hfb":
+        values["hfb_gap"] = min(values.get(f"hfb_gap_{letter}", np.inf) for letter in LETTERS)
+    neutrons, protons = (values.get(f"{theory}_rms_radius_{letter}") for letter in LETTERS)
+    if neutrons and protons:
+        values[f"{theory}_neutron_skin"] = neutrons - protons
+    if protons and point.protons and point.in_nuclear_units:
+        sizes = _PROTON_SIZE + (point.neutrons or 0) / point.protons * _NEUTRON_SIZE + _DARWIN_FOLDY
+        values[f"{theory}_charge_radius"] = (
+            (protons**2 + sizes) ** 0.5 if protons**2 > -sizes else None
+        )
+    return values
+
+
+def _shells(minima: Minima, members: slice) -> dict[str, Any]:
+    at, levels = minima.hf.final, minima.levels.of_group(members)
+    sectors = zip(named_sectors(at.space.sectors)[members], at.populations[members], strict=True)
+    filling = " ".join(f"{sector.name}:{held:.6g}" for sector, held in sectors if held > _OCCUPIED)
+    return {"hf_homo": levels.homo, "hf_gap": levels.gap, "hf_filling": filling}
+
+
+def _pairs(minima: Minima, group: int, members: slice) -> dict[str, Any]:
+    assert minima.hfb and minima.stability
+    at, mu = minima.hfb.final, minima.mu("hfb")[members]
+    sectors, state, field = at.space.sectors, at.state[members], at.field[members]
+
+    def trace(left: Array, right: Array) -> float:
+        return float(sectors.d[members] @ sector_dot(left, right))
+
+    return {
+        "hfb_mu": mu[0],
+        "hfb_gap": np.linalg.svdvals(shifted(field, -mu)).min(),
+        "hfb_mean_gap": 2 * abs(trace(field.imag, state.real)) / sectors.particles[group],
+        "hfb_pairing_energy": trace(field.imag, state.imag),
+        "pairing_norm": trace(state.imag, state.imag) ** 0.5,
+        "pairing_stability": minima.stability.bounds[group],
+        "pairing_curvature": minima.stability.curvatures[group],
+    }
+
+
+def nuclear_warnings(point: Point, minima: Minima, status: str) -> Iterator[str]:
+    theory, outcome = list(minima.outcomes.items())[-1]
+    numbers = point.model.numbers.values()
+    if any(number % 2 for number in numbers):
+        yield (
+            "a number of nucleons that is not even is only a mean: no level is blocked, so an odd "
+            "nucleus lacks the cost of its broken pair; compare with its even neighbours"
+        )
+    if len(numbers) == 2 and _both_shells_open(point, minima, outcome.final):
+        yield (
+            "with both shells open the nucleus is probably deformed, so the spherical energy is an "
+            "upper bound; an axial code would tell by how much"
+        )
+    if status == "converged" and not point.model.external.terms:
+        levels = minima.last_levels(theory)
+        if levels.get(PROTON, 0) > 0 < point.coulomb:
+            yield (
+                "the last protons have a positive energy and only the Coulomb barrier holds them, "
+                "so this is a proton emitter, not a bound state; its lifetime is not computed"
+            )
+        if levels.get(NEUTRON, 0) > 0:
+            yield (
+                "the last neutrons have a positive energy, so only the box holds them and the "
+                "result depends on it; leave r_max out to see whether the nucleus is bound"
+            )
+    if point.model.external.terms and point.center_of_mass != "none":
+        yield (
+            "external holds the centre of mass in place, and center_of_mass takes its motion off "
+            "as well; for a neutron drop set center_of_mass to none"
+        )
+    if point.neutrons and str(point.interaction).lower() == "nuclear" and point.parameters["kappa"]:
+        yield "kappa/r acts between neutrons too; for protons alone, give coulomb in its place"
+
+
+def _both_shells_open(point: Point, minima: Minima, at: Iterate) -> bool:
+    """For a real nucleus by the magic numbers, since a closed subshell seldom keeps it round."""
+    if point.in_nuclear_units and not point.model.external.terms:
+        return not any(number in MAGIC_NUMBERS for number in point.model.numbers.values())
+    return all(
+        minima.levels.of_group(members).gap == 0 or at.state[members].imag.any()
+        for members in at.space.sectors.groups
+    )

@@ -1,0 +1,58 @@
+"""Sectors and levels by name, as in 1h11/2."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.discrete.sectors import Sectors
+from hfbcore.model.nucleons import LETTERS
+
+_ORBITAL_LETTERS = "spdfghijklmnoqrtuvwxyz"  # nuclear physics keeps the j
+_LEAST_SHARE = 1e-5  # below it, canonical orbitals are too alike in occupation to tell apart
+
+
+class Sector(NamedTuple):
+    species: str | None  # n or p
+    l: int
+    j: float | None  # None where both are one sector
+
+    @property
+    def name(self) -> str:
+        letter = _ORBITAL_LETTERS[self.l] if self.l < len(_ORBITAL_LETTERS) else f"(l={self.l})"
+        return letter + (f"{2 * self.j:g}/2" if self.j else "")
+
+
+class CanonicalLevel(NamedTuple):
+    species: str | None
+    name: str  # counted from 1 in each sector
+    energy: float  # the mean of h_G
+    occupation: float  # the particles in it
+    capacity: float
+
+
+def named_sectors(sectors: Sectors) -> list[Sector]:
+    return [
+        Sector(LETTERS[species], l, l + spin / 2) if spin else Sector(None, l, None)
+        for species, l, spin in sectors.labels
+    ]
+
+
+def canonical_levels(sectors: Sectors, state: Array, field: Array) -> list[CanonicalLevel]:
+    """By species and energy: those that hold something, and without pairing each sector's next."""
+    levels = []
+    for sector, g, h, weight in zip(
+        named_sectors(sectors), state, field.real, sectors.weight, strict=True
+    ):
+        pairs = g.imag.any()
+        vectors = np.linalg.eigh(-g.real if pairs else h, UPLO="U")[1]
+        energies, shares = (((each @ vectors) * vectors).sum(axis=0) for each in (h, g.real))
+        count = int((shares > _LEAST_SHARE).sum()) + (not pairs)
+        for n, index in enumerate(np.arange(len(shares))[:count], 1):
+            held = float(weight * np.clip(shares[index], 0, 1))
+            levels.append(
+                CanonicalLevel(
+                    sector.species, f"{n}{sector.name}", float(energies[index]), held, float(weight)
+                )
+            )
+    return sorted(levels, key=lambda level: (level.species or "", level.energy))

@@ -1,0 +1,85 @@
+"""Minus the kinetic energy of the centre of mass: its one-body, exchange and pairing parts."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hfbcore.arrays import Array, transposed
+from hfbcore.discrete.matrices import choice_of
+from hfbcore.terms.contract import OneBody, Quadratic
+
+if TYPE_CHECKING:
+    from hfbcore.discrete.fields import Density, Field
+
+_NAME, _DESCRIPTION = "center_of_mass", "centre-of-mass correction, one-body and exchange"
+
+
+class CenterOfMass(OneBody):
+    name, description, scaling = _NAME, _DESCRIPTION, -2
+
+    @property
+    def present(self) -> bool:
+        return self.nucleons.center_of_mass != "none"
+
+    def matrix(self, sector: int) -> Any:
+        return -self.model.kinetic / self.model.particles * self.operators.laplacian(sector)
+
+
+class CenterOfMassExchange(Quadratic):
+    """(2 kinetic / A) sum c tr(D G D^T G'), over sectors whose l differ by one."""
+
+    name, description, scaling = _NAME, _DESCRIPTION, -2
+
+    @property
+    def weight(self) -> float:
+        return 1.0
+
+    @property
+    def present(self) -> bool:
+        return self.nucleons.center_of_mass == "full" and bool(self.weight)
+
+    def add_field(self, density: Density, field: Field) -> None:
+        held = density.in_basis
+        total = np.zeros((len(density.matrices), *held.shape[1:]))
+        for couplings, steps in self._links:
+            own = couplings[:, density.held]
+            reached = choice_of(own.any(axis=1))
+            mixed = (own[reached] @ held.reshape(len(held), -1)).reshape(-1, *held.shape[1:])
+            total[reached] += steps[reached] @ mixed @ transposed(steps[reached])
+        field.add_in_basis(total)
+
+    @cached_property
+    def _links(self) -> list[tuple[Array, Array]]:
+        """Upwards in l, then downwards: c / d as [to, from], and each target's step in l."""
+        sectors, raising = self.operators.sectors, self.operators.raising()
+        index = {label: i for i, label in enumerate(sectors.labels)}
+        c = np.zeros((len(sectors), len(sectors)))
+        for (species, l, spin), upper_spin in product(index, (-1, 1)):
+            if (upper := (species, l + 1, upper_spin)) in index:
+                c[index[upper], index[species, l, spin]] = _coupling(l, spin, upper_spin)
+        factor = self.weight * self.model.kinetic / self.model.particles / sectors.d[:, None]
+        return [
+            (factor * c, raising[sectors.l - 1]),
+            (factor * c.T, transposed(raising[sectors.l])),
+        ]
+
+
+class CenterOfMassPairing(CenterOfMassExchange):
+    """The same with A, and a part of the pairing energy."""
+
+    name, description, reads = "pairing", "pairing term", "A"
+
+    @property
+    def weight(self) -> float:
+        return self.model.pairing_weight
+
+
+def _coupling(l: int, spin: int, upper_spin: int) -> float:
+    """From j = l + spin/2 to j = l + 1 + upper_spin/2."""
+    if spin > 0:
+        return (l + 1) * (2 * l + 4 if upper_spin > 0 else 2 / (2 * l + 1)) / (2 * l + 3)
+    return (l + 1) * 2 * l / (2 * l + 1) * (upper_spin < 0)
