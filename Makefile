@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: paper beyond test test-slurm test-wheel test-oldest test-install lint bench campaign potentials error-bars reference pins
+.PHONY: paper beyond test test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -42,6 +42,9 @@ campaign: $(READY)
 
 potentials: $(READY)
 	$(BIN)/python -m benchmarks.potentials
+
+nuclei-campaign: $(READY)
+	$(BIN)/python -m benchmarks.nuclei
 
 error-bars: $(READY)
 	$(BIN)/python -m benchmarks.error_bars

@@ -25,6 +25,8 @@ _FIRST_ELEMENTS = 4  # of a first mesh, within twice the state's radius
 class AngularTail:
     """What `auto` asks of the sectors above l_max. Here they hold nothing."""
 
+    leeway = 1.0  # on its budget, until the other errors are known
+
     def __init__(self, trials: Trials) -> None:
         self.trials = trials
 
@@ -41,6 +43,10 @@ class AngularTail:
     def least_l_max(self, top_sector: int) -> int:
         """For an estimate, above the last sector that HF fills."""
         return top_sector
+
+    def l_max_for_a_verdict(self, setting: Setting) -> int:
+        """With most of the pairing energy, before a paired state is called unbound."""
+        return setting.l_max
 
     def has_mesh_for_more(self, setting: Setting) -> bool:
         return True
@@ -86,6 +92,9 @@ class PowerLaw(AngularTail):
 
     def least_l_max(self, top_sector: int) -> int:
         return top_sector + _SPARE_SECTORS
+
+    def l_max_for_a_verdict(self, setting: Setting) -> int:
+        return self.trials.solve(setting).top_sector + _SECOND_TERM_FROM
 
     def has_mesh_for_more(self, setting: Setting) -> bool:
         radius = self.trials.solve(setting).found["hfb"].radius

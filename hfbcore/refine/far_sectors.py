@@ -19,6 +19,7 @@ from hfbcore.scf.space import Space
 
 # The l at which a Gaussian's pairs have died out, in rms radius / range: at 1e-5, and per digit.
 _REACH, _REACH_PER_DIGIT = 5.5, 0.6
+_MOST_PAIRS = 2.5  # the same for 95% of their energy, in the radius of a uniform ball
 _LEAST_SECTORS, _FURTHEST = 8, 90  # above l_max, and in all
 _SLOWEST_POWER = 3  # of l, with which the sectors beyond the reach may fall: that of a 1/r force
 _LEAST_SHARE, _MEASURED_MARGIN = 0.025, 1.5  # by which second order is off
@@ -37,8 +38,13 @@ class _Sums(NamedTuple):
 
 
 class FarSectors(AngularTail):
-    def __init__(self, trials: Trials) -> None:
+    leeway = 1.4  # a nucleus seldom needs the box's share
+
+    def __init__(self, trials: Trials, radius: float) -> None:
         super().__init__(trials)
+        model = trials.point.model
+        self._range = min(model.pairing(spin).shortest_length for spin in model.spins)
+        self._radius = radius  # of the nucleus, without any gas around it
         self._done: dict[Setting, list[_Sums]] = {}
 
     def energy(self, setting: Setting) -> float:
@@ -55,6 +61,9 @@ class FarSectors(AngularTail):
         errors = self._errors(setting, self._measured_share(setting, _USUAL_SHARE))
         step = np.argmax(errors <= max(budget, 2 * errors[-1]))
         return min(setting.l_max + int(np.clip(step, STEP, _MOST_STEP)), limits.MAX_L)
+
+    def l_max_for_a_verdict(self, setting: Setting) -> int:
+        return int(min(_MOST_PAIRS * self._radius / self._range, limits.MAX_L))
 
     def _measured_share(self, setting: Setting, unknown: float) -> float:
         """How far second order was off on the last step in l_max, on whichever mesh."""
@@ -97,11 +106,8 @@ class FarSectors(AngularTail):
     def _second_order(self, setting: Setting) -> list[_Sums]:
         point, trial = self.trials.point, self.trials.solve(setting)
         seeds, radius, model = trial.seeds, trial.found["hfb"].radius, point.model
-        forces = [model.pairing(spin) for spin in model.spins]
         digits = max(-np.log10(point.accuracy or 1) - 5, 0)
-        needed = (
-            (_REACH + _REACH_PER_DIGIT * digits) * radius / min(f.shortest_length for f in forces)
-        )
+        needed = (_REACH + _REACH_PER_DIGIT * digits) * radius / self._range
         reach = max(int(min(needed, _FURTHEST)), setting.l_max + _LEAST_SECTORS)
         basis = Basis(np.array(setting.edges), setting.order)
         space = Space.assemble(model, basis, point.sectors(reach), radius)

@@ -13,7 +13,7 @@ from hfbcore.point.keys import Point
 from hfbcore.point.mesh import mesh_text
 from hfbcore.refine import laying
 from hfbcore.refine.angular import AngularTail, PowerLaw
-from hfbcore.refine.escape import Verdict
+from hfbcore.refine.escape import Verdict, too_weak
 from hfbcore.refine.far_sectors import FarSectors
 from hfbcore.refine.outside import Outside
 from hfbcore.refine.survey import Survey
@@ -34,6 +34,7 @@ _SHELLS_WITH_SPIN_ORBIT = 1.27  # the same in a nucleus, whose highest l intrude
 _SPARE_FOR_SHELLS, _SPARE_FOR_PAIRS = 2, 4  # sectors above the last filled
 _SMOOTH_CORE = 0.2  # the power of 1/r
 _LOOSE_BUDGET = 0.01  # in kinetic / r_max^2: enough to tell a free level from a bound one
+_STILL_OUTSIDE = 0.2  # of the free particles: with fewer left, the next sectors might bind them
 _UNFELT_BARRIER = 0.01  # of the tolerance: a centrifugal energy that does not order the sectors
 _PAIR_ACCURACY = 1e-7
 
@@ -100,7 +101,9 @@ class _Refinement:
         forces = map(self.model.pairing, self.model.spins)
         core = max(core_power(f, min(self.survey.size, f.shortest_length))[0] for f in forces)
         smooth = self.model.nucleons and core < _SMOOTH_CORE
-        return FarSectors(self.trials) if smooth else PowerLaw(self.trials, core)
+        return (
+            FarSectors(self.trials, self.survey.radius) if smooth else PowerLaw(self.trials, core)
+        )
 
     def _limit(self, setting: Setting, theory: str) -> float:
         """The whole energy, with that of the sectors above l_max."""
@@ -150,6 +153,7 @@ class _Refinement:
             self._take_verdicts(trial)
             if not self.theories:
                 return True
+            trial = self.trial
             found = [trial.found[theory] for theory in self.theories]
             ready = [each for each in found if not self._awaits_a_verdict(each)]
             edges = self._better_mesh(found, self._needed_box(ready))
@@ -177,9 +181,23 @@ class _Refinement:
         for theory in list(self.theories):
             found = trial.found[theory]
             trusted = not self._needs_cuts(found) or self.outside.threshold == -np.inf
-            if trusted and (verdict := self.outside.verdict(found)):
+            verdict = self.outside.verdict(found) if trusted else None
+            if verdict and theory == "hfb" and found.paired and self.outside.threshold > -np.inf:
+                verdict = self._with_more_pairs(verdict)
+            if verdict:
                 self.verdicts[theory] = verdict
                 self.theories.remove(theory)
+
+    def _with_more_pairs(self, verdict: Verdict) -> Verdict | None:
+        """The higher sectors may yet bind what the lower ones let go."""
+        before, l_max = self.trial.found["hfb"], self.tails["hfb"].l_max_for_a_verdict(self.setting)
+        if l_max <= self.setting.l_max or not self._adopt(self.setting._replace(l_max=l_max)):
+            return verdict
+        found = self.trial.found["hfb"]
+        again = self.outside.verdict(found)
+        if again and found.outer_share < _STILL_OUTSIDE * before.outer_share:
+            return too_weak(f"beside the pairs above l_max = {l_max},")
+        return again
 
     def _l_max_for_shells(self, trial: Trial) -> int:
         hf, l_max = trial.found["hf"], self.setting.l_max
@@ -236,11 +254,12 @@ class _Refinement:
                 self.setting._replace(l_max=l_max)
             )
         for _ in range(_MOST_ROUNDS if settled else 0):
-            while self._add_sectors() or self._widen_box(self.trial):
+            while self._add_sectors(self.tails["hfb"].leeway) or self._widen_box(self.trial):
                 pass
             checked = self.trials.solve(self.finer, in_full=True)
             short = [t for t in self.theories if self._error(t) > checked.found[t].tolerance]
-            if not (self._widen_box(checked, bool(short)) or self._refine_mesh(short)):
+            improved = self._widen_box(checked, bool(short)) or (short and self._add_sectors())
+            if not (improved or self._refine_mesh(short)):
                 break
         else:
             self.tails["hfb"] = self.tails["hf"]
@@ -249,14 +268,16 @@ class _Refinement:
         self.setting = self.finer
         return errors
 
-    def _needed_l_max(self) -> int:
+    def _needed_l_max(self, leeway: float = 1.0) -> int:
         if "hfb" not in self.theories:
             return self.setting.l_max
         budget = _ANGULAR_SHARE * self.trial.found["hfb"].tolerance
+        if leeway > 1 and self.tails["hfb"].error(self.setting) <= leeway * budget:
+            return self.setting.l_max
         return self.tails["hfb"].needed_l_max(self.setting, budget)
 
-    def _add_sectors(self) -> bool:
-        wanted = self.setting._replace(l_max=self._needed_l_max())
+    def _add_sectors(self, leeway: float = 1.0) -> bool:
+        wanted = self.setting._replace(l_max=self._needed_l_max(leeway))
         return (
             wanted != self.setting
             and self.tails["hfb"].has_mesh_for_more(self.setting)

@@ -86,6 +86,10 @@ class Found(NamedTuple):
         return any(fringe.paired for fringe in self.fringes.values())
 
     @property
+    def outer_share(self) -> float:
+        return max(fringe.outer_share for fringe in self.fringes.values())
+
+    @property
     def wall(self) -> float:
         return sum(fringe.wall for fringe in self.fringes.values())
 

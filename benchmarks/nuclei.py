@@ -1,0 +1,133 @@
+"""A seeded campaign of even-even nuclei with D1S, from helium to Z = 126.
+
+python -m benchmarks.nuclei [--points 200] [--first 0] [--jobs 2]
+
+Each is solved from a cold start with `basis: auto`. In a smaller basis, its state is then compared
+with that reached from a neighbour's. Every tenth is also solved in much finer bases.
+"""
+
+import argparse
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import hfbcore
+
+_INSIDE = 1.0  # MeV: how well the liquid drop must bind the last pair of each species
+_NEIGHBOURS_L_MAX = 9  # enough to tell two minima apart
+_PAIRS_REACH = 9  # in l, per fm of the radius
+_HIGHER = 1e-6  # MeV
+
+
+class Outcome(NamedTuple):
+    protons: int
+    neutrons: int
+    status: str
+    number_error: float = np.nan
+    above_neighbours_start: float = np.nan
+    distance: float = np.nan  # to the finer solve, over the error bar
+    seconds: float = np.nan
+
+    @property
+    def holds(self) -> bool:
+        wrong = (
+            self.number_error > 1e-9 or self.above_neighbours_start > _HIGHER or self.distance > 1
+        )
+        return self.status == "converged" and not wrong
+
+
+def liquid_drop(protons: int, neutrons: int) -> float:
+    """The binding energy, with a surface term in the symmetry energy as light nuclei need."""
+    mass, excess = protons + neutrons, neutrons - protons
+    symmetry = 31.0 / (1 + 2.0 / mass ** (1 / 3)) * excess**2 / mass
+    return (
+        15.6 * mass
+        - 17.6 * mass ** (2 / 3)
+        - 0.7 * protons * (protons - 1) / mass ** (1 / 3)
+        - symmetry
+    )
+
+
+@cache
+def chart() -> list[tuple[int, int]]:
+    """Between the liquid drop's drip lines, in a seeded order that gives each element alike."""
+    rng, nuclei = np.random.default_rng(1980), []
+    for z in range(2, 127, 2):
+        own = [
+            (z, n)
+            for n in range(2, 2 * z + 3, 2)
+            if liquid_drop(z, n) - _INSIDE > max(liquid_drop(z, n - 2), liquid_drop(z - 2, n))
+        ]
+        nuclei += [
+            (rank + rng.random(), own[i]) for rank, i in enumerate(rng.permutation(len(own)))
+        ]
+    return [nucleus for _, nucleus in sorted(nuclei)]
+
+
+def finer_energy(point: dict[str, Any], result: hfbcore.Result) -> float:
+    """With the gains of a wider box two orders higher, and of all the sectors that pairs reach."""
+    edges, coarse = np.array(result.mesh.split(), float), result.order - 2
+
+    def energy(mesh: Any, order: int, l_max: int) -> float:
+        basis = {"mesh": mesh, "order": order, "l_max": l_max}
+        return float(hfbcore.solve(point | basis, start=result.state).hfb_energy)
+
+    l_max = min(max(result.l_max + 8, round(_PAIRS_REACH * result.hfb_rms_radius)), 60)
+    sectors = energy(edges, coarse, l_max) - energy(edges, coarse, result.l_max)
+    return energy(np.r_[edges, 1.3 * edges[-1]], result.order + 2, result.l_max) + sectors
+
+
+def judge(index: int) -> Outcome:
+    protons, neutrons = chart()[index]
+    point, began = (
+        {"protons": protons, "neutrons": neutrons, "interaction": "D1S"},
+        time.process_time(),
+    )
+    result = hfbcore.solve(point)
+    seconds = time.process_time() - began
+    if not result.converged:
+        return Outcome(protons, neutrons, f"{result.hf_status}, {result.hfb_status}")
+    number_error = max(
+        abs(result.record[f"{theory}_particles_{species}"] - number)
+        for theory in ("hf", "hfb")
+        for species, number in (("p", protons), ("n", neutrons))
+    )
+    step = 2 if index % 4 < 2 or min(protons, neutrons) == 2 else -2
+    neighbour = {"protons": protons + step} if index % 2 else {"neutrons": neutrons + step}
+    small = point | {"mesh": result.mesh, "order": 5, "l_max": min(result.l_max, _NEIGHBOURS_L_MAX)}
+    other = hfbcore.solve(small, start=hfbcore.solve(small | neighbour).state)
+    hfb = hfbcore.solve(small, start=result.state)
+    hf = hfbcore.solve(small, start=result.hf.state, theory="hf")
+    above = max(hf.hf_energy - (other.hf_energy or np.inf), hfb.hfb_energy - other.hfb_energy)
+    distance = np.nan
+    if index % 10 == 0:
+        distance = abs(finer_energy(point, result) - result.hfb_energy) / result.hfb_energy_error
+    return Outcome(protons, neutrons, "converged", number_error, above, distance, seconds)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name, default in (("--points", 200), ("--first", 0), ("--jobs", 2)):
+        parser.add_argument(name, type=int, default=default)
+    options, outcomes = parser.parse_args(), []
+    with ProcessPoolExecutor(options.jobs) as pool:
+        for outcome in pool.map(judge, range(options.first, options.first + options.points)):
+            outcomes.append(outcome)
+            print(*outcome, "" if outcome.holds else "FAILS", flush=True)
+    _, _, _, numbers, above, distances, seconds = zip(*outcomes, strict=True)
+    held = sum(outcome.holds for outcome in outcomes)
+    print(
+        f"{held} of {len(outcomes)} hold; Z and N to {np.nanmax(numbers):.0e}; at most "
+        f"{np.nanmax(above):.0e} MeV above a neighbour's start; distance / error at most "
+        f"{np.nanmax(distances):.2f} in {np.isfinite(distances).sum()}; "
+        f"median {np.nanmedian(seconds):.1f} s, most {np.nanmax(seconds):.0f} s"
+    )
+    return int(held < len(outcomes))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
