@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: paper beyond test test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign error-bars reference pins
+.PHONY: paper beyond test test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/snakemake --cores $(CORES)
@@ -12,7 +12,10 @@ beyond: $(READY)
 	$(BIN)/hfbsweep config/beyond.yaml --cores $(CORES)
 
 test: $(READY)
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
+
+test-heavy: $(READY)
+	$(BIN)/pytest -q -n 2 -m heavy
 
 test-slurm: $(READY)
 	$(BIN)/pytest -q -m slurm

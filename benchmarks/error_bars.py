@@ -66,17 +66,20 @@ def finer_energies(model: dict[str, Any], result: hfbcore.Result) -> dict[str, f
         edges[1] * np.array([0.01, 0.1]) if "^1." in str(model) else [],
         (edges[1:] + edges[:-1]) / 2,
     ]
-    point |= {"mesh": np.union1d(edges, halves), "order": result.order + 1}
+    finest = {"mesh": np.union1d(edges, halves), "order": result.order + 1}
     if "l_max" in model or not result.pairing_norm:
-        fine = hfbcore.solve(point, l_max=model.get("l_max", result.l_max + 3))
+        fine = hfbcore.solve(point | finest, l_max=model.get("l_max", result.l_max + 3))
         return {"hf": fine.hf_energy, "hfb": fine.hfb_energy}
-    l_max, energies, state = result.l_max + np.array([4, 7, 10]), [], result.state
+    fine = hfbcore.solve(point | finest, l_max=result.l_max, start=result.state)
+    # The further sectors hold little, so a higher order will do for them.
+    point |= {"mesh": result.mesh, "order": result.order + 2}
+    l_max, energies, state = result.l_max + np.array([10, 7, 4, 0]), [], result.state
     for each in l_max:
-        fine = hfbcore.solve(point, l_max=each, start=state)
-        state = fine.state
-        energies.append(fine.hfb_energy)
-    limit = np.linalg.solve((l_max[:, None] + 1.0) ** [0, -3, -5], energies)[0]
-    return {"hf": fine.hf_energy, "hfb": limit}
+        more = hfbcore.solve(point, l_max=each, start=state)
+        state = more.state
+        energies.append(more.hfb_energy)
+    limit = np.linalg.solve((l_max[:3, None] + 1.0) ** [0, -3, -5], energies[:3])[0]
+    return {"hf": fine.hf_energy, "hfb": fine.hfb_energy + limit - energies[3]}
 
 
 def distances(model: dict[str, Any]) -> dict[str, float]:

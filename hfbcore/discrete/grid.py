@@ -113,7 +113,7 @@ class Grid:
         count, _, size = orbitals.shape
         rank = _NODES_PER_ORBITAL * size + _SPARE_NODES
         # The terms of nucleons take slopes and roots, which need every node.
-        if len(r) < _WORTH_COMPRESSING * rank or self.sectors.has_spin:
+        if len(r) < _WORTH_COMPRESSING * rank or self.sectors.nuclear:
             return replace(self, orbitals=orbitals)
         values = np.stack([self.basis.at_nodes @ sector for sector in orbitals])
         importance = 1 / (1 + np.arange(size)[:, None] / _IMPORTANT_ORBITALS)

@@ -49,10 +49,10 @@ class Operators:
 
     def kernel(self, potential: Potential, dilated: bool = False, direct: bool = False) -> Kernel:
         """Of W or, if `dilated`, of x W'(x). A `direct` term needs only the monopole."""
-        count = 1 if direct and self.sectors.has_spin else 2 * self.sectors.l_max + 1
+        count = 1 if direct and self.sectors.nuclear else 2 * self.sectors.l_max + 1
         key = potential, dilated, count
         if key not in self._kernels:
-            if self.sectors.has_spin:  # many forces are made of the same few shapes
+            if self.sectors.nuclear:  # many forces are made of the same few shapes
                 parts = (c * self._of_shape(shape, dilated, count) for c, shape in potential.terms)
                 self._kernels[key] = Kernel(reduce(iadd, parts))
             else:

@@ -18,6 +18,7 @@ class Sectors:
     spin: Array  # 2 (j - l), or 0 where both j are one sector
     group: Array  # whose particle number it counts towards: 0, 1, ... in ascending order
     particles: Array  # of each group
+    nuclear: bool = False  # whether the species are neutrons and protons
 
     @classmethod
     def spinless(cls, l_max: int, particles: float) -> "Sectors":
@@ -26,16 +27,16 @@ class Sectors:
         return cls(zeros, l, zeros, zeros, np.array([particles]))
 
     @classmethod
-    def with_spin(cls, l_max: int, numbers: dict[int, float]) -> "Sectors":
-        """s1/2, p1/2, p3/2 and so on for each species, which is a group."""
+    def of_nucleons(cls, l_max: int, numbers: dict[int, float], by_j: bool) -> "Sectors":
+        """For each species, which is a group: s1/2, p1/2, p3/2 and so on, or s, p and so on."""
         labels = [
             (species, l, spin, group)
             for group, species in enumerate(numbers)
             for l in range(l_max + 1)
-            for spin in (-1, 1)[l == 0 :]
+            for spin in ((-1, 1)[l == 0 :] if by_j else (0,))
         ]
         species, l, spin, group = np.transpose(labels)
-        return cls(species, l, spin, group, np.array(list(numbers.values())))
+        return cls(species, l, spin, group, np.array(list(numbers.values())), nuclear=True)
 
     def each_holding(self, particles: Array) -> "Sectors":
         """With a group to each sector."""
@@ -44,7 +45,7 @@ class Sectors:
     def of_group(self, group: int) -> "Sectors":
         members, particles = self.groups[group], self.particles[group : group + 1]
         species, l, spin = (each[members] for each in (self.species, self.l, self.spin))
-        return Sectors(species, l, spin, self.group[members] - group, particles)
+        return Sectors(species, l, spin, self.group[members] - group, particles, self.nuclear)
 
     def __len__(self) -> int:
         return len(self.l)

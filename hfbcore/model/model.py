@@ -37,8 +37,8 @@ class Model:
 
     @property
     def spins(self) -> tuple[bool, ...]:
-        """The parts of a density matrix: the scalar one, and with nucleons that with spin."""
-        return (False, True) if self.nucleons else (False,)
+        """The parts of a density matrix: the scalar one, and perhaps that with spin."""
+        return (False, True) if self.nucleons and self.nucleons.feel_spin else (False,)
 
     def direct(self, like: bool) -> Potential:
         return self.nucleons.direct(like) if self.nucleons else self.interaction

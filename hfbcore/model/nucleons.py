@@ -40,6 +40,11 @@ class Nucleons:
         """Between protons."""
         return Potential(((self.coulomb, Coulomb()),) * bool(self.coulomb and self.numbers[PROTON]))
 
+    @cached_property
+    def feel_spin(self) -> bool:
+        """If not, their states are taken to be spin-symmetric, as the paper's are."""
+        return bool(self.spin_orbit) or self.forces[:2] != self.forces[2:]
+
     @property
     def has_zero_range(self) -> bool:
         return bool(self.spin_orbit or self.density_strength)

@@ -201,8 +201,8 @@ class Point(BaseModel):
         return Settings(**{name: getattr(self, name) for name in Settings._fields})
 
     def sectors(self, l_max: int) -> Sectors:
-        if self.has_nucleons:
-            return Sectors.with_spin(l_max, self.model.numbers)
+        if nucleons := self.model.nucleons:
+            return Sectors.of_nucleons(l_max, self.model.numbers, nucleons.feel_spin)
         sectors = Sectors.spinless(l_max, self.particles)
         if self.filling is None:
             return sectors

@@ -33,7 +33,7 @@ class CanonicalLevel(NamedTuple):
 
 def named_sectors(sectors: Sectors) -> list[Sector]:
     return [
-        Sector(LETTERS[species], l, l + spin / 2) if spin else Sector(None, l, None)
+        Sector(LETTERS[species] if sectors.nuclear else None, l, l + spin / 2 if spin else None)
         for species, l, spin in sectors.labels
     ]
 

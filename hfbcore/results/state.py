@@ -78,7 +78,7 @@ class State:
             "G": self.G,
             "A": self.A,
         }
-        if sectors.has_spin:
+        if sectors.nuclear:
             content |= {
                 "format": 2,
                 "species": sectors.species,
@@ -140,7 +140,7 @@ class State:
     def _members(self, species: str | None) -> slice:
         if species is None:
             return slice(None)
-        if not self._sectors.has_spin:
+        if not self._sectors.nuclear:
             raise InputError("this state has one kind of particle; leave species out")
         if species not in _SPECIES:
             raise InputError(f"species should be n or p, not {quoted(species)}")
@@ -149,9 +149,11 @@ class State:
 
 def _saved_sectors(saved: Any) -> Sectors:
     species = [each for each in (NEUTRON, PROTON) if each in saved["species"]]
-    sectors = Sectors.with_spin(
-        min(int(saved["l"].max()), len(saved["l"])), dict.fromkeys(species, np.nan)
+    l_max, by_j = (
+        min(int(saved["l"].max()), len(saved["l"])),
+        bool((saved["j"] != saved["l"]).any()),
     )
+    sectors = Sectors.of_nucleons(l_max, dict.fromkeys(species, np.nan), by_j)
     own = sectors.species, sectors.l, sectors.l + sectors.spin / 2
     if not np.array_equal(own, [saved[name] for name in ("species", "l", "j")]):
         raise ValueError
@@ -171,11 +173,11 @@ def project(state: State, space: Space) -> Array:
     """G + iA in another space; it may have lost some particles."""
     overlap = space.basis.overlap_with(state._basis)
     result = np.zeros(space.core.shape, state._matrices.dtype)
-    sources = {label: index for index, label in enumerate(state._sectors.labels)}
-    by_l = {l: index for (_, l, _), index in sources.items()}  # for a state of another kind
-    for index, label in enumerate(space.sectors.labels):
-        source = sources.get(label, by_l.get(label[1]))
-        if source is not None and state._matrices[source].any():
+    own = state._sectors
+    for index, (species, l, spin) in enumerate(space.sectors.labels):
+        # A state of another kind gives what it has for that l.
+        source = np.argmax((own.l == l) * (1 + 2 * (own.species == species) + (own.spin == spin)))
+        if own.l[source] == l and state._matrices[source].any():
             transfer = space.orbitals[index].T @ (overlap @ state._orbitals[source])
             result[index] = transfer @ state._matrices[source] @ transfer.T
     return result

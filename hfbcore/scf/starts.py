@@ -61,7 +61,7 @@ def adapted(space: Space, state: Array, mu: Array | None = None) -> Array | None
     missing = np.abs(np.bincount(sectors.group, sectors.populations(state)) - sectors.particles)
     if (missing <= _EXACT_NUMBER * sectors.particles).all():  # so it was not cut to fit the basis
         return state
-    if not sectors.has_spin or missing.max() < _SAME_NUMBER:
+    if not sectors.nuclear or missing.max() < _SAME_NUMBER:
         return space.filling.closest(state)
     if (missing > np.maximum(_NEIGHBOURING * sectors.particles, 2 + _SAME_NUMBER)).any():
         return None
@@ -159,7 +159,7 @@ def ladder(space: Space) -> list[int]:
     sizes = [max(_LEAST_SIZE, needed + _SPARE_LEVELS, 2 * (filled + _SPARE_LEVELS))]
     while 2 * (sizes[-1] - _SPARE_LEVELS) <= space.size:
         sizes.append(int(_RUNG * sizes[-1]))
-    worth = _WORTH_A_RUNG * (1 + space.sectors.has_spin)  # with spin, a subspace keeps every node
+    worth = _WORTH_A_RUNG * (1 + space.sectors.nuclear)  # for nucleons a subspace keeps every node
     return [size for size in sizes if worth * size <= space.size] + [space.size]
 
 

@@ -58,7 +58,7 @@ class CenterOfMassExchange(Quadratic):
         sectors, raising = self.operators.sectors, self.operators.raising()
         index = {label: i for i, label in enumerate(sectors.labels)}
         c = np.zeros((len(sectors), len(sectors)))
-        for (species, l, spin), upper_spin in product(index, (-1, 1)):
+        for (species, l, spin), upper_spin in product(index, (-1, 0, 1)):
             if (upper := (species, l + 1, upper_spin)) in index:
                 c[index[upper], index[species, l, spin]] = _coupling(l, spin, upper_spin)
         factor = self.weight * self.model.kinetic / self.model.particles / sectors.d[:, None]
@@ -79,7 +79,9 @@ class CenterOfMassPairing(CenterOfMassExchange):
 
 
 def _coupling(l: int, spin: int, upper_spin: int) -> float:
-    """From j = l + spin/2 to j = l + 1 + upper_spin/2."""
+    """From j = l + spin/2 to j = l + 1 + upper_spin/2; for spin 0, summed over both j."""
+    if not spin:
+        return 2 * (l + 1)
     if spin > 0:
         return (l + 1) * (2 * l + 4 if upper_spin > 0 else 2 / (2 * l + 1)) / (2 * l + 3)
     return (l + 1) * 2 * l / (2 * l + 1) * (upper_spin < 0)

@@ -4,7 +4,9 @@ import hfbcore
 from benchmarks import error_bars
 
 QUICK = [
-    model for model in error_bars.MODELS if model.get("theory") == "hf" and model["particles"] < 20
+    pytest.param(model, marks=[pytest.mark.heavy] * ("^1.5" in str(model)))
+    for model in error_bars.MODELS
+    if model.get("theory") == "hf" and model["particles"] < 20
 ]
 
 

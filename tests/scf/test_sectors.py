@@ -24,7 +24,7 @@ def test_the_order_of_sectors_means_nothing():
     order = [2, 0, 1]
     first, second = (
         solve_in(usual),
-        solve_in(replace(usual, l=usual.l[order], weight=usual.weight[order])),
+        solve_in(replace(usual, l=usual.l[order])),
     )
     assert second.hfb.final.energy == pytest.approx(first.hfb.final.energy, abs=1e-9)
     assert second.hfb.final.populations == pytest.approx(
