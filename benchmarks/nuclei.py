@@ -3,12 +3,14 @@
 python -m benchmarks.nuclei [--points 200] [--first 0] [--jobs 2]
 
 Each is solved from a cold start with `basis: auto`. In a smaller basis, its state is then compared
-with that reached from a neighbour's. Every tenth is also solved in much finer bases.
+with that reached from a neighbour's. Every tenth is also solved in much finer bases. One that
+turns out to lie past a drip line is listed, and does not count.
 """
 
 import argparse
 import sys
 import time
+from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from typing import Any, NamedTuple
@@ -20,13 +22,15 @@ import hfbcore
 _INSIDE = 1.0  # MeV: how well the liquid drop must bind the last pair of each species
 _NEIGHBOURS_L_MAX = 9  # enough to tell two minima apart
 _PAIRS_REACH = 9  # in l, per fm of the radius
+_HF_ENDINGS = "converged", "unbound", "collapsed"  # pairing may hold what HF does not
 _HIGHER = 1e-6  # MeV
 
 
 class Outcome(NamedTuple):
     protons: int
     neutrons: int
-    status: str
+    hf_status: str
+    hfb_status: str
     number_error: float = np.nan
     above_neighbours_start: float = np.nan
     distance: float = np.nan  # to the finer solve, over the error bar
@@ -37,7 +41,8 @@ class Outcome(NamedTuple):
         wrong = (
             self.number_error > 1e-9 or self.above_neighbours_start > _HIGHER or self.distance > 1
         )
-        return self.status == "converged" and not wrong
+        ended = self.hfb_status == "converged" and self.hf_status in _HF_ENDINGS
+        return ended and not wrong
 
 
 def liquid_drop(protons: int, neutrons: int) -> float:
@@ -89,11 +94,12 @@ def judge(index: int) -> Outcome:
     )
     result = hfbcore.solve(point)
     seconds = time.process_time() - began
-    if not result.converged:
-        return Outcome(protons, neutrons, f"{result.hf_status}, {result.hfb_status}")
+    statuses = result.hf_status, result.hfb_status
+    if result.hfb_status != "converged":
+        return Outcome(protons, neutrons, *statuses)
     number_error = max(
         abs(result.record[f"{theory}_particles_{species}"] - number)
-        for theory in ("hf", "hfb")
+        for theory in ("hf", "hfb")[not result.converged :]
         for species, number in (("p", protons), ("n", neutrons))
     )
     step = 2 if index % 4 < 2 or min(protons, neutrons) == 2 else -2
@@ -101,12 +107,14 @@ def judge(index: int) -> Outcome:
     small = point | {"mesh": result.mesh, "order": 5, "l_max": min(result.l_max, _NEIGHBOURS_L_MAX)}
     other = hfbcore.solve(small, start=hfbcore.solve(small | neighbour).state)
     hfb = hfbcore.solve(small, start=result.state)
-    hf = hfbcore.solve(small, start=result.hf.state, theory="hf")
-    above = max(hf.hf_energy - (other.hf_energy or np.inf), hfb.hfb_energy - other.hfb_energy)
+    above = hfb.hfb_energy - other.hfb_energy
+    if result.converged and other.converged:
+        hf = hfbcore.solve(small, start=result.hf.state, theory="hf")
+        above = max(above, hf.hf_energy - other.hf_energy)
     distance = np.nan
     if index % 10 == 0:
         distance = abs(finer_energy(point, result) - result.hfb_energy) / result.hfb_energy_error
-    return Outcome(protons, neutrons, "converged", number_error, above, distance, seconds)
+    return Outcome(protons, neutrons, *statuses, number_error, above, distance, seconds)
 
 
 def main() -> int:
@@ -115,10 +123,19 @@ def main() -> int:
         parser.add_argument(name, type=int, default=default)
     options, outcomes = parser.parse_args(), []
     with ProcessPoolExecutor(options.jobs) as pool:
-        for outcome in pool.map(judge, range(options.first, options.first + options.points)):
-            outcomes.append(outcome)
-            print(*outcome, "" if outcome.holds else "FAILS", flush=True)
-    _, _, _, numbers, above, distances, seconds = zip(*outcomes, strict=True)
+        for outcome in pool.map(judge, range(options.first, len(chart()))):
+            if outcome.hfb_status != "unbound":
+                outcomes.append(outcome)
+            print(
+                *outcome,
+                "" if outcome.holds or outcome.hfb_status == "unbound" else "FAILS",
+                flush=True,
+            )
+            if len(outcomes) == options.points:
+                pool.shutdown(cancel_futures=True)
+                break
+    *_, numbers, above, distances, seconds = zip(*outcomes, strict=True)
+    print("HF ends as", dict(Counter(outcome.hf_status for outcome in outcomes)))
     held = sum(outcome.holds for outcome in outcomes)
     print(
         f"{held} of {len(outcomes)} hold; Z and N to {np.nanmax(numbers):.0e}; at most "

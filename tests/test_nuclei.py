@@ -174,6 +174,31 @@ def test_a_state_is_saved_and_starts_other_points(oxygen, tmp_path):
         assert warm.hfb_energy == pytest.approx(cold.hfb_energy, rel=1e-10)
 
 
+def test_two_shell_moves_that_gain_only_together_are_found():
+    point = {
+        "interaction": "D1S",
+        "theory": "hf",
+        "mesh": "0 2.2 4.4 6.6 8.8 14",
+        "order": 5,
+        "l_max": 7,
+    }
+    warm = hfbcore.solve(point, nucleus="182Os", start=hfbcore.solve(point, nucleus="184Pt").state)
+    cold = hfbcore.solve(point, nucleus="182Os")
+    assert cold.hf_filling_p.startswith("s1/2:4 ") and cold.hf_energy < warm.hf_energy + 1e-7
+
+
+def test_pairing_may_hold_a_nucleus_that_collapses_in_hf():
+    result = hfbcore.solve(
+        nucleus="94Se", interaction="D1S", mesh="0 2.5 5 7.5 13", order=5, l_max=6
+    )
+    assert (result.hf_status, result.hfb_status, result.pairing_gain) == (
+        "collapsed",
+        "converged",
+        None,
+    )
+    assert 0.1 < result.state.density(0) < 0.2 and result.pairing_curvature_n is None
+
+
 def test_the_error_bar_holds_where_high_sectors_interact():
     """D1M's hard core makes second order in the pairs a poor guess."""
     point = {"nucleus": "6He", "interaction": "D1M", "r_max": 9}
@@ -183,7 +208,7 @@ def test_the_error_bar_holds_where_high_sectors_interact():
 
 
 @pytest.mark.heavy
-@pytest.mark.parametrize("index", [5, 9, 20])
+@pytest.mark.parametrize("index", [9, 12, 13, 20])
 def test_a_slice_of_the_campaign(index):
     assert nuclei.judge(index).holds
 

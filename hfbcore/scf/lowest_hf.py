@@ -1,6 +1,7 @@
 """`algorithm: auto` for HF. Rival minima differ in their size, and in their shells."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain, combinations
 
 import numpy as np
 
@@ -19,6 +20,7 @@ _SAME_FILLING = 0.05  # particles in a sector
 _FIXED_SHIFT = 0.03  # with its filling fixed, a state can take long steps
 # A saturated nucleus relaxes little: a nucleon that moves wins back about a fifth of this.
 _WIDE_STEP = 0.15  # of the kinetic energy
+_MOST_DOUBLE_MOVES, _MUTUAL_MARGIN = 5, 2  # the second on their interaction, which relaxing adds to
 _SAFE_MARGIN = 0.05  # of the kinetic energy
 
 
@@ -68,20 +70,40 @@ def _try_other_shells(search: Search) -> None:
     centre = None
     while centre is not search.best:
         centre = search.best
+        relaxed: list[Iterate] = []
         tried.append(centre.at.populations)
-        for counts, step in starts.nearby_fillings(centre.at):
+        for counts in chain(_single_moves(search, centre.at), _double_moves(centre.at, relaxed)):
             if search.run.exhausted or centre is not search.best:
-                break
-            if search.space.model.saturates and step > _WIDE_STEP * centre.at.scale:
-                search.rejected = min(search.rejected, centre.at.energy + step)
                 break
             if all(np.abs(counts - other).max() > _SAME_FILLING for other in tried):
                 tried.append(counts)
-                _try_filling(search, centre.at, counts)
+                relaxed += filter(None, [_try_filling(search, centre.at, counts)])
 
 
-def _try_filling(search: Search, best: Iterate, counts: Array) -> None:
-    """First with each sector's particles fixed, and then freely if that did well."""
+def _single_moves(search: Search, centre: Iterate) -> Iterator[Array]:
+    for counts, step in starts.nearby_fillings(centre):
+        if centre.space.model.saturates and step > _WIDE_STEP * centre.scale:
+            search.rejected = min(search.rejected, centre.energy + step)
+            return
+        yield counts
+
+
+def _double_moves(centre: Iterate, singles: list[Iterate]) -> Iterator[Array]:
+    """In a nucleus two moves that each cost may gain together, as when both empty its centre."""
+    sectors, estimates = centre.space.sectors, []
+    for one, other in combinations(singles if sectors.nuclear else [], 2):
+        moves = [each.populations - centre.populations for each in (one, other)]
+        if (moves[0] * moves[1]).max() < _SAME_FILLING**2:
+            mutual = 2 * sectors.inner(one.field - centre.field, other.state - centre.state)
+            cost = one.energy + other.energy - 2 * centre.energy + _MUTUAL_MARGIN * mutual
+            estimates.append((cost, np.maximum(centre.populations + sum(moves), 0)))
+    for cost, counts in sorted(estimates, key=lambda pair: pair[0])[:_MOST_DOUBLE_MOVES]:
+        if cost < _SAFE_MARGIN * centre.scale:
+            yield counts
+
+
+def _try_filling(search: Search, best: Iterate, counts: Array) -> Iterate | None:
+    """First with each sector's particles fixed, which gives the state returned; then freely."""
     ceiling, filling = best.energy + search.doubt(best), best.space.filling.each_holding(counts)
     at = search.run.visit(best.space, filling.fill(best.field)[0])
     floors = [at.energy]  # what it may yet reach
@@ -93,8 +115,9 @@ def _try_filling(search: Search, best: Iterate, counts: Array) -> None:
     minimiser = Minimiser(search.run, filling, History(), _FIXED_SHIFT)
     at, status = minimiser.minimise(at, ROUGH, is_decided)
     if status == "collapsed":
-        return
+        return None
     if at.energy < ceiling:
         search.descend(at.state)
     else:
         search.rejected = min(search.rejected, at.energy, floors[-1])
+    return at

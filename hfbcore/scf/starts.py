@@ -115,7 +115,7 @@ def nearby_fillings(hf: Iterate) -> Iterator[tuple[Array, float]]:
     top, free = np.ceil(levels.shells).astype(int) - 1, np.floor(levels.shells).astype(int)
     held = (levels.shells - top) * sectors.weight
     room = (free + 1 - levels.shells) * sectors.weight
-    moves = []
+    moves, shells = [], _SHELLS_ON_EITHER_SIDE + 2 * hf.space.model.saturates  # most are pruned
     for group in sectors.groups:
         members = range(group.start, group.stop)
         givers = sorted((-levels.energies[s, top[s]], s) for s in members if top[s] >= 0)
@@ -124,8 +124,8 @@ def nearby_fillings(hf: Iterate) -> Iterator[tuple[Array, float]]:
         )
         moves += [
             (up + down, giver, taker)
-            for down, giver in givers[:_SHELLS_ON_EITHER_SIDE]
-            for up, taker in takers[:_SHELLS_ON_EITHER_SIDE]
+            for down, giver in givers[:shells]
+            for up, taker in takers[:shells]
             if giver != taker
         ]
     for step, giver, taker in sorted(moves):
