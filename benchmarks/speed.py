@@ -23,6 +23,7 @@ import numpy as np
 import scipy.linalg
 from threadpoolctl import threadpool_limits
 
+from benchmarks import oscillator
 from hfbcore import solve
 
 GRAVITY = {"particles": 16, "interaction": "gravity", "r_max": 11, "l_max": 1}
@@ -213,6 +214,44 @@ def atoms(u: float) -> None:
         )
 
 
+def nuclei(u: float) -> None:
+    heading("D1S, cold", "U", "target, U", "GB", "energy, MeV", "error bar")
+    ours = {}
+    for name, target in (("16O", ""), ("48Ca", ""), ("120Sn", 40), ("208Pb", 15)):
+        seconds, memory, record = measure({"nucleus": name, "interaction": "D1S"})
+        ours[name] = seconds
+        energy, bar = record["hfb_energy"], record["hfb_energy_error"]
+        row(name, f"{seconds / u:.3g}", target, f"{memory:.2f}", f"{energy:.4f}", f"{bar:.0e}")
+    if not find_spec("hfb3"):
+        print("\nFor the comparison with hfb3: .venv/bin/pip install hfb3")
+        return
+    heading(
+        "",
+        "hfbcore, U",
+        "off, MeV",
+        *(f"hfb3, {n} shells, {x}" for n in (12, 16) for x in ("U", "MeV above")),
+    )
+    for name, length in (("16O", 1.5), ("48Ca", 1.7), ("120Sn", 1.95)):
+        usual = solve(nucleus=name, interaction="D1S")
+        limit = solve(nucleus=name, interaction="D1S", accuracy=1e-6, start=usual.state)
+        cells = [f"{ours[name] / u:.3g}", f"{abs(usual.hfb_energy - limit.hfb_energy):.0e}"]
+        for shells in (12, 16):
+            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+                task = pool.submit(
+                    oscillator.solve_with_hfb3,
+                    int(limit.protons),
+                    int(limit.neutrons),
+                    shells,
+                    length,
+                )
+                seconds, energy = task.result()
+            cells += [
+                f"{seconds / u:.3g}",
+                f"{energy - oscillator.limit_with_its_masses(limit):.3f}",
+            ]
+        row(name, *cells)
+
+
 def _wall_time(folder: str, *arguments: str) -> float:
     start = time.perf_counter()
     command = [_HFBSWEEP, *arguments, "--cores", "2"]
@@ -277,7 +316,7 @@ def jobs(u: float) -> None:
 
 PARTS: dict[str, Callable[[float], None]] = {
     part.__name__: part
-    for part in (solver, bases, new_meshes, literature, atoms, paper, sweeps, jobs)
+    for part in (solver, bases, new_meshes, literature, atoms, nuclei, paper, sweeps, jobs)
 }
 
 if __name__ == "__main__":
