@@ -15,7 +15,7 @@ from hfbcore.model.size import start_radius
 from hfbcore.point.checks import make_point
 from hfbcore.point.keys import Point
 from hfbcore.point.mesh import read_mesh
-from hfbcore.refine.loop import refine
+from hfbcore.refine.auto import held_by_the_mesh, refine
 from hfbcore.results.result import Result, make_result
 from hfbcore.results.state import State, project
 from hfbcore.scf.space import Space
@@ -51,7 +51,11 @@ def solve(
             return make_result(checked, *refine(checked, start, progress))
         space = fixed_space(checked)
         starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
-        return make_result(checked, minimise(checked.settings, space, starts, progress), {})
+        minima = minimise(checked.settings, space, starts, progress)
+        result = make_result(checked, minima, {})
+        if checked.light_speed and (verdict := held_by_the_mesh(checked, minima, result.record)):
+            return make_result(checked, minima, verdict)
+        return result
 
 
 @cache

@@ -5,6 +5,7 @@ from functools import cached_property, reduce
 from operator import iadd
 
 import numpy as np
+from scipy.linalg import cholesky, solve_triangular, svd
 from scipy.sparse import csr_array
 
 from hfbcore.arrays import Array
@@ -25,11 +26,30 @@ class Operators:
     _kernels: dict[tuple[Potential | Shape, bool, int], Kernel] = field(
         default_factory=dict, init=False
     )
+    _momenta: dict[int, tuple[Array, Array, Array]] = field(default_factory=dict, init=False)
 
     def laplacian(self, sector: int) -> csr_array:
         """Minus the Laplacian."""
         l = self.sectors.l[sector]
         return self._stiffness + l * (l + 1) * self.basis.moment(0)
+
+    def momenta(self, sector: int) -> tuple[Array, Array, Array]:
+        """|p|, its orthonormal modes, and S times them.
+
+        As singular values, whose rounding is that of the highest |p| and not of its square.
+        """
+        if (l := int(self.sectors.l[sector])) not in self._momenta:
+            factor = cholesky(self.basis.moment(2).toarray(), lower=True)
+            root = cholesky(self.laplacian(sector).toarray(), lower=True)
+            vectors, momenta, _ = svd(solve_triangular(factor, root, lower=True))
+            modes = solve_triangular(factor, vectors, lower=True, trans="T")
+            self._momenta[l] = momenta, modes, factor @ vectors
+        return self._momenta[l]
+
+    @cached_property
+    def wall_slopes(self) -> Array:
+        """Of r times each function."""
+        return self.basis.r_max * self.basis.at(self.basis.edges[-1:], slope=True).toarray()[0]
 
     def external(self, model: Model, dilated: bool = False) -> csr_array:
         """Of V or, if `dilated`, of r V'(r): by parts, which also serves a step."""

@@ -1,6 +1,7 @@
 """The physics of one point, with no discretisation."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +24,26 @@ class Model:
     exchange_weight: float
     pairing_weight: float
     nucleons: Nucleons | None = None
+    temperature: float = 0.0
+    light_speed: float | None = None
+
+    @property
+    def rest_momentum(self) -> float:
+        """m c, with m = 1 / (2 kinetic)."""
+        return np.inf if self.light_speed is None else self.light_speed / (2 * self.kinetic)
+
+    def kinetic_energy(self, squares: Any) -> Any:
+        """At these p^2."""
+        if self.light_speed is None:
+            return self.kinetic * squares
+        rest = self.rest_momentum
+        return self.light_speed * squares / (np.sqrt(squares + rest**2) + rest)
+
+    def effective_kinetic(self, energy: float) -> float:
+        """The kinetic energy's slope with p^2, at that kinetic energy."""
+        if self.light_speed is None:
+            return self.kinetic
+        return self.light_speed / (2 * (self.rest_momentum + energy / self.light_speed))
 
     @property
     def numbers(self) -> dict[int, float]:

@@ -12,10 +12,11 @@ from hfbcore.model.shapes import HUGE, Expression, Shape, sample_radii
 
 _INTEGRABLE = 2.75  # the strongest 1/r^p whose integrals converge in reasonable time
 _FALLS = 1.995  # an attraction from 1/r^2 on
-_PROBES = np.array([1e-6, 1e-5])  # of a length, for the power at the origin
+PROBES = np.array([1e-6, 1e-5])  # of a length, for the power at the origin
 _CANCELS = 1e-9  # of a formula's shortest length: further in, its value may be rounding
 LADDER = 2000  # radii, to look at all scales
 _AT_A_POLE = 1e-11  # only a pole or a step draws landmarks this close, relative to their radius
+_STILL_RISING = 1.1  # over the last four decades, as a logarithm does
 _PEAKS, _ZOOMS, _ZOOM_POINTS, _STILL_GROWING = 8, 6, 65, 1.2  # in the search for a pole
 
 
@@ -65,6 +66,13 @@ class Potential:
             felt = sum(np.abs(c * shape(r)) for c, shape in self.terms) * r**2 > kinetic
         onsets = r[1:][felt[1:] & ~felt[:-1]]
         return float(onsets[0]) if onsets.size else length if length < np.inf else 1.0
+
+    @property
+    def confines(self) -> bool:
+        """Whether it rises without limit."""
+        far = LONGEST * np.array([1e-4, 1.0])
+        before, last = self.bounds(far / 2, far)[0]
+        return bool(last >= HUGE or last > _STILL_RISING * before > 0)
 
     @property
     def has_hard_core(self) -> bool:
@@ -121,7 +129,7 @@ def _core(shape: Expression) -> tuple[float, float]:
 
 def core_power(function: Potential | Shape, length: float) -> tuple[float, float]:
     """p and the sign of c in c / r^p, far inside the given length."""
-    inner, outer = function(length * _PROBES)
+    inner, outer = function(length * PROBES)
     sign = float(np.sign(inner))
     if not abs(inner) < HUGE:
         return (0.0, 0.0) if np.isnan(inner) else (np.inf, sign)
@@ -131,7 +139,7 @@ def core_power(function: Potential | Shape, length: float) -> tuple[float, float
 def _pole(shape: Shape, r: Array, sizes: Array) -> float | None:
     """Zoom in on the sharpest peaks: only a pole keeps growing."""
     middle = sizes[1:-1]
-    peaks = 1 + np.flatnonzero((middle >= sizes[:-2]) & (middle > sizes[2:] * (1 + _PROBES[0])))
+    peaks = 1 + np.flatnonzero((middle >= sizes[:-2]) & (middle > sizes[2:] * (1 + PROBES[0])))
     for peak in peaks[np.argsort(-sizes[peaks])][:_PEAKS]:
         low, high, heights = r[peak - 1], r[peak + 1], []
         if (
@@ -145,6 +153,6 @@ def _pole(shape: Shape, r: Array, sizes: Array) -> float | None:
             top = int(np.clip(np.argmax(values), 1, _ZOOM_POINTS - 2))
             low, high = zoom[top - 1], zoom[top + 1]
             heights.append(np.median(values))
-        if r[peak] > _PROBES[1] * r[-1] and not heights[-1] <= _STILL_GROWING * heights[-3]:
+        if r[peak] > PROBES[1] * r[-1] and not heights[-1] <= _STILL_GROWING * heights[-3]:
             return float(low)
     return None

@@ -111,6 +111,8 @@ def _dips(model: Model, radii: Array) -> list[float]:
     dips = inside < np.minimum(energy[:-2], energy[2:]) - _ROUNDING * np.abs(inside)
     if dips.any():
         return radii[1:-1][dips][np.argsort(inside[dips], kind="stable")].tolist()
+    if model.light_speed and energy[0] < 0:  # it may collapse: start where that is decided
+        return [fermi_number(model.particles) / model.rest_momentum]
     # Not bound by this estimate: take the size at which a stronger attraction would first bind.
     finite = np.flatnonzero(np.isfinite(energy))
     ratio = potential[finite] / kinetic[finite]
@@ -136,7 +138,7 @@ def _ball_energy(model: Model, radii: Array) -> tuple[Array, Array]:
         if model.nucleons:
             potential += _nuclear_energy(model.nucleons, radii) / model.particles
     k_squared = sum(n / model.particles * fermi_number(n) ** 2 for n in numbers.values())
-    return 0.6 * model.kinetic * k_squared / radii**2, potential
+    return model.kinetic_energy(0.6 * k_squared / radii**2), potential
 
 
 def _exchange_hole(particles: float) -> Array:

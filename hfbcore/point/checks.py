@@ -41,6 +41,7 @@ def make_point(values: Mapping[str, Any]) -> Point:
     _check_nucleons(point)
     _check_filling(point)
     _check_potentials(point)
+    _check_temperature(point)
     return point
 
 
@@ -118,12 +119,34 @@ def _check_nucleons(point: Point) -> None:
         raise InputError(
             "center_of_mass leaves one nucleon, or less, no kinetic energy; set it to none"
         )
+    nucleons = point.model.nucleons
+    if (
+        point.light_speed
+        and nucleons
+        and (nucleons.feel_spin or nucleons.has_zero_range or point.center_of_mass != "none")
+    ):
+        raise InputError(
+            "light_speed does not go with forces on spin, zero-range terms or center_of_mass, "
+            "which are not relativistic; remove it, or use a plain force"
+        )
     slater = point.coulomb and point.protons and point.coulomb_exchange == "slater"
     if point.algorithm != "auto" and (point.density_strength or slater):
         term = "density_strength" if point.density_strength else "Slater's Coulomb exchange"
         raise InputError(
             f"algorithm {point.algorithm} needs a quadratic energy, and with {term} it is not; "
             "use algorithm auto"
+        )
+
+
+def _check_temperature(point: Point) -> None:
+    model = point.model
+    confines = model.external.confines or (
+        model.direct_weight > 0 and all(f.confines for f in model.forces)
+    )
+    if point.temperature and point.r_max is None and not confines:
+        raise InputError(
+            "at a temperature there is no minimum in open space, since a vapour's entropy grows "
+            "with its volume; give r_max, or a trap that rises without limit, such as external=r^2"
         )
 
 

@@ -46,7 +46,14 @@ FIRST_COLUMNS: dict[str, str] = {
     **_both("other_energy", "when oscillating, the energy of the cycle's other state"),
     "warnings": "what may be wrong, each with its remedy",
 }
+THERMAL_COLUMNS = {
+    **_both("free_energy", "E - T S, which is minimised; the error and `pairing_gain` are its own"),
+    **_both("entropy", "S"),
+    **_both("heat_capacity", "T dS/dT, at a fixed particle number"),
+    "hf_mu": "the chemical potential of the HF state",
+}
 SPECIES_COLUMNS = {  # each with _n and _p
+    "hf_mu": "the chemical potential of the HF state, in tables only with a `temperature`",
     "hf_homo": "the highest occupied level",
     "hf_gap": "the lowest level with room, less that",
     "hf_filling": "the nucleons in each sector",
@@ -72,5 +79,5 @@ BY_SPECIES = {
     for name, text in SPECIES_COLUMNS.items()
     for letter, species in (("n", "neutrons"), ("p", "protons"))
 }
-COLUMNS = FIRST_COLUMNS | NUCLEAR_COLUMNS | BY_SPECIES
+COLUMNS = FIRST_COLUMNS | THERMAL_COLUMNS | NUCLEAR_COLUMNS | BY_SPECIES
 TEXT_COLUMNS = ("hf_filling", "hf_filling_n", "hf_filling_p", "hf_status", "hfb_status", "warnings")

@@ -13,7 +13,7 @@ from hfbcore.model.model import Model
 from hfbcore.model.nucleons import EXCHANGES, Nucleons
 from hfbcore.model.shapes import Coulomb
 from hfbcore.point import limits
-from hfbcore.point.columns import COLUMNS, FIRST_COLUMNS
+from hfbcore.point.columns import COLUMNS, FIRST_COLUMNS, THERMAL_COLUMNS
 from hfbcore.point.filling import read_filling
 from hfbcore.point.forces import OPERATORS, USABLE_IN_FORMULAS, build_potential
 from hfbcore.point.mesh import mesh_text, read_mesh
@@ -21,7 +21,7 @@ from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, nuclear_force
 from hfbcore.point.values import Real, Source, Whole, Word
 from hfbcore.scf.settings import Settings
 
-_FIRST_COLUMNS, _NUCLEAR_COLUMNS = tuple(FIRST_COLUMNS), tuple(COLUMNS)
+_PLAIN_COLUMNS, _NUCLEAR_COLUMNS = (*FIRST_COLUMNS, *THERMAL_COLUMNS), tuple(COLUMNS)
 _NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
 IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
 BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order", "mesh"), "auto": ("accuracy",)}
@@ -102,6 +102,12 @@ class Point(BaseModel):
     density_strength: Real = _key(0.0, "nucleons: t3, of the density-dependent term")
     density_exchange: Real = _key(1.0, "nucleons: its x0")
     density_power: Real = _key(1 / 3, "nucleons: its alpha", ge=0, le=3)
+    temperature: Real = _key(0.0, "in units of energy; above 0 it needs `r_max` or a trap", ge=0)
+    light_speed: Real | None = _key(
+        None,
+        "c, for the kinetic energy sqrt(c^2 p^2 + m^2 c^4) - m c^2 with m = 1 / (2 `kinetic`)",
+        gt=0,
+    )
 
     parameters: dict[str, float] = Field(default_factory=dict)  # of the formulas; not a key
 
@@ -125,19 +131,24 @@ class Point(BaseModel):
     @property
     def columns(self) -> tuple[str, ...]:
         """Of its record."""
-        return _NUCLEAR_COLUMNS if self.has_nucleons else _FIRST_COLUMNS
+        return _NUCLEAR_COLUMNS if self.has_nucleons else _PLAIN_COLUMNS
 
     @property
     def filled_columns(self) -> tuple[str, ...]:
         """Those that can have a value; with `particles`, all that release 1.0.0 had."""
+        warm = "temperature" in self.model_fields_set
         if not self.has_nucleons:
-            return self.columns
+            later = [
+                name for name in THERMAL_COLUMNS if self.theory == "hfb" or name.startswith("hf_")
+            ]
+            return (*FIRST_COLUMNS, *later * warm)
         lacking = {
+            "_free_energy$|_entropy$|_heat_capacity$|^hf_mu": not warm,
             "^hfb_|^pairing_": self.theory == "hf",
             "_n$|_skin$": not self.neutrons,
             "_p$|_skin$|_charge_radius$": not self.protons,
             "_charge_radius$": not self.in_nuclear_units,
-            "^hfb_mu$": self.protons and self.neutrons,
+            "_mu$": self.protons and self.neutrons,
             "_error$|_tail$": self.basis != "auto",
             "_other_energy$": self.algorithm != "roothaan",
             "^hf_filling$": True,
@@ -161,8 +172,9 @@ class Point(BaseModel):
         return {name: values.pop(name) for name in KEYS[:3]} | self.parameters | values
 
     def given(self) -> dict[str, Any]:
-        """The same, less what follows from the others, so that any one can be changed."""
-        implied = IMPLIED_KEYS if self.has_nucleons else ()
+        """The same, less what follows from the others, and later keys that were not given."""
+        implied = {*(IMPLIED_KEYS if self.has_nucleons else ())}
+        implied |= {"temperature", "light_speed"} - self.model_fields_set - self.parameters.keys()
         return {name: value for name, value in self.flat().items() if name not in implied}
 
     @cached_property
@@ -177,7 +189,16 @@ class Point(BaseModel):
         )
         external = build_potential("external", self.external, values)
         weights = self.direct_weight, self.exchange_weight, self.pairing_weight
-        return Model(self.particles, interaction, external, self.kinetic, *weights, nucleons)
+        return Model(
+            self.particles,
+            interaction,
+            external,
+            self.kinetic,
+            *weights,
+            nucleons,
+            self.temperature,
+            self.light_speed,
+        )
 
     def _nucleons(self, values: dict[str, float]) -> Nucleons:
         operators = (dict(zip(OPERATORS, each, strict=True)) for each in EXCHANGES)

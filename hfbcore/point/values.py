@@ -39,7 +39,13 @@ Word = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, 
 
 
 def is_left_out(key: str, value: Any) -> bool:
-    words = {"r_max": "auto", "l_max": "auto", "external": "none", "filling": "none"}
+    words = {
+        "r_max": "auto",
+        "l_max": "auto",
+        "external": "none",
+        "filling": "none",
+        "light_speed": "none",
+    }
     return value is None or (isinstance(value, str) and value.strip().lower() == words.get(key))
 
 

@@ -67,6 +67,9 @@ def element_errors(at: Iterate, level: float, watched: Array | None = None) -> E
     top, before = np.abs(top), np.abs(before) + np.finfo(float).tiny
     decay = np.clip(top / np.maximum(before, top), _FASTEST_DECAY, _SLOWEST_DECAY)
     errors = top * decay / (1 - decay)
+    squares = (basis.order / np.diff(basis.edges)) ** 2  # the least p^2 that an element lacks
+    softening = space.model.kinetic_energy(squares) / (space.model.kinetic * squares)
+    errors *= softening
 
     low, high = basis.edges[:-1], basis.edges[1:]
     places = np.where(
@@ -82,7 +85,7 @@ def element_errors(at: Iterate, level: float, watched: Array | None = None) -> E
 
     layers, layer_places = _boundary_layers(at, level, density, weights, ends)
     places = np.where(layers > errors, layer_places, places)
-    stiffness = basis.order**2 * high**2 / (high - low)
+    stiffness = softening * basis.order**2 * high**2 / (high - low)
     rounding = np.finfo(float).eps * stiffness @ np.trace(blocks, axis1=1, axis2=2)
     return ElementErrors(basis.edges, errors + layers, places, float(rounding))
 

@@ -10,7 +10,8 @@ from hfbcore.arrays import Array
 from hfbcore.model.landscape import Landscape
 from hfbcore.model.nucleons import PROTON
 from hfbcore.refine import laying
-from hfbcore.refine.survey import Survey
+from hfbcore.refine.heat import hottest
+from hfbcore.refine.survey import LAID_HEAT, Survey
 from hfbcore.refine.trials import Found
 
 _VERDICT_BOX = 60  # times the system's size: in a smaller box nothing is called unbound
@@ -18,6 +19,7 @@ _LARGEST_BOX = 1e7  # times that size
 _LOOSE_GROWTH = 9  # of a box that does not bind yet
 _NUCLEAR_BOX, _NUCLEAR_GROWTH = 7, 2.5
 _WORTH_WIDENING = 1.15  # towards the end of a Coulomb barrier
+_THERMAL_GROWTH = 0.1  # of the box
 _LEAK = 0.5  # of the tolerance
 _FREE = (0.9 * math.pi) ** 2  # a level that high, in kinetic / r_max^2, is a state of the box alone
 _FREE_SLOPE = 0.5  # of r R(r) at that level's wall, in 1 / r_max: half that of a free particle
@@ -32,9 +34,10 @@ class Verdict(NamedTuple):
 
 
 class Escape:
-    def __init__(self, survey: Survey, species: int) -> None:
+    def __init__(self, survey: Survey, species: int, accuracy: float) -> None:
         model = self.model = survey.model
         self.survey, self.species = survey, species
+        self._unlaid_heat = hottest(model.temperature, accuracy) - LAID_HEAT * model.temperature
         # A nucleus has a sharp edge, and pays dearly for a large box.
         self.verdict_box = (_NUCLEAR_BOX if model.nucleons else _VERDICT_BOX) * survey.size
         self._growth = _NUCLEAR_GROWTH if model.nucleons else _LOOSE_GROWTH
@@ -65,7 +68,10 @@ class Escape:
         if self._barrier_end(found) is not None:
             height = (self.threshold + self.repulsion / r_max - fringe.level) / 2
         decay = (self.model.kinetic / height) ** 0.5 if height > 0 else np.inf
-        return fringe.wall * min(r_max, decay)
+        if self.model.temperature:  # it then falls with the potential, however slowly
+            decay = np.inf
+        # A relativistic tail is never shorter than the Compton length.
+        return fringe.wall * min(r_max, decay + 1 / self.model.rest_momentum)
 
     def is_loose(self, found: Found) -> bool:
         above = found.fringes[self.species].level >= self.threshold
@@ -82,7 +88,9 @@ class Escape:
         fringe = found.fringes[self.species]
         nodes, direct = fringe.direct
         direct = self.felt_share * np.maximum(direct, 0)
-        level = min(fringe.level, self.threshold - self.model.kinetic / r_max**2)
+        level = min(
+            fringe.level - self._unlaid_heat, self.threshold - self.model.kinetic / r_max**2
+        )
         return lambda r: level - np.interp(r, nodes, direct) * np.minimum(1, nodes[-1] / r)
 
     def needed_box(self, found: Found, budget: float) -> float:
@@ -98,6 +106,9 @@ class Escape:
             return r_max
         level, action = found.fringes[self.species].level, math.log(excess) / 2 + _SPARE_ACTION
         reach = laying.reach_of_action(self.landscape, level, r_max, action)
+        reach += min(action / self.model.rest_momentum, r_max) + _THERMAL_GROWTH * r_max * bool(
+            self.model.temperature
+        )
         if (end := self._barrier_end(found)) is not None:  # a larger box would drain the protons
             return min(reach, end) if end > _WORTH_WIDENING * r_max else r_max
         return min(reach, self._growth * r_max)
@@ -142,6 +153,13 @@ class Escape:
 
     def doubt(self, found: Found) -> str | None:
         landscape = self.landscape
+        if self.model.light_speed and self.survey.has_several_wells(
+            self.survey.landscape.threshold
+        ):
+            return (
+                "wells are ranked without relativity, so a narrow one whose depth rivals m c^2 may "
+                "be missed; solve each well alone, and compare"
+            )
         if self.survey.r_max is not None or landscape.is_known_above(
             found.fringes[self.species].level
         ):

@@ -10,16 +10,16 @@ from hfbcore.errors import InputError
 from hfbcore.model.potential import core_power
 from hfbcore.model.shapes import HUGE
 from hfbcore.point.keys import Point
-from hfbcore.point.mesh import mesh_text
+from hfbcore.point.limits import MAX_L
 from hfbcore.refine import laying
 from hfbcore.refine.angular import AngularTail, PowerLaw
 from hfbcore.refine.escape import Verdict, too_weak
 from hfbcore.refine.far_sectors import FarSectors
 from hfbcore.refine.outside import Outside
 from hfbcore.refine.survey import Survey
-from hfbcore.refine.trials import Found, NotConverged, Setting, Trial, Trials
+from hfbcore.refine.trials import Found, Setting, Trial, Trials
 from hfbcore.results.state import State
-from hfbcore.scf.theories import Minima, Progress
+from hfbcore.scf.theories import Progress
 
 _MESH_SHARE, _ANGULAR_SHARE, _BOX_SHARE = 0.4, 0.4, 0.2  # of the tolerance
 _FIRST_ORDERS = {1e-6: 6, 1e-8: 7, 1e-10: 8, 0: 9}  # from each accuracy up
@@ -32,6 +32,7 @@ _MOST_ROUNDS = 60
 _SHELLS_PER_CUBE_ROOT = 0.8  # the l that N particles reach in an oscillator
 _SHELLS_WITH_SPIN_ORBIT = 1.27  # the same in a nucleus, whose highest l intrudes from above
 _SPARE_FOR_SHELLS, _SPARE_FOR_PAIRS = 2, 4  # sectors above the last filled
+_HEAT_SHARE, _LEAST_HEAT_STEP = 0.05, 4  # of the tolerance, and in l_max
 _SMOOTH_CORE = 0.2  # the power of 1/r
 _LOOSE_BUDGET = 0.01  # in kinetic / r_max^2: enough to tell a free level from a bound one
 _STILL_OUTSIDE = 0.2  # of the free particles: with fewer left, the next sectors might bind them
@@ -39,37 +40,11 @@ _UNFELT_BARRIER = 0.01  # of the tolerance: a centrifugal energy that does not o
 _PAIR_ACCURACY = 1e-7
 
 
-def refine(
-    point: Point, start: State | None, progress: Progress | None
-) -> tuple[Minima, dict[str, Any]]:
-    """The minima in the basis chosen, and what that adds to the record."""
-    refinement = _Refinement(point, start, progress)
-    try:
-        record = refinement.run()
-        minima = refinement.trials.result(refinement.setting)
-    except NotConverged as failure:
-        minima = failure.minima
-        record = {"warnings": ["the basis was not converged, because a solve on the way was not"]}
-        if all(outcome.status == "collapsed" for outcome in minima.outcomes.values()):
-            record = {}
-        record |= {
-            f"{t}_status": "stalled" for t, o in minima.outcomes.items() if o.status == "converged"
-        }
-    space, builds = minima.hf.final.space, refinement.trials.builds
-    record |= {
-        "elements": space.basis.elements,
-        "order": space.basis.order,
-        "mesh": mesh_text(space.basis.edges),
-    }
-    record |= {"r_max": space.basis.r_max, "l_max": space.sectors.l_max}
-    return minima, record | {f"{theory}_iterations": builds[theory] for theory in minima.outcomes}
-
-
-class _Refinement:
+class Refinement:
     def __init__(self, point: Point, start: State | None, progress: Progress | None) -> None:
         self.point, self.model, self.accuracy = point, point.model, point.accuracy or 0.0
         self.survey = Survey(self.model, point.r_max, point.l_max)
-        self.outside = Outside(self.survey)
+        self.outside = Outside(self.survey, self.accuracy)
         self.trials = Trials(point, self.survey, start, progress)
         # Those without a verdict so far.
         self.theories = ["hf"] if point.theory == "hf" else ["hf", "hfb"]
@@ -157,7 +132,9 @@ class _Refinement:
             found = [trial.found[theory] for theory in self.theories]
             ready = [each for each in found if not self._awaits_a_verdict(each)]
             edges = self._better_mesh(found, self._needed_box(ready))
-            wanted = self.setting.on(edges)._replace(l_max=self._l_max_for_shells(trial))
+            wanted = self.setting.on(edges)._replace(
+                l_max=max(self._l_max_for_shells(trial), self._l_max_for_heat(trial))
+            )
             if wanted == self.setting:
                 return True
             afresh = any(map(self.outside.is_loose, found)) or wanted.l_max > self.setting.l_max
@@ -210,6 +187,16 @@ class _Refinement:
             return l_max
         return max(l_max, trial.top_sector + self._spare_sectors())
 
+    def _l_max_for_heat(self, trial: Trial) -> int:
+        l_max = self.setting.l_max
+        if self.point.l_max is not None or self.point.filling:
+            return l_max
+        found = [trial.found[theory] for theory in self.theories]
+        more = max(int((each.unfilled > _HEAT_SHARE * each.tolerance).sum()) for each in found)
+        # The bound is loose far from the present l_max, so go in steps.
+        wanted = max(l_max + min(more, max(l_max // 2, _LEAST_HEAT_STEP)), trial.gas_l_max)
+        return min(wanted, max(MAX_L, l_max + 1))
+
     def _mesh_budget(self, found: Found) -> float:
         loose = _LOOSE_BUDGET * self.model.kinetic / found.r_max**2 * self.outside.is_loose(found)
         return max(_MESH_SHARE * found.tolerance, found.rounding, loose)
@@ -249,7 +236,12 @@ class _Refinement:
     def _converge(self, settled: bool) -> dict[str, float]:
         """Box and l_max are judged in one basis, and the next finer one gives the result."""
         if "hfb" in self.theories:
-            l_max = self.tails["hfb"].least_l_max(self.trial.top_sector)
+            heated = (
+                self.setting.l_max - _SPARE_FOR_SHELLS
+                if self.model.temperature and self.trial.paired
+                else 0
+            )
+            l_max = self.tails["hfb"].least_l_max(max(self.trial.top_sector, heated))
             settled &= l_max <= self.setting.l_max or self._adopt(
                 self.setting._replace(l_max=l_max)
             )
@@ -318,7 +310,7 @@ class _Refinement:
 
     def _error(self, theory: str) -> float:
         found = self.trials.solve(self.finer).found[theory]
-        angular = self.tails[theory].error(self.setting)
+        angular = self.tails[theory].error(self.setting) + float(found.unfilled[0])
         return self._mesh_error(theory) + self.outside.error(found) + angular + found.rounding
 
     def _mesh_error(self, theory: str) -> float:
@@ -366,7 +358,7 @@ class _Refinement:
         pair = self.point.for_model(
             self.outside.pair_model(), theory="hf", l_max=0, accuracy=_PAIR_ACCURACY
         )
-        refinement = _Refinement(pair, None, None)
+        refinement = Refinement(pair, None, None)
         if refinement.survey.fermi_level is None or refinement.run().get("hf_status"):
             return 0.0
         return refinement.trial.found["hf"].energy / 2 - refinement.outside.threshold

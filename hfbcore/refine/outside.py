@@ -17,9 +17,9 @@ _LEVEL_MARGIN = 3  # times the error of the energy
 
 
 class Outside:
-    def __init__(self, survey: Survey) -> None:
+    def __init__(self, survey: Survey, accuracy: float) -> None:
         self.survey, self.model = survey, survey.model
-        self._escapes = [Escape(survey, species) for species in self.model.numbers]
+        self._escapes = [Escape(survey, species, accuracy) for species in self.model.numbers]
         self.threshold = min(escape.threshold for escape in self._escapes)
         self.verdict_box = self._escapes[0].verdict_box
 
@@ -86,4 +86,5 @@ class Outside:
             external=force,
             kinetic=2 * model.kinetic,
             nucleons=None,
+            light_speed=model.light_speed and 2 * model.light_speed,
         )

@@ -12,6 +12,7 @@ from hfbcore.model.potential import Potential
 from hfbcore.model.size import self_bound_radii
 from hfbcore.point.limits import MAX_L
 from hfbcore.refine import laying
+from hfbcore.refine.heat import hottest
 from hfbcore.scf import starts
 from hfbcore.scf.space import Space
 
@@ -20,6 +21,7 @@ Window = tuple[float, float]
 _BALL_EDGES = np.array([0.45, 1.0, 1.8, 3.2])  # in units of a self-bound state's radius
 _NUCLEAR_ELEMENT = 1.9  # times the radius per nucleon, which makes about 2.6 fm
 _NUCLEAR_TAIL = np.array([1.3, 3.6])  # elements, past the even ones
+LAID_HEAT = 4  # temperatures above the Fermi level get a mesh at once; the errors ask for the rest
 _CLEAR = 0.8  # of the box: an edge beyond that would leave a sliver
 _SWELLING = 5  # of the box, for particles that screen their own well
 _LOOSE_BOX = 4  # times the size, for particles that nothing binds so far
@@ -34,6 +36,7 @@ class Survey:
         self.landscape = Landscape(model.external, model.kinetic, r_max)
         self.fermi_level = self.landscape.fermi_level(model.most_of_a_species, self._l_max)
         self.level = self._loose_level() if self.fermi_level is None else self.fermi_level
+        self.level += LAID_HEAT * model.temperature
         self.extent = laying.last_turning_point(self.landscape, self.level)
         # A trap makes a ball that would be larger than it beside the point.
         held = self.extent if self.fermi_level is not None else np.inf
@@ -62,6 +65,13 @@ class Survey:
         return np.r_[even[1:], even[-1] + width * _NUCLEAR_TAIL]
 
     def _first_box(self, places: list[tuple[float, Window]], accuracy: float) -> float:
+        if temperature := self.model.temperature:
+            places = [
+                (
+                    self.level + hottest(temperature, accuracy) - LAID_HEAT * temperature,
+                    (0.0, np.inf),
+                )
+            ]
         ends = [laying.box_for(self.landscape, level, window, accuracy) for level, window in places]
         reach = max([*ends, *(self._ball_edges(radius)[-1] for radius in self.radii)], default=0.0)
         if self.fermi_level is None:

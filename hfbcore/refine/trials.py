@@ -12,14 +12,14 @@ from hfbcore.discrete.matrices import resized
 from hfbcore.point import limits
 from hfbcore.point.checks import check_potentials
 from hfbcore.point.keys import Point
+from hfbcore.refine import heat
 from hfbcore.refine.errors import ElementErrors, element_errors, watched_levels
 from hfbcore.refine.survey import Survey
 from hfbcore.results.observables import wall_force
 from hfbcore.results.state import State, project, state_of
-from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.space import Space
 from hfbcore.scf.theories import Minima, Progress, minimise
-from hfbcore.terms.direct import Direct
+from hfbcore.terms.direct import direct_potential
 
 _MAX_WORK = 3e9  # several minutes in all; two gravitating particles need half of it
 _SOLVES_PER_CHECK = 3
@@ -76,6 +76,7 @@ class Found(NamedTuple):
     state: State
     blur: float  # the rounding of a level
     rounding: float  # of the energy
+    unfilled: Array  # the free energy of the heat in the sectors above l_max, l_max + 1 and so on
 
     @property
     def level(self) -> float:
@@ -101,7 +102,8 @@ class Found(NamedTuple):
 @dataclass(frozen=True)
 class Trial:
     found: dict[str, Found]
-    top_sector: int  # the highest l that HF occupies
+    top_sector: int  # the highest l that HF occupies, but for the heat
+    gas_l_max: int  # that a gas would need to show that it is lower
     seeds: Seeds
     collapse: str | None  # of HF, while HFB goes on
 
@@ -145,9 +147,13 @@ class Trials:
             explore = afresh or self._may_have_a_rival(setting)
             minima = self._minimise(setting, explore, afresh, 1.0 if in_full else float(slack))
             hf = minima.hf.final
+            filled = minima.levels.shells * hf.space.sectors.weight
             self._done[setting] = trial = Trial(
                 {theory: self._found(minima, theory) for theory in minima.outcomes},
-                int(hf.space.sectors.l[hf.populations > _OCCUPIED * hf.populations.max()].max()),
+                int(hf.space.sectors.l[filled > _OCCUPIED * filled.max()].max()),
+                heat.l_max_for_a_gas(hf, self.point.accuracy or 1)
+                if self.point.temperature and hf.space.interacts
+                else 0,
                 _seeds(minima),
                 minima.hf.reason,
             )
@@ -217,10 +223,15 @@ class Trials:
 
     def _found(self, minima: Minima, theory: str) -> Found:
         at = minima.outcomes[theory].final
-        space, levels = at.space, minima.last_levels(theory)
+        space, levels, unfilled = at.space, minima.last_levels(theory), np.zeros(1)
+        if temperature := space.model.temperature:
+            mu, hottest = minima.mu(theory), heat.hottest(temperature, self.point.accuracy or 1)
+            levels = {q: float(mu[own].max()) + hottest for q, own in space.sectors.members.items()}
+            if self.point.l_max is None and not self.point.filling:
+                unfilled = heat.unfilled_free_energy(at, mu, np.arange(limits.MAX_L))
         (r, weights), density = space.basis.quadrature, Density(space.grid, at.state.real)
         counts = space.sectors.weight[:, None] * density.at_nodes * weights * r**2
-        direct = _direct_potential(at, density) / (weights * r**2)
+        direct = direct_potential(space.terms, density)
         fringes = {
             species: Fringe(
                 levels[species],
@@ -234,7 +245,7 @@ class Trials:
         level, kinetic = max(levels.values()), at.scale * space.model.particles
         tolerance = (self.point.accuracy or 0) * max(abs(at.energy), _CANCELLING * kinetic)
         watched = None
-        if space.model.external.terms and not at.pairing_norm:
+        if space.model.external.terms and not (at.pairing_norm or temperature):
             by_sector = np.array([levels[species] for species in space.sectors.species])[:, None]
             watched = watched_levels(at, by_sector, self._survey.landscape.threshold, tolerance)
         errors = element_errors(at, level, watched)
@@ -252,14 +263,8 @@ class Trials:
             state_of(at),
             space.rounding,
             rounding,
+            unfilled,
         )
-
-
-def _direct_potential(at: Iterate, density: Density) -> Array:
-    terms = [term for term in at.space.terms if isinstance(term, Direct)]
-    return sum(
-        (term.potential_at_nodes(density) for term in terms), np.zeros(density.at_nodes.shape)
-    )
 
 
 def _seeds(minima: Minima) -> Seeds:

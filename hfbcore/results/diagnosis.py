@@ -9,11 +9,13 @@ from hfbcore.model.tabulated import Tabulated
 from hfbcore.point.keys import Point
 from hfbcore.results.observables import wall_force
 from hfbcore.results.state import state_of
+from hfbcore.results.thermal import vapour_share
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.run import Outcome
 from hfbcore.scf.theories import Minima
 
 _LEANING = 3e-3  # -r_max dE/dr_max over the kinetic energy; the box then costs about 1e-4 of it
+_NOTICEABLE = 0.01  # share of vapour
 _COARSE = 0.05  # a virial check
 _CUT_OFF = 1e-5  # of a table's largest r * value
 _OUTSIDE_THE_ROWS = 1e-4  # of the particles
@@ -30,7 +32,13 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
     leaning = (
         max(wall_force(at) / at.scale for at in finals) * space.basis.r_max / space.model.particles
     )
-    if point.r_max is not None and leaning > _LEANING:
+    vapour = vapour_share(finals[-1]) if point.temperature and point.r_max else 0.0
+    if vapour > _NOTICEABLE:
+        found.append(
+            f"about {vapour:.0%} of the particles are a vapour that fills the box, so the result "
+            "depends on r_max; vary it, or lower the temperature"
+        )
+    elif point.r_max is not None and leaning > _LEANING:
         found.append(
             f"the particles lean on the wall at r_max = {point.r_max:g}; unless the box is "
             "meant to confine them, raise r_max"

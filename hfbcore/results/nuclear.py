@@ -49,7 +49,12 @@ def _shells(minima: Minima, members: slice) -> dict[str, Any]:
     at, levels = minima.hf.final, minima.levels.of_group(members)
     sectors = zip(named_sectors(at.space.sectors)[members], at.populations[members], strict=True)
     filling = " ".join(f"{sector.name}:{held:.6g}" for sector, held in sectors if held > _OCCUPIED)
-    return {"hf_homo": levels.homo, "hf_gap": levels.gap, "hf_filling": filling}
+    return {
+        "hf_mu": at.mu[members][0],
+        "hf_homo": levels.homo,
+        "hf_gap": levels.gap,
+        "hf_filling": filling,
+    }
 
 
 def _pairs(minima: Minima, group: int, members: slice) -> dict[str, Any]:

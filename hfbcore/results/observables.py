@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from hfbcore.arrays import Array
 from hfbcore.discrete.fields import Density
 from hfbcore.discrete.matrices import EVERY, sector_dot
 from hfbcore.results.state import State, expectation
@@ -12,6 +11,7 @@ from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.space import Space, sum_of_fields
 from hfbcore.terms import TERMS
 from hfbcore.terms.contract import Interacting, OneBody, Term
+from hfbcore.terms.kinetic import Kinetic
 
 _VARIANCE_ROUNDING = 1e-12  # of the particle number
 
@@ -80,7 +80,7 @@ def particle_variance(at: Iterate, members: slice = EVERY) -> float:
 
 def wall_force(at: Iterate, members: slice = EVERY) -> float:
     """-dE/dr_max."""
-    space, basis = at.space, at.space.basis
-    slopes: Array = basis.at(basis.edges[-1:], slope=True).toarray() @ space.orbitals[members]
-    flux = space.sectors.weight[members] @ np.vecdot(slopes @ at.state[members].real, slopes)[:, 0]
-    return abs(float(space.model.kinetic * basis.r_max**2 * flux))
+    space, kinetic = at.space, next(term for term in at.space.terms if isinstance(term, Kinetic))
+    held = [index for index in range(len(space.sectors))[members] if at.state[index].any()]
+    forces = [kinetic.at_the_wall(i, space.orbitals[i], at.state[i].real) for i in held]
+    return abs(float(space.sectors.weight[held] @ forces))

@@ -18,6 +18,7 @@ from hfbcore.results.nuclear import nuclear_columns, nuclear_warnings
 from hfbcore.results.observables import Observer
 from hfbcore.results.shells import CanonicalLevel, canonical_levels
 from hfbcore.results.state import State, state_of
+from hfbcore.results.thermal import heat_capacity
 from hfbcore.scf.history import Step
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.run import Outcome
@@ -95,9 +96,10 @@ def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result
             values |= _columns(point, minima, theory, solutions[theory], observer)
     values |= refined
     if "hfb_energy" in values:
-        values["hfb_energy"] += values.get("hfb_energy_tail", 0.0)
+        for name in ("hfb_energy", "hfb_free_energy"):
+            values[name] += values.get("hfb_energy_tail", 0.0)
     if {"hf_energy", "hfb_energy"} <= values.keys():
-        values["pairing_gain"] = values["hf_energy"] - values["hfb_energy"]
+        values["pairing_gain"] = values["hf_free_energy"] - values["hfb_free_energy"]
     for name in {"hf_energy", "hfb_energy"} & values.keys():
         values[f"{name}_per_nucleon"] = values[name] / point.particles
     values["warnings"] = warnings_for(point, minima, values.get("hf_virial", 0.0))
@@ -119,10 +121,13 @@ def _columns(
     outcome = minima.outcomes[theory]
     at, sectors = outcome.final, outcome.final.space.sectors
     own: dict[str, Any] = observer.measure(at, solution.state) | {
-        "energy": at.energy,
-        "mu": minima.mu(theory)[0] if len(sectors.members) == 1 else None,
+        "energy": at.internal_energy,
+        "free_energy": at.energy,
+        "entropy": at.entropy,
+        "heat_capacity": heat_capacity(at) if outcome.status == "converged" else None,
+        "mu": minima.mu(theory)[0] if len(sectors.groups) == 1 else None,
         "residual": at.residual,
-        "other_energy": outcome.partner and outcome.partner.energy,
+        "other_energy": outcome.partner and outcome.partner.internal_energy,
     }
     values = {f"{theory}_{name}": value for name, value in own.items()}
     if theory == "hf":
@@ -144,8 +149,8 @@ def _solution(outcome: Outcome, mu: Array) -> Solution:
     at, other = outcome.final, outcome.partner
     partner = None
     if other:
-        partner = Solution(state_of(other), other.energy, [], None, other.field, other.mu)
-    return Solution(state_of(at), at.energy, outcome.steps, partner, at.field, mu)
+        partner = Solution(state_of(other), other.internal_energy, [], None, other.field, other.mu)
+    return Solution(state_of(at), at.internal_energy, outcome.steps, partner, at.field, mu)
 
 
 def _lowest_quasiparticle(at: Iterate, minima: Minima, solution: Solution) -> float:
@@ -153,8 +158,10 @@ def _lowest_quasiparticle(at: Iterate, minima: Minima, solution: Solution) -> fl
         return float(np.abs(minima.levels.energies - minima.mu("hfb")[:, None]).min())
     if at.filled is None or at.space.size < _LARGE_BASIS or at.residual > _SETTLED:
         return float(solution.quasiparticle_energies.min())
-    block, number, _ = at.fermi_block()  # spares a large basis one more diagonalisation
-    return float(np.linalg.svdvals(block - (at.mu - at.filled.mu)[:, None, None] * number).min())
+    block, near = at.fermi_block()  # spares a large basis one more diagonalisation
+    return float(
+        np.linalg.svdvals(block - (at.mu - at.filled.mu)[:, None, None] * near.number).min()
+    )
 
 
 def _plain(value: Any) -> Any:

@@ -7,7 +7,8 @@ import numpy as np
 from hfbcore.results.result import Result, Solution
 
 _OF_THE_WHOLE = [
-    "status", "energy", "energy_error", "energy_per_nucleon", "iterations", "residual", "particles",
+    "status", "energy", "free_energy", "entropy", "heat_capacity", "energy_error",
+    "energy_per_nucleon", "iterations", "residual", "particles",
     "kinetic_energy", "external_energy", "direct_energy", "exchange_energy", "density_energy",
     "spin_orbit_energy", "coulomb_energy", "center_of_mass_energy", "pairing_energy", "energy_tail",
     "other_energy", "rms_radius", "charge_radius", "neutron_skin", "virial",
@@ -16,7 +17,17 @@ _OF_A_SPECIES = ["particle_variance", "homo", "mu", "gap", "mean_gap"]
 _PAIRING = ["pairing_norm", "pairing_gain", "pairing_stability", "pairing_curvature"]
 _ROUGH = ("energy_error", "residual", "virial")
 _OPTIONAL = ("external", "density", "spin_orbit", "coulomb", "center_of_mass")  # shown unless 0
-_PURE_NUMBERS = ("status", "iterations", "particles", "virial", "particle_variance", "pairing_norm")
+_PURE_NUMBERS = (
+    "status",
+    "iterations",
+    "particles",
+    "virial",
+    "particle_variance",
+    "pairing_norm",
+    "entropy",
+    "heat_capacity",
+)
+_THERMAL = ("free_energy", "entropy", "heat_capacity")
 _SPECIES = {"n": "neutrons", "p": "protons"}
 _SHOWN_SHARE, _EMPTY_LEVELS = 2e-3, 2
 
@@ -59,6 +70,7 @@ class _Table:
         self.record, self.in_mev = result.record, in_mev
         self.theories = ["hf", "hfb"] if result.hfb else ["hf"]
         self.nucleons = result.state.sectors[0].species is not None
+        self.warm = result.record.get("hf_entropy") or result.record.get("hfb_entropy")
         self.width = 22 if self.nucleons else 18
 
     def line(self, name: str, cells: list[str], unit: str = "") -> str:
@@ -71,6 +83,8 @@ class _Table:
             values = [self.record.get(f"{theory}_{name}{suffix}") for theory in self.theories]
             if name in _PAIRING:
                 values = [None, self.record.get(name + suffix)]
+            if not self.warm and (name in _THERMAL or name == "mu"):
+                values = [None, *values[1:]] if name == "mu" else []
             optional = name.removesuffix("_energy") in _OPTIONAL
             if any(values) or (not optional and any(value is not None for value in values)):
                 cells = [_cell(value, name in _ROUGH) for value in values]

@@ -31,17 +31,17 @@ def _strongly_paired(field: Array) -> int:
     return max(_LEAST_EXACT, int((2 * beyond > (_MARGIN * _SMALL_ANGLE) ** 2).sum()))
 
 
-def perturbative_levels(field: Array, width: float) -> tuple[Array, Array] | None:
+def perturbative_levels(field: Array, reach: float) -> tuple[Array, Array] | None:
     """Low levels exactly, and high ones to first order in p; None if that is not exact enough.
 
-    High levels are left mixed among themselves: all are empty, so the state does not care.
+    High levels are left mixed among themselves: past the reach, all are alike in being empty.
     """
     size = len(field)
     low = _strongly_paired(field) if size >= _WORTH_IT_FROM else size
     if size < _WORTH_IT_RATIO * low:
         return None
     energies, orbitals = np.linalg.eigh(field.real, UPLO="U")
-    if energies[low] <= 2 * width:
+    if energies[low] <= reach:
         return None
     pairing = orbitals.T @ np.ascontiguousarray(field.imag) @ orbitals
     inner, vectors = exact_levels(np.diag(energies[:low]) + 1j * pairing[:low, :low])

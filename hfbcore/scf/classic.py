@@ -79,7 +79,9 @@ def optimal_damping(current: Iterate, new: Iterate) -> float:
 def _slope_bound(filled: Filled, step: Array) -> float:
     """-tr |F - mu N| step^2, from the paper's proof: a sum of squares, so free of cancellation."""
     among_levels = filled.to_levels(step)
-    return -2 * filled.sectors.inner(np.abs(filled.levels)[:, :, None] * among_levels, among_levels)
+    return -2 * filled.sectors.inner(
+        filled.rule.stiffness(filled.levels)[:, :, None] * among_levels, among_levels
+    )
 
 
 def _is_two_cycle(step: Step) -> bool:

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.matrices import shifted
+from hfbcore.discrete.matrices import diagonals, shifted
 from hfbcore.discrete.sectors import Sectors
 from hfbcore.scf.bogoliubov import exact_levels, perturbative_levels
+from hfbcore.scf.fermi_dirac import FermiDirac
 from hfbcore.scf.filled import Filled
 from hfbcore.scf.rule import Aufbau
 
@@ -49,7 +50,7 @@ class PairedGroup:
         """The negative eigenvalues of F - mu N, and their eigenvectors."""
         vectors, levels = np.empty_like(self.field), np.empty(self.field.shape[:2])
         for index, block in enumerate(shifted(self.field, -mu)):
-            found = None if self.dense else perturbative_levels(block, self.width)
+            found = None if self.dense else perturbative_levels(block, self.rule.reach(self.width))
             levels[index], vectors[index] = found or exact_levels(block)
         excess, mus = self.rule.excess(levels, self.width), np.full(len(levels), mu)
         return Filled(self.sectors, self.rule, vectors, levels, excess, mus, self.width)
@@ -63,10 +64,14 @@ class PairedGroup:
             miss = filled.count() - particles
             if abs(miss) <= _EXACT_COUNT * particles:
                 return filled.state(), filled
-            near = filled.nearest(_RESPONSIVE)
+            near = filled if isinstance(self.rule, FermiDirac) else filled.nearest(_RESPONSIVE)
             step = -miss / max(2 * near.slopes.sum(), _TINY)
             if self._is_first_order(step, filled, near):
                 state = filled.state() + step * near.from_levels(near.number_response)
+                if isinstance(self.rule, FermiDirac):  # the entropy is read from the levels
+                    excess = filled.excess + step * diagonals(filled.number_response)
+                    levels = filled.levels - step * diagonals(filled.number)
+                    filled = replace(filled, levels=levels, excess=np.minimum(excess, 0.5))
                 return state, replace(filled, mu=filled.mu + step)
             ends[bool(miss > 0)] = _End(filled, miss)
             gaining, last_miss = abs(miss) < last_miss / 2, abs(miss)

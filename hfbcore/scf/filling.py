@@ -44,6 +44,17 @@ class Filling:
         whole = Filled(self.sectors, self.rule, vectors, levels, excess, mu, width)
         return np.concatenate(states), whole
 
+    def occupy(self, energies: Array, width: float = 0.0) -> tuple[Array, Array]:
+        """The occupations of these levels, as [sector, level], and each sector's mu."""
+        sectors, width = self.sectors, usable_width(width, energies)
+        capacities = np.broadcast_to(sectors.weight[:, None], energies.shape)
+        occupations, mu = np.empty_like(energies), np.empty(len(energies))
+        for members, particles in zip(sectors.groups, sectors.particles, strict=True):
+            occupations[members], mu[members] = self.rule.occupy(
+                energies[members], capacities[members], particles, width
+            )
+        return occupations, mu
+
     def closest(self, state: Array) -> Array:
         """The admissible state that is closest to any stack of matrices."""
         return Filling(self.sectors).fill(shifted(-state, 0.5), width=1.0)[0]
@@ -59,15 +70,9 @@ class Filling:
 
     def _fill_unpaired(self, field: Array, width: float) -> tuple[Array, Filled]:
         energies, vectors = np.linalg.eigh(field, UPLO="U")
-        sectors, width = self.sectors, usable_width(width, energies)
-        capacities = np.broadcast_to(sectors.weight[:, None], energies.shape)
-        occupations, mu = np.empty_like(energies), np.empty(len(field))
-        for members, particles in zip(sectors.groups, sectors.particles, strict=True):
-            occupations[members], mu[members] = self.rule.occupy(
-                energies[members], capacities[members], particles, width
-            )
-        levels = energies - mu[:, None]
-        filled = Filled(sectors, self.rule, vectors, levels, occupations - 0.5, mu, width)
+        occupations, mu = self.occupy(energies, width)
+        levels, width = energies - mu[:, None], usable_width(width, energies)
+        filled = Filled(self.sectors, self.rule, vectors, levels, occupations - 0.5, mu, width)
         return (vectors * occupations[:, None]) @ transposed(vectors), filled
 
     def _fill_paired(

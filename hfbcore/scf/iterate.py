@@ -32,8 +32,13 @@ class Iterate:
         return cls(space, state, *space.evaluate(state), guess, filled)
 
     @cached_property
+    def entropy(self) -> float:
+        excess = None if self.filled is None else self.filled.excess
+        return self.space.filling.rule.entropy(self.state, excess, self.space.sectors.weight)
+
+    @property
     def heat(self) -> float:
-        return self.space.filling.rule.heat(self.state, self.space.sectors.weight)
+        return self.space.model.temperature * self.entropy
 
     @property
     def energy(self) -> float:
@@ -51,7 +56,9 @@ class Iterate:
     @property
     def noise(self) -> float:
         """Energies closer than this cannot be told apart."""
-        return _ENERGY_ROUNDING * (abs(self.energy) + self.scale * self.space.model.particles)
+        return _ENERGY_ROUNDING * (
+            abs(self.energy) + self.heat + self.scale * self.space.model.particles
+        )
 
     @property
     def pairing_norm(self) -> float:
@@ -80,13 +87,13 @@ class Iterate:
         """
         return self._test[0]
 
-    def fermi_block(self) -> tuple[Array, Array, Array]:
-        """F - mu N and N among the levels nearest to mu, and their occupations - 1/2."""
+    def fermi_block(self) -> tuple[Array, Filled]:
+        """F - mu N among the levels nearest to mu, and those levels."""
         filled = self.filled
         assert filled is not None
         near = filled.nearest(int(filled.fractional.sum(axis=1).max()) + _SPARE_LEVELS)
         block = near.to_levels(self.field) - filled.mu[:, None, None] * near.number
-        return block, near.number, near.excess
+        return block, near
 
     @cached_property
     def _test(self) -> tuple[float, Array]:
@@ -99,11 +106,14 @@ class Iterate:
         errors = [product - transposed(product).conj()]
         slopes = [self.state - self.state.conj()]  # of the errors with mu
         if filled is not None:
-            # Commuting is not enough: partly filled levels must also lie at mu.
-            block, number, excess = self.fermi_block()
-            shared = np.abs(excess) < 0.5
-            shared = shared[:, :, None] & shared[:, None]
-            errors.append(shared * block)
+            # Commuting is not enough: partly filled levels must lie where their occupation says.
+            block, near = self.fermi_block()
+            number, (balanced, shared) = (
+                near.number,
+                near.rule.balance(near.levels, near.excess, near.width),
+            )
+            shared = shared[:, :, None] * shared[:, None]
+            errors.append(shared * (block - balanced[:, :, None] * np.eye(block.shape[1])))
             slopes.append(shared * number)
         moved = sectors.group_sums(sum(map(sector_dot, slopes, errors), zeros))
         weight = sectors.group_sums(sum(map(sector_dot, slopes, slopes), zeros))
@@ -111,7 +121,7 @@ class Iterate:
         errors = [error - shift * slope for error, slope in zip(errors, slopes, strict=True)]
         if filled is not None:
             levels = (block - shift * number).diagonal(axis1=1, axis2=2).real
-            errors.append(np.maximum(0, np.sign(excess) * levels) * (np.abs(excess) == 0.5))
+            errors.append(near.rule.breach(levels, balanced, near.excess))
         squares = sum(map(sector_dot, errors, errors), zeros)
         return float(np.sqrt(squares).sum()), mu + shift.ravel()
 

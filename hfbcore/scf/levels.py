@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hfbcore.arrays import Array
+from hfbcore.scf.filling import Filling
 from hfbcore.scf.iterate import Iterate
 
 _WHOLE_SHELL = 1e-7  # a sector this close to a whole number of shells is closed
@@ -19,10 +20,13 @@ class Levels:
 
     @classmethod
     def of(cls, at: Iterate) -> "Levels":
-        shells = at.populations / at.space.sectors.weight
+        """At a temperature, as they would be filled without it."""
+        energies, sectors = np.linalg.eigvalsh(at.field.real, UPLO="U"), at.space.sectors
+        shells = at.populations / sectors.weight
+        if at.space.model.temperature:
+            shells = Filling(sectors).occupy(energies)[0].sum(axis=1)
         whole = np.round(shells)
         closed = np.abs(shells - whole) < _WHOLE_SHELL * min(1, shells.max())
-        energies = np.linalg.eigvalsh(at.field.real, UPLO="U")
         return cls(energies, np.where(closed, whole, shells), at.scale)
 
     def of_group(self, members: slice) -> "Levels":

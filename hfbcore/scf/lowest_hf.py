@@ -6,7 +6,7 @@ from itertools import chain, combinations
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.matrices import resized
+from hfbcore.discrete.matrices import diagonals
 from hfbcore.scf import starts
 from hfbcore.scf.history import History
 from hfbcore.scf.iterate import Iterate
@@ -50,8 +50,12 @@ def lowest_hf(
 def is_safely_bound(at: Iterate) -> bool:
     """Lower than a state spread over the box is likely to be."""
     space, particles = at.space, at.space.model.particles
-    core = resized(space.core, min(space.size, int(particles) + 2))
-    spread = 2 * space.sectors.inner(core, space.filling.fill(core)[0])
+    levels = diagonals(space.core)
+    held = space.filling.occupy(levels)[0]
+    spread = space.sectors.weight @ (held * levels).sum(axis=1)
+    spread -= space.model.temperature * space.filling.rule.entropy(
+        space.core, held - 0.5, space.sectors.weight
+    )
     level = at.mu.max() if at.pairing_norm else Levels.of(at).homo
     return bool(at.energy < min(0, spread) - _SAFE_MARGIN * particles * at.scale and level < 0)
 
@@ -73,7 +77,7 @@ def _try_other_shells(search: Search) -> None:
         relaxed: list[Iterate] = []
         tried.append(centre.at.populations)
         for counts in chain(_single_moves(search, centre.at), _double_moves(centre.at, relaxed)):
-            if search.run.exhausted or centre is not search.best:
+            if search.run.exhausted or search.is_unbounded or centre is not search.best:
                 break
             if all(np.abs(counts - other).max() > _SAME_FILLING for other in tried):
                 tried.append(counts)
@@ -115,6 +119,7 @@ def _try_filling(search: Search, best: Iterate, counts: Array) -> Iterate | None
     minimiser = Minimiser(search.run, filling, History(), _FIXED_SHIFT)
     at, status = minimiser.minimise(at, ROUGH, is_decided)
     if status == "collapsed":
+        search.note_collapse(at, minimiser)
         return None
     if at.energy < ceiling:
         search.descend(at.state)

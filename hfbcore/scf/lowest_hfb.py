@@ -60,6 +60,13 @@ def paired_survivor(space: Space, run: Run, branch: str, start: Array | None) ->
     return search.best.at if search.found else None
 
 
+def _smearing(at: Iterate) -> float:
+    """The norm of the pairing, with what the heat has taken over from it."""
+    if not at.space.model.temperature:
+        return at.pairing_norm
+    return max(at.populations.sum() / 2 - at.space.sectors.norm(at.state.real) ** 2, 0) ** 0.5
+
+
 @dataclass
 class _PairingSearch:
     search: Search
@@ -91,7 +98,7 @@ class _PairingSearch:
         # Pointless only if the minimum at hand is already as paired and as compact.
         if (
             not self.found
-            or search.best.at.pairing_norm < small.sectors.norm(strong.imag)
+            or _smearing(search.best.at) < small.sectors.norm(strong.imag)
             or _MORE_COMPACT * search.best.at.scale < small.energy_scale(strong)
         ):
             self._descend(strong, None)
@@ -145,9 +152,13 @@ class _PairingSearch:
                     search.descend(at.space.filling.closest(flipped), at.mu)
 
     def finish(self) -> Outcome | None:
+        if self.search.is_unbounded:
+            return self.search.collapsed
         if not self.search.found:
             return self.search.collapsed if self.stability.unstable else None
         outcome = self.search.finish()
+        if outcome.status == "collapsed":
+            return outcome
         gain = self.hf.energy - outcome.final.energy
         # At the onset the gain is below rounding, and the instability vouches for it.
         onset = self.stability.unstable and outcome.final.pairing_norm > _UNPAIRED

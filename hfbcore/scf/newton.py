@@ -13,7 +13,6 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.discrete.matrices import choice_of, shifted
 from hfbcore.scf.collapse import collapse
-from hfbcore.scf.filled import Filled
 from hfbcore.scf.filling import Filling
 from hfbcore.scf.history import History
 from hfbcore.scf.iterate import Iterate, best_damping, mix, parabola
@@ -115,8 +114,8 @@ class Minimiser:
         gradient = filled.to_levels(base.field - drive - filled.width * shifted(base.state, -0.5))
         superlinear = min(_FORCING, (base.residual / base.scale) ** 0.5)
         forcing = max(superlinear, _FORCING * goal / base.residual)
-        push, length = self._truncated_cg(base, filled, gradient, forcing)
-        push = filled.from_levels(filled.weigh_active(push))
+        step, push = newton_step(base, gradient, forcing, self.radius, self.run)
+        push, length = filled.from_levels(filled.weigh_active(push)), float(np.linalg.norm(step))
         for _ in range(_RETREATS):
             new = self._visit(base, drive + push, filled.width)
             if new.energy <= base.energy + base.noise:
@@ -128,40 +127,42 @@ class Minimiser:
                 break
         return base
 
-    def _truncated_cg(
-        self, base: Iterate, filled: Filled, gradient: Array, forcing: float
-    ) -> tuple[Array, float]:
-        """Steihaug's method: the change of field that makes the Newton step, and the step's length.
 
-        The Hessian is 1/response - width + interaction, and the response preconditions it.
-        Each direction is kept beside the field that causes it, so nothing is inverted.
-        """
-        inner = base.space.sectors.inner
-        interaction = base.space.response(base.state, choice_of(filled.responsive))
-        step, push = np.zeros_like(gradient), np.zeros_like(gradient)
-        residual = filled.at_fixed_number(gradient)
+def newton_step(
+    base: Iterate, gradient: Array, forcing: float, radius: float, run: Run
+) -> tuple[Array, Array]:
+    """Steihaug's method: the step among the levels, and the change of field that makes it.
+
+    The Hessian is 1/response - width + interaction, and the response preconditions it.
+    Each direction is kept beside the field that causes it, so nothing is inverted.
+    """
+    inner, filled = base.space.sectors.inner, base.filled
+    assert filled is not None
+    interaction = base.space.response(base.state, choice_of(filled.responsive))
+    step, push = np.zeros_like(gradient), np.zeros_like(gradient)
+    residual = filled.at_fixed_number(gradient)
+    response = filled.respond(residual)
+    direction, cause = -response, residual
+    size = first = inner(residual, response)
+    for _ in range(_MAX_CG):
+        if size <= forcing**2 * first or run.builds >= run.max_builds - 2:
+            break
+        run.builds += 1
+        image = filled.to_levels(interaction(filled.from_levels(direction)))
+        image -= cause + filled.width * direction
+        curvature = inner(direction, image)
+        limit = _to_boundary(step, direction, radius)
+        alpha = min(size / curvature, limit) if curvature > 0 else limit
+        step += alpha * direction
+        push += alpha * cause
+        if alpha == limit:
+            break
+        residual = filled.at_fixed_number(residual + alpha * image)
         response = filled.respond(residual)
-        direction, cause = -response, residual
-        size = first = inner(residual, response)
-        for _ in range(_MAX_CG):
-            if size <= forcing**2 * first or self.run.builds >= self.run.max_builds - 2:
-                break
-            self.run.builds += 1
-            image = filled.to_levels(interaction(filled.from_levels(direction)))
-            image -= cause + filled.width * direction
-            curvature = inner(direction, image)
-            limit = _to_boundary(step, direction, self.radius)
-            alpha = min(size / curvature, limit) if curvature > 0 else limit
-            step += alpha * direction
-            push += alpha * cause
-            if alpha == limit:
-                break
-            residual = filled.at_fixed_number(residual + alpha * image)
-            response = filled.respond(residual)
-            size, previous = inner(residual, response), size
-            direction = size / previous * direction - response
-            cause = size / previous * cause + residual
-        return push, float(np.linalg.norm(step))
+        size, previous = inner(residual, response), size
+        direction = size / previous * direction - response
+        cause = size / previous * cause + residual
+    return step, push
 
 
 def _to_boundary(step: Array, direction: Array, radius: float) -> float:

@@ -19,6 +19,10 @@ from hfbcore.arrays import Array
 class Aufbau:
     """Zero temperature: occupations ramp from 1 to 0 over the width."""
 
+    def reach(self, width: float) -> float:
+        """From mu, beyond which levels are safely empty."""
+        return 2 * width
+
     def excess(self, levels: Array, width: float) -> Array:
         return np.clip(-levels / width, -0.5, 0.5)
 
@@ -39,9 +43,21 @@ class Aufbau:
         """How far mu can move before the rule bends."""
         return float(np.abs(np.abs(levels) - width / 2).min())
 
-    def heat(self, state: Array, weights: Array) -> float:
-        """The temperature times the entropy."""
+    def entropy(self, state: Array, excess: Array | None, weights: Array) -> float:
+        """`excess` is that of the state's own levels, if they are known."""
         return 0.0
+
+    def balance(self, levels: Array, excess: Array, width: float) -> tuple[Array, Array]:
+        """The e - mu at which each occupation is self-consistent, and how firmly it must be met."""
+        return np.zeros(levels.shape), np.abs(excess) < 0.5
+
+    def breach(self, levels: Array, balanced: Array, excess: Array) -> Array:
+        """How far a full or an empty level lies on the wrong side of mu."""
+        return np.maximum(0, np.sign(excess) * levels) * (np.abs(excess) == 0.5)
+
+    def stiffness(self, levels: Array) -> Array:
+        """The least free energy that a change of each level's state costs, per its square."""
+        return np.abs(levels)
 
     def occupy(
         self, energies: Array, capacities: Array, particles: float, width: float

@@ -42,9 +42,7 @@ class Search:
     branch: str
     found: list[Candidate] = field(default_factory=list)
     rejected: float = np.inf  # the lowest energy among the rivals that were given up
-    collapsed: Outcome | None = (
-        None  # the first descent that did; its low energy counts for nothing
-    )
+    collapsed: Outcome | None = None  # the first descent that did
 
     @property
     def small(self) -> Space:
@@ -61,17 +59,24 @@ class Search:
         hopeless: Callable[[Iterate], bool] = lambda at: False,
     ) -> None:
         """Go downhill from a start, and keep the minimum if it is a new one."""
-        if self.found and self.run.exhausted:
+        if (self.found and self.run.exhausted) or self.is_unbounded:
             return
         minimiser = Minimiser(self.run, self.space.filling, History(self.run.report))
         at = self.run.visit(self.space.leading(start.shape[1]), start, mu=mu)
         at, status = minimiser.minimise(at, ROUGH, lambda at, _: self._known(at) or hopeless(at))
         if status == "collapsed":
-            self.collapsed = self.collapsed or Outcome(
-                at, status, minimiser.history.steps, reason=collapse(at)
-            )
+            self.note_collapse(at, minimiser)
         elif status != "abandoned" and not self._strayed(at) and not self._known(at):
             self.found.append(Candidate(at, status, minimiser))
+
+    def note_collapse(self, at: Iterate, minimiser: Minimiser) -> None:
+        steps = minimiser.history.steps
+        self.collapsed = self.collapsed or Outcome(at, "collapsed", steps, reason=collapse(at))
+
+    @property
+    def is_unbounded(self) -> bool:
+        """A relativistic collapse proves that no state is the lowest; a nucleus is only local."""
+        return bool(self.collapsed and self.space.model.light_speed)
 
     def doubt(self, at: Iterate) -> float:
         """By how much the subspace may misjudge one minimum against another."""
@@ -83,14 +88,15 @@ class Search:
 
     def finish(self) -> Outcome:
         """Converge, in the whole basis, every minimum that may still be the lowest."""
-        if self.collapsed and not self.found:
+        if self.collapsed and (self.is_unbounded or not self.found):
             return self.collapsed
         rivals = sorted(self.found, key=lambda candidate: candidate.at.energy)
         best = self._climb(rivals[0])
         for rival in rivals[1:]:
             if rival.at.energy - self.doubt(rival.at) < best.at.energy and not self.run.exhausted:
                 rival = self._climb(rival)
-                if rival.status != "collapsed" and rival.at.energy < best.at.energy - best.at.noise:
+                counts = rival.status != "collapsed" or self.space.model.light_speed
+                if counts and rival.at.energy < best.at.energy - best.at.noise:
                     best = rival
         status = "max_iterations" if self.run.exhausted else best.status
         runner_up = min([self.rejected, *(rival.at.energy for rival in rivals[1:2])])

@@ -23,7 +23,9 @@ from hfbcore.discrete.operators import Operators
 from hfbcore.discrete.orbitals import orbitals_of
 from hfbcore.discrete.sectors import Sectors
 from hfbcore.model.model import Model
+from hfbcore.scf.fermi_dirac import FermiDirac
 from hfbcore.scf.filling import Filling
+from hfbcore.scf.rule import Aufbau
 from hfbcore.terms import TERMS
 from hfbcore.terms.contract import Interacting, OneBody, Quadratic, Term
 
@@ -44,7 +46,7 @@ class Space:
     def assemble(cls, model: Model, basis: Basis, sectors: Sectors, radius: float) -> "Space":
         operators, radius = Operators(basis, sectors), min(radius, basis.r_max)
         terms = [term for kind in TERMS if (term := kind(model, operators)).present]
-        overlap, scale = basis.moment(2).toarray(), model.kinetic / radius**2
+        overlap, scale = basis.moment(2).toarray(), model.kinetic_energy(radius**-2)
         parts = []
         _, firsts, shared = np.unique(sectors.l, return_index=True, return_inverse=True)
         for index in firsts:
@@ -58,7 +60,8 @@ class Space:
         core = np.stack([matrix[:size, :size] for _, matrix, _ in parts])
         levels = np.stack([each[:size] for _, _, each in parts])
         grid, core = Grid.of(basis, sectors, orbitals), (core + transposed(core)) / 2
-        return cls(model, terms, Filling(sectors), grid, orbitals, core, levels, radius)
+        filling = Filling(sectors, FermiDirac(model.temperature) if model.temperature else Aufbau())
+        return cls(model, terms, filling, grid, orbitals, core, levels, radius)
 
     @property
     def basis(self) -> Basis:

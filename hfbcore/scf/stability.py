@@ -5,6 +5,8 @@ over mu in the gap. It is a lower bound, because it lets A pair a filled level w
 one, which 0 <= state <= 1 forbids. `pairing_curvature` respects that constraint: it is the
 true second derivative, and vanishes exactly where pairing sets in.
 
+At a temperature mu is that of the HF state, unless the gap is too wide for the heat to cross.
+
 In the eigenbasis of h the first part is diagonal and stiff, which makes it the preconditioner
 of Davidson's method.
 """
@@ -17,10 +19,11 @@ from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.matrices import resized
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
+from hfbcore.scf.pair_costs import cold_costs, warm_costs
 
 _MAX_VECTORS = 150
 _NEW_DIRECTION = 1e-6  # the least that must remain of a vector, after those already known
-_EMPTY = 1e-7  # a smaller share of a level
+_FROZEN = 20  # temperatures from mu, where a level's occupation no longer feels it
 _MAX_STEPS, _AT_THE_TOP = 60, 1e-12  # in the search for mu; the second is relative to the gap
 _TINY = 1e-300  # keeps a division finite
 # The energies below are in units of the kinetic energy per particle.
@@ -94,11 +97,11 @@ def _of_group(
     hf: Iterate, members: slice, levels: Levels, ladder: list[int], slack: float
 ) -> _OfGroup:
     """Solved in each subspace of the ladder, until one adds nothing to the last."""
-    half_gap = max(levels.gap, 0.0) / 2 if np.isfinite(levels.gap) else _FULL_BASIS_GAP * hf.scale
+    centre, half_gap = _free_range(hf, members, levels)
     starts: list[list[Array]] = [[], []]
     previous = np.inf
     for size in ladder:
-        operator = _Operator(hf, members, size, levels.homo + half_gap, half_gap)
+        operator = _Operator(hf, members, size, centre, half_gap)
         known = [[operator.to_vector(resized(each, size)) for each in group] for group in starts]
         bound = exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses(), slack)
         if slack == 1:
@@ -107,8 +110,17 @@ def _of_group(
         if abs(bound.value - previous) < _SUBSPACE_ERROR * hf.scale:
             break
         previous = bound.value
-    mu = levels.homo + half_gap + exact.offset
+    mu = centre + exact.offset
     return bound.value, exact.value, mu, starts[0][0], bound.converged and exact.converged
+
+
+def _free_range(hf: Iterate, members: slice, levels: Levels) -> tuple[float, float]:
+    """The middle and the half width of the mu that leave the particle number as it is."""
+    half_gap = max(levels.gap, 0.0) / 2 if np.isfinite(levels.gap) else _FULL_BASIS_GAP * hf.scale
+    frozen = half_gap - _FROZEN * hf.space.model.temperature
+    if hf.space.model.temperature and frozen <= 0:
+        return float(hf.mu[members][0]), 0.0
+    return levels.homo + half_gap, frozen
 
 
 class _Operator:
@@ -127,15 +139,13 @@ class _Operator:
         )
         # Inside the gap the diagonal is linear in mu: cost - (mu - centre) * charge.
         self.charge = (self.signs[:, :, None] + self.signs[:, None]).ravel()
-        self.bounding_cost = (self.distances[:, :, None] + self.distances[:, None]).ravel()
-        # An empty level pairs with the empty share of its partner, a full one with the full share.
+        stiffness = hf.space.filling.rule.stiffness(energies - centre)
+        self.bounding_cost = (stiffness[:, :, None] + stiffness[:, None]).ravel()
         held = ((resized(hf.state[members].real, size) @ self.orbitals) * self.orbitals).sum(axis=1)
-        shares = np.where(self.signs[:, :, None] > 0, 1 - held[:, None], held[:, None])
-        shares[(np.minimum(held, 1 - held) > _EMPTY) & (self.distances < _AT_MU * self.scale)] = 1
-        costs = np.where(
-            shares > _EMPTY, self.distances[:, :, None] / np.maximum(shares, _EMPTY), np.inf
-        )
-        self.exact_cost = (costs + transposed(costs)).ravel()
+        if (temperature := hf.space.model.temperature) and not half_gap:
+            self.exact_cost = warm_costs(energies - centre, held, temperature).ravel()
+        else:
+            self.exact_cost = cold_costs(energies - centre, held, _AT_MU * self.scale).ravel()
 
     def to_matrix(self, vector: Array) -> Array:
         among_levels = vector.reshape(self.orbitals.shape) / self.weights

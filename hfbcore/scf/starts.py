@@ -26,6 +26,7 @@ _SPLITTING = 1e-3  # of G, added to A to tell apart orbitals with the same ampli
 
 # The first subspace reaches this many Fermi energies, and has levels to spare.
 _REACH, _LEAST_SIZE, _SPARE_LEVELS = 25, 16, 4
+_THERMAL_REACH = 12  # temperatures
 _RUNG = 2.7  # from one subspace to the next
 _WORTH_A_RUNG = 1.6  # the whole is at least this much larger
 
@@ -45,8 +46,11 @@ def trap(space: Space, radius: float) -> tuple[Array, float]:
     moment = space.basis.moment(4)
     squares = np.stack([orbitals.T @ (moment @ orbitals) for orbitals in space.orbitals])
     # Towards the box's size the wall does the holding.
-    strength = model.kinetic / length_squared**2 * (1 - (radius / space.basis.r_max) ** 4)
-    return space.core + strength * squares, 2 * model.kinetic / length_squared
+    kinetic = model.effective_kinetic(model.kinetic_energy(quanta / length_squared))
+    # The heat would spread the particles, so it takes a steeper one.
+    strength = kinetic / length_squared**2 + model.temperature / (_BALL * radius**2) * 3 / 2
+    strength *= 1 - (radius / space.basis.r_max) ** 4
+    return space.core + strength * squares, 2 * kinetic / length_squared
 
 
 def unpaired_start(space: Space, radius: float) -> Array:
@@ -129,7 +133,7 @@ def nearby_fillings(hf: Iterate) -> Iterator[tuple[Array, float]]:
             if giver != taker
         ]
     for step, giver, taker in sorted(moves):
-        amount, counts = min(held[giver], room[taker]), hf.populations
+        amount, counts = min(held[giver], room[taker]), levels.shells * sectors.weight
         counts[giver] -= amount
         counts[taker] += amount
         yield np.maximum(counts, 0), step
@@ -153,9 +157,10 @@ def flipped_pairings(at: Iterate) -> Iterator[tuple[Array, float]]:
 def ladder(space: Space) -> list[int]:
     """Sizes of nested subspaces, from one that just resolves the system up to the whole."""
     model, core = space.model, diagonals(space.core)
-    fermi_energy = model.kinetic * (fermi_number(model.most_of_a_species) / space.radius) ** 2
+    fermi_squared = (fermi_number(model.most_of_a_species) / space.radius) ** 2
+    reach = model.kinetic_energy(_REACH * fermi_squared) + _THERMAL_REACH * model.temperature
     filled = _filled_levels(space)
-    needed = int((core[0] < max(core[0, filled - 1], 0) + _REACH * fermi_energy).sum())
+    needed = int((core[0] < max(core[0, filled - 1], 0) + reach).sum())
     sizes = [max(_LEAST_SIZE, needed + _SPARE_LEVELS, 2 * (filled + _SPARE_LEVELS))]
     while 2 * (sizes[-1] - _SPARE_LEVELS) <= space.size:
         sizes.append(int(_RUNG * sizes[-1]))

@@ -75,7 +75,7 @@ def minimise(
     minima = Minima(hf, Levels.of(hf.final), {})
     if settings.theory == "hfb" and hf.status == "collapsed":
         minima.hfb = hf
-        if settings.algorithm == "auto":
+        if settings.algorithm == "auto" and not space.model.light_speed:
             _pair_without_hf(minima, settings.branch, runs, pair_start, explore)
     elif settings.theory == "hfb" and settings.algorithm == "auto":
         _pair_automatically(minima, settings.branch, runs, pair_start, explore)
@@ -112,7 +112,12 @@ def _pair_automatically(
         paired, minima.unpaired_stability = lowest_hfb(
             minima.hf.final, minima.stability, runs["hfb"], branch, start, explore
         )
-        if paired is None or paired.final.pairing_norm > _NO_PAIRING or runs["hf"].exhausted:
+        if (
+            paired is None
+            or paired.reason
+            or paired.final.pairing_norm > _NO_PAIRING
+            or runs["hf"].exhausted
+        ):
             break
         # Pairing bridged a barrier and then died out, in a lower HF state.
         hf = lowest_hf(space, runs["hf"], branch, paired.final.state, True)

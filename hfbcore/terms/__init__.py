@@ -10,11 +10,18 @@ from hfbcore.terms.density_dependent import DensityDependent
 from hfbcore.terms.direct import Direct
 from hfbcore.terms.exchange import Exchange
 from hfbcore.terms.external import External
-from hfbcore.terms.kinetic import Kinetic
+from hfbcore.terms.kinetic import Kinetic, RelativisticKinetic
 from hfbcore.terms.pairing import Pairing
 from hfbcore.terms.spin_orbit import SpinOrbit
 
-PLAIN_TERMS: tuple[type[Term], ...] = (Kinetic, External, Direct, Exchange, Pairing)
+PLAIN_TERMS: tuple[type[Term], ...] = (
+    Kinetic,
+    RelativisticKinetic,
+    External,
+    Direct,
+    Exchange,
+    Pairing,
+)
 NUCLEAR_TERMS: tuple[type[Term], ...] = (
     DensityDependent,
     SpinOrbit,

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.terms.contract import Channel, Forces, PairForce
+from hfbcore.terms.contract import Channel, Forces, PairForce, Term
 
 if TYPE_CHECKING:
     from hfbcore.discrete.fields import Density, Field
@@ -46,3 +47,10 @@ class Direct(PairForce):
     def _kernels(self) -> dict[Channel, Kernel]:
         kernel = self.operators.kernel
         return {key: kernel(force, self.dilated, True) for key, force in self._acting.items()}
+
+
+def direct_potential(terms: Iterable[Term], density: Density) -> Array:
+    """Of all direct terms, as [sector, node]."""
+    r, weights = density.grid.basis.quadrature
+    parts = (term.potential_at_nodes(density) for term in terms if isinstance(term, Direct))
+    return sum(parts, np.zeros(density.at_nodes.shape)) / (weights * r**2)
