@@ -42,6 +42,7 @@ bench: $(READY)
 
 campaign: $(READY)
 	$(BIN)/python -m benchmarks.campaign
+	$(BIN)/python -m benchmarks.critical
 
 potentials: $(READY)
 	$(BIN)/python -m benchmarks.potentials

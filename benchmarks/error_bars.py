@@ -11,6 +11,8 @@ from typing import Any
 import numpy as np
 
 import hfbcore
+from hfbcore.model.cores import pair_exponent
+from hfbcore.point.checks import make_point
 
 ATOM = {"interaction": "1/r", "kinetic": 0.5, "theory": "hf"}
 DROP = {
@@ -53,6 +55,16 @@ MODELS: list[dict[str, Any]] = [
     ATOM | {"particles": 2, "external": "-1/r^1.6", "accuracy": 1e-2},
     {"particles": 9, "interaction": "-2*exp(-r)", "external": "-10/(1 + exp((r - 3)/0.5))"},
     {"particles": 4, "interaction": "-1/r", "external": "(r - 3)^2", "accuracy": 1e-4},
+    ATOM | {"particles": 2, "external": "r^2/2", "temperature": 0.2, "accuracy": 1e-8},
+    ATOM | {"particles": 9, "external": "r", "temperature": 0.3},
+    ATOM | {"particles": 10, "external": "-10/r", "r_max": 4, "temperature": 2},
+    {"particles": 6, "interaction": "gravity", "r_max": 15, "temperature": 0.05, "accuracy": 1e-4},
+    {"particles": 4, "interaction": "nuclear", "a": 25, "kappa": 1, "r_max": 3, "temperature": 0.7},
+    DROP | {"particles": 12, "temperature": 1.5},
+    ATOM | {"particles": 10, "external": "-10/r", "light_speed": 30, "accuracy": 1e-6},
+    {"particles": 20, "interaction": "gravity", "light_speed": 3.5, "theory": "hf"},
+    {"particles": 8, "interaction": "gravity", "light_speed": 3, "accuracy": 1e-3},
+    {"particles": 6, "interaction": "-8*exp(-r^2/2)", "light_speed": 2},
 ]
 
 
@@ -63,13 +75,13 @@ def finer_energies(model: dict[str, Any], result: hfbcore.Result) -> dict[str, f
     if "r_max" not in model:
         edges = np.r_[edges, 1.4 * edges[-1]]
     halves = np.r_[
-        edges[1] * np.array([0.01, 0.1]) if "^1." in str(model) else [],
+        edges[1] * np.array([0.01, 0.1]) if "^1." in str(model) or "light_speed" in model else [],
         (edges[1:] + edges[:-1]) / 2,
     ]
     finest = {"mesh": np.union1d(edges, halves), "order": result.order + 1}
     if "l_max" in model or not result.pairing_norm:
         fine = hfbcore.solve(point | finest, l_max=model.get("l_max", result.l_max + 3))
-        return {"hf": fine.hf_energy, "hfb": fine.hfb_energy}
+        return {"hf": fine.hf_free_energy, "hfb": fine.hfb_free_energy}
     fine = hfbcore.solve(point | finest, l_max=result.l_max, start=result.state)
     # The further sectors hold little, so a higher order will do for them.
     point |= {"mesh": result.mesh, "order": result.order + 2}
@@ -77,9 +89,11 @@ def finer_energies(model: dict[str, Any], result: hfbcore.Result) -> dict[str, f
     for each in l_max:
         more = hfbcore.solve(point, l_max=each, start=state)
         state = more.state
-        energies.append(more.hfb_energy)
-    limit = np.linalg.solve((l_max[:3, None] + 1.0) ** [0, -3, -5], energies[:3])[0]
-    return {"hf": fine.hf_energy, "hfb": fine.hfb_energy + limit - energies[3]}
+        energies.append(more.hfb_free_energy)
+    slowest = 2 * pair_exponent(make_point(model).model)
+    powers = [0, -slowest, -slowest - 1] if "light_speed" in model else [0, -3, -5]
+    limit = np.linalg.solve((l_max[:3, None] + 1.0) ** powers, energies[:3])[0]
+    return {"hf": fine.hf_free_energy, "hfb": fine.hfb_free_energy + limit - energies[3]}
 
 
 def distances(model: dict[str, Any]) -> dict[str, float]:
@@ -88,7 +102,7 @@ def distances(model: dict[str, Any]) -> dict[str, float]:
     if not result.converged:
         return {"not converged": np.inf}
     return {
-        theory: abs(result.record[f"{theory}_energy"] - energy)
+        theory: abs(result.record[f"{theory}_free_energy"] - energy)
         / result.record[f"{theory}_energy_error"]
         for theory, energy in finer_energies(model, result).items()
         if energy is not None

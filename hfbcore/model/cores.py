@@ -43,6 +43,17 @@ def certain_collapse(model: Model, pairs_are_free: bool = False) -> str | None:
     return None
 
 
+def pair_exponent(model: Model) -> float:
+    """A fast pair's amplitude falls like p^(-2 - this): 1 for a weak core, 0 at its collapse."""
+    strength = (
+        -model.pairing_weight
+        * core_strength(model.interaction)
+        / (2 * (model.light_speed or np.inf))
+    )
+    exponents = np.linspace(1, _ABOUT_ONE, 200)
+    return float(np.interp(strength, exponents / np.tan(np.pi * exponents / 2), exponents))
+
+
 def massless(model: Model) -> Model | None:
     """Its energy goes with 1 / size. None if no core attracts, or a harder one repels."""
     strengths = [core_strength(each) for each in (model.external, *model.forces)]

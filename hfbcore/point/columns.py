@@ -80,4 +80,5 @@ BY_SPECIES = {
     for letter, species in (("n", "neutrons"), ("p", "protons"))
 }
 COLUMNS = FIRST_COLUMNS | THERMAL_COLUMNS | NUCLEAR_COLUMNS | BY_SPECIES
-TEXT_COLUMNS = ("hf_filling", "hf_filling_n", "hf_filling_p", "hf_status", "hfb_status", "warnings")
+STATUSES = ("hf_status", "hfb_status")
+TEXT_COLUMNS = ("hf_filling", "hf_filling_n", "hf_filling_p", *STATUSES, "warnings")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hfbcore.model.cores import pair_exponent
 from hfbcore.model.model import Model
 from hfbcore.refine.trials import Setting, Trial, Trials
 
@@ -16,6 +17,7 @@ _EARLIER_SHARE = 0.25  # of the change before it
 _TAIL_SHARE, _TERM_GAIN = 0.2, 20
 _CURVATURE_MARGIN = 3  # times its extrapolated tail
 GAIN_OF_INSTABILITY = 10  # times curvature^2 / kinetic energy per particle
+_TAILS_MOMENTUM = 2  # times (L + 1) / radius
 _SPARE_SECTORS = 6  # above the last filled, for a fit and its error
 _SURE_OF_NO_PAIRING = 20  # the l_max up to which a marginal shell closure is followed
 _SECTORS_PER_ORDER, _FREE_SECTORS = 2, 8  # high sectors need a mesh as fine as they are
@@ -53,12 +55,18 @@ class AngularTail:
 
 
 class PowerLaw(AngularTail):
-    """With a 1/r^p core the sectors above L hold (L + 1)^(2p - 5); with a smoother one, less."""
+    """With a 1/r^p core the sectors above L hold (L + 1)^(2p - 5); with a smoother one, less.
+
+    With relativity the power falls to `last_power`, as the pairs' momenta pass m c.
+    """
 
     def __init__(self, trials: Trials, core: float) -> None:
         super().__init__(trials)
         self.power = float(np.clip(round(5 - 2 * core, 2), _SLOWEST_POWER, _FASTEST_POWER))
-        self.terms = 1
+        self.terms, model = 1, trials.point.model
+        self.last_power = (
+            min(self.power, 2 * pair_exponent(model)) if model.light_speed else self.power
+        )
 
     def energy(self, setting: Setting) -> float:
         if not self.trials.solve(setting).paired:
@@ -75,7 +83,9 @@ class PowerLaw(AngularTail):
         last, before, earlier = (
             self.trials.solve(each).found["hfb"].energy + self.energy(each) for each in lower
         )
-        remaining_steps = (setting.l_max + 1) / (STEP * (self.power + 2 * (self.terms - 1)))
+        remaining_steps = (setting.l_max + 1) / (
+            STEP * (self.last_power + self._spacing * (self.terms - 1))
+        )
         tail = abs(self.energy(setting))
         # Two extrapolations can agree by chance, so the pair before them has a say too.
         return hidden + max(
@@ -122,15 +132,26 @@ class PowerLaw(AngularTail):
             self.terms = 2
             self.terms = 2 if self.error(setting) < with_one else 1
 
+    @property
+    def _spacing(self) -> int:
+        return 2 if self.last_power == self.power else 1
+
+    def _leading_power(self, setting: Setting) -> float:
+        model, radius = self.trials.point.model, self.trials.solve(setting).found["hfb"].radius
+        fast = 1 - 1 / np.hypot(
+            1, _TAILS_MOMENTUM * (setting.l_max + 1) / radius / model.rest_momentum
+        )
+        return float(self.power + fast * (self.last_power - self.power))
+
     def _unseen(self, setting: Setting) -> float:
         radius = self.trials.solve(setting).found["hfb"].radius
         return unseen_share(self.trials.point.model, radius, setting.l_max)
 
     def _fit(self, setting: Setting, value: Callable[[Trial], float]) -> float:
-        """c / (L + 1)^power + c' / (L + 1)^(power + 2), through the last few l_max."""
+        """c / (L + 1)^power + c' / (L + 1)^(power + spacing), through the last few l_max."""
         l_max = setting.l_max - STEP * np.arange(self.terms + 1)
         values = np.array([value(self.trials.solve(setting._replace(l_max=int(l)))) for l in l_max])
-        powers = np.r_[0, self.power + 2 * np.arange(self.terms)]
+        powers = np.r_[0, self._leading_power(setting) + self._spacing * np.arange(self.terms)]
         fit = np.linalg.solve(((l_max[0] + 1) / (l_max[:, None] + 1)) ** powers, values - values[0])
         return float(fit[0])
 

@@ -15,6 +15,7 @@ _EMPTY_LOGIT = 40.0  # exp(-40) is lost beside 1
 _MOST_STEPS = 100
 _LAST_STEP = 1e-8  # Newton's method leaves its square
 _SETTLED = 1e-13  # a change of an occupation
+_ROUNDING = 1e-14  # of a state's eigenvalues, which would add up to some entropy
 _CLOSE_LEVELS = 3e-5, 1e-9  # of the temperature and of the width: their quotient is a derivative
 _LEAST_RESPONSE = 1e-13  # of the largest
 _TINY = 1e-300
@@ -53,6 +54,7 @@ class FermiDirac(Aufbau):
             used = 1 + np.flatnonzero(state.any(axis=(0, 1))).max(initial=0)
             block = state[:, :used, :used] - np.eye(used) / 2
             excess = np.linalg.svdvals(block) if paired(state) else np.linalg.eigvalsh(block)
+            excess = np.where(0.5 - np.abs(excess) < _ROUNDING, 0.5, excess)
         return float(weights @ _entropy(excess).sum(axis=1))
 
     def balance(self, levels: Array, excess: Array, width: float) -> tuple[Array, Array]:

@@ -3,7 +3,14 @@
 import json
 from typing import Any, Literal, get_args, get_origin
 
-from hfbcore.point.columns import COLUMNS, FIRST_COLUMNS, NUCLEAR_COLUMNS, SPECIES_COLUMNS
+from hfbcore.point.columns import (
+    COLUMNS,
+    FIRST_COLUMNS,
+    NUCLEAR_COLUMNS,
+    SPECIES_COLUMNS,
+    STATUSES,
+    THERMAL_COLUMNS,
+)
 from hfbcore.point.forces import NAMED_FORMULAS
 from hfbcore.point.keys import FIELDS
 from hfbcore.point.nuclear_forces import NUCLEAR_FORCES
@@ -60,7 +67,14 @@ def schema() -> dict[str, Any]:
     kinds = {
         "points": {"type": "string"},
         "find": _one_or_list(
-            _mapping({"zero_of": column, "along": {"type": "string"}}, "zero_of", "along")
+            _mapping(
+                {
+                    "zero_of": column,
+                    "edge_of": {"enum": list(STATUSES)},
+                    "along": {"type": "string"},
+                },
+                "along",
+            )
         ),
         "columns": {"type": "object"},
         "plot": _one_or_list({"anyOf": [column, _mapping(plot, "y")]}),
@@ -129,6 +143,11 @@ def page() -> str:
                 "A record holds the parameters, then these. "
                 "What does not apply is empty (`null` in JSON).",
                 FIRST_COLUMNS | extra,
+            ),
+            _table(
+                "Columns at a temperature",
+                "Every record has these, and so has the table of a study that gives `temperature`.",
+                THERMAL_COLUMNS,
             ),
             _table(
                 "Columns of nuclei",

@@ -12,7 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
+from hfbcore.point.columns import STATUSES
 from hfbsweep.reporting import style
+from hfbsweep.reporting.transitions import critical_temperatures
 from hfbsweep.running.rows import Row, is_trusted
 from hfbsweep.studies.layout import Plot
 
@@ -160,6 +162,9 @@ class _Painter:
         )
         for member, points in _grouped(data, [by] if by else []):
             value = member.get(by or "")
+            self._mark_transitions(
+                axes, points, where | member, self._colour(value, 0) if by else "k"
+            )
             for column, y in enumerate(ys):
                 look: dict[str, Any] = {
                     "ls": _LINES[column % 4] if scale.numeric else "",
@@ -187,6 +192,33 @@ class _Painter:
                 axes.set_yscale("symlog", linthresh=sizes.min())
             elif sizes.size:
                 axes.set_yscale("log")
+
+    def _mark_transitions(
+        self, axes: Axes, data: list[Datum], where: dict[str, Any], colour: Any
+    ) -> None:
+        """Where a status changes, or where the heat ends the pairing."""
+        marks = [
+            (row[self.x], f"{style.label(row['zero_of'])}: {row['kind']}")
+            for row in self._zeros(where, None, self.x)
+            if row["zero_of"] in STATUSES
+        ]
+        if self.x == "temperature" and any(datum.row.get("hfb_entropy") for datum in data):
+            found = [
+                row[self.x]
+                for row in self._zeros(where, None, self.x)
+                if row["zero_of"].startswith("pairing_")
+            ]
+            name = r"$T_c$" if found else r"$T_c$, between the points"
+            marks += [
+                (x, name) for x in found or critical_temperatures([datum.row for datum in data])
+            ]
+        for x, name in marks:
+            look: dict[str, Any] = {
+                "ls": _LINES[-1 - [*dict.fromkeys(n for _, n in marks)].index(name) % 3],
+                "lw": 0.9,
+            }
+            axes.axvline(x, color=colour, **look)
+            self.marks[name] = axes.plot([], [], color="k", **look)[0]
 
     def _references(self, axes: Axes, scale: _Scale, where: dict[str, Any]) -> None:
         names = list(dict.fromkeys(item["label"] for item in self.plot.reference))
@@ -301,7 +333,8 @@ class _Painter:
     def _mark_zero(self, axes: Axes, zero: Row, at: tuple[float, float], edge: Any) -> None:
         columns = list(dict.fromkeys(row["zero_of"] for row in self.crossings))
         jump = zero["kind"] == "jump"
-        name = f"{style.label(zero['zero_of'])} " + ("jumps across 0" if jump else "= 0")
+        event = zero["kind"] if zero["zero_of"] in STATUSES else "jumps across 0" if jump else "= 0"
+        name = f"{style.label(zero['zero_of'])} {event}"
         look: dict[str, Any] = {
             "marker": _MARKERS[columns.index(zero["zero_of"]) % 5],
             "ms": 6,

@@ -63,6 +63,7 @@ def write_study_page(study: dict[str, Any]) -> None:
         *study["columns"],
         *(y for plot in plots for y in plot.y),
     ]
+    wanted += [key for key in ("hf_free_energy", "hfb_free_energy") if key in study["results"]]
     wanted += [key for row in rows for key in (row["chosen"] or "").split() if key != "mesh"]
     wanted += [VERSION_COLUMN] * any(row[VERSION_COLUMN] not in (VERSION, None) for row in rows)
     fixed = {

@@ -45,6 +45,10 @@ _LABELS = {
     "hfb_energy": r"$E_\mathrm{HFB}$",
     "pairing_gain": r"$E_\mathrm{HF} - E_\mathrm{HFB}$",
     "pairing_norm": r"pairing norm $\Vert A\Vert$",
+    "hf_free_energy": r"$F_\mathrm{HF}$",
+    "hfb_free_energy": r"$F_\mathrm{HFB}$",
+    "pairing_norm_n": "pairing norm, neutrons",
+    "pairing_norm_p": "pairing norm, protons",
     "hf_homo": "highest occupied HF level",
     "hfb_mu": r"chemical potential $\mu$",
 }

@@ -7,7 +7,6 @@ import pandas as pd
 
 from hfbcore.io.atomic import write_text
 from hfbcore.io.text import to_number
-from hfbcore.point.columns import COLUMNS
 from hfbsweep import paths
 from hfbsweep.running.rows import VERSION_COLUMN, Row
 from hfbsweep.studies.study import folder_name
@@ -36,13 +35,8 @@ def _cell(value: Any) -> Any:
 
 def column_order(study: dict[str, Any]) -> list[str]:
     """The axes, the other parameters, the results, and the study's own columns."""
-    present = dict.fromkeys(key for row in study["rows"] for key in row)
-    # A nucleus has columns in its record that this study cannot fill.
-    present = {
-        key: None
-        for key in present
-        if key not in COLUMNS or any(row.get(key) is not None for row in study["rows"])
-    }
+    unfilled = set(study["unfilled"])
+    present = dict.fromkeys(key for row in study["rows"] for key in row if key not in unfilled)
     results = [*study["results"], *study["columns"], VERSION_COLUMN]
     return list(
         dict.fromkeys([*study["axes"], *(key for key in present if key not in results), *results])

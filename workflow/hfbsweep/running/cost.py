@@ -34,6 +34,8 @@ def estimate_cost(point: "Point") -> Cost:
             seconds = 8 * max(1.0, 12 / point.particles) ** 2
         if point.has_nucleons:
             seconds = (1 + point.particles / 25) * (1 if pairs else 0.3)
+        if point.temperature or point.light_speed:
+            seconds *= 3
         return Cost(min(400.0, digits * seconds), 2.0, 1)
     elements, order, l_max = point.n_b or point.elements or 1, point.order or 1, point.l_max or 0
     size = elements * order

@@ -71,7 +71,7 @@ class Plan:
         entries = [{"key": e.key, "values": e.values, "place": e.place} for e in study.entries]
         content = {
             key: getattr(study, key)
-            for key in ("name", "config", "axes", "find", "columns", "results")
+            for key in ("name", "config", "axes", "find", "columns", "results", "unfilled")
         }
         content |= {"entries": entries, "plots": [asdict(plot) for plot in study.plots]}
         copies = table_copies([entry.values for entry in study.entries])

@@ -25,7 +25,22 @@ def make_row(
         row |= {key: record.get(key) for key in IMPLIED_KEYS if key not in row}
     results = (key for key in COLUMNS if key in record and key not in values)
     row |= {key: record[key] for key in (*chosen, *results)} | {"chosen": " ".join(chosen) or None}
+    if values.get("temperature") == 0 and "hf_entropy" not in {*record, *values}:
+        row |= _at_zero_temperature(record)
     return with_columns(row, columns)
+
+
+def _at_zero_temperature(record: dict[str, Any]) -> Row:
+    """For a record of a release that had no temperature."""
+    row: Row = {}
+    for theory in ("hf", "hfb"):
+        if (energy := record[f"{theory}_energy"]) is not None:
+            row |= {
+                f"{theory}_free_energy": energy,
+                f"{theory}_entropy": 0.0,
+                f"{theory}_heat_capacity": 0.0,
+            }
+    return row
 
 
 def is_trusted(row: Row, column: str = "") -> bool:

@@ -1,4 +1,4 @@
-"""`find`: the zeros of a column along an axis, bracketed on the grid and refined by solving."""
+"""`find`: zeros of a column and edges of a status, bracketed on the grid and refined by solving."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from hfbcore.point.columns import STATUSES
 from hfbsweep.running.rows import Row, is_trusted, make_row
 
 _ZERO_TOLERANCE = 1e-8  # relative, along the axis
 _EDGE_TOLERANCE = 1e-5  # the same for a jump or an edge, which only bisection finds
+_STATUS_TOLERANCE, _MOST_EDGES = 3e-4, 3  # solves are dear at such an edge
 Records = Callable[[dict[str, Any]], dict[str, Any]]
 
 
@@ -47,9 +49,18 @@ def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Ro
     place = {key: value for key, value in first["place"].items() if key != "label"}
     heading = {"zero_of": line.zero_of, "along": line.along, **place}
 
-    def value(x: float) -> float:
+    def row_at(x: float) -> Row:
         values = first["values"] | {line.along: x}
-        row = make_row(values, place | {line.along: x}, records(values), columns)
+        return make_row(values, place | {line.along: x}, records(values), columns)
+
+    if line.zero_of in STATUSES:
+        grid = [entry["values"][line.along] for entry in line.entries]
+        edges = _status_edges(grid, lambda x: str(row_at(x)[line.zero_of]))
+        found = [heading | {line.along: x, "kind": kind} for x, kind in edges]
+        return found or [heading | {line.along: None, "kind": "no change"}]
+
+    def value(x: float) -> float:
+        row = row_at(x)
         if row.get(line.zero_of) is None or not is_trusted(row, line.zero_of):
             raise _Unconverged
         return float(row[line.zero_of])
@@ -64,6 +75,21 @@ def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Ro
     reason = "no sign change" if len(known) > 1 else "not converged"
     reason = reason if len(line.entries) > 1 else "only one point"
     return found or [heading | {line.along: None, "kind": reason}]
+
+
+def _status_edges(grid: list[float], status: Callable[[float], str]) -> Iterator[tuple[float, str]]:
+    """By bisection. A third status on the way, such as `stalled`, gets edges of its own."""
+    for start, end in pairwise(grid):
+        tolerance = _STATUS_TOLERANCE * max(abs(start), abs(end))
+        for _ in range(_MOST_EDGES):
+            low, high = start, end
+            if status(low) == status(high):
+                break
+            while high - low > tolerance:
+                middle = (low + high) / 2
+                low, high = (middle, high) if status(middle) == status(start) else (low, middle)
+            yield (low + high) / 2, f"{status(low)} to {status(high)}"
+            start = high
 
 
 def _zeros(

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
+from hfbcore.point.columns import STATUSES
 from hfbcore.point.values import as_number
 from hfbsweep.studies.axes import as_flag, as_list, only_keys
 from hfbsweep.studies.derived import check_theory
@@ -52,7 +53,9 @@ def plan_plots(
         groups = groups if pairs else [["hf_energy"], ["hf_homo"], ["hf_gap"]]
         shown = {name for group in groups for name in group}
         groups += [
-            [name] for name in dict.fromkeys(zero["zero_of"] for zero in zeros) if name not in shown
+            [name]
+            for name in dict.fromkeys(zero["zero_of"] for zero in zeros)
+            if name not in {*shown, *STATUSES}
         ]
         requests = [{"y": group} for group in groups]
     plots: list[Plot] = []

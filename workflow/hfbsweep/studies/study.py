@@ -10,7 +10,7 @@ from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.point.checks import make_point
-from hfbcore.point.columns import COLUMNS, TEXT_COLUMNS
+from hfbcore.point.columns import COLUMNS, STATUSES, TEXT_COLUMNS
 from hfbcore.point.keys import BASIS_KEYS, KEYS
 from hfbcore.point.names import RESERVED
 from hfbcore.point.nuclear_forces import nuclear_force
@@ -27,7 +27,7 @@ from hfbsweep.studies.table_header import TEXT_KEYS
 
 STUDY_KEYS = {
     "points": "a CSV, TSV or .xlsx file with a row for each point; lists and ranges multiply it",
-    "find": "one or a list of `{zero_of: COLUMN, along: AXIS}`",
+    "find": "one or a list of `{zero_of: COLUMN, along: AXIS}` or `{edge_of: STATUS, along: AXIS}`",
     "columns": "new columns, each a formula over the others or a mapping of labels to formulas",
     "plot": "one plot or a list, in place of the default ones",
     "label": "free text that names a point in tables and plots, usually a column of `points`",
@@ -55,6 +55,7 @@ class Study:
     columns: dict[str, Any]
     plots: list[Plot]
     results: list[str]
+    unfilled: list[str]  # the columns that its records may have, but its table leaves out
 
     @property
     def folder(self) -> str:
@@ -82,7 +83,13 @@ class Draft:
             hint = "" if key in (*KEYS, *STUDY_KEYS) else suggestion(str(key), STUDY_KEYS)
             if hint and key not in self._parameters([self.given]):
                 raise InputError(f"unknown key {quoted(key)}{hint}")
-            if value in (None, "") and key not in ("external", "filling", "r_max", "l_max"):
+            if value in (None, "") and key not in (
+                "external",
+                "filling",
+                "r_max",
+                "l_max",
+                "light_speed",
+            ):
                 raise InputError(f"{key} has no value; give it one, or remove it")
         self.rows = self._read_rows() if "points" in config else [(0, {})]
         counts = [
@@ -163,8 +170,15 @@ class Draft:
             _check_find(item, entries, axes, numeric, pairs)
             for item in grid.as_list(self.config.get("find"))
         ]
-        plots = plan_plots(self.config.get("plot"), axes_with, known | set(columns), find, pairs)
-        return Study(self.name, self.config, axes, entries, find, columns, plots, results)
+        plots = plan_plots(
+            self.config.get("plot") or _thermal_plots(entries, axes, results),
+            axes_with,
+            known | set(columns),
+            find,
+            pairs,
+        )
+        unfilled = [name for name in COLUMNS if name not in {*results, *parameters, *columns}]
+        return Study(self.name, self.config, axes, entries, find, columns, plots, results, unfilled)
 
     def _entry(self, given: dict[str, Any], axes: list[str], parameters: set[str]) -> Entry:
         # A key that serves only some of the study's formulas or bases is idle in the others.
@@ -189,6 +203,23 @@ class Draft:
             estimate_cost(point),
             point.filled_columns,
         )
+
+
+def _thermal_plots(entries: list[Entry], axes: list[str], results: list[str]) -> list[Any] | None:
+    """The default plots along a temperature."""
+    if "temperature" not in axes or "hf_entropy" not in results:
+        return None
+    if len({entry.place["temperature"] for entry in entries}) < 2:
+        return None
+    groups = [[f"hf_{name}", f"hfb_{name}"] for name in ("free_energy", "entropy", "heat_capacity")]
+    groups.append(
+        ["pairing_norm_n", "pairing_norm_p"] if "pairing_norm_n" in results else ["pairing_norm"]
+    )
+    shown = (
+        [name for name in group if name in results]
+        for group in groups[: 3 + ("hfb_entropy" in results)]
+    )
+    return [{"y": group, "x": "temperature"} for group in shown if group]
 
 
 def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:
@@ -216,9 +247,11 @@ def _identifying(entries: list[Entry], tabled: list[str], chosen: list[str]) -> 
 def _check_find(
     item: Any, entries: list[Entry], axes: list[str], numeric: set[str], pairs: bool
 ) -> dict[str, str]:
-    grid.only_keys(item, ("zero_of", "along"), "find")
-    column, along = str(item.get("zero_of")), str(item.get("along"))
-    if column not in numeric:
+    grid.only_keys(item, ("zero_of", "edge_of", "along"), "find")
+    column, along = str(item.get("edge_of", item.get("zero_of"))), str(item.get("along"))
+    if "edge_of" in item and ("zero_of" in item or column not in STATUSES):
+        raise InputError("find: edge_of should be hf_status or hfb_status, with no zero_of")
+    if column not in {*numeric, *STATUSES}:
         hint = suggestion(column, numeric) if column.isidentifier() else "; define it under columns"
         raise InputError(f"find: zero_of {quoted(column)} is not a numeric column{hint}")
     check_theory(column, pairs, "find")
