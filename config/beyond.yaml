@@ -142,3 +142,52 @@ studies:
     plot:
       - y: [hf_status, hfb_status]
       - {y: [hf_iterations, hfb_iterations], log: true}
+
+  # 6. At what temperature does pairing end, beside BCS theory's 0.567 of the gap?
+  warm_gravity:
+    particles: 6
+    interaction: gravity
+    temperature: {from: 0, to: 0.13, step: 0.01}
+    r_max: [8, 12, 16, 24]
+    points: beyond/warm_bases.csv
+    find: {zero_of: pairing_curvature, along: temperature}
+    plot:
+      - {y: pairing_norm, by: r_max, where: {label: larger basis}}
+      - {y: hfb_heat_capacity, by: r_max, where: {label: larger basis}}
+
+  warm_nucleons:
+    particles: 4
+    interaction: nuclear
+    a: 25
+    kappa: 1
+    temperature: {from: 0, to: 1.4, step: 0.1}
+    r_max: [2.5, 4, 6, 8]
+    points: beyond/warm_bases.csv
+    find: {zero_of: pairing_curvature, along: temperature}
+    plot:
+      - {y: pairing_norm, by: r_max, where: {label: larger basis}}
+      - {y: hfb_heat_capacity, by: r_max, where: {label: larger basis}}
+
+  # 7. At what strength does a relativistic star collapse, beside Chandrasekhar's limit?
+  collapse:
+    particles: [2, 4, 8, 14, 20, 40, 70, 112]
+    interaction: -strength * particles^(-2/3) / r  # so that the limit is strength = 2.125
+    strength: {from: 1.5, to: 4.5, step: 0.25}
+    light_speed: 1
+    theory: hf
+    accuracy: 1e-4
+    columns: {binding: -hf_energy / (particles / 2)}  # over the rest energy
+    find: {edge_of: hf_status, along: strength}
+    plot:
+      - {y: hf_status, x: strength, map: particles}
+      - {y: binding, x: strength, by: particles}
+
+  paired_collapse:
+    particles: [2, 4, 8, 20]
+    interaction: -strength * particles^(-2/3) / r
+    strength: {from: 1.5, to: 4.5, step: 0.5}
+    light_speed: 1
+    l_max: [3, 6]
+    accuracy: 1e-3
+    find: {edge_of: hfb_status, along: strength}
+    plot: {y: pairing_norm, x: strength, by: particles}

@@ -4,7 +4,7 @@ import hfbcore
 from benchmarks import error_bars
 
 QUICK = [
-    pytest.param(model, marks=[pytest.mark.heavy] * ("^1.5" in str(model)))
+    pytest.param(model, marks=[pytest.mark.heavy] * (model["particles"] == 10))
     for model in error_bars.MODELS
     if model.get("theory") == "hf" and model["particles"] < 20
 ]

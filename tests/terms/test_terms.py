@@ -17,6 +17,7 @@ from tests.support import NUCLEAR, random_state, space_of, symmetric
 NUCLEUS = {"nucleus": "20O", "interaction": "D1S", "mesh": "0 2.5 6", "order": 4, "l_max": 2}
 POINTS = [
     NUCLEAR | {"n_b": None, "elements": 2, "order": 4, "l_max": 2, "external": "r^2 - 3/r"},
+    NUCLEAR | {"n_b": 6, "light_speed": 5},
     NUCLEUS | {"density_exchange": 0.6, "density_power": 0.45},
     NUCLEUS | {"nucleus": None, "protons": 5, "coulomb_exchange": "exact", "density_exchange": 0},
 ]
