@@ -216,6 +216,7 @@ def test_a_slice_of_the_campaign(index):
 @pytest.mark.parametrize(
     ("point", "status", "words"),
     [
+        ({"neutrons": 2}, "unbound", "last neutrons are free"),
         ({"nucleus": "12He"}, "unbound", "last neutrons are free"),
         ({"protons": 10, "neutrons": 2}, "unbound", "leak through the Coulomb barrier"),
         ({"nucleus": "32Ca"}, "converged", "only the Coulomb barrier holds them"),
@@ -268,6 +269,7 @@ def test_names_of_a_nucleus(name):
         ({"nucleus": "1H"}, "center_of_mass"),
         ({"external": "P_tau*r"}, "put it in interaction"),
         ({"algorithm": "oda"}, "needs a quadratic energy"),
+        ({"mu1": 0}, "should be above 0"),
         ({"t3": 1000}, "did you mean 'density_strength'"),
         ({"interaction": "D1SS"}, "did you mean 'D1S'"),
     ],

@@ -13,6 +13,7 @@ from hfbcore.point import limits
 from hfbcore.point.filling import read_filling
 from hfbcore.point.keys import BASIS_KEYS, KEYS, NUCLEAR_KEYS, Point
 from hfbcore.point.mesh import read_mesh
+from hfbcore.point.nuclear_forces import nuclear_force
 from hfbcore.point.nucleus import has_nucleons, with_nucleons
 from hfbcore.point.parameters import GIVE_NUCLEONS, formula_names, formula_parameters
 from hfbcore.point.values import is_left_out
@@ -113,6 +114,13 @@ def _check_basis(point: Point) -> None:
 def _check_nucleons(point: Point) -> None:
     if not point.has_nucleons:
         return
+    ranges = (
+        name
+        for name in getattr(nuclear_force(point.interaction), "parameters", ())
+        if name.startswith("mu")
+    )
+    for name in (name for name in ranges if point.parameters[name] <= 0):
+        raise InputError(f"{name} is a Gaussian's range, and should be above 0")
     if point.filling:
         raise InputError("filling is for particles, not for protons and neutrons; remove it")
     if point.center_of_mass != "none" and point.particles <= 1:

@@ -129,6 +129,8 @@ class Escape:
                 f"box changes its energy by about {self.error(found):.1g}; "
                 "ask for less accuracy, or give r_max",
             )
+        if self.model.nucleons and self.model.nucleons.center_of_mass != "none":
+            kinetic *= (1 - 1 / self.model.particles) ** 2  # the least that a free pair keeps
         height = (fringe.level - self.threshold) * r_max**2 / kinetic
         large, blur = r_max >= self.verdict_box, found.blur * r_max**2 / kinetic
         if large and blur > _FREE and abs(height) < blur and self.survey.fermi_level is not None:

@@ -166,14 +166,14 @@ def _is_fair(edges: Array, profile: _Profile, start: int, end: int, order: int) 
     return bool(fits and phases.max() < _FAIR_PHASE * _PHASE_PER_ORDER * order)
 
 
-def last_turning_point(landscape: Landscape, level: float) -> float:
+def last_turning_point(landscape: Landscape, level: float, end: float) -> float:
     """Of the outermost well that holds a level below this one, or else of the strongest; or 0."""
-    profile = _Profile(landscape, level, (0.0, np.inf)) if level > -np.inf else None
+    profile = _Profile(landscape, level, (0.0, end)) if level > -np.inf else None
     if not profile or not profile.regions:
         return 0.0
     r, regions = profile.r, profile.regions
-    if nodes := list(landscape.nodes(level)):
-        return float(max(r[end] for start, end in regions if r[start] < nodes[-1][0]))
+    if nodes := list(landscape.nodes(level, end=end)):
+        return float(max(r[last] for first, last in regions if r[first] < nodes[-1][0]))
     return float(r[max(regions, key=lambda region: np.ptp(profile.phase[list(region)]))[1]])
 
 

@@ -34,15 +34,24 @@ class Survey:
         self.model, self.r_max = model, r_max
         self._l_max = MAX_L if l_max is None else l_max
         self.landscape = Landscape(model.external, model.kinetic, r_max)
-        self.fermi_level = self.landscape.fermi_level(model.most_of_a_species, self._l_max)
-        self.level = self._loose_level() if self.fermi_level is None else self.fermi_level
-        self.level += LAID_HEAT * model.temperature
-        self.extent = laying.last_turning_point(self.landscape, self.level)
+        self._find_level(np.inf)
+        if self.extent > self.landscape.known_until:  # as in an endless lattice; a warning follows
+            self._find_level(self.landscape.known_until)
         # A trap makes a ball that would be larger than it beside the point.
         held = self.extent if self.fermi_level is not None else np.inf
         self.radii = [r for r in self_bound_radii(model) if r < min(held, r_max or np.inf)]
         self.size = max([self.extent, *self.radii]) or r_max or self._any_length()
         self.radius = self.radii[0] if self.radii else self.size
+
+    def _find_level(self, end: float) -> None:
+        """Of particles that do not interact, within that radius, and how far out they reach."""
+        model = self.model
+        self.fermi_level = self.landscape.fermi_level(
+            model.most_of_a_species, self._l_max, (0.0, end)
+        )
+        self.level = self._loose_level() if self.fermi_level is None else self.fermi_level
+        self.level += LAID_HEAT * model.temperature
+        self.extent = laying.last_turning_point(self.landscape, self.level, end)
 
     def first_edges(self, order: int, accuracy: float) -> Array:
         places = [(self.level, (0.0, self.extent))] * bool(self.extent) + self._rivals

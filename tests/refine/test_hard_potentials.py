@@ -68,6 +68,13 @@ def test_an_outside_that_cannot_be_bounded_gets_a_warning():
     assert result.hf_energy == pytest.approx(6) and "not ruled out" in result.warnings[0]
 
 
+def test_an_endless_row_of_wells_is_judged_by_those_that_can_be_resolved():
+    result = hfbcore.solve(FREE, external="3*sin(r)/r^0.2")
+    assert_within_its_bar(
+        result, hfbcore.solve(FREE, external="3*sin(r)/r^0.2", r_max=40, accuracy=1e-9).hf_energy
+    )
+
+
 def test_two_repelling_particles_share_two_distant_wells():
     point = {"particles": 2, "interaction": "1/r", "theory": "hf", "l_max": 0}
     wells = "-4*exp(-r^2/4)", "-2.2*exp(-(r - 60)^2/2)"
