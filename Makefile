@@ -2,34 +2,38 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
+DEV := .venv/.ready-dev
 
-.PHONY: paper beyond test test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign error-bars reference pins
+.PHONY: paper beyond test test-browser test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign error-bars reference pins
 
 paper: $(READY)
-	$(BIN)/snakemake --cores $(CORES)
+	$(BIN)/hfbsweep --cores $(CORES)
 
 beyond: $(READY)
 	$(BIN)/hfbsweep config/beyond.yaml --cores $(CORES)
 
-test: $(READY)
+test: $(DEV)
 	$(BIN)/pytest -q -n 2 --dist worksteal
 
-test-heavy: $(READY)
+test-heavy: $(DEV)
 	$(BIN)/pytest -q -n 2 -m heavy
 
-test-slurm: $(READY)
+test-browser: $(DEV)
+	$(BIN)/pytest -q -m browser
+
+test-slurm: $(DEV)
 	$(BIN)/pytest -q -m slurm
 
-test-wheel: $(READY)
+test-wheel: $(DEV)
 	.ci/wheel newest
 
-test-oldest: $(READY)
+test-oldest: $(DEV)
 	.ci/wheel oldest
 
-test-install: $(READY)
+test-install: $(DEV)
 	$(BIN)/pytest -q -m installed
 
-lint: $(READY)
+lint: $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -57,13 +61,22 @@ error-bars: $(READY)
 reference: $(READY)
 	$(BIN)/python -m hfbsweep.reference
 
+PIN := uv pip compile --universal --no-header --no-annotate --python-version 3.11 pyproject.toml
 pins:
-	uv pip compile --universal --no-header --no-annotate --python-version 3.11 --extra dev \
-		pyproject.toml -o envs/requirements.txt
+	$(PIN) --extra build -o envs/requirements.txt
+	$(PIN) --extra build --extra dev --constraint envs/requirements.txt -o envs/requirements-dev.txt
 
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 $(READY): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or newer is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r envs/requirements.txt
-	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
-	touch $@
+	@echo "Setting up .venv with NumPy, SciPy, Snakemake and the rest. This happens once, and takes about a minute."
+	@test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	@$(PIP) -r envs/requirements.txt
+	@echo "Installing hfbcore into it."
+	@$(PIP) --no-deps --no-build-isolation --editable .
+	@touch $@
+
+$(DEV): $(READY) envs/requirements-dev.txt
+	@echo "Adding the tools for tests and lint."
+	@$(PIP) -r envs/requirements-dev.txt
+	@touch $@

@@ -10,6 +10,7 @@ dependencies:
   - openpyxl=3.1.5
   - pandas=3.1.2
   - periodictable=2.1.0
+  - plotly=7.2.0
   - pydantic=2.14.4
   - pyyaml=6.0.5
   - scipy=1.17.1

@@ -236,6 +236,11 @@ def test_endings(point, status, words):
     assert (result.hf_energy is None) == (status == "collapsed")
 
 
+def test_a_closed_shell_that_would_lose_a_pair_is_unbound():
+    result = hfbcore.solve(nucleus="28O", interaction="D1S", accuracy=1e-3, l_max=5)
+    assert (result.hf_status, result.hfb_status) == ("converged", "unbound")
+
+
 def test_a_force_that_is_unstable_elsewhere_still_serves_where_it_is_not():
     assert hfbcore.solve(nucleus="48Ca", interaction="D1N", theory="hf").converged
     state = hfbcore.solve(nucleus="60Ca", interaction="D1M", theory="hf", r_max=14).state

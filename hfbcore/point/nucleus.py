@@ -11,6 +11,7 @@ from hfbcore.io.text import plain
 from hfbcore.point.nuclear_forces import nuclear_force
 from hfbcore.point.values import as_number
 
+MAGIC_NUMBERS = (2, 8, 20, 28, 50, 82, 126, 184)
 NUMBER_KEYS = ("protons", "neutrons", "nucleus")
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _NAME = re.compile(r"\^?(\d{1,4})[- ]?([a-z]+)|([a-z]+)[- ]?(\d{1,4})")

@@ -224,6 +224,9 @@ class Trials:
     def _found(self, minima: Minima, theory: str) -> Found:
         at = minima.outcomes[theory].final
         space, levels, unfilled = at.space, minima.last_levels(theory), np.zeros(1)
+        if theory == "hfb" and self.point.r_max is None:
+            threshold = self._survey.landscape.threshold
+            levels |= {q: level for q, level in _pair_levels(minima).items() if level >= threshold}
         if temperature := space.model.temperature:
             mu, hottest = minima.mu(theory), heat.hottest(temperature, self.point.accuracy or 1)
             levels = {q: float(mu[own].max()) + hottest for q, own in space.sectors.members.items()}
@@ -265,6 +268,20 @@ class Trials:
             rounding,
             unfilled,
         )
+
+
+def _pair_levels(minima: Minima) -> dict[int, float]:
+    """For each species that does not pair: from this mu up, it is sure not to lose a pair.
+
+    A small box lifts the free levels, and so lets mu rise past the threshold, where it could not.
+    """
+    assert minima.hfb
+    at, stability = minima.hfb.final, minima.unpaired_stability
+    return {
+        species: float(stability.mu[own][0] - max(stability.curvatures[group], 0) / 2)
+        for group, (species, own) in enumerate(at.space.sectors.members.items())
+        if stability and not at.state[own].imag.any()
+    }
 
 
 def _seeds(minima: Minima) -> Seeds:

@@ -9,13 +9,13 @@ from hfbcore.arrays import Array
 from hfbcore.discrete.matrices import sector_dot, shifted
 from hfbcore.model.nucleons import LETTERS, NEUTRON, PROTON
 from hfbcore.point.keys import Point
+from hfbcore.point.nucleus import MAGIC_NUMBERS
 from hfbcore.results.observables import particle_variance, rms_radius
 from hfbcore.results.shells import named_sectors
 from hfbcore.results.state import State
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.theories import Minima
 
-MAGIC_NUMBERS = (2, 8, 20, 28, 50, 82, 126, 184)
 # Mean square charge radii in fm^2, and the Darwin-Foldy term 3 / 4m^2.
 _PROTON_SIZE, _NEUTRON_SIZE, _DARWIN_FOLDY = 0.8409**2, -0.1155, 0.033
 _OCCUPIED = 1e-7  # particles

@@ -60,6 +60,19 @@ def test_a_point_is_solved_once(tmp_path):
     assert [path.name for path in (tmp_path / "reports/one").glob("*.png")] == ["hf_gap.png"]
 
 
+def test_a_run_says_little_but_errors_stay_whole(tmp_path):
+    write(tmp_path / "s.yaml", s=SMALL | {"a": [10, 20], "plot": "hf_homo"})
+    assert len(run("hfbsweep", "s.yaml", cwd=tmp_path).splitlines()) <= 5
+    shutil.rmtree(tmp_path / "reports")
+    assert "localrule" in run("hfbsweep", "s.yaml", "--log", cwd=tmp_path)
+    (tmp_path / "reports/s/table.csv").unlink()
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys\nif 'tables' in sys.orig_argv: sys.modules['pandas'] = None"
+    )
+    output = run("hfbsweep", "s.yaml", cwd=tmp_path, expect=1, PYTHONPATH=str(tmp_path))
+    assert "Error in rule" in output and "import of pandas halted" in output
+
+
 def test_names_and_formulas_stay_text(tmp_path):
     name = "é <b>x</b> $(touch gotcha) '{y}' `id`"
     folder = tmp_path / "my work"

@@ -1,4 +1,20 @@
 """Sweeps of hfbcore under Snakemake.
 
-The public interface is the sweep file and the `hfbsweep` command; the modules are internal.
+The public interface is the sweep file, the `hfbsweep` command and `load`; the modules are internal.
 """
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from hfbsweep.reporting.loading import load
+
+__all__ = ["load"]
+
+
+def __getattr__(name: str) -> Any:
+    # On first use: every job imports this package, and few of them need pandas.
+    if name != "load":
+        raise AttributeError(f"module 'hfbsweep' has no attribute '{name}'")
+    from hfbsweep.reporting.loading import load
+
+    return load

@@ -17,6 +17,11 @@ from hfbsweep.running.files import digest, write_json
 from hfbsweep.studies.sweep_file import read_sweep_file
 
 _SETS_CORES = ("-c", "-j", "--cores", "--jobs", "--profile")
+# Options whose answer is in Snakemake's own words.
+_ASKS_SNAKEMAKE = re.compile(
+    r"-[a-zA-Z]*[npqlSDt]|--(dry|quiet|verbose|debug|print|list|lint|summary|detailed|report|touch"
+    r"|dag|rulegraph|filegraph|d3dag|delete|cleanup|unlock|archive)"
+)
 _TAKE_YAML = ("--workflow-profile", "--report-metadata")
 # What the workflow makes, and the names of its rules.
 _TARGET = re.compile(
@@ -40,6 +45,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--directory", "-d", type=Path, default=Path(), help="work in this folder")
     parser.add_argument("--profile", help="slurm, cluster-generic, or the folder of your own")
     parser.add_argument("--fresh", action="store_true", help="solve every point again")
+    parser.add_argument(
+        "--log", action="store_true", help="show Snakemake's log in place of the progress bar"
+    )
     parser.add_argument("--version", action="version", version=VERSION)
     return parser
 
@@ -104,9 +112,12 @@ def _run() -> None:
     # Snakemake reads only UTF-8, so it gets the files' names and the workflow reads them.
     names = list(map(str, files))
     lock = (options.directory / paths.JOBS / f"{digest(names)}.lock").absolute()
-    pointer = lock.with_suffix(".fresh.json" if options.fresh else ".json")
-    write_json(pointer, {"sweep_files": names, "fresh": options.fresh})
-    own = ["--configfile", str(pointer), "--snakefile", str(paths.ROOT / "Snakefile")]
+    has_bar = not options.log and not any(map(_ASKS_SNAKEMAKE.match, rest))
+    request = {"sweep_files": names, "fresh": options.fresh, "bar": has_bar}
+    pointer = lock.with_name(f"{digest(request)}.request.json")
+    write_json(pointer, request)
+    own = ["--quiet", "all"] * has_bar
+    own += ["--configfile", str(pointer), "--snakefile", str(paths.ROOT / "Snakefile")]
     own += ["--directory", str(options.directory), "--nolock", "--rerun-incomplete"]
     if options.profile:
         bundled = paths.ROOT / "profiles" / Path(options.profile).name

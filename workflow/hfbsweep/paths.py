@@ -25,5 +25,9 @@ def marker(job: str) -> Path:
     return JOBS / f"{job}.done"
 
 
+def progress(job: str) -> Path:
+    return JOBS / f"{job}.progress"
+
+
 def gathered(study_id: str) -> Path:
     return RESULTS / "studies" / f"{study_id}.json"

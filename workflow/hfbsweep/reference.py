@@ -15,7 +15,8 @@ from hfbcore.point.forces import NAMED_FORMULAS
 from hfbcore.point.keys import FIELDS
 from hfbcore.point.nuclear_forces import NUCLEAR_FORCES
 from hfbsweep import paths
-from hfbsweep.running.rows import VERSION_COLUMN
+from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
+from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN
 from hfbsweep.studies.layout import PLOT_KEYS
 from hfbsweep.studies.study import STUDY_KEYS
 
@@ -78,6 +79,7 @@ def schema() -> dict[str, Any]:
         ),
         "columns": {"type": "object"},
         "plot": _one_or_list({"anyOf": [column, _mapping(plot, "y")]}),
+        "keep_states": {"type": "boolean"},
         "label": {},
     }
     keys |= {name: {"description": text, **kinds[name]} for name, text in STUDY_KEYS.items()}
@@ -117,6 +119,7 @@ def page() -> str:
     }
     extra = {
         "chosen": "in tables: which of the basis's keys the solver chose",
+        STATE_COLUMN: "in tables, with `keep_states`: the state, from the folder of the run",
         VERSION_COLUMN: "in tables: the release that solved the point",
     }
     return "\n".join(
@@ -159,6 +162,11 @@ def page() -> str:
                 "Each name takes `_n` or `_p`, as in `hfb_mu_n`. "
                 "A table leaves out the columns that its nuclei cannot fill.",
                 SPECIES_COLUMNS,
+            ),
+            _table(
+                "Columns of chains",
+                "Only in the tables of a [sweep over nuclei](nuclei.md#chains).",
+                NEIGHBOUR_COLUMNS | MEASURED_COLUMNS,
             ),
         ]
     )

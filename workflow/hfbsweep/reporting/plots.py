@@ -13,6 +13,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from hfbcore.point.columns import STATUSES
+from hfbsweep.nuclei import landmarks
 from hfbsweep.reporting import style
 from hfbsweep.reporting.transitions import critical_temperatures
 from hfbsweep.running.rows import Row, is_trusted
@@ -42,7 +43,7 @@ def draw(plot: Plot, study: dict[str, Any]) -> Figure:
     across = len(shown) if len(shown) < 4 else 2 if len(shown) == 4 else 3 if len(shown) < 13 else 4
     down = math.ceil(len(shown) / across)
     figure = Figure(figsize=(1.6 + 4.0 * across, 0.9 + 3.0 * down))
-    painter = _Painter(plot, data, study["crossings"], figure)
+    painter = _Painter(plot, data, study, figure)
     for index, (where, members, ys) in enumerate(shown):
         axes = figure.add_subplot(down, across, index + 1)
         (painter.map if plot.is_map or wordy else painter.curves)(
@@ -123,10 +124,13 @@ class _Scale:
 
 
 class _Painter:
-    def __init__(self, plot: Plot, data: list[Datum], crossings: list[Row], figure: Figure) -> None:
+    def __init__(
+        self, plot: Plot, data: list[Datum], study: dict[str, Any], figure: Figure
+    ) -> None:
         assert plot.x is not None
         self.plot, self.data, self.figure, self.x = plot, data, figure, plot.x
-        self.crossings = [row for row in crossings if row[row["along"]] is not None]
+        self.real_nuclei = study["is_real"]
+        self.crossings = [row for row in study["crossings"] if row[row["along"]] is not None]
         self.family = _Scale(
             plot.by or "", (datum.place.get(plot.by or "", "") for datum in data), True
         )
@@ -162,9 +166,6 @@ class _Painter:
         )
         for member, points in _grouped(data, [by] if by else []):
             value = member.get(by or "")
-            self._mark_transitions(
-                axes, points, where | member, self._colour(value, 0) if by else "k"
-            )
             for column, y in enumerate(ys):
                 look: dict[str, Any] = {
                     "ls": _LINES[column % 4] if scale.numeric else "",
@@ -172,6 +173,8 @@ class _Painter:
                     "mfc": "none" if column else None,  # open, so that it hides nothing
                 }
                 colour = self._colour(value, column)
+                if y.startswith("measured_") and self.real_nuclei:
+                    look["ls"] = ""
                 self._curve(axes, scale, points, y, colour, look)
                 if by and self.family.index[value] % (1 + len(self.family.values) // 13) == 0:
                     self.keys[_setting(by, value)] = axes.plot([], [], color=colour)[0]
@@ -181,10 +184,14 @@ class _Painter:
                 for zero in self._zeros(where | member, y, self.x):
                     self._mark_zero(axes, zero, (zero[self.x], 0.0), colour if by else "k")
                     axes.axhline(0, color=style.GREY, lw=0.6, zorder=0)
+            self._mark_transitions(
+                axes, points, where | member, self._colour(value, 0) if by else "k"
+            )
         self._references(axes, scale, where)
+        if self.real_nuclei and self.x in landmarks.AXES and scale.numeric:
+            self.marks |= landmarks.mark_magic_numbers(axes, "x", scale.values)
         scale.dress(axes, "x")
-        shared = {y.removeprefix("hf_").removeprefix("hfb_") for y in ys}
-        axes.set_ylabel(",\n".join(map(style.label, shared if len(shared) == 1 < len(ys) else ys)))
+        axes.set_ylabel(style.axis_label(ys, self.real_nuclei))
         if self.plot.log:
             values = np.array([_number(datum.row.get(y)) for datum in data for y in ys])
             sizes = np.abs(values[np.isfinite(values) & (values != 0)])
@@ -212,6 +219,8 @@ class _Painter:
             marks += [
                 (x, name) for x in found or critical_temperatures([datum.row for datum in data])
             ]
+        if self.real_nuclei and self.x in landmarks.AXES:
+            marks += [(x, "drip line") for x in landmarks.drip_lines([d.row for d in data], self.x)]
         for x, name in marks:
             look: dict[str, Any] = {
                 "ls": _LINES[-1 - [*dict.fromkeys(n for _, n in marks)].index(name) % 3],
@@ -260,6 +269,8 @@ class _Painter:
         size = 3.5 if len(x) <= 70 or not scale.numeric else 0
         bars = errors if np.isfinite(errors).any() else None
         axes.errorbar(x, np.where(good, values, np.nan), bars, color=colour, ms=size, **look)
+        if self.real_nuclei:  # the numbers of an unbound nucleus are those of its box
+            values[~good] = np.nan
         self._mark_unconverged(axes, x[~good], values[~good])
         # A failed point has no value, so its mark sits on the frame.
         lost = x[~good & np.isnan(values)]
@@ -276,6 +287,10 @@ class _Painter:
             value = datum.row.get(y)
             return self.words.index(value) if isinstance(value, str) else _number(value)
 
+        if self.real_nuclei and (self.x, by) == landmarks.AXES and not wordy:
+            norm = LogNorm() if self.plot.log else Normalize()
+            self.marks |= landmarks.draw_chart(axes, [datum.row for datum in data], y, norm)
+            return
         cells = np.full((len(self.family.values), len(across.values)), np.nan)
         for datum in data:
             cells[self.family.index[datum.place.get(by, "")], across.index[datum.place[self.x]]] = (

@@ -17,14 +17,17 @@ def draw_point(name: str, study: dict[str, Any]) -> Figure:
     axes, details = figure.add_subplot(), study["details"][0]
     if not is_trusted(study["rows"][0]):
         axes.set_title("not converged")
-    nucleus = details.get("hfb") or details.get("hf") or {}
-    if nucleus.keys() & _SPECIES.keys():
+    last = details.get("hfb") or details.get("hf") or {}
+    if nucleus := {letter: last[letter] for letter in _SPECIES if letter in last}:
         theory = "HFB" if "hfb" in details else "HF"
         if name == "density":
             _nuclear_density(axes, details["r"], nucleus, theory)
         else:
             figure.set_figheight(5.6)
             _nuclear_levels(axes, nucleus, theory)
+        if study["is_real"]:
+            axes.set_xlabel("$r$ (fm)" * (name == "density"))
+            axes.set_ylabel(axes.get_ylabel() + (" (fm$^{-3}$)" if name == "density" else " (MeV)"))
     elif details:
         (_density if name == "density" else _levels)(axes, details)
     return figure

@@ -5,12 +5,15 @@ import warnings
 from typing import Any
 
 import yaml
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
 
 from hfbcore.io.atomic import write_text
 from hfbcore.point.keys import KEYS
 from hfbcore.version import VERSION
 from hfbsweep import paths
 from hfbsweep.reporting import style
+from hfbsweep.reporting.explorer import explorer_data
 from hfbsweep.reporting.pages import write_page
 from hfbsweep.reporting.plots import draw
 from hfbsweep.reporting.profiles import draw_point
@@ -19,7 +22,7 @@ from hfbsweep.running.rows import VERSION_COLUMN, is_trusted
 from hfbsweep.studies.layout import Plot
 from hfbsweep.studies.study import folder_name
 
-MAX_ROWS = 1000
+MAX_ROWS = 1000  # for a browser without scripts
 _HEADLINE = [
     "hf_status",
     "hfb_status",
@@ -33,6 +36,9 @@ _HEADLINE = [
     "hf_gap",
     "hfb_mu",
     "hf_filling",
+    "s2n",
+    "s2p",
+    "measured_energy",
     "hfb_mu_n",
     "hfb_mu_p",
     "hfb_mean_gap_n",
@@ -71,6 +77,9 @@ def write_study_page(study: dict[str, Any]) -> None:
         for key, value in rows[0].items()
         if key in KEYS and key not in wanted and value is not None
     }
+    columns = [
+        key for key in dict.fromkeys(wanted) if any(row.get(key) is not None for row in rows)
+    ]
     numbered = sorted(
         enumerate(rows, 1), key=lambda pair: len(rows) > MAX_ROWS and is_trusted(pair[1])
     )
@@ -80,10 +89,10 @@ def write_study_page(study: dict[str, Any]) -> None:
         study["solver"],
         study=study,
         plots=plots,
-        columns=[
-            key for key in dict.fromkeys(wanted) if any(row.get(key) is not None for row in rows)
-        ],
+        columns=columns,
         rows=[(number, row, is_trusted(row)) for number, row in numbered[:MAX_ROWS]],
+        explorer=explorer_data(study, columns),
+        plotly=Markup(get_plotlyjs()),
         crossing_columns=crossing_columns(study),
         warnings=_grouped_warnings(rows),
         config=yaml.dump(

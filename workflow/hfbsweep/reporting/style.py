@@ -1,11 +1,13 @@
 """One look for every figure, and how figures are saved."""
 
+import re
 from pathlib import Path
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
 from hfbcore.io.atomic import atomic_file
+from hfbcore.point.columns import BY_SPECIES
 
 # Okabe and Ito's palette, which stays distinct under all common colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, YELLOW = PALETTE = (
@@ -47,10 +49,19 @@ _LABELS = {
     "pairing_norm": r"pairing norm $\Vert A\Vert$",
     "hf_free_energy": r"$F_\mathrm{HF}$",
     "hfb_free_energy": r"$F_\mathrm{HFB}$",
-    "pairing_norm_n": "pairing norm, neutrons",
-    "pairing_norm_p": "pairing norm, protons",
+    "s2n": "$S_{2n}$",
+    "s2p": "$S_{2p}$",
+    "measured_s2n": "$S_{2n}$, AME2020",
+    "measured_s2p": "$S_{2p}$, AME2020",
+    "above_measured": r"$E - E_\mathrm{AME2020}$",
     "hf_homo": "highest occupied HF level",
     "hfb_mu": r"chemical potential $\mu$",
+}
+
+_UNITS = {
+    "fm": r"^hfb?_.*(radius|skin)",
+    "MeV": r"^(measured_)?s2[np]|_measured$"
+    r"|^(hfb?|pairing|measured)_.*(energy|gap|mu|homo|gain|curvature)",
 }
 
 
@@ -62,7 +73,22 @@ def text(value: object) -> str:
 
 def label(column: str) -> str:
     words = [word.upper() if word in ("hf", "hfb") else word for word in column.split("_")]
+    if column in BY_SPECIES:
+        words[-2:] = f"{words[-2]},", {"n": "neutrons", "p": "protons"}[words[-1]]
     return _LABELS.get(column) or text(" ".join(words))
+
+
+def axis_label(columns: list[str], in_mev: bool) -> str:
+    """What several columns share, and for a real nucleus its unit."""
+    shared = {
+        re.sub(r"^(hfb?|measured)_|(?<=[a-z])_[np]$" if in_mev else "^hfb?_", "", y)
+        for y in columns
+    }
+    words = ",\n".join(map(label, shared if len(shared) == 1 < len(columns) else columns))
+    units = {
+        next((unit for unit, names in _UNITS.items() if re.search(names, y)), "") for y in columns
+    }
+    return f"{words} ({unit})" if in_mev and len(units) == 1 and (unit := units.pop()) else words
 
 
 def save(figure: Figure, stem: Path) -> None:

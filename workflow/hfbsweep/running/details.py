@@ -37,6 +37,10 @@ def details_of(result: Result) -> dict[str, Any]:
                 ],
                 "partner": solution.partner and _levels(solution.partner, theory == "hf"),
             }
+        if solution and theory in details:
+            details[theory]["residuals"] = _short(
+                np.nan_to_num([s.residual for s in solution.history])
+            )
     return details
 
 

@@ -9,22 +9,29 @@ from typing import Any
 
 from hfbcore.version import source_digest
 from hfbsweep import paths
+from hfbsweep.nuclei.columns import with_chain_columns
 from hfbsweep.running import zeros
 from hfbsweep.running.files import digest, write_json
 from hfbsweep.running.keys import Key
 from hfbsweep.running.records import Records
-from hfbsweep.running.rows import VERSION_COLUMN, Row, is_trusted, make_row
+from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN, Row, is_trusted, make_row
 from hfbsweep.running.stamps import write_stamp
 from hfbsweep.running.store import Store, solver_digest
+from hfbsweep.studies.derived import with_columns
 
-_DETAILS_UP_TO = 300  # points
+MOST_POINTS = 20_000  # on a page
 _POLL_SECONDS = 0.5
 
 
 def recipe(study: dict[str, Any], records: Records) -> str:
     """All that a gathered file follows from: the study, the records seen, and the code."""
     code = source_digest(
-        "**/gather.py", "**/rows.py", "**/zeros.py", "**/derived.py", root=paths.PACKAGE
+        "**/gather.py",
+        "**/rows.py",
+        "**/zeros.py",
+        "**/derived.py",
+        "nuclei/[cm]*.py",
+        root=paths.PACKAGE,
     )
     return digest((study, sorted(records.seen.items()), code, solver_digest()))
 
@@ -35,15 +42,22 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
     keys = [Key(*entry["key"]) for entry in entries]
     records = Records(store, manifest["copies"])
     deadline = time.monotonic() + manifest["latency"]
-    rows, details = [], []
+    rows: list[Row] = []
+    details: list[dict[str, Any]] = []
     for key, entry in zip(keys, entries, strict=True):
         stored = records.fetch(key, entry["values"])
         if not stored.version and _appears(store, key, deadline):
             stored = records.fetch(key, entry["values"])
-        row = make_row(entry["values"], entry["place"], stored.record, columns)
+        row = make_row(entry["values"], entry["place"], stored.record, {})
         row.setdefault(VERSION_COLUMN, stored.version or None)
+        if study["keeps_states"] and store.state_path(key).exists():
+            row.setdefault(STATE_COLUMN, store.state_path(key).as_posix())
         rows.append(row)
-        details.append(stored.details if len(entries) <= _DETAILS_UP_TO else {})
+        details += [stored.details] * (len(details) < MOST_POINTS)
+    points, real = ([entry[key] for entry in entries] for key in ("values", "is_real"))
+    if any("particles" not in point for point in points):
+        rows = with_chain_columns(rows, points, real)
+    rows = [with_columns(row, columns) for row in rows]
     # The searches have run already, so this only retraces their steps in the store.
     crossings = [
         row
@@ -53,6 +67,8 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
     gathered = {key: value for key, value in study.items() if key != "entries"} | {
         "solver": solver_digest(),
         "places": [entry["place"] for entry in entries],
+        "is_real": any(real),
+        "points": points[:MOST_POINTS],
         "rows": rows,
         "details": details,
         "crossings": crossings,

@@ -13,10 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from hfbcore.errors import StorageError
+from hfbcore.io.atomic import write_text
 from hfbsweep import paths
 from hfbsweep.running import INTERRUPTED
 from hfbsweep.running.files import write_json
 from hfbsweep.running.stamps import write_stamp
+
+_BAR_SECONDS, _LINE_SECONDS = 0.5, 5.0  # between two reports of a batch's progress
 
 
 def _read(path: str | Path) -> Any:
@@ -40,19 +43,28 @@ def solve(name: str, attempt: str) -> None:
     from hfbsweep.running.zeros import Line, find_zeros
 
     manifest = _manifest(name)
-    solver = Solver(manifest["store"], manifest["copies"])
+    solver = Solver(manifest["store"], manifest["copies"], kept=set(manifest.get("kept", [])))
     points = [(Key(*key), values) for key, values in manifest.get("points", [])]
 
     def say(words: str) -> None:
         print(f"hfbsweep: {manifest['study']}: {words}", flush=True)
 
-    solver.solve(points, lambda done: say(f"{done} of {len(points)} points in this batch"))
-    for line in manifest.get("lines", []):
+    def report(done: int) -> None:
+        if manifest["has_bar"]:
+            write_text(paths.progress(name), str(done))
+        elif points and done < len(points):
+            say(f"{done} of {len(points)} points in this batch")
+
+    solver.solve(points, report, _BAR_SECONDS if manifest["has_bar"] else _LINE_SECONDS)
+    lines = manifest.get("lines", [])
+    for done, line in enumerate(lines):
+        report(done)
         find_zeros(Line(**line), solver, manifest["columns"])
     if solver.killed and int(attempt) <= manifest["retries"]:
         # Only a job that fails is tried again. The last attempt leaves `failed` rows instead.
         say(f"{solver.killed} solves were killed; the job is tried again with more memory")
         sys.exit(1)
+    report(len(points or lines))
     write_json(paths.marker(name), {"solved": solver.solved})
 
 

@@ -35,6 +35,7 @@ class Plan:
         self.jobs: dict[str, Job] = {}
         self.gathering: dict[str, str] = {}  # the last job of each study that is out of date
         self.missing: dict[str, Entry] = {}
+        self._kept: set[str] = set()  # the points whose states are still wanted
         self._copies: dict[str, str] = {}
         self._batch_of: dict[str, str] = {}
         looked_up = {study_id: self._look_up(study) for study_id, study in studies.items()}
@@ -48,12 +49,13 @@ class Plan:
         reasons = (self.store.correction(entry.key) for entry in self.missing.values())
         return Counter(filter(None, reasons))
 
-    def write_manifests(self, retries: int, latency: float) -> None:
+    def write_manifests(self, retries: int, latency: float, has_bar: bool) -> None:
         shared = {
             "solver": solver_digest(),
             "store": astuple(self.store),
             "retries": retries,
             "latency": latency,
+            "has_bar": has_bar,
         }
         write_table_copies(self._copies)
         for name, job in self.jobs.items():
@@ -63,15 +65,31 @@ class Plan:
     def _look_up(self, study: Study) -> Records:
         records = Records(self.store)
         for entry in study.entries:
-            if not records.fetch(entry.key, entry.values).solved:
+            if study.keeps_states and (
+                self.store.run or not self.store.state_path(entry.key).exists()
+            ):
+                self._kept.add(entry.key.name)
+            if not records.fetch(entry.key, entry.values).solved or entry.key.name in self._kept:
                 self.missing[entry.key.name] = entry
         return records
 
     def _add_study(self, study_id: str, study: Study, records: Records) -> None:
-        entries = [{"key": e.key, "values": e.values, "place": e.place} for e in study.entries]
+        entries = [
+            {"key": e.key, "values": e.values, "place": e.place, "is_real": e.is_real}
+            for e in study.entries
+        ]
         content = {
             key: getattr(study, key)
-            for key in ("name", "config", "axes", "find", "columns", "results", "unfilled")
+            for key in (
+                "name",
+                "config",
+                "axes",
+                "find",
+                "columns",
+                "results",
+                "unfilled",
+                "keeps_states",
+            )
         }
         content |= {"entries": entries, "plots": [asdict(plot) for plot in study.plots]}
         copies = table_copies([entry.values for entry in study.entries])
@@ -107,7 +125,11 @@ class Plan:
             seconds, memory, threads = zip(*(entry.cost for entry in batch), strict=True)
             copies = table_copies([entry.values for entry in batch])
             self._copies |= copies
-            work = {"points": [(entry.key, entry.values) for entry in batch], "copies": copies}
+            work: dict[str, Any] = {
+                "points": [(entry.key, entry.values) for entry in batch],
+                "copies": copies,
+            }
+            work["kept"] = [entry.key.name for entry in batch if entry.key.name in self._kept]
             name = self._add(shared | work, Cost(sum(seconds), max(memory), max(threads)))
             self._batch_of |= dict.fromkeys((entry.key.name for entry in batch), name)
         return tuple(sorted({self._batch_of[name] for name in wanted}))

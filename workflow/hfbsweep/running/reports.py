@@ -32,7 +32,7 @@ def _code(*patterns: str) -> str:
 
 def study_reports(studies: dict[str, Study]) -> dict[str, Report]:
     tables = _code("reporting/tables.py")
-    plots = _code("reporting/*.py", *_PAGE_CODE)
+    plots = _code("reporting/*.py", "nuclei/landmarks.py", *_PAGE_CODE)
     reports = {}
     for study_id, study in studies.items():
         folder, inputs = paths.REPORTS / study.folder, [str(paths.gathered(study_id))]

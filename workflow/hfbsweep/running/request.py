@@ -16,6 +16,7 @@ class Request:
     studies: dict[str, Study] = field(default_factory=dict)  # by an id that is safe in a wildcard
     is_paper: bool = False
     fresh: bool = False
+    has_bar: bool = False  # in place of Snakemake's log
     files: dict[str, Path] = field(default_factory=dict)  # the sweep file of each study, by name
     warnings: list[str] = field(default_factory=list)
 
@@ -26,6 +27,7 @@ def read_request(workflow: Any, config: dict[str, Any]) -> Request:
         # `hfbsweep` passes only the names of its files.
         files = config.get("sweep_files", settings.configfiles)
         request.fresh = "sweep_files" in config and config.get("fresh") is True
+        request.has_bar = "sweep_files" in config and config.get("bar") is True
         content = merged(_read_strictly(files, request), settings.config)
         folder = Path.cwd()
     else:  # no file, or a module's own config

@@ -4,10 +4,11 @@ from typing import Any
 
 from hfbcore.point.columns import COLUMNS
 from hfbcore.point.keys import IMPLIED_KEYS
+from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
 from hfbsweep.studies.derived import with_columns
 
 Row = dict[str, Any]
-VERSION_COLUMN = "hfbcore_version"
+VERSION_COLUMN, STATE_COLUMN = "hfbcore_version", "state_file"
 _NORMS = ("pairing_norm", "pairing_norm_n", "pairing_norm_p")
 _CHOSEN = ("elements", "order", "r_max", "l_max", "mesh")
 
@@ -47,4 +48,6 @@ def is_trusted(row: Row, column: str = "") -> bool:
     """Whether the solves behind a column, or behind the whole row, converged."""
     own = column.startswith(("hf_", "hfb_")) and column in COLUMNS
     theories = [column.split("_")[0]] if own else ["hfb"] if column in _NORMS else ["hf", "hfb"]
+    if column in NEIGHBOUR_COLUMNS.keys() | MEASURED_COLUMNS.keys() and "hf_homo_n" in row:
+        theories = [] if column.startswith("measured") else [row["theory"]]
     return all(row[f"{theory}_status"] in ("converged", None) for theory in theories)

@@ -16,6 +16,7 @@ from hfbsweep.running import INTERRUPTED
 from hfbsweep.running.cost import Cost
 from hfbsweep.running.files import read_json
 from hfbsweep.running.plan import Plan
+from hfbsweep.running.progress import Progress
 from hfbsweep.running.reports import Owner, paper_reports, study_reports
 from hfbsweep.running.request import Request, read_request
 from hfbsweep.running.store import Store
@@ -39,6 +40,7 @@ class Session:
     def _plan(self, request: Request) -> None:
         # The paper is the code's check, so it takes nothing from other releases.
         plan = self.plan = Plan(self.studies, Store.open(not self.is_paper, request.fresh))
+        self._has_bar = request.has_bar
         self._owners = [
             Owner(study, request.files[study.name])
             for study in self.studies.values()
@@ -84,14 +86,13 @@ class Session:
         self._begun = True
         stale = [paths.marker(job) for job in plan.jobs] + list(map(paths.gathered, plan.gathering))
         workflow.dag.forcefiles.update(map(str, stale))
-        workflow.dag.forcefiles.update(
-            report.outputs[0] for report in self.reports.values() if not report.is_current()
-        )
+        redrawn = [report.outputs[0] for report in self.reports.values() if not report.is_current()]
+        workflow.dag.forcefiles.update(redrawn)
         settings = workflow.execution_settings
         if settings is None or workflow.output_settings.dryrun:
             return
         with _plain_errors():
-            plan.write_manifests(settings.retries, settings.latency_wait)
+            plan.write_manifests(settings.retries, settings.latency_wait, self._has_bar)
             for owner in self._owners:
                 owner.claim()
         if Path(workflow.main_snakefile).resolve().parent in (paths.ROOT, paths.ROOT / "workflow"):
@@ -99,6 +100,9 @@ class Session:
         _fit_status_command(workflow.executor_settings)
         # Snakemake calls no handler when it has nothing to do, nor any in a module.
         atexit.register(self._conclude, Path.cwd(), {path: _time(path) for path in stale})
+        if self._has_bar:
+            atexit.register(Progress(plan.jobs).stop)  # the last to register runs first
+            _say(*["Nothing to be done, as every report is current"] * (not stale and not redrawn))
 
     def _conclude(self, folder: Path, times_before: dict[Path, int]) -> None:
         os.chdir(folder)

@@ -1,10 +1,11 @@
 """Solving points into the store, so that one point's fault costs only that point."""
 
+import math
 import multiprocessing
 import sys
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import hfbcore.driver
@@ -16,13 +17,14 @@ from hfbsweep.running.records import Records, Values
 from hfbsweep.running.store import Store, Stored, failure
 
 _CANNOT_WRITE, _OUT_OF_MEMORY = 74, 75  # exit codes of the child
-_REPORT_EVERY = 5.0  # seconds
 _FORK = multiprocessing.get_context("fork")
 
 
-def solve_point(store: Store, key: Key, values: Values) -> None:
+def solve_point(store: Store, key: Key, values: Values, keep_state: bool) -> None:
     try:
         result = hfbcore.solve(values)
+        if keep_state:
+            result.state.save(store.state_path(key))
         store.save(key, result.record | result._hidden, details_of(result))
     except (StorageError, MemoryError):
         raise
@@ -36,27 +38,33 @@ def solve_point(store: Store, key: Key, values: Values) -> None:
 class Solver(Records):
     """Records for any point: from the store, or else solved."""
 
+    kept: Collection[str] = ()  # the names of the points whose states are wanted
     solved: int = 0
     killed: int = 0  # solves that more memory may save
 
     def fetch(self, key: Key, values: Values) -> Stored:
         if key.name not in self.seen and not self.store.is_solved(key):
-            self.solve([(key, values)], lambda done: None)
+            self.solve([(key, values)], lambda done: None, math.inf)
         return super().fetch(key, values)
 
-    def solve(self, points: list[tuple[Key, Values]], report: Callable[[int], None]) -> None:
-        """In a child process, and in another if that dies."""
+    def solve(
+        self, points: list[tuple[Key, Values]], report: Callable[[int], None], every: float
+    ) -> None:
+        """In a child process, and in another if that dies. `every` is in seconds."""
         done, new = _FORK.RawValue("q", 0), _FORK.RawValue("q", 0)
 
         def work() -> None:
             reported = time.monotonic()
             try:
                 for key, values in points[done.value :]:
-                    if not self.store.is_solved(key):
+                    keep = key.name in self.kept
+                    if not self.store.is_solved(key) or (
+                        keep and not self.store.state_path(key).exists()
+                    ):
                         new.value += 1
-                        solve_point(self.store, key, self.with_copies(values))
+                        solve_point(self.store, key, self.with_copies(values), keep)
                     done.value += 1
-                    if time.monotonic() - reported > _REPORT_EVERY:
+                    if time.monotonic() - reported > every:
                         report(done.value)
                         reported = time.monotonic()
             except StorageError as error:

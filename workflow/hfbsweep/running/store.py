@@ -105,6 +105,9 @@ class Store:
     def path(self, key: "Key") -> Path:
         return _path(self.own, key.name)
 
+    def state_path(self, key: "Key") -> Path:
+        return self.path(key).with_suffix(".npz")
+
     def _inherited(self, key: "Key") -> Stored | None:
         for folder in self.earlier:
             name = key.name_1_0 if folder == _FOLDER_1_0 else key.name

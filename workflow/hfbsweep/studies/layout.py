@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.point.columns import STATUSES
 from hfbcore.point.values import as_number
 from hfbsweep.studies.axes import as_flag, as_list, only_keys
 from hfbsweep.studies.derived import check_theory
@@ -39,6 +38,7 @@ class Plot:
 
 def plan_plots(
     given: Any,
+    defaults: list[dict[str, Any]],
     axes_with: Callable[[list[Any]], dict[str, list[Any]]],
     columns: set[str],
     zeros: list[dict[str, str]],
@@ -48,18 +48,8 @@ def plan_plots(
     requests = _requests(given, columns, pairs)
     if not axes_with([]):
         return [Plot("density"), Plot("levels")]
-    if not requests:
-        groups = [["hf_energy", "hfb_energy"], ["pairing_gain"], ["pairing_norm"]]
-        groups = groups if pairs else [["hf_energy"], ["hf_homo"], ["hf_gap"]]
-        shown = {name for group in groups for name in group}
-        groups += [
-            [name]
-            for name in dict.fromkeys(zero["zero_of"] for zero in zeros)
-            if name not in {*shown, *STATUSES}
-        ]
-        requests = [{"y": group} for group in groups]
     plots: list[Plot] = []
-    for request in requests:
+    for request in requests or defaults:
         name = stem = re.sub(r"[^\w]", "_", "-".join(request["y"]))[:100]
         while any(plot.name.lower() == name.lower() for plot in plots):
             name = f"{stem}_{len(plots) + 1}" if name == stem else name + "_"

@@ -17,9 +17,12 @@ from hfbcore.point.nuclear_forces import nuclear_force
 from hfbcore.point.nucleus import NUMBER_KEYS
 from hfbcore.point.parameters import formula_names
 from hfbcore.point.values import locate_tables
+from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS, chain_columns
 from hfbsweep.running.cost import Cost, estimate_cost
 from hfbsweep.running.keys import Key, point_key
+from hfbsweep.running.rows import STATE_COLUMN
 from hfbsweep.studies import axes as grid
+from hfbsweep.studies.default_plots import default_plots
 from hfbsweep.studies.derived import check_columns, check_theory
 from hfbsweep.studies.layout import Plot, plan_plots
 from hfbsweep.studies.points_table import read_points
@@ -30,6 +33,7 @@ STUDY_KEYS = {
     "find": "one or a list of `{zero_of: COLUMN, along: AXIS}` or `{edge_of: STATUS, along: AXIS}`",
     "columns": "new columns, each a formula over the others or a mapping of labels to formulas",
     "plot": "one plot or a list, in place of the default ones",
+    "keep_states": "true to keep each point's state; the column `state_file` names its file",
     "label": "free text that names a point in tables and plots, usually a column of `points`",
 }
 
@@ -43,6 +47,7 @@ class Entry:
     place: dict[str, Any]  # on the axes, and its label
     cost: Cost
     results: tuple[str, ...]  # the columns that it can fill
+    is_real: bool  # a nucleus that can be compared with experiment
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,7 @@ class Study:
     plots: list[Plot]
     results: list[str]
     unfilled: list[str]  # the columns that its records may have, but its table leaves out
+    keeps_states: bool
 
     @property
     def folder(self) -> str:
@@ -79,6 +85,11 @@ class Draft:
             for key, value in config.items()
             if key not in STUDY_KEYS.keys() - {"label"}
         }
+        self.keeps_states = False
+        if "keep_states" in config and "keep_states" in self._parameters([self.given]):
+            self.given["keep_states"] = config["keep_states"]  # a formula had that name first
+        else:
+            self.keeps_states = grid.as_flag(config.get("keep_states", False), "keep_states")
         for key, value in config.items():
             hint = "" if key in (*KEYS, *STUDY_KEYS) else suggestion(str(key), STUDY_KEYS)
             if hint and key not in self._parameters([self.given]):
@@ -161,24 +172,41 @@ class Draft:
         pairs = any(entry.values["theory"] == "hfb" for entry in entries)
         filled = set().union(*{entry.results for entry in entries})
         results = [name for name in COLUMNS if name in filled and name not in parameters]
+        chain = chain_columns([e.values for e in entries], [e.is_real for e in entries])
+        results += [name for name in chain if name not in parameters]
+        results += [STATE_COLUMN] * self.keeps_states
         taken = {*RESERVED, *parameters, "label", "chosen", *axes}
         known = {*taken, *results, *(key for entry in entries for key in entry.values)}
-        numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen"} | parameters
+        numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen", STATE_COLUMN} | parameters
         columns = check_columns(self.config.get("columns", {}), numeric, taken, pairs)
         numeric |= {name for name, rule in columns.items() if not isinstance(rule, dict)}
         find = [
-            _check_find(item, entries, axes, numeric, pairs)
+            _check_find(
+                item, entries, axes, numeric - {*NEIGHBOUR_COLUMNS}.intersection(chain), pairs
+            )
             for item in grid.as_list(self.config.get("find"))
         ]
+        defaults = default_plots(axes_with(["neutrons", "protons"]), results, find, pairs)
         plots = plan_plots(
-            self.config.get("plot") or _thermal_plots(entries, axes, results),
-            axes_with,
-            known | set(columns),
-            find,
-            pairs,
+            self.config.get("plot"), defaults, axes_with, known | set(columns), find, pairs
         )
-        unfilled = [name for name in COLUMNS if name not in {*results, *parameters, *columns}]
-        return Study(self.name, self.config, axes, entries, find, columns, plots, results, unfilled)
+        unfilled = [
+            name
+            for name in (*COLUMNS, *NEIGHBOUR_COLUMNS, *MEASURED_COLUMNS)
+            if name not in {*results, *parameters, *columns}
+        ]
+        return Study(
+            self.name,
+            self.config,
+            axes,
+            entries,
+            find,
+            columns,
+            plots,
+            results,
+            unfilled,
+            self.keeps_states,
+        )
 
     def _entry(self, given: dict[str, Any], axes: list[str], parameters: set[str]) -> Entry:
         # A key that serves only some of the study's formulas or bases is idle in the others.
@@ -202,24 +230,8 @@ class Draft:
             dict(sorted(place.items())),
             estimate_cost(point),
             point.filled_columns,
+            point.in_nuclear_units and not point.model.external.terms and not point.temperature,
         )
-
-
-def _thermal_plots(entries: list[Entry], axes: list[str], results: list[str]) -> list[Any] | None:
-    """The default plots along a temperature."""
-    if "temperature" not in axes or "hf_entropy" not in results:
-        return None
-    if len({entry.place["temperature"] for entry in entries}) < 2:
-        return None
-    groups = [[f"hf_{name}", f"hfb_{name}"] for name in ("free_energy", "entropy", "heat_capacity")]
-    groups.append(
-        ["pairing_norm_n", "pairing_norm_p"] if "pairing_norm_n" in results else ["pairing_norm"]
-    )
-    shown = (
-        [name for name in group if name in results]
-        for group in groups[: 3 + ("hfb_entropy" in results)]
-    )
-    return [{"y": group, "x": "temperature"} for group in shown if group]
 
 
 def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:
@@ -253,6 +265,8 @@ def _check_find(
         raise InputError("find: edge_of should be hf_status or hfb_status, with no zero_of")
     if column not in {*numeric, *STATUSES}:
         hint = suggestion(column, numeric) if column.isidentifier() else "; define it under columns"
+        if column in NEIGHBOUR_COLUMNS:
+            hint = " of one point; for a drip line write edge_of: hfb_status"
         raise InputError(f"find: zero_of {quoted(column)} is not a numeric column{hint}")
     check_theory(column, pairs, "find")
     real = [

@@ -1,0 +1,103 @@
+"""Sweeps over nuclei and temperatures, and what can be done with them afterwards."""
+
+import shutil
+
+import pandas as pd
+import pytest
+
+import hfbcore
+import hfbsweep
+from hfbsweep.nuclei.measured import measured_energy
+from tests.running.test_workflow import SMALL, counts, write
+from tests.support import DATA, run, table
+
+OXYGEN = {"protons": 8, "interaction": "D1S", "theory": "hf", "accuracy": 1e-3}
+STAR = {"particles": 2, "interaction": "gravity", "direct_weight": 1, "exchange_weight": 0}
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("chains")
+    (folder / "p.csv").write_text("label,a\n007,20\nNA,21\n=1+1,22\n")
+    write(
+        folder / "s.yaml",
+        chain=OXYGEN
+        | {"neutrons": [8, 10, 12, 24], "columns": {"twice": "2*s2n"}, "keep_states": True},
+        chart=OXYGEN
+        | {
+            "protons": [6, 8],
+            "neutrons": [6, 8],
+            "plot": {"y": "s2p", "x": "neutrons", "map": "protons"},
+        },
+        warm=SMALL | {"temperature": [0, 0.5, 2]},
+        star=STAR
+        | {
+            "light_speed": 1,
+            "theory": "hf",
+            "l_max": 0,
+            "accuracy": 1e-3,
+            "g": [2.6, 2.8],
+            "plot": "hf_energy",
+            "find": {"edge_of": "hf_status", "along": "g"},
+        },
+        old=SMALL
+        | {
+            "points": "p.csv",
+            "columns": {"hfb_entropy": "2*a", "temperature": "a"},
+            "plot": "hfb_entropy",
+        },
+    )
+    run("hfbsweep", "s.yaml", cwd=folder)
+    return folder
+
+
+def test_measured_energies():
+    assert measured_energy(50, 70) == pytest.approx(-1020.54, abs=0.01)
+    assert measured_energy(8, 8) == pytest.approx(-127.619, abs=1e-3)
+    assert measured_energy(6, 15) is None and measured_energy(8, 7.5) is None  # 21C is an estimate
+
+
+def test_a_chain_has_separation_energies_and_only_columns_that_it_can_fill(folder):
+    chain = hfbsweep.load(folder / "reports/chain")
+    assert chain.nucleus.tolist() == ["16O", "18O", "20O", "32O"]
+    assert chain.s2n.isna().tolist() == [True, False, False, True]
+    assert chain.s2n[1] == chain.hf_energy[0] - chain.hf_energy[1] == chain.twice[1] / 2
+    assert chain.s2n_error[2] == chain.hf_energy_error[1] + chain.hf_energy_error[2]
+    assert chain.measured_s2n[1] == pytest.approx(12.188, abs=2e-3)
+    assert not {"s2p", "hfb_energy", "hf_entropy", "temperature"} & set(chain)
+    assert (folder / "reports/chain/s2n-measured_s2n.png").exists()
+    assert table(folder, "chart").s2p.notna().tolist() == [False, False, True, True]
+
+
+def test_a_row_leads_to_its_state_which_is_made_again_if_lost(folder, tmp_path):
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    path = hfbsweep.load(tmp_path / "reports/chain").state_file[1]
+    assert hfbcore.State.load(path).occupations.sum() == pytest.approx(18)
+    path.unlink()
+    assert counts(run("hfbsweep", "s.yaml", cwd=tmp_path))[0] == 1 and path.exists()
+
+
+def test_a_temperature_has_its_own_columns_and_plots(folder):
+    warm = table(folder, "warm")
+    assert warm.hfb_free_energy[0] == warm.hfb_energy[0] and warm.hfb_entropy[2] > 1
+    assert (folder / "reports/warm/hf_heat_capacity-hfb_heat_capacity.png").exists()
+
+
+def test_the_edge_of_a_status_is_the_critical_strength(folder):
+    [edge] = table(folder, "star", "crossings").itertuples()
+    assert edge.kind == "converged to collapsed" and edge.g == pytest.approx(2.692, abs=3e-3)
+
+
+def test_load_keeps_types_and_old_names_keep_their_meaning(folder):
+    old = hfbsweep.load(folder / "reports/old")
+    assert old.label.tolist() == ["007", "NA", "=1+1"] and old.n_b.dtype == "Int64"
+    assert old.hfb_entropy.tolist() == [40, 42, 44] and "hf_entropy" not in old
+    assert old.hfb_energy[0] == hfbsweep.load(folder / "reports/warm").hfb_energy[0]
+    assert isinstance(old.warnings[0], list)
+    with pytest.raises(hfbcore.InputError, match="give a study's folder"):
+        hfbsweep.load(folder)
+
+
+def test_load_reads_a_table_of_release_1_0_0():
+    frame = hfbsweep.load(DATA / "release_1_0_0" / "reports" / "strength")
+    assert pd.api.types.is_float_dtype(frame.hf_energy) and frame.hf_iterations.dtype == "Int64"

@@ -1,0 +1,1 @@
+"""What a sweep over protons and neutrons has beyond any other: masses, neighbours and a chart."""

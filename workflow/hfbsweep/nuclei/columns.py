@@ -1,0 +1,88 @@
+"""The columns that a nucleus gets from its neighbours in a study, and from experiment."""
+
+from typing import Any
+
+from hfbsweep.nuclei.measured import measured_energy
+
+Row = dict[str, Any]
+_STEPS = {"s2n": "neutrons", "s2p": "protons"}
+NEIGHBOUR_COLUMNS = {
+    name: text
+    for column, species in _STEPS.items()
+    for name, text in (
+        (column, f"the energy of the study's point with two {species} fewer, less this one's"),
+        (f"{column}_error", "the sum of the two errors"),
+    )
+}
+MEASURED_COLUMNS = {
+    "measured_energy": "minus the binding energy of AME2020; empty where that is only an estimate",
+    "above_measured": "the energy of the last theory solved, less that",
+    "measured_s2n": "the same as `s2n`, from AME2020",
+    "measured_s2p": "the same as `s2p`, from AME2020",
+}
+
+
+def chain_columns(points: list[dict[str, Any]], real: list[bool]) -> list[str]:
+    """Those that these points can fill. `real` says which can be compared with experiment."""
+    places = set(map(_place, points))
+    names = []
+    for column, key in _STEPS.items():
+        if pairs := [
+            p
+            for p in points
+            if key in p and "particles" not in p and _place(_lighter(p, key)) in places
+        ]:
+            names += [column, *[f"{column}_error"] * any(p["basis"] == "auto" for p in pairs)]
+    if any(real):
+        names += [
+            "measured_energy",
+            "above_measured",
+            *(f"measured_{c}" for c in _STEPS if c in names),
+        ]
+    return names
+
+
+def with_chain_columns(
+    rows: list[Row], points: list[dict[str, Any]], real: list[bool]
+) -> list[Row]:
+    by_place = {_place(point): row for point, row in zip(points, rows, strict=True)}
+    result = []
+    for row, point, is_real in zip(rows, points, real, strict=True):
+        own: Row = {}
+        for column, key in _STEPS.items() if "particles" not in point else ():
+            lighter, theory = by_place.get(_place(_lighter(point, key))), point["theory"]
+            own[column] = _difference(_energy(lighter, theory), _energy(row, theory))
+            if lighter and own[column] is not None and row[f"{theory}_energy_error"] is not None:
+                own[f"{column}_error"] = sum(
+                    each[f"{theory}_energy_error"] for each in (row, lighter)
+                )
+            if is_real:
+                own[f"measured_{column}"] = _difference(
+                    _measured(_lighter(point, key)), _measured(point)
+                )
+        if is_real:
+            own["measured_energy"] = _measured(point)
+            own["above_measured"] = _difference(_energy(row, point["theory"]), _measured(point))
+        result.append(own | row)
+    return result
+
+
+def _place(point: dict[str, Any]) -> str:
+    return repr(sorted(point.items()))
+
+
+def _lighter(point: dict[str, Any], key: str) -> dict[str, Any]:
+    return point | {key: round(point[key] - 2, 12) + 0.0}
+
+
+def _energy(row: Row | None, theory: str) -> float | None:
+    converged = row is not None and row[f"{theory}_status"] == "converged"
+    return row[f"{theory}_free_energy"] if row and converged else None
+
+
+def _measured(point: dict[str, Any]) -> float | None:
+    return measured_energy(point["protons"], point["neutrons"])
+
+
+def _difference(first: float | None, second: float | None) -> float | None:
+    return None if first is None or second is None else first - second

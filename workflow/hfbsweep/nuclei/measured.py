@@ -1,0 +1,26 @@
+"""Measured binding energies: AME2020 (Wang et al. 2021), as the periodictable package has it."""
+
+from functools import cache
+
+_MEV_PER_DALTON = 931.49410242
+
+
+def measured_energy(protons: float, neutrons: float) -> float | None:
+    """Minus the binding energy in MeV; None where there is no mass, or only an estimate."""
+    return _energies().get((protons, neutrons))
+
+
+@cache
+def _energies() -> dict[tuple[float, float], float]:
+    from periodictable import constants, mass
+
+    atoms = {}
+    for line in mass.isotope_mass.splitlines():  # only its text says which are estimates
+        name, value = line.split(",")[:2]
+        protons, _, mass_number = name.split("-")
+        if "#" not in value:
+            atoms[int(protons), int(mass_number) - int(protons)] = float(value.split("(")[0])
+    return {
+        (z, n): (atom - z * atoms[1, 0] - n * constants.neutron_mass) * _MEV_PER_DALTON
+        for (z, n), atom in atoms.items()
+    }

@@ -1,0 +1,66 @@
+"""A study's table back as a DataFrame."""
+
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from hfbcore.errors import InputError
+from hfbcore.point.columns import TEXT_COLUMNS
+from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN
+from hfbsweep.studies.table_header import TEXT_KEYS
+
+_TEXT = {*TEXT_COLUMNS, *TEXT_KEYS, "chosen", VERSION_COLUMN, STATE_COLUMN}
+_NAMED_LATER = {"mesh", "nucleus", "coulomb_exchange", "center_of_mass", STATE_COLUMN}
+_WHOLE = {
+    "n_b",
+    "elements",
+    "order",
+    "l_max",
+    "max_iterations",
+    "start_n_v",
+    "hf_iterations",
+    "hfb_iterations",
+}
+_GUARD = re.compile(r"^'(?= *[=+\-@\t\r])")  # against spreadsheets
+
+
+def load(folder: str | Path) -> pd.DataFrame:
+    """The table of `reports/<study>`, with a row for each point.
+
+    Numbers keep every digit, and whole ones are integers. Labels stay as they were written.
+    `warnings` holds a list, and `state_file` the path of the row's state.
+    """
+    path = Path(folder) if Path(folder).is_file() else Path(folder) / "table.csv"
+    try:
+        frame = pd.read_csv(path, dtype=str, keep_default_na=False)
+    except OSError:
+        raise InputError(
+            f"there is no {path}; give a study's folder, as in reports/<study>"
+        ) from None
+    except ValueError:
+        raise InputError(f"{path} is not a table of hfbsweep; run its sweep again") from None
+    frame = pd.DataFrame({name: _typed(name, frame[name]) for name in frame})
+    if "warnings" in frame:
+        frame["warnings"] = [
+            text.split(" | ") if text else [] for text in frame["warnings"].fillna("")
+        ]
+    if STATE_COLUMN in frame and frame[STATE_COLUMN].dtype != float:
+        root = path.resolve().parents[2]
+        frame[STATE_COLUMN] = [
+            root / name if name else None for name in frame[STATE_COLUMN].fillna("")
+        ]
+    return frame
+
+
+def _typed(name: str, cells: pd.Series) -> pd.Series:
+    cells = cells.where(cells != "")
+    # A formula's parameter may have one of the later names.
+    if name not in _TEXT or (name in _NAMED_LATER and cells.notna().any()):
+        try:
+            numbers = cells.map(float, na_action="ignore").astype(float)
+        except ValueError:
+            pass  # a column of the study's own cases, or an axis with `auto` in it
+        else:
+            return numbers.astype("Int64") if name in _WHOLE else numbers
+    return cells.str.replace(_GUARD, "", regex=True)
