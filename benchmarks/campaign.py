@@ -3,7 +3,6 @@
 python -m benchmarks.campaign [--points 1000] [--first 0] [--jobs 2]
 """
 
-import argparse
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from typing import Any
@@ -12,6 +11,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import hfbcore
+from benchmarks.options import campaign_options
 from hfbcore.driver import fixed_space
 from hfbcore.model.size import estimate_size
 from hfbcore.point.checks import make_point
@@ -125,10 +125,7 @@ def summary(rows: list[dict[str, Any]]) -> str:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in (("--points", 1000), ("--first", 0), ("--jobs", 2)):
-        parser.add_argument(name, type=int, default=default)
-    options = parser.parse_args()
+    options = campaign_options(__doc__, 1000)
     with ProcessPoolExecutor(options.jobs) as pool:
         rows = list(pool.map(compare, range(options.first, options.first + options.points)))
     print(summary(rows))

@@ -6,7 +6,6 @@ Each must converge, no higher than ODA does, or else be shown to collapse by a s
 falls without limit as it shrinks.
 """
 
-import argparse
 import sys
 import time
 from collections import Counter
@@ -17,6 +16,7 @@ import numpy as np
 
 import hfbcore
 from benchmarks.campaign import THEORIES, random_point
+from benchmarks.options import campaign_options
 from hfbcore.driver import fixed_space
 from hfbcore.point.checks import make_point
 from hfbcore.scf import starts
@@ -90,10 +90,7 @@ def judge(seed: int) -> Outcome:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in (("--points", 300), ("--first", 0), ("--jobs", 2)):
-        parser.add_argument(name, type=int, default=default)
-    options, outcomes = parser.parse_args(), []
+    options, outcomes = campaign_options(__doc__, 300), []
     with ProcessPoolExecutor(options.jobs) as pool:
         for outcome in pool.map(judge, range(options.first, options.first + options.points)):
             outcomes.append(outcome)

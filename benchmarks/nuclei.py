@@ -7,7 +7,6 @@ with that reached from a neighbour's. Every tenth is also solved in much finer b
 turns out to lie past a drip line is listed, and does not count.
 """
 
-import argparse
 import sys
 import time
 from collections import Counter
@@ -18,6 +17,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import hfbcore
+from benchmarks.options import campaign_options
 
 _INSIDE = 1.0  # MeV: how well the liquid drop must bind the last pair of each species
 _NEIGHBOURS_L_MAX = 9  # enough to tell two minima apart
@@ -118,10 +118,7 @@ def judge(index: int) -> Outcome:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in (("--points", 200), ("--first", 0), ("--jobs", 2)):
-        parser.add_argument(name, type=int, default=default)
-    options, outcomes = parser.parse_args(), []
+    options, outcomes = campaign_options(__doc__, 200), []
     with ProcessPoolExecutor(options.jobs) as pool:
         for outcome in pool.map(judge, range(options.first, len(chart()))):
             if outcome.hfb_status != "unbound":

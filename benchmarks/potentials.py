@@ -6,7 +6,6 @@ Particles that do not interact are judged by finite differences. Those that do a
 natural units, on a fine mesh laid from the potential's own parameters, from a start in each well.
 """
 
-import argparse
 import re
 import sys
 import tempfile
@@ -20,6 +19,7 @@ import numpy as np
 
 import hfbcore
 from benchmarks import wells
+from benchmarks.options import campaign_options
 
 FORCES = ["0.5/r", "0.1/r", "2*exp(-r**2)", "-0.3/r", "-2*exp(-r**2)", "-exp(-r)/r"]
 
@@ -122,10 +122,7 @@ def judge(seed: int) -> Outcome:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    for name, default in (("--points", 500), ("--first", 0), ("--jobs", 2)):
-        parser.add_argument(name, type=int, default=default)
-    options, outcomes = parser.parse_args(), []
+    options, outcomes = campaign_options(__doc__, 500), []
     with ProcessPoolExecutor(options.jobs) as pool:
         for outcome in pool.map(judge, range(options.first, options.first + options.points)):
             outcomes.append(outcome)

@@ -179,7 +179,10 @@ studies:
     columns: {binding: -hf_energy / (particles / 2)}  # over the rest energy
     find: {edge_of: hf_status, along: strength}
     plot:
-      - {y: hf_status, x: strength, map: particles}
+      - y: hf_status
+        x: strength
+        map: particles
+        reference: {label: Chandrasekhar's limit, value: 2.1251}
       - {y: binding, x: strength, by: particles}
 
   paired_collapse:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import hfbcore
 from hfbcore.driver import fixed_space
 from hfbcore.point.checks import make_point
 
@@ -28,6 +29,14 @@ NUCLEAR = {
 def references(file, group):
     cases = json.loads((ROOT / "tests" / "reference" / f"{file}.json").read_text())[group]
     return [pytest.param(case, id=case["name"]) for case in cases]
+
+
+def assert_nuclear_reference(case):
+    result = hfbcore.solve(case["point"])
+    assert result.converged
+    for name, value in case["expect"].items():
+        allowed = case["tolerance"] if "energy" in name else 3e-4 if "radius" in name else 2e-3
+        assert result.record[name] == pytest.approx(value, abs=allowed)
 
 
 def space_of(point):

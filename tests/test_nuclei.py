@@ -6,7 +6,7 @@ import pytest
 import hfbcore
 from benchmarks import nuclei
 from hfbcore.point.checks import make_point
-from tests.support import DATA, references, run
+from tests.support import DATA, assert_nuclear_reference, references, run
 
 SMALL = {"mesh": "0 2.5 5 9", "order": 5, "l_max": 3}
 OXYGEN = {"nucleus": "18O", "interaction": "D1S"} | SMALL
@@ -31,11 +31,7 @@ def oxygen():
 
 @pytest.mark.parametrize("case", with_marks(references("nuclei", "cold")))
 def test_reference(case):
-    result = hfbcore.solve(case["point"])
-    assert result.converged
-    for name, value in case["expect"].items():
-        allowed = case["tolerance"] if "energy" in name else 3e-4 if "radius" in name else 2e-3
-        assert result.record[name] == pytest.approx(value, abs=allowed)
+    assert_nuclear_reference(case)
 
 
 def test_the_minnesota_neutron_drop_comes_back_with_the_named_force():

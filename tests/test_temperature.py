@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 import hfbcore
 from benchmarks import critical
-from tests.support import GRAVITY, NUCLEAR, ROOT, references
+from tests.support import GRAVITY, NUCLEAR, ROOT, assert_nuclear_reference, references
 
 THERMAL = json.loads((ROOT / "tests" / "reference" / "thermal.json").read_text())
 WARM = GRAVITY | {"particles": 6, "r_max": 15, "l_max": 2, "n_b": 20}
@@ -32,11 +32,7 @@ def test_reference(case):
     ],
 )
 def test_warm_nuclei(case):
-    result = hfbcore.solve(case["point"])
-    assert result.converged
-    for name, value in case["expect"].items():
-        allowed = case["tolerance"] if "energy" in name else 3e-4 if "radius" in name else 2e-3
-        assert result.record[name] == pytest.approx(value, abs=allowed)
+    assert_nuclear_reference(case)
 
 
 @pytest.mark.parametrize("case", THERMAL["critical"])

@@ -143,15 +143,18 @@ class Field:
         shape = (-1, *values.shape[1:])
         sources, targets = (_by_species(grid, choice) for choice in (held, wanted))
         at_angles: dict[tuple[int, bool], Array] = {}
+        alone = sum(map(len, self._exchanges.values())) == 1  # then no series is used twice
 
         def product(source: int, spin: bool, kernel: Kernel) -> Array:
             if (source, spin) not in at_angles:
                 rows, to_angles = sources[source], grid.angular_series[spin][0][:, held]
                 at_angles[source, spin] = to_angles[:, rows] @ values.reshape(len(values), -1)[rows]
             own = at_angles[source, spin].reshape(shape)
-            return own * kernel.at_angles[:, left.nodes, right.nodes]
+            return np.multiply(
+                own, kernel.at_angles[:, left.nodes, right.nodes], out=own if alone else None
+            )
 
-        result = np.zeros((len(grid.sectors.l[wanted]), values[0].size))
+        fields: dict[int, Array] = {}
         for (to, spin), parts in self._exchanges.items():
             parts = [part for part in parts if part[0] in sources]
             if to not in targets or not parts:
@@ -162,8 +165,13 @@ class Field:
                 more = product(source, spin, kernel)
                 total += more if other_weight == weight else other_weight / weight * more
             rows, to_sectors = targets[to], grid.angular_series[spin][1][wanted]
-            result[rows] += weight * to_sectors[rows] @ total.reshape(len(total), -1)
-        return result.reshape(shape)
+            field = weight * to_sectors[rows] @ total.reshape(len(total), -1)
+            fields[to] = np.add(field, fields[to], out=field) if to in fields else field
+        blocks = [
+            fields[to] if to in fields else np.zeros((rows.stop - rows.start, values[0].size))
+            for to, rows in targets.items()
+        ]
+        return (blocks[0] if len(blocks) == 1 else np.concatenate(blocks)).reshape(shape)
 
 
 def _by_species(grid: Grid, choice: Choice) -> dict[int, slice]:
@@ -171,7 +179,10 @@ def _by_species(grid: Grid, choice: Choice) -> dict[int, slice]:
     if choice is EVERY:
         return grid.sectors.members
     species = grid.sectors.species[choice].tolist()
-    return {q: slice(species.index(q), species.index(q) + species.count(q)) for q in set(species)}
+    return {
+        q: slice(species.index(q), species.index(q) + species.count(q))
+        for q in sorted(set(species))
+    }
 
 
 def _values(tile: Tile, sectors: Choice) -> Array:

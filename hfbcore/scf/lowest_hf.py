@@ -50,7 +50,7 @@ def lowest_hf(
 def is_safely_bound(at: Iterate) -> bool:
     """Lower than a state spread over the box is likely to be."""
     space, particles = at.space, at.space.model.particles
-    levels = diagonals(space.core)
+    levels = diagonals(space.core)[:, : None if space.model.temperature else int(particles) + 2]
     held = space.filling.occupy(levels)[0]
     spread = space.sectors.weight @ (held * levels).sum(axis=1)
     spread -= space.model.temperature * space.filling.rule.entropy(

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from hfbcore.point.columns import STATUSES
 from hfbsweep.nuclei import landmarks
 from hfbsweep.reporting import style
-from hfbsweep.reporting.transitions import critical_temperatures
+from hfbsweep.reporting.transitions import transitions
 from hfbsweep.running.rows import Row, is_trusted
 from hfbsweep.studies.layout import Plot
 
@@ -137,6 +137,7 @@ class _Painter:
         self.words = list(
             dict.fromkeys(w for y in plot.y for d in data if isinstance(w := d.row.get(y), str))
         )
+        self._events: dict[str, Any] = {}  # the line style of each kind of transition
         self.keys: dict[str, Any] = {}
         self.marks: dict[str, Any] = {}  # these follow the curves in the legend
 
@@ -203,31 +204,11 @@ class _Painter:
     def _mark_transitions(
         self, axes: Axes, data: list[Datum], where: dict[str, Any], colour: Any
     ) -> None:
-        """Where a status changes, or where the heat ends the pairing."""
-        marks = [
-            (row[self.x], f"{style.label(row['zero_of'])}: {row['kind']}")
-            for row in self._zeros(where, None, self.x)
-            if row["zero_of"] in STATUSES
-        ]
-        if self.x == "temperature" and any(datum.row.get("hfb_entropy") for datum in data):
-            found = [
-                row[self.x]
-                for row in self._zeros(where, None, self.x)
-                if row["zero_of"].startswith("pairing_")
-            ]
-            name = r"$T_c$" if found else r"$T_c$, between the points"
-            marks += [
-                (x, name) for x in found or critical_temperatures([datum.row for datum in data])
-            ]
-        if self.real_nuclei and self.x in landmarks.AXES:
-            marks += [(x, "drip line") for x in landmarks.drip_lines([d.row for d in data], self.x)]
-        for x, name in marks:
-            look: dict[str, Any] = {
-                "ls": _LINES[-1 - [*dict.fromkeys(n for _, n in marks)].index(name) % 3],
-                "lw": 0.9,
-            }
-            axes.axvline(x, color=colour, **look)
-            self.marks[name] = axes.plot([], [], color="k", **look)[0]
+        rows, zeros = [datum.row for datum in data], self._zeros(where, None, self.x)
+        for x, name in transitions(rows, zeros, self.x, self.real_nuclei):
+            self._events.setdefault(name, _LINES[-1 - len(self._events) % 3])
+            axes.axvline(x, color=colour, ls=self._events[name], lw=0.9)
+            self.marks[name] = axes.plot([], [], color="k", ls=self._events[name], lw=0.9)[0]
 
     def _references(self, axes: Axes, scale: _Scale, where: dict[str, Any]) -> None:
         names = list(dict.fromkeys(item["label"] for item in self.plot.reference))
@@ -334,6 +315,10 @@ class _Painter:
             where, y if own else None, by
         ):
             self._mark_zero(axes, zero, (across(zero[self.x]), self.family(zero.get(by, ""))), "k")
+        for item in self.plot.reference if across.numeric else []:
+            self.marks[style.text(item["label"])] = axes.axvline(
+                item["value"], color="k", ls="--", lw=0.9
+            )
         across.dress(axes, "x")
         self.family.dress(axes, "y")
 

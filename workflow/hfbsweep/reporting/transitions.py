@@ -1,13 +1,35 @@
-"""Where pairing ends along a temperature, as far as a study's own points show it."""
+"""What happens along a curve: a change of status, the end of pairing, a drip line."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
+from hfbcore.point.columns import STATUSES
+from hfbsweep.nuclei import landmarks
+from hfbsweep.reporting import style
 from hfbsweep.running.rows import Row, is_trusted
 
 
-def critical_temperatures(rows: list[Row]) -> Iterator[float]:
-    """By the zero of the curvature, or halfway where the transition is of first order."""
+def transitions(
+    rows: list[Row], zeros: list[Row], x: str, real_nuclei: bool
+) -> Iterator[tuple[float, str]]:
+    """Each place, and its name. `zeros` are those that `find` has on this curve."""
+    for zero in zeros:
+        if zero["zero_of"] in STATUSES:
+            yield zero[x], f"{style.label(zero['zero_of'])}: {zero['kind']}"
+    if x == "temperature" and any(row.get("hfb_entropy") for row in rows):
+        # Where the curvature only jumps, the paired state may well outlast it.
+        found = [z[x] for z in zeros if z["zero_of"].startswith("pairing_") and z["kind"] != "jump"]
+        yield from ((each, "$T_c$, by the curvature") for each in found)
+        if not found:
+            yield from (
+                (each, "$T_c$, between the points") for each in _critical_temperatures(rows)
+            )
+    if real_nuclei and x in landmarks.AXES:
+        yield from ((each, "drip line") for each in landmarks.drip_lines(rows, x))
+
+
+def _critical_temperatures(rows: list[Row]) -> Iterator[float]:
+    """Between two points: by the zero of the curvature, or halfway if that has none."""
     rows = sorted(filter(is_trusted, rows), key=lambda row: row["temperature"])
     for low, high in pairwise(rows):
         for suffix in ("_n", "_p") if "pairing_norm_n" in low else ("",):

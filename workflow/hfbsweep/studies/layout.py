@@ -18,7 +18,7 @@ PLOT_KEYS = {
     "panels": "one axis or a list, whose values each get a panel",
     "log": "true for a logarithmic y; curves that reach 0 or below get a symmetric log scale",
     "where": "the values at which to hold axes, as in `{particles: 4}`",
-    "reference": "one or a list of `{value, label, where}`: a line, or a point if `where` sets x",
+    "reference": "one or a list of `{value, label, where}`: a line (upright on a map), or a point",
 }
 _MAP_FROM = 7  # values on the second axis; fewer make a family of curves
 
