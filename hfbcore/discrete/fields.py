@@ -71,14 +71,9 @@ class Field:
 
     def __init__(self, density: Density) -> None:
         self._density, self._grid = density, density.grid
-        self._matrices: list[Array] = []
         self._potential: Array | None = None
         self._in_basis: Array | None = None
         self._exchanges: dict[tuple[int, bool], list[tuple[int, float, Kernel]]] = {}
-
-    def add_matrices(self, matrices: Array) -> None:
-        """Among the space's orbitals."""
-        self._matrices.append(matrices)
 
     def add_in_basis(self, matrices: Array) -> None:
         """Among the finite elements' functions."""
@@ -97,16 +92,16 @@ class Field:
         """Sectors that are not wanted may be left out."""
         shape = self._density.matrices.shape
         if not self._exchanges and self._potential is None and self._in_basis is None:
-            return sum(self._matrices, np.zeros(shape))
+            return np.zeros(shape)
         half = self._upper_half(wanted)
         if self._grid.orbitals is not None:
             orbitals = self._grid.orbitals[wanted]
             half = transposed(orbitals) @ half @ orbitals
         if wanted is EVERY:
-            return sum(self._matrices, half + transposed(half))
+            return half + transposed(half)
         result = np.zeros(shape)
         result[wanted] = half + transposed(half)
-        return sum(self._matrices, result)
+        return result
 
     def _upper_half(self, wanted: Choice) -> Array:
         """The field among the tiles' functions is this plus its transpose."""

@@ -147,11 +147,11 @@ def _check_nucleons(point: Point) -> None:
 
 
 def _check_temperature(point: Point) -> None:
+    if not point.temperature or point.r_max is not None:
+        return
     model = point.model
-    confines = model.external.confines or (
-        model.direct_weight > 0 and all(f.confines for f in model.forces)
-    )
-    if point.temperature and point.r_max is None and not confines:
+    holds_itself = model.direct_weight > 0 and all(force.confines for force in model.forces)
+    if not (model.external.confines or holds_itself):
         raise InputError(
             "at a temperature there is no minimum in open space, since a vapour's entropy grows "
             "with its volume; give r_max, or a trap that rises without limit, such as external=r^2"

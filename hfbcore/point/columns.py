@@ -59,7 +59,7 @@ SPECIES_COLUMNS = {  # each with _n and _p
     "hf_filling": "the nucleons in each sector",
     "hfb_mu": "the chemical potential",
     "hfb_gap": "the lowest quasiparticle energy",
-    "hfb_mean_gap": "the mean pairing gap, |sum (2j+1) tr pG| over the number of nucleons",
+    "hfb_mean_gap": "the mean pairing gap: the size of sum (2j+1) tr pG, per nucleon",
     "hfb_pairing_energy": "the pairing energy",
     "pairing_norm": "the norm of the pairing",
     "pairing_stability": "the lower bound on the pairing curvature",

@@ -75,7 +75,7 @@ class Point(BaseModel):
         "lowest", "lowest, or the local minimum reached from a compact or a spread start"
     )
     tolerance: Real | None = _key(
-        None, "residual at which to stop; if left out, 1e-7, or less for a soft system", gt=0
+        None, "residual at which to stop; if left out, about 1e-7, or less for a soft system", gt=0
     )
     max_iterations: Whole | None = _key(
         None, "mean-field builds for each theory; 20000 if left out (oda, roothaan: 1000)", ge=1

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hfbcore.arrays import Array
+from hfbcore.model.features import LONGEST
 from hfbcore.point.values import as_number
 
 _NARROWEST = 1e-12  # element, relative to its radius
@@ -23,6 +24,8 @@ def read_mesh(value: Any) -> Array:
         raise ValueError("should be one text that goes from 0 to r_max, such as '0 0.5 2 8'")
     if (np.diff(edges) <= _NARROWEST * edges[1:]).any():
         raise ValueError("should rise from each edge to the next")
+    if edges[-1] > LONGEST:
+        raise ValueError(f"should end within the limit of {LONGEST:g}")
     return edges
 
 

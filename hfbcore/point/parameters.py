@@ -40,7 +40,7 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
 
 
 def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, float | None]]:
-    used = {}
+    used: dict[str, tuple[str, float | None]] = {}
     for key in POTENTIALS:
         if isinstance(values.get(key), str) and not is_left_out(key, values[key]):
             tree, defaults = read_formula(key, values[key], nuclear)
@@ -54,7 +54,7 @@ def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, flo
                     raise InputError(
                         f"{key}: the name '{name}' is taken; call the parameter otherwise"
                     )
-                used[name] = key, defaults.get(name)
+                used[name] = key, defaults.get(name, used.get(name, (key, None))[1])
     return used
 
 

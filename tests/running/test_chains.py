@@ -77,6 +77,12 @@ def test_a_row_leads_to_its_state_which_is_made_again_if_lost(folder, tmp_path):
     assert counts(run("hfbsweep", "s.yaml", cwd=tmp_path))[0] == 1 and path.exists()
 
 
+def test_a_column_of_a_chain_has_no_zero_to_search(tmp_path):
+    study = OXYGEN | {"neutrons": [8, 10], "columns": {"x": "s2n - 20"}}
+    write(tmp_path / "s.yaml", s=study | {"find": {"zero_of": "x", "along": "neutrons"}})
+    assert "edge_of" in run("hfbsweep", "s.yaml", cwd=tmp_path, expect=2)
+
+
 def test_a_temperature_has_its_own_columns_and_plots(folder):
     warm = table(folder, "warm")
     assert warm.hfb_free_energy[0] == warm.hfb_energy[0] and warm.hfb_entropy[2] > 1

@@ -16,10 +16,10 @@ from hfbsweep.running import INTERRUPTED
 from hfbsweep.running.files import digest, write_json
 from hfbsweep.studies.sweep_file import read_sweep_file
 
-_SETS_CORES = ("-c", "-j", "--cores", "--jobs", "--profile")
+_SETS_CORES = ("-c", "-j", "--cores", "--jobs")
 # Options whose answer is in Snakemake's own words.
 _ASKS_SNAKEMAKE = re.compile(
-    r"-[a-zA-Z]*[npqlSDt]|--(dry|quiet|verbose|debug|print|list|lint|summary|detailed|report|touch"
+    r"-[kfF]*[npqlSDt]|--(dry|quiet|verbose|debug|print|list|lint|summary|detailed|report|touch"
     r"|dag|rulegraph|filegraph|d3dag|delete|cleanup|unlock|archive)"
 )
 _TAKE_YAML = ("--workflow-profile", "--report-metadata")

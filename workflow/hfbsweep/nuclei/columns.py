@@ -10,7 +10,10 @@ NEIGHBOUR_COLUMNS = {
     name: text
     for column, species in _STEPS.items()
     for name, text in (
-        (column, f"the energy of the study's point with two {species} fewer, less this one's"),
+        (
+            column,
+            f"the (free) energy of the study's point with two {species} fewer, less this one's",
+        ),
         (f"{column}_error", "the sum of the two errors"),
     )
 }
@@ -24,14 +27,11 @@ MEASURED_COLUMNS = {
 
 def chain_columns(points: list[dict[str, Any]], real: list[bool]) -> list[str]:
     """Those that these points can fill. `real` says which can be compared with experiment."""
+    points = [point for point in points if "particles" not in point]
     places = set(map(_place, points))
     names = []
     for column, key in _STEPS.items():
-        if pairs := [
-            p
-            for p in points
-            if key in p and "particles" not in p and _place(_lighter(p, key)) in places
-        ]:
+        if pairs := [p for p in points if _place(_lighter(p, key)) in places]:
             names += [column, *[f"{column}_error"] * any(p["basis"] == "auto" for p in pairs)]
     if any(real):
         names += [

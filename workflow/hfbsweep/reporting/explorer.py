@@ -35,7 +35,7 @@ def explorer_data(study: dict[str, Any], shown: list[str]) -> dict[str, Any]:
         "shown": [name for name in shown if name in columns],
         "axes": [name for name in study["axes"] if name in columns],
         "plot": {key: plot.get(key) for key in ("x", "y", "by")},
-        "trusted": {name: _flags(rows, name) for name in ("hf_energy", "hfb_energy", "")},
+        "doubtful": _doubtful(rows, columns),
         "chunk": _CHUNK,
         "points": [
             _packed(points[start : start + _CHUNK]) for start in range(0, len(points), _CHUNK)
@@ -70,8 +70,13 @@ def _cell(value: Any) -> Any:
     return " | ".join(value) or None if isinstance(value, list) else value
 
 
-def _flags(rows: list[Row], column: str) -> str:
-    return "".join(str(int(is_trusted(row, column))) for row in rows)
+def _doubtful(rows: list[Row], columns: list[str]) -> dict[int, list[int]]:
+    """For each row that did not converge, the numbers of the columns that this touches."""
+    return {
+        number: [index for index, name in enumerate(columns) if not is_trusted(row, name)]
+        for number, row in enumerate(rows)
+        if not is_trusted(row)
+    }
 
 
 def _rounded(value: Any) -> Any:

@@ -269,7 +269,10 @@ class _Painter:
             return self.words.index(value) if isinstance(value, str) else _number(value)
 
         if self.real_nuclei and (self.x, by) == landmarks.AXES and not wordy:
-            norm = LogNorm() if self.plot.log else Normalize()
+            positive = any(
+                _number(datum.row.get(y)) > 0 and is_trusted(datum.row, y) for datum in data
+            )
+            norm = LogNorm() if self.plot.log and positive else Normalize()
             self.marks |= landmarks.draw_chart(axes, [datum.row for datum in data], y, norm)
             return
         cells = np.full((len(self.family.values), len(across.values)), np.nan)

@@ -16,7 +16,7 @@ def transitions(
     for zero in zeros:
         if zero["zero_of"] in STATUSES:
             yield zero[x], f"{style.label(zero['zero_of'])}: {zero['kind']}"
-    if x == "temperature" and any(row.get("hfb_entropy") for row in rows):
+    if x == "temperature" and any(row.get("hfb_heat_capacity") for row in rows):
         # Where the curvature only jumps, the paired state may well outlast it.
         found = [z[x] for z in zeros if z["zero_of"].startswith("pairing_") and z["kind"] != "jump"]
         yield from ((each, "$T_c$, by the curvature") for each in found)
@@ -24,7 +24,7 @@ def transitions(
             yield from (
                 (each, "$T_c$, between the points") for each in _critical_temperatures(rows)
             )
-    if real_nuclei and x in landmarks.AXES:
+    if real_nuclei and x in landmarks.AXES and rows[0].get("external") is None:
         yield from ((each, "drip line") for each in landmarks.drip_lines(rows, x))
 
 

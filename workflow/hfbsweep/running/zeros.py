@@ -100,8 +100,10 @@ def _zeros(
         neighbours = xs[max(index - 1, 0) : index] + xs[index + 1 : index + 2]
         # Columns like pairing_norm rest at zero: a zero on the grid must be an isolated one.
         with suppress(_Unconverged):
-            if known[x] == 0 and all(
-                known[other] and value(x + 1e-3 * (other - x)) for other in neighbours
+            if (
+                known[x] == 0
+                and neighbours
+                and all(known[other] and value(x + 1e-3 * (other - x)) for other in neighbours)
             ):
                 exact.add(x)
                 yield x, "zero"

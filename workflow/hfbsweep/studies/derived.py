@@ -38,6 +38,15 @@ def check_columns(columns: Any, numeric: set[str], taken: set[str], pairs: bool)
     return columns
 
 
+def dependents(columns: Mapping[str, Any], names: set[str]) -> set[str]:
+    """Those names, and the columns whose formulas rest on them."""
+    names = names - columns.keys()
+    for name, rule in columns.items():
+        if not isinstance(rule, dict) and formula.names(formula.parse(str(rule))) & names:
+            names.add(name)
+    return names
+
+
 def with_columns(row: dict[str, Any], columns: Mapping[str, Any]) -> dict[str, Any]:
     """A mapping of cases gives the first label whose formula is positive."""
     row = dict(row)

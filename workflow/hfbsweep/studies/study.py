@@ -23,7 +23,7 @@ from hfbsweep.running.keys import Key, point_key
 from hfbsweep.running.rows import STATE_COLUMN
 from hfbsweep.studies import axes as grid
 from hfbsweep.studies.default_plots import default_plots
-from hfbsweep.studies.derived import check_columns, check_theory
+from hfbsweep.studies.derived import check_columns, check_theory, dependents
 from hfbsweep.studies.layout import Plot, plan_plots
 from hfbsweep.studies.points_table import read_points
 from hfbsweep.studies.table_header import TEXT_KEYS
@@ -180,10 +180,9 @@ class Draft:
         numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen", STATE_COLUMN} | parameters
         columns = check_columns(self.config.get("columns", {}), numeric, taken, pairs)
         numeric |= {name for name, rule in columns.items() if not isinstance(rule, dict)}
+        of_chains = dependents(columns, set(chain) - parameters)
         find = [
-            _check_find(
-                item, entries, axes, numeric - {*NEIGHBOUR_COLUMNS}.intersection(chain), pairs
-            )
+            _check_find(item, entries, axes, numeric, pairs, of_chains)
             for item in grid.as_list(self.config.get("find"))
         ]
         defaults = default_plots(axes_with(["neutrons", "protons"]), results, find, pairs)
@@ -257,7 +256,12 @@ def _identifying(entries: list[Entry], tabled: list[str], chosen: list[str]) -> 
 
 
 def _check_find(
-    item: Any, entries: list[Entry], axes: list[str], numeric: set[str], pairs: bool
+    item: Any,
+    entries: list[Entry],
+    axes: list[str],
+    numeric: set[str],
+    pairs: bool,
+    of_chains: set[str],
 ) -> dict[str, str]:
     grid.only_keys(item, ("zero_of", "edge_of", "along"), "find")
     column, along = str(item.get("edge_of", item.get("zero_of"))), str(item.get("along"))
@@ -265,9 +269,12 @@ def _check_find(
         raise InputError("find: edge_of should be hf_status or hfb_status, with no zero_of")
     if column not in {*numeric, *STATUSES}:
         hint = suggestion(column, numeric) if column.isidentifier() else "; define it under columns"
-        if column in NEIGHBOUR_COLUMNS:
-            hint = " of one point; for a drip line write edge_of: hfb_status"
         raise InputError(f"find: zero_of {quoted(column)} is not a numeric column{hint}")
+    if column in of_chains:
+        raise InputError(
+            f"find: {column} has no value between the nuclei of a chain; "
+            "for a drip line write edge_of: hfb_status"
+        )
     check_theory(column, pairs, "find")
     real = [
         key

@@ -7,7 +7,7 @@
   const BUTTONS = ["toImage", "zoom2d", "pan2d", "resetScale2d"]; // none that would send the data anywhere
   const data = JSON.parse(document.getElementById("data").textContent);
   const table = new Map(data.columns), names = [...table.keys()];
-  const everyRow = Array.from(data.trusted[""], (_, row) => row);
+  const everyRow = Array.from(table.get(names[0]), (_, row) => row);
   const view = { rows: everyRow, page: 0, sort: null, falling: false, filters: new Map(), picked: null };
   const $ = (id) => document.getElementById(id);
 
@@ -16,10 +16,7 @@
   const shown = (value, digits = 10) => (typeof value === "number" ? String(+value.toPrecision(digits)) : value ?? "");
   const numeric = new Set(names.filter((name) => table.get(name).every((value) => typeof value !== "string")));
   const isNumeric = (name) => numeric.has(name);
-  const isTrusted = (name, row) => {
-    const theory = /^hfb?_/.exec(name);
-    return data.trusted[theory ? theory[0] + "energy" : ""][row] === "1";
-  };
+  const isTrusted = (name, row) => !data.doubtful[row]?.includes(names.indexOf(name));
 
   function element(tag, text, properties = {}) {
     return Object.assign(document.createElement(tag), { textContent: text }, properties);
@@ -131,7 +128,7 @@
   function list() {
     const first = view.page * PAGE_ROWS, rows = view.rows.slice(first, first + PAGE_ROWS);
     $("body").replaceChildren(...rows.map((row) => {
-      const line = element("tr", "", { onclick: () => pick(row), className: row === view.picked ? "picked" : isTrusted("", row) ? "" : "flagged" });
+      const line = element("tr", "", { onclick: () => pick(row), className: row === view.picked ? "picked" : row in data.doubtful ? "flagged" : "" });
       line.append(element("td", row + 1), ...columns().map((name) => element("td", shown(cell(name, row), /^(hfb?_energy|s2[np])_error$/.test(name) ? 2 : 10))));
       return line;
     }));
