@@ -65,7 +65,7 @@ def test_a_chain_has_separation_energies_and_only_columns_that_it_can_fill(folde
     assert chain.s2n_error[2] == chain.hf_energy_error[1] + chain.hf_energy_error[2]
     assert chain.measured_s2n[1] == pytest.approx(12.188, abs=2e-3)
     assert not {"s2p", "hfb_energy", "hf_entropy", "temperature"} & set(chain)
-    assert (folder / "reports/chain/s2n-measured_s2n.png").exists()
+    assert (folder / "reports/chain/s2n_measured_s2n.png").exists()
     assert table(folder, "chart").s2p.notna().tolist() == [False, False, True, True]
 
 
@@ -86,7 +86,7 @@ def test_a_column_of_a_chain_has_no_zero_to_search(tmp_path):
 def test_a_temperature_has_its_own_columns_and_plots(folder):
     warm = table(folder, "warm")
     assert warm.hfb_free_energy[0] == warm.hfb_energy[0] and warm.hfb_entropy[2] > 1
-    assert (folder / "reports/warm/hf_heat_capacity-hfb_heat_capacity.png").exists()
+    assert (folder / "reports/warm/hf_heat_capacity_hfb_heat_capacity.png").exists()
 
 
 def test_the_edge_of_a_status_is_the_critical_strength(folder):

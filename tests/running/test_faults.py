@@ -175,7 +175,9 @@ def as_in_a_terminal():
 def test_a_solver_that_lacks_memory_is_tried_again_with_more(tmp_path, death):
     plant(tmp_path, f'if values["a"] == 12 or (values["a"], attempt) == (11, "1"): {death}')
     write(tmp_path / "s.yaml", s=SMALL | {"a": [10, 11, 12], "plot": "hf_gap"})
-    output = run("hfbsweep", "s.yaml", "--retries", 1, cwd=tmp_path, PYTHONPATH=str(tmp_path))
+    output = run(
+        "hfbsweep", "s.yaml", "--log", "--retries", 1, cwd=tmp_path, PYTHONPATH=str(tmp_path)
+    )
     first, second = sorted(set(map(int, re.findall(r"mem_mb=(\d+)", output))))
     assert second == pytest.approx(2 * first, abs=1)
     rows = table(tmp_path, "s")
