@@ -35,7 +35,7 @@ def cluster():
 
 def submit(cluster, folder, *arguments, **extra):
     return subprocess.Popen(
-        [*cluster, *command("hfbsweep", *arguments)],
+        [*cluster, *command("hfbsweep", "--log", *arguments)],
         cwd=folder,
         env=environment(**extra),
         stdout=subprocess.PIPE,

@@ -20,7 +20,7 @@ _CANNOT_WRITE, _OUT_OF_MEMORY = 74, 75  # exit codes of the child
 _FORK = multiprocessing.get_context("fork")
 
 
-def solve_point(store: Store, key: Key, values: Values, keep_state: bool) -> None:
+def solve_point(store: Store, key: Key, values: Values, keep_state: bool = False) -> None:
     try:
         result = hfbcore.solve(values)
         if keep_state:
