@@ -2,6 +2,7 @@
 
 import argparse
 import fcntl
+import logging
 import os
 import re
 import shlex
@@ -116,8 +117,7 @@ def _run() -> None:
     request = {"sweep_files": names, "fresh": options.fresh, "bar": has_bar}
     pointer = lock.with_name(f"{digest(request)}.request.json")
     write_json(pointer, request)
-    own = ["--quiet", "all"] * has_bar
-    own += ["--configfile", str(pointer), "--snakefile", str(paths.ROOT / "Snakefile")]
+    own = ["--configfile", str(pointer), "--snakefile", str(paths.ROOT / "Snakefile")]
     own += ["--directory", str(options.directory), "--nolock", "--rerun-incomplete"]
     if options.profile:
         bundled = paths.ROOT / "profiles" / Path(options.profile).name
@@ -127,7 +127,10 @@ def _run() -> None:
         own += ["--cores", "all"]
 
     import snakemake.cli  # late: it takes a second, and bad input need not wait
+    import snakemake.logging
 
+    if has_bar:  # Snakemake's own --quiet would hide its errors too
+        snakemake.logging.logger.addFilter(lambda record: record.levelno >= logging.WARNING)
     with _lock(lock):
         snakemake.cli.main([*own, *rest])
 

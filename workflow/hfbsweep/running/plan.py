@@ -145,7 +145,7 @@ class Plan:
             part = lines[start : start + size]
             keys = {entry["key"].name for line in part for entry in line.entries}
             batches = sorted({self._batch_of[key] for key in keys if key in self._batch_of})
-            work = shared | {"lines": list(map(vars, part)), "columns": study.columns}
+            work = shared | {"lines": [line._asdict() for line in part], "columns": study.columns}
             names.append(self._add(work, worst._replace(seconds=len(part) * each), tuple(batches)))
         return tuple(names)
 

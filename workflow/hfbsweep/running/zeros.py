@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from hfbcore.point.columns import STATUSES
 from hfbsweep.running.rows import Row, is_trusted, make_row
@@ -16,8 +15,7 @@ _STATUS_TOLERANCE, _MOST_EDGES = 3e-4, 3  # solves are dear at such an edge
 Records = Callable[[dict[str, Any]], dict[str, Any]]
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """The entries of a study that differ only along one axis, in its order."""
 
     zero_of: str
