@@ -4,13 +4,20 @@ BIN := .venv/bin
 READY := .venv/.ready
 DEV := .venv/.ready-dev
 
-.PHONY: paper beyond test test-browser test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign error-bars reference pins
+.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign oscillator error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/hfbsweep --cores $(CORES)
 
 beyond: $(READY)
 	$(BIN)/hfbsweep config/beyond.yaml --cores $(CORES)
+
+nuclei: $(READY)
+	$(BIN)/hfbsweep config/nuclei.yaml --cores $(CORES)
+
+# Rewrites the table of results that the repository keeps.
+nuclei-table: nuclei
+	$(BIN)/python -m benchmarks.chains
 
 test: $(DEV)
 	$(BIN)/pytest -q -n 2 --dist worksteal
@@ -53,6 +60,9 @@ potentials: $(READY)
 
 nuclei-campaign: $(READY)
 	$(BIN)/python -m benchmarks.nuclei
+
+oscillator: $(READY)
+	$(BIN)/python -m benchmarks.oscillator
 
 error-bars: $(READY)
 	$(BIN)/python -m benchmarks.error_bars

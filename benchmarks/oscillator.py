@@ -1,57 +1,98 @@
-"""The peer for nuclei: hfb3, an axial code in an oscillator basis (`pip install hfb3`, GPL)."""
+"""What an oscillator basis misses: our own functional, kept to the oscillator's functions.
 
-import os
-import tempfile
-import time
-from contextlib import chdir
+python -m benchmarks.oscillator, which reads the limits from docs/d1s_chains.csv
+"""
 
-import hfbcore
-from hfbcore.discrete.operators import Operators
-from hfbcore.results.state import expectation
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+from scipy.special import eval_genlaguerre
+from threadpoolctl import threadpool_limits
 
-def solve_with_hfb3(protons: int, neutrons: int, shells: int, length: float) -> tuple[float, float]:
-    """The seconds on one thread, and the energy. It needs a process of its own."""
-    os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # it prints every iteration
-    import hfb3
+from benchmarks.chains import TABLE
+from benchmarks.markdown import heading, row
+from hfbcore.discrete.grid import Grid
+from hfbcore.driver import fixed_space
+from hfbcore.point.checks import make_point
+from hfbcore.scf.space import Space
+from hfbcore.scf.theories import minimise
 
-    tree = hfb3.DataTree.getDefault()
-    for key in ("action/basisOptimization", "action/saveResultFiles"):
-        tree.setB(key, False)
-    for key, count in (
-        ("system/nProt", protons),
-        ("system/nNeut", neutrons),
-        ("basis/nOscil", shells),
-    ):
-        tree.setI(key, count)
-    for key in ("basis/b_r", "basis/b_z"):
-        tree.setD(key, length)
-    for key in ("basis/d_0", "constraints/q10t", "constraints/q20t"):  # one centre, and spherical
-        tree.setD(key, 0.0)
-    # A spherical start and few gradient steps are quicker than its defaults.
-    for key in ("solver/ws/beta20tInit", "solver/ws/q30tInit"):
-        tree.setD(key, 0.0)
-    tree.setI("solver/gradient/maxIter", 3)
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        start = time.perf_counter()
-        action = hfb3.Action(tree)
-        action.calcHFBquiet()
-        seconds = time.perf_counter() - start
-    assert action.state.converged
-    return seconds, action.state.totalEnergy
+NUCLEI = ("16O", "24O", "48Ca", "60Ca", "78Ni", "120Sn", "132Sn", "160Sn", "208Pb", "250Pb")
+SHELLS = (12, 16, 20)
+_ELEMENTS, _ORDER = 4, 11  # five of order 13 change no energy here by 1 keV
+_BEYOND_TURNING = 3  # lengths from the last function's turning point to the wall
+_OUT_OF_REACH = 1000.0  # MeV: the level of the null functions that pad a short sector
+_LENGTH_STEP = 0.05  # relative
 
 
-def limit_with_its_masses(result: hfbcore.Result) -> float:
-    """To first order. With its other conventions left aside, that is good to 0.02 MeV."""
-    import hfb3
+def oscillator_energy(nucleus: str, shells: int, length: float) -> float:
+    """D1S's HFB energy among the functions with 2n + l <= shells."""
+    wall = length * (np.sqrt(2 * shells + 3) + _BEYOND_TURNING)
+    mesh = " ".join(map(str, np.linspace(0, wall, _ELEMENTS + 1)))
+    point = make_point(
+        {"nucleus": nucleus, "interaction": "D1S", "l_max": shells, "mesh": mesh, "order": _ORDER}
+    )
+    with threadpool_limits(1):
+        outcome = minimise(point.settings, _restricted(fixed_space(point), shells, length), {}).hfb
+    assert outcome and outcome.status == "converged"
+    return outcome.final.energy
 
-    state = result.state
-    laplacian, energy = Operators(state._basis, state._sectors).laplacian, result.hfb_energy
-    for species, mass in (("n", hfb3.MASS_N), ("p", hfb3.MASS_P)):
-        own = [sector.species == species for sector in state.sectors]
-        squares = expectation(state, lambda index, own=own: own[index] * laplacian(index))  # type: ignore[misc]
-        energy += (
-            (hfb3.HBARC**2 / (2 * mass) - result.kinetic) * (1 - 1 / result.particles) * squares
-        )
-    return float(energy)
+
+def _restricted(space: Space, shells: int, length: float) -> Space:
+    (r, weights), size = space.basis.quadrature, shells // 2 + 1
+    kept = np.zeros((len(space.sectors), space.size, size))
+    padding = np.zeros((len(space.sectors), size))
+    for sector, l in enumerate(space.sectors.l):
+        n, x = np.arange((shells - l) // 2 + 1), r[:, None] / length
+        functions = x**l * np.exp(-(x**2) / 2) * eval_genlaguerre(n, l + 0.5, x**2)
+        overlaps = space.basis.at_nodes.T @ (functions * (weights * r**2)[:, None])
+        span = np.linalg.qr(space.orbitals[sector].T @ overlaps)[0]
+        kept[sector, :, : len(n)] = span @ np.linalg.eigh(span.T @ space.core[sector] @ span)[1]
+        padding[sector, len(n) :] = _OUT_OF_REACH
+    orbitals = space.orbitals @ kept
+    core = kept.mT @ space.core @ kept + padding[:, None] * np.eye(size)
+    return replace(
+        space,
+        grid=Grid.of(space.basis, space.sectors, orbitals),
+        orbitals=orbitals,
+        core=core,
+        kinetic_levels=core.diagonal(axis1=1, axis2=2),
+    )
+
+
+def at_best_length(nucleus: str, mass: int, shells: int) -> tuple[float, float]:
+    """The lowest energy, and its length: downhill in steps, then to a parabola's vertex."""
+    usual = 0.9 * mass ** (1 / 6)
+    energies: dict[float, float] = {}
+
+    def energy(step: float) -> float:
+        if step not in energies:
+            energies[step] = oscillator_energy(nucleus, shells, usual * (1 + _LENGTH_STEP) ** step)
+        return energies[step]
+
+    middle = 0
+    while (lowest := min(middle, middle - 1, middle + 1, key=energy)) != middle:
+        middle = lowest
+    below, here, above = map(energy, (middle - 1, middle, middle + 1))
+    best = min(middle, middle + (below - above) / (2 * (below - 2 * here + above)), key=energy)
+    return energy(best), usual * (1 + _LENGTH_STEP) ** best
+
+
+def main() -> None:
+    limits = pd.read_csv(TABLE, comment="#", index_col="nucleus").loc[list(NUCLEI)]
+    heading("", "limit", "its error", *(f"{shells} shells: MeV above, length" for shells in SHELLS))
+    with ProcessPoolExecutor(2) as pool:
+        tasks = {
+            name: [pool.submit(at_best_length, name, mass, shells) for shells in SHELLS]
+            for name, mass in (limits.protons + limits.neutrons).items()
+        }
+        for name, limit in limits.iterrows():
+            found = (task.result() for task in tasks[name])
+            cells = (f"{energy - limit.energy:.3f}, {length:.2f}" for energy, length in found)
+            row(name, limit.energy, limit.energy_error, *cells)
+
+
+if __name__ == "__main__":
+    main()

@@ -23,7 +23,8 @@ import numpy as np
 import scipy.linalg
 from threadpoolctl import threadpool_limits
 
-from benchmarks import oscillator
+from benchmarks import peer
+from benchmarks.markdown import heading, row
 from hfbcore import solve
 
 GRAVITY = {"particles": 16, "interaction": "gravity", "r_max": 11, "l_max": 1}
@@ -69,16 +70,6 @@ def measure(
             (pool.submit(_measure, point, cached).result() for _ in range(repeat)),
             key=lambda run: run[0],
         )
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def heading(*cells: str) -> None:
-    print()
-    row(*cells)
-    row(*["---"] * len(cells))
 
 
 def solver(u: float) -> None:
@@ -238,7 +229,7 @@ def nuclei(u: float) -> None:
         for shells in (12, 16):
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
                 task = pool.submit(
-                    oscillator.solve_with_hfb3,
+                    peer.solve_with_hfb3,
                     int(limit.protons),
                     int(limit.neutrons),
                     shells,
@@ -247,7 +238,7 @@ def nuclei(u: float) -> None:
                 seconds, energy = task.result()
             cells += [
                 f"{seconds / u:.3g}",
-                f"{energy - oscillator.limit_with_its_masses(limit):.3f}",
+                f"{energy - peer.limit_with_its_masses(limit):.3f}",
             ]
         row(name, *cells)
 

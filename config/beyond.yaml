@@ -194,3 +194,28 @@ studies:
     accuracy: 1e-3
     find: {edge_of: hfb_status, along: strength}
     plot: {y: pairing_norm, x: strength, by: particles}
+
+  # 8. The paper's questions again, with protons and neutrons together
+  two_species_binding:
+    <<: &two_species
+      interaction: nuclear
+      coulomb: 1  # the paper's kappa, between protons alone
+      coulomb_exchange: exact
+      branch: compact
+    nucleus: [4He, 6He, 8Be, 16O]
+    a: [4.5, 6.5, 7.5, 9]
+    points: beyond/refinements.csv
+    find:
+      - {zero_of: hf_energy, along: a}
+      - {zero_of: hfb_energy, along: a}
+    plot: {y: [hf_energy, hfb_energy], x: a, panels: nucleus, where: {label: base}}
+
+  two_species_pairing:
+    <<: *two_species
+    nucleus: [4He, 16O]
+    a: [8.5, 12, 16, 20, 24, 28]
+    points: beyond/onset_bases.csv
+    find:
+      - {zero_of: pairing_curvature_n, along: a}
+      - {zero_of: pairing_curvature_p, along: a}
+    plot: {y: [pairing_curvature_n, pairing_curvature_p], x: a, panels: nucleus, where: {l_max: 12}}

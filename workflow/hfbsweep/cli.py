@@ -6,9 +6,10 @@ import logging
 import os
 import re
 import shlex
+import signal
 import sys
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from hfbcore.errors import InputError, StorageError, quoted
 from hfbcore.version import VERSION
@@ -23,6 +24,7 @@ _ASKS_SNAKEMAKE = re.compile(
     r"-[kfF]*[npqlSDt]|--(dry|quiet|verbose|debug|print|list|lint|summary|detailed|report|touch"
     r"|dag|rulegraph|filegraph|d3dag|delete|cleanup|unlock|archive)"
 )
+_DRY_RUN = re.compile(r"-[kfFp]*n|--dry")
 _TAKE_YAML = ("--workflow-profile", "--report-metadata")
 # What the workflow makes, and the names of its rules.
 _TARGET = re.compile(
@@ -105,6 +107,11 @@ def _lock(path: Path) -> IO[str]:
     return stream
 
 
+def _print_unless_of_profiles(*words: object, **options: Any) -> None:
+    if not any("for setting default command line arguments" in str(word) for word in words):
+        print(*words, **options)
+
+
 def _run() -> None:
     options, rest = _parser().parse_known_args()
     files = [Path(name).absolute() for name in (*options.configfile, *_take_sweep_files(rest))]
@@ -131,6 +138,9 @@ def _run() -> None:
 
     if has_bar:  # Snakemake's own --quiet would hide its errors too
         snakemake.logging.logger.addFilter(lambda record: record.levelno >= logging.WARNING)
+        snakemake.cli.print = _print_unless_of_profiles  # that notice bypasses the logger
+    if any(map(_DRY_RUN.match, rest)):  # or `hfbsweep -n | head` ends in a traceback
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     with _lock(lock):
         snakemake.cli.main([*own, *rest])
 

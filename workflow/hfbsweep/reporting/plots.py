@@ -16,7 +16,7 @@ from hfbcore.point.columns import STATUSES
 from hfbsweep.nuclei import landmarks
 from hfbsweep.reporting import style
 from hfbsweep.reporting.transitions import transitions
-from hfbsweep.running.rows import Row, is_trusted
+from hfbsweep.running.rows import Row, is_trusted, is_unbound
 from hfbsweep.studies.layout import Plot
 
 MAX_PANELS = 24
@@ -140,9 +140,10 @@ class _Painter:
         self._events: dict[str, Any] = {}  # the line style of each kind of transition
         self.keys: dict[str, Any] = {}
         self.marks: dict[str, Any] = {}  # these follow the curves in the legend
+        self._faults: dict[str, Any] = {}  # and these come last
 
     def legend(self) -> None:
-        self.keys |= self.marks
+        self.keys |= self.marks | self._faults
         if self.keys:
             width = self.figure.get_figwidth()
             longest = max(len(name.replace("\\mathrm", "").replace("$", "")) for name in self.keys)
@@ -254,10 +255,10 @@ class _Painter:
             values[~good] = np.nan
         self._mark_unconverged(axes, x[~good], values[~good])
         # A failed point has no value, so its mark sits on the frame.
-        lost = x[~good & np.isnan(values)]
-        self._mark_unconverged(
-            axes, lost, 0 * lost, transform=axes.get_xaxis_transform(), clip_on=False
-        )
+        lost, frame = ~good & np.isnan(values), axes.get_xaxis_transform()
+        unbound = np.array([self.real_nuclei and is_unbound(d.row, y) for d in data], bool)
+        for name, at in (("not converged", x[lost & ~unbound]), ("unbound", x[unbound])):
+            self._mark_unconverged(axes, at, 0 * at, name, transform=frame, clip_on=False)
 
     def map(self, axes: Axes, data: list[Datum], ys: list[str], where: dict[str, Any]) -> None:
         [y], by = ys, self.plot.by or ""
@@ -348,8 +349,11 @@ class _Painter:
         axes.plot(*at, zorder=6, **look | {"mec": edge})
         self.marks[name] = axes.plot([], [], **look)[0]
 
-    def _mark_unconverged(self, axes: Axes, x: Any, y: Any, **options: Any) -> None:
+    def _mark_unconverged(
+        self, axes: Axes, x: Any, y: Any, name: str = "not converged", **options: Any
+    ) -> None:
         if len(x):
-            self.marks["not converged"] = axes.plot(
-                x, y, "X", ms=6, mfc="w", mec="k", mew=0.7, zorder=7, **options
+            marker = "^" if name == "unbound" else "X"
+            self._faults[name] = axes.plot(
+                x, y, marker, ms=6, mfc="w", mec="k", mew=0.7, zorder=7, **options
             )[0]

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from hfbcore.point.keys import Point
 
 _THREADED_FROM = 1000  # basis functions
+_EXCESS_AT_DRIP_LINE = 0.4  # (N - Z) / A
 _LARGEST_BATCH = 500  # points, so that a job's manifest does not grow with the sweep
 
 
@@ -33,7 +34,9 @@ def estimate_cost(point: "Point") -> Cost:
         if pairs and point.l_max is None:  # the fewer the particles, the more pairing's tail counts
             seconds = 8 * max(1.0, 12 / point.particles) ** 2
         if point.has_nucleons:
-            seconds = (1 + point.particles / 25) * (1 if pairs else 0.3)
+            # Towards a drip line the box grows, and pairing reaches higher sectors.
+            excess = min(abs(1 - 2 * (point.protons or 0) / point.particles), _EXCESS_AT_DRIP_LINE)
+            seconds = (1 + point.particles / 25) * (1 + 17 * excess**2 if pairs else 0.3)
         if point.temperature or point.light_speed:
             seconds *= 3
         return Cost(min(400.0, digits * seconds), 2.0, 1)

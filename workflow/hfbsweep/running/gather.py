@@ -90,13 +90,15 @@ def _appears(store: Store, key: Key, deadline: float) -> bool:
     return False
 
 
+def _fault(row: Row) -> str:
+    if row["hf_status"] == "converged":
+        return str(row["hfb_status"])
+    return str(row["hf_status"]) + " in HF alone" * (row["hfb_status"] == "converged")
+
+
 def _notes(rows: list[Row], crossings: list[Row], axes: list[str]) -> list[str]:
     notes = []
-    flagged = Counter(
-        row["hf_status"] if row["hf_status"] != "converged" else row["hfb_status"]
-        for row in rows
-        if not is_trusted(row)
-    )
+    flagged = Counter(_fault(row) for row in rows if not is_trusted(row))
     if flagged:
         kinds = ", ".join(f"{count} {status}" for status, count in sorted(flagged.items()))
         retry = "; failed points are tried again on the next run" if "failed" in flagged else ""

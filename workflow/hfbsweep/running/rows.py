@@ -46,8 +46,17 @@ def _at_zero_temperature(record: dict[str, Any]) -> Row:
 
 def is_trusted(row: Row, column: str = "") -> bool:
     """Whether the solves behind a column, or behind the whole row, converged."""
+    return not _faults(row, column)
+
+
+def is_unbound(row: Row, column: str = "") -> bool:
+    """Whether that is the only reason why they did not."""
+    return _faults(row, column) == {"unbound"}
+
+
+def _faults(row: Row, column: str) -> set[str]:
     own = column.startswith(("hf_", "hfb_")) and column in COLUMNS
     theories = [column.split("_")[0]] if own else ["hfb"] if column in _NORMS else ["hf", "hfb"]
     if column in NEIGHBOUR_COLUMNS.keys() | MEASURED_COLUMNS.keys() and "hf_homo_n" in row:
         theories = [] if column.startswith("measured") else [row["theory"]]
-    return all(row[f"{theory}_status"] in ("converged", None) for theory in theories)
+    return {row[f"{theory}_status"] for theory in theories} - {"converged", None}
