@@ -20,9 +20,11 @@ _COLUMNS = {
     "energy_error": ("hfb_energy_error", 4),
     "s2n": ("s2n", 4),
     "s2n_error": ("s2n_error", 4),
+    "center_of_mass_energy": ("hfb_center_of_mass_energy", 2),
+    "mu_n": ("hfb_mu_n", 2),
     **{
         f"{name}_{species}": (f"hfb_{name}_{species}", decimals)
-        for name, decimals in (("mu", 2), ("mean_gap", 2), ("rms_radius", 3))
+        for name, decimals in (("mean_gap", 2), ("rms_radius", 3))
         for species in "np"
     },
     "measured_energy": ("measured_energy", 3),
@@ -35,23 +37,24 @@ Centre of mass: one- and two-body, in the field and in pairing. Spin-orbit: not 
 Coulomb: point protons; Slater's exchange, in the energy and the field; nothing in pairing.
 energy_error estimates the distance to the limit, rounded up. Other columns have no error bar.
 s2n: the energy with two neutrons fewer, less this one's. Radii: of point nucleons, uncorrected.
-mean_gap: |sum (2j+1) tr pG| per nucleon. mu of an unpaired species is left empty.
-Protons whose last level is above 0 are held by the Coulomb barrier, where the box ends.
-status: an unbound nucleus has no numbers.
-measured_energy: minus the binding energy of AME2020, without its estimates
-(Wang et al., Chinese Physics C 45 (2021) 030003).
+center_of_mass_energy: that term without its pairing part. mean_gap: |sum (2j+1) tr pG| per nucleon.
+mu_n: dE/dN with the 1/A of that term held fixed; empty where the neutrons do not pair.
+status: an emitter's last protons lie above 0, behind the Coulomb barrier, where its box ends.
+measured_energy: minus the binding energy of AME2020 (Wang et al., Chinese Physics C 45 (2021)
+030003), as the periodictable package has it, without estimates.
 """
 
 
 def published(chain: pd.DataFrame) -> pd.DataFrame:
     table = chain[["nucleus", "protons", "neutrons"]].astype({"protons": int, "neutrons": int})
-    table["status"] = chain.hfb_status
+    emits = (chain.hfb_status == "converged") & (chain.hf_homo_p > 0)
+    table["status"] = chain.hfb_status.mask(emits, "emitter")
     for name, (source, decimals) in _COLUMNS.items():
         values = chain[source]
         if name.endswith("error"):
             values = np.ceil(values * 10**decimals) / 10**decimals
-        if name.startswith("mu"):
-            values = values.where(chain[f"pairing_norm_{name[-1]}"] > 0)
+        if name == "mu_n":
+            values = values.where(chain.pairing_norm_n > 0)
         if name != "measured_energy":
             values = values.where(chain.hfb_status == "converged")
         table[name] = values.map(f"{{:.{decimals}f}}".format, na_action="ignore")

@@ -24,7 +24,7 @@ SHELLS = (12, 16, 20)
 _ELEMENTS, _ORDER = 4, 11  # five of order 13 change no energy here by 1 keV
 _BEYOND_TURNING = 3  # lengths from the last function's turning point to the wall
 _OUT_OF_REACH = 1000.0  # MeV: the level of the null functions that pad a short sector
-_LENGTH_STEP = 0.05  # relative
+_LENGTHS = np.geomspace(0.68, 1.3, 11)  # fm, times A^(1/6)
 
 
 def oscillator_energy(nucleus: str, shells: int, length: float) -> float:
@@ -63,21 +63,16 @@ def _restricted(space: Space, shells: int, length: float) -> Space:
 
 
 def at_best_length(nucleus: str, mass: int, shells: int) -> tuple[float, float]:
-    """The lowest energy, and its length: downhill in steps, then to a parabola's vertex."""
-    usual = 0.9 * mass ** (1 / 6)
-    energies: dict[float, float] = {}
-
-    def energy(step: float) -> float:
-        if step not in energies:
-            energies[step] = oscillator_energy(nucleus, shells, usual * (1 + _LENGTH_STEP) ** step)
-        return energies[step]
-
-    middle = 0
-    while (lowest := min(middle, middle - 1, middle + 1, key=energy)) != middle:
-        middle = lowest
-    below, here, above = map(energy, (middle - 1, middle, middle + 1))
-    best = min(middle, middle + (below - above) / (2 * (below - 2 * here + above)), key=energy)
-    return energy(best), usual * (1 + _LENGTH_STEP) ** best
+    """The lowest energy, and its length. A scan comes first, since there may be several dips."""
+    lengths = mass ** (1 / 6) * _LENGTHS
+    energies = [oscillator_energy(nucleus, shells, length) for length in lengths]
+    best = int(np.argmin(energies))
+    assert 0 < best < len(lengths) - 1
+    curve = np.polyfit(lengths[best - 1 : best + 2], energies[best - 1 : best + 2], 2)
+    vertex = -curve[1] / (2 * curve[0])
+    return min(
+        (energies[best], lengths[best]), (oscillator_energy(nucleus, shells, vertex), vertex)
+    )
 
 
 def main() -> None:
@@ -92,6 +87,8 @@ def main() -> None:
             found = (task.result() for task in tasks[name])
             cells = (f"{energy - limit.energy:.3f}, {length:.2f}" for energy, length in found)
             row(name, limit.energy, limit.energy_error, *cells)
+    lighter, last = (oscillator_energy(name, 16, 2.1) for name in ("166Sn", "168Sn"))
+    print(f"\n168Sn in 16 shells of length 2.1: energy {last:.3f}, S2n {lighter - last:.3f}")
 
 
 if __name__ == "__main__":

@@ -1,25 +1,37 @@
-# Semi-magic chains with the Gogny force D1S. Each ends past its drip lines, so that they show.
+# Semi-magic chains with the Gogny force D1S; docs/findings.md gives the results.
 studies:
-  oxygen: {protons: 8, neutrons: {from: 2, to: 22, step: 2}, interaction: D1S}
-  calcium: {protons: 20, neutrons: {from: 10, to: 46, step: 2}, interaction: D1S}
-  nickel: {protons: 28, neutrons: {from: 16, to: 64, step: 2}, interaction: D1S}
-  tin: {protons: 50, neutrons: {from: 42, to: 128, step: 2}, interaction: D1S}
-  lead: {protons: 82, neutrons: {from: 86, to: 186, step: 2}, interaction: D1S}
+  # Each ends just past its drip lines, so that they show.
+  oxygen: {protons: 8, neutrons: {from: 2, to: 20, step: 2}, interaction: D1S}
+  calcium: {protons: 20, neutrons: {from: 12, to: 46, step: 2}, interaction: D1S}
+  nickel: {protons: 28, neutrons: {from: 18, to: 60, step: 2}, interaction: D1S}
+  tin: {protons: 50, neutrons: {from: 42, to: 120, step: 2}, interaction: D1S}
+  lead: {protons: 82, neutrons: {from: 88, to: 186, step: 2}, interaction: D1S}
 
-  warm_tin:  # the temperature at which the neutrons stop pairing, in two bases
+  tin_edge:  # 170Sn is only just unbound, and a box shows by how little
+    protons: 50
+    neutrons: [118, 120]
+    interaction: D1S
+    r_max: 30
+    plot: hfb_mu_n
+
+  warm_tin: &warm_tin  # the temperature at which the neutrons stop pairing
     protons: 50
     neutrons: {from: 56, to: 104, step: 8}
     interaction: D1S
     temperature: [0.4, 0.7, 1, 1.3]
-    points: nuclei/warm_bases.csv
+    r_max: 14
+    l_max: 20
+    elements: 4
+    order: 7
     find: {zero_of: pairing_curvature_n, along: temperature}
     plot:
-      - {y: pairing_curvature_n, x: temperature, by: neutrons, where: {label: larger basis}}
-      - {y: pairing_norm_n, x: neutrons, map: temperature, where: {label: larger basis}}
+      - {y: pairing_norm_n, x: neutrons, map: temperature}
+      - {y: pairing_curvature_n, x: temperature, by: neutrons}
 
-  tin_edge:  # 170Sn is only just unbound, so a box shows by how little
-    protons: 50
-    neutrons: [118, 120]
-    interaction: D1S
-    r_max: [20, 30]
-    plot: {y: hfb_mu_n, x: neutrons, by: r_max}
+  warm_tin_finer:  # two of those in a larger basis, for the error
+    <<: *warm_tin
+    neutrons: [64, 96]
+    temperature: [0.7, 1, 1.3]
+    r_max: 17
+    l_max: 28
+    elements: 5

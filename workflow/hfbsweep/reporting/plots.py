@@ -22,6 +22,7 @@ from hfbsweep.studies.layout import Plot
 MAX_PANELS = 24
 _LINES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dv"
+_ABOVE_FRAME = 0.02  # of the height: clear of the ticks' labels
 
 
 class Datum(NamedTuple):
@@ -183,12 +184,10 @@ class _Painter:
                 if len(ys) > 1:
                     key = axes.plot([], [], color=style.GREY if by else colour, **look)[0]
                     self.marks[style.label(y)] = key
-                for zero in self._zeros(where | member, y, self.x):
+                for zero in self._zeros(points, y, self.x):
                     self._mark_zero(axes, zero, (zero[self.x], 0.0), colour if by else "k")
                     axes.axhline(0, color=style.GREY, lw=0.6, zorder=0)
-            self._mark_transitions(
-                axes, points, where | member, self._colour(value, 0) if by else "k"
-            )
+            self._mark_transitions(axes, points, self._colour(value, 0) if by else "k")
         self._references(axes, scale, where)
         if self.real_nuclei and self.x in landmarks.AXES and scale.numeric:
             self.marks |= landmarks.mark_magic_numbers(axes, "x", scale.values)
@@ -202,10 +201,8 @@ class _Painter:
             elif sizes.size:
                 axes.set_yscale("log")
 
-    def _mark_transitions(
-        self, axes: Axes, data: list[Datum], where: dict[str, Any], colour: Any
-    ) -> None:
-        rows, zeros = [datum.row for datum in data], self._zeros(where, None, self.x)
+    def _mark_transitions(self, axes: Axes, data: list[Datum], colour: Any) -> None:
+        rows, zeros = [datum.row for datum in data], self._zeros(data, None, self.x)
         for x, name in transitions(rows, zeros, self.x, self.real_nuclei):
             self._events.setdefault(name, _LINES[-1 - len(self._events) % 3])
             axes.axvline(x, color=colour, ls=self._events[name], lw=0.9)
@@ -253,12 +250,12 @@ class _Painter:
         axes.errorbar(x, np.where(good, values, np.nan), bars, color=colour, ms=size, **look)
         if self.real_nuclei:  # the numbers of an unbound nucleus are those of its box
             values[~good] = np.nan
-        self._mark_unconverged(axes, x[~good], values[~good])
-        # A failed point has no value, so its mark sits on the frame.
         lost, frame = ~good & np.isnan(values), axes.get_xaxis_transform()
+        self._mark_unconverged(axes, x[~good & ~lost], values[~good & ~lost])
+        # A failed point has no value, so its mark sits by the frame.
         unbound = np.array([self.real_nuclei and is_unbound(d.row, y) for d in data], bool)
         for name, at in (("not converged", x[lost & ~unbound]), ("unbound", x[unbound])):
-            self._mark_unconverged(axes, at, 0 * at, name, transform=frame, clip_on=False)
+            self._mark_unconverged(axes, at, 0 * at + _ABOVE_FRAME, name, transform=frame)
 
     def map(self, axes: Axes, data: list[Datum], ys: list[str], where: dict[str, Any]) -> None:
         [y], by = ys, self.plot.by or ""
@@ -314,10 +311,8 @@ class _Painter:
         self._mark_unconverged(
             axes, [across(p[self.x]) for p in bad], [self.family(p.get(by, "")) for p in bad]
         )
-        own = any(row["zero_of"] == y for row in self.crossings)
-        for zero in self._zeros(where, y if own else None, self.x) + self._zeros(
-            where, y if own else None, by
-        ):
+        own = y if any(row["zero_of"] == y for row in self.crossings) else None
+        for zero in self._zeros(data, own, self.x) + self._zeros(data, own, by):
             self._mark_zero(axes, zero, (across(zero[self.x]), self.family(zero.get(by, ""))), "k")
         for item in self.plot.reference if across.numeric else []:
             self.marks[style.text(item["label"])] = axes.axvline(
@@ -326,12 +321,16 @@ class _Painter:
         across.dress(axes, "x")
         self.family.dress(axes, "y")
 
-    def _zeros(self, where: dict[str, Any], column: str | None, along: str) -> list[Row]:
-        where = {key: value for key, value in where.items() if key != "label"}
+    def _zeros(self, data: list[Datum], column: str | None, along: str) -> list[Row]:
+        """Those on a line through these points. A zero has no label, so the other axes decide."""
+        keys = [key for key in data[0].place if key not in (along, "label")]
+        lines = {tuple(datum.place[key] for key in keys) for datum in data}
         return [
             row
             for row in self.crossings
-            if row["along"] == along and column in (None, row["zero_of"]) and _matches(row, where)
+            if row["along"] == along
+            and column in (None, row["zero_of"])
+            and tuple(map(row.get, keys)) in lines
         ]
 
     def _mark_zero(self, axes: Axes, zero: Row, at: tuple[float, float], edge: Any) -> None:
