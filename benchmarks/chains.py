@@ -35,13 +35,15 @@ Units: MeV and fm. No proton-neutron pairing, and no projection on the particle 
 hbar^2/2m = 20.735 for both nucleons, e^2 = 1.439964, t3 = 1390.6, x0 = 1, alpha = 1/3, W_LS = 130.
 Centre of mass: one- and two-body, in the field and in pairing. Spin-orbit: not in pairing.
 Coulomb: point protons; Slater's exchange, in the energy and the field; nothing in pairing.
-energy_error estimates the distance to the limit, rounded up. Other columns have no error bar.
+energy_error estimates the distance to the limit, rounded up; s2n_error is the sum of two.
 s2n: the energy with two neutrons fewer, less this one's. Radii: of point nucleons, uncorrected.
 center_of_mass_energy: that term without its pairing part. mean_gap: |sum (2j+1) tr pG| per nucleon.
 mu_n: dE/dN with the 1/A of that term held fixed; empty where the neutrons do not pair.
-status: an emitter's last protons lie above 0, behind the Coulomb barrier, where its box ends.
+status: "unbound" has no numbers. "emitter" has converged, but its last protons lie above 0 and only
+the Coulomb barrier holds them.
 measured_energy: minus the binding energy of AME2020 (Wang et al., Chinese Physics C 45 (2021)
 030003), as the periodictable package has it, without estimates.
+To read it: pandas.read_csv(path, comment="#")
 """
 
 

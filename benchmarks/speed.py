@@ -25,6 +25,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks import peer
 from benchmarks.markdown import heading, row
+from benchmarks.page import has_browser, page_seconds
 from hfbcore import solve
 
 GRAVITY = {"particles": 16, "interaction": "gravity", "r_max": 11, "l_max": 1}
@@ -278,7 +279,14 @@ def sweeps(u: float) -> None:
             study = NUCLEAR | {"n_b": 20, "a": {"from": 8, "to": 30, "count": count}}
             Path(folder, "s.yaml").write_text(str({"studies": {"s": study}}))
             dry, real = _wall_time(folder, "s.yaml", "-n"), _wall_time(folder, "s.yaml")
+            page = Path(folder, "reports", "s", "index.html")
+            megabytes, answers = page.stat().st_size / 1e6, has_browser() and page_seconds(page)
         row(count, *(f"{seconds:.1f}" for seconds in (bare, real, 1.3 * bare + 30, dry)))
+    if not answers:
+        print("\nFor the page's times: install chromium, and .venv/bin/pip install playwright")
+        return
+    heading("page", "MB", "opens, s", "plots another column, s", "shows a point, s")
+    row(f"{count} points", *(f"{number:.1f}" for number in (megabytes, *answers)))
 
 
 def _cpu_seconds(command: list[str], folder: str, **extra: str) -> float:

@@ -67,7 +67,9 @@ def formula_parameters(
             if key == "interaction" and nuclear_force(name):
                 raise InputError(f"{key}: {name} acts between nucleons; {GIVE_NUCLEONS}")
             names = [*NAMED_FORMULAS, *NUCLEAR_FORCES]
-            hint = suggestion(name, names) or "; give gravity, nuclear or a formula in r"
+            nuclear = key == "interaction" and known.keys() & {"nucleus", "protons", "neutrons"}
+            choices = ", ".join(NUCLEAR_FORCES) if nuclear else "gravity, nuclear"
+            hint = suggestion(name, names) or f"; give {choices} or a formula in r"
             raise InputError(f"{key}: unknown potential '{name}'{hint}")
     for name in others:
         if name not in used and ("interaction" in known or suggestion(name, KEYS)):

@@ -20,6 +20,7 @@ _LOOSE_GROWTH = 9  # of a box that does not bind yet
 _NUCLEAR_BOX, _NUCLEAR_GROWTH = 7, 2.5
 _WORTH_WIDENING = 1.15  # towards the end of a Coulomb barrier
 _THERMAL_GROWTH = 0.1  # of the box
+_STRENGTHEN = "strengthen the attraction"
 _LEAK = 0.5  # of the tolerance
 _FREE = (0.9 * math.pi) ** 2  # a level that high, in kinetic / r_max^2, is a state of the box alone
 _FREE_SLOPE = 0.5  # of r R(r) at that level's wall, in 1 / r_max: half that of a free particle
@@ -127,7 +128,7 @@ class Escape:
                 "unbound",
                 "is unbound: its last protons leak through the Coulomb barrier so fast that the "
                 f"box changes its energy by about {self.error(found):.1g}; "
-                "ask for less accuracy, or give r_max",
+                "give r_max to confine them, or an accuracy that allows for that",
             )
         if self.model.nucleons and self.model.nucleons.center_of_mass != "none":
             kinetic *= (1 - 1 / self.model.particles) ** 2  # the least that a free pair keeps
@@ -137,7 +138,8 @@ class Escape:
             return too_weak(f"in a box of r_max = {r_max:.4g}, beside rounding,")
         if large and height > _FREE and self._deeper_place(found) is None:
             kind = ("neutrons", "protons")[self.species] if self.model.nucleons else "particles"
-            return unbound(f"in a box of r_max = {r_max:.4g} its last {kind} are free")
+            remedy = f"take fewer {kind}" if self.model.saturates else _STRENGTHEN
+            return unbound(f"in a box of r_max = {r_max:.4g} its last {kind} are free", remedy)
         spreads = fringe.outer_share > _GAS_SHARE and r_max > _GAS_BOX * self.verdict_box
         if fringe.paired and spreads and height < -(_GAS_DEPTH**2):
             return unbound(f"it fills a box of r_max = {r_max:.4g} as a gas of pairs")
@@ -195,10 +197,8 @@ class Escape:
         )
 
 
-def unbound(reason: str) -> Verdict:
-    return Verdict(
-        "unbound", f"is unbound: {reason}; strengthen the attraction, or give r_max to confine it"
-    )
+def unbound(reason: str, remedy: str = _STRENGTHEN) -> Verdict:
+    return Verdict("unbound", f"is unbound: {reason}; {remedy}, or give r_max to confine it")
 
 
 def too_weak(place: str) -> Verdict:

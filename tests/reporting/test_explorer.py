@@ -6,13 +6,13 @@ import shutil
 
 import pytest
 
+from benchmarks.page import BROWSER_FLAGS
 from tests.running.test_workflow import SMALL, write
 from tests.support import run, table
 
 pytestmark = pytest.mark.browser
 
 LABELS = ["<img src=x onerror=alert(1)>", "</script><b>$x$ %{y}</b>", "plain"]
-FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +37,9 @@ def visit(folder):
 
     faults = []
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        browser = playwright.chromium.launch(
+            executable_path=shutil.which("chromium"), args=BROWSER_FLAGS
+        )
         page = browser.new_context(offline=True).new_page()
         for event in ("pageerror", "dialog"):
             page.on(event, lambda what: faults.append(what))

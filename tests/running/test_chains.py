@@ -1,9 +1,12 @@
 """Sweeps over nuclei and temperatures, and what can be done with them afterwards."""
 
+import html
+import re
 import shutil
 
 import pandas as pd
 import pytest
+import yaml
 
 import hfbcore
 import hfbsweep
@@ -66,7 +69,16 @@ def test_a_chain_has_separation_energies_and_only_columns_that_it_can_fill(folde
     assert chain.measured_s2n[1] == pytest.approx(12.188, abs=2e-3)
     assert not {"s2p", "hfb_energy", "hf_entropy", "temperature"} & set(chain)
     assert (folder / "reports/chain/s2n_measured_s2n.png").exists()
+    assert chain.measured_energy_per_nucleon[0] == pytest.approx(-7.9762, abs=1e-4)
     assert table(folder, "chart").s2p.notna().tolist() == [False, False, True, True]
+
+
+@pytest.mark.parametrize("study", ["chain", "warm"])
+def test_the_study_on_a_page_names_the_same_points(folder, tmp_path, study):
+    page = (folder / "reports" / study / "index.html").read_text()
+    shown = html.unescape(re.search(r"its defaults</h2>\n<pre>(.*?)</pre>", page, re.S)[1])
+    write(tmp_path / "s.yaml", **{study: yaml.safe_load(shown)})
+    assert ": 0 to solve" in run("hfbsweep", tmp_path / "s.yaml", "-n", cwd=folder)
 
 
 def test_a_row_leads_to_its_state_which_is_made_again_if_lost(folder, tmp_path):

@@ -19,7 +19,8 @@ NEIGHBOUR_COLUMNS = {
 }
 MEASURED_COLUMNS = {
     "measured_energy": "minus the binding energy of AME2020; empty where that is only an estimate",
-    "above_measured": "the energy of the last theory solved, less that",
+    "measured_energy_per_nucleon": "that over the mass number",
+    "above_measured": "the energy of the last theory solved, minus `measured_energy`",
     "measured_s2n": "the same as `s2n`, from AME2020",
     "measured_s2p": "the same as `s2p`, from AME2020",
 }
@@ -36,6 +37,7 @@ def chain_columns(points: list[dict[str, Any]], real: list[bool]) -> list[str]:
     if any(real):
         names += [
             "measured_energy",
+            "measured_energy_per_nucleon",
             "above_measured",
             *(f"measured_{c}" for c in _STEPS if c in names),
         ]
@@ -61,8 +63,10 @@ def with_chain_columns(
                     _measured(_lighter(point, key)), _measured(point)
                 )
         if is_real:
-            own["measured_energy"] = _measured(point)
-            own["above_measured"] = _difference(_energy(row, point["theory"]), _measured(point))
+            measured, mass = _measured(point), point["protons"] + point["neutrons"]
+            own["measured_energy"] = measured
+            own["measured_energy_per_nucleon"] = measured and measured / mass
+            own["above_measured"] = _difference(_energy(row, point["theory"]), measured)
         result.append(own | row)
     return result
 

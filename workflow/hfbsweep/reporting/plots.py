@@ -254,8 +254,9 @@ class _Painter:
         self._mark_unconverged(axes, x[~good & ~lost], values[~good & ~lost])
         # A failed point has no value, so its mark sits by the frame.
         unbound = np.array([self.real_nuclei and is_unbound(d.row, y) for d in data], bool)
+        edge = colour if self.plot.by else "k"
         for name, at in (("not converged", x[lost & ~unbound]), ("unbound", x[unbound])):
-            self._mark_unconverged(axes, at, 0 * at + _ABOVE_FRAME, name, transform=frame)
+            self._mark_unconverged(axes, at, 0 * at + _ABOVE_FRAME, name, transform=frame, mec=edge)
 
     def map(self, axes: Axes, data: list[Datum], ys: list[str], where: dict[str, Any]) -> None:
         [y], by = ys, self.plot.by or ""
@@ -352,7 +353,7 @@ class _Painter:
         self, axes: Axes, x: Any, y: Any, name: str = "not converged", **options: Any
     ) -> None:
         if len(x):
-            marker = "^" if name == "unbound" else "X"
-            self._faults[name] = axes.plot(
-                x, y, marker, ms=6, mfc="w", mec="k", mew=0.7, zorder=7, **options
-            )[0]
+            look: dict[str, Any] = {"marker": "^" if name == "unbound" else "X", "ls": ""}
+            look |= {"ms": 6, "mfc": "w", "mec": "k", "mew": 0.8}
+            axes.plot(x, y, zorder=7, **look | options)
+            self._faults[name] = axes.plot([], [], **look)[0]

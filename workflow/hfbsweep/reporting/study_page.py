@@ -72,10 +72,11 @@ def write_study_page(study: dict[str, Any]) -> None:
     wanted += [key for key in ("hf_free_energy", "hfb_free_energy") if key in study["results"]]
     wanted += [key for row in rows for key in (row["chosen"] or "").split() if key != "mesh"]
     wanted += [VERSION_COLUMN] * any(row[VERSION_COLUMN] not in (VERSION, None) for row in rows)
+    first, *others = study["points"]
     fixed = {
         key: value
-        for key, value in rows[0].items()
-        if key in KEYS and key not in wanted and value is not None
+        for key, value in first.items()
+        if key in KEYS and value is not None and all(each.get(key) == value for each in others)
     }
     columns = [
         key for key in dict.fromkeys(wanted) if any(row.get(key) is not None for row in rows)

@@ -53,6 +53,7 @@ _LABELS = {
     "s2p": "$S_{2p}$",
     "measured_s2n": "$S_{2n}$, AME2020",
     "measured_s2p": "$S_{2p}$, AME2020",
+    "measured_energy_per_nucleon": "AME2020",
     "above_measured": r"$E - E_\mathrm{AME2020}$",
     "hf_homo": "highest occupied HF level",
     "hfb_mu": r"chemical potential $\mu$",

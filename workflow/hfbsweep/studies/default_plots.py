@@ -42,7 +42,7 @@ def _along_a_chain(axes: dict[str, list[Any]], theory: str) -> list[dict[str, An
     separation, gap = f"s2{x[0]}", "hfb_mean_gap" if theory == "hfb" else "hf_gap"
     groups = [
         [separation, f"measured_{separation}"],
-        [f"{theory}_energy_per_nucleon"],
+        [f"{theory}_energy_per_nucleon", "measured_energy_per_nucleon"],
         ["above_measured"],
         [f"{gap}_n", f"{gap}_p"],
         [f"{theory}_rms_radius_n", f"{theory}_rms_radius_p"],
@@ -51,7 +51,7 @@ def _along_a_chain(axes: dict[str, list[Any]], theory: str) -> list[dict[str, An
     if len(keys) == 1:
         return [{"y": y, "x": x} for y in groups]
     [other] = set(keys) - {x}
-    if len(axes[other]) > _CHAINS_IN_ONE_PLOT:
-        return [{"y": y[:1], "x": "neutrons", "map": "protons"} for y in groups]
-    chart = {"y": groups[1], "x": "neutrons", "map": "protons"}
-    return [chart, *({"y": y, "x": x, "by": other} for y in groups if y is not groups[1])]
+    binding, across = groups.pop(1), [f"s2{other[0]}"]
+    as_charts = [binding, across, *(groups if len(axes[other]) > _CHAINS_IN_ONE_PLOT else [])]
+    charts = [{"y": y[:1], "x": "neutrons", "map": "protons"} for y in as_charts]
+    return charts + [{"y": y, "x": x, "by": other} for y in groups if y not in as_charts]
