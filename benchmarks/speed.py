@@ -238,7 +238,7 @@ def nuclei(u: float) -> None:
                 )
                 seconds, energy = task.result()
             cells += [
-                f"{seconds / u:.3g}",
+                f"{seconds / u:.0f}",
                 f"{energy - peer.limit_with_its_masses(limit):.3f}",
             ]
         row(name, *cells)
@@ -313,9 +313,10 @@ def jobs(u: float) -> None:
         row(f"{count:,}", f"{seconds:.1f}", f"{seconds / u:.0f}")
 
 
+# A child inherits its parent's peak memory, so the parts that report it come before PySCF.
 PARTS: dict[str, Callable[[float], None]] = {
     part.__name__: part
-    for part in (solver, bases, new_meshes, literature, atoms, nuclei, paper, sweeps, jobs)
+    for part in (solver, bases, new_meshes, literature, nuclei, atoms, paper, sweeps, jobs)
 }
 
 if __name__ == "__main__":
