@@ -171,7 +171,9 @@ def as_in_a_terminal():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-@pytest.mark.parametrize("death", ["os.kill(os.getpid(), 9)", "raise MemoryError"])
+@pytest.mark.parametrize(
+    "death", ["os.kill(os.getpid(), 9)", pytest.param("raise MemoryError", marks=pytest.mark.heavy)]
+)
 def test_a_solver_that_lacks_memory_is_tried_again_with_more(tmp_path, death):
     plant(tmp_path, f'if values["a"] == 12 or (values["a"], attempt) == (11, "1"): {death}')
     write(tmp_path / "s.yaml", s=SMALL | {"a": [10, 11, 12], "plot": "hf_gap"})
@@ -185,6 +187,7 @@ def test_a_solver_that_lacks_memory_is_tried_again_with_more(tmp_path, death):
     assert "memory" in rows.warnings[2]
 
 
+@pytest.mark.heavy
 def test_a_failed_row_goes_once_another_study_has_solved_its_point(tmp_path):
     plant(tmp_path, 'if values["a"] == 11: raise RuntimeError')
     write(tmp_path / "x.yaml", x=SMALL | {"a": [10, 11], "plot": "hf_gap"})
@@ -196,6 +199,7 @@ def test_a_failed_row_goes_once_another_study_has_solved_its_point(tmp_path):
     assert table(tmp_path, "x").hf_status.tolist() == ["converged"] * 2
 
 
+@pytest.mark.heavy
 def test_a_record_that_shows_late_reaches_the_table(tmp_path):
     """As on NFS: the job's marker is there, and its record is not yet."""
     hide = """

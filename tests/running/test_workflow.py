@@ -122,7 +122,11 @@ def test_bad_input_stops_the_run_before_any_job(tmp_path):
     assert not (tmp_path / "results/records").exists()
 
 
-@pytest.mark.parametrize("triggers", [[], ["--rerun-triggers", "mtime"]], ids=["copied", "mtime"])
+@pytest.mark.parametrize(
+    "triggers",
+    [[], pytest.param(["--rerun-triggers", "mtime"], marks=pytest.mark.heavy)],
+    ids=["copied", "mtime"],
+)
 def test_what_is_current_follows_from_content(tmp_path, triggers):
     def sweep(*strengths, options=()):
         write(tmp_path / "s.yaml", s=SMALL | {"a": list(strengths), "plot": "hf_gap"})
