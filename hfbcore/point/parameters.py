@@ -67,7 +67,7 @@ def formula_parameters(
             if key == "interaction" and nuclear_force(name):
                 raise InputError(f"{key}: {name} acts between nucleons; {GIVE_NUCLEONS}")
             names = [*NAMED_FORMULAS, *NUCLEAR_FORCES]
-            nuclear = key == "interaction" and known.keys() & {"nucleus", "protons", "neutrons"}
+            nuclear = key == "interaction" and "protons" in known
             choices = ", ".join(NUCLEAR_FORCES) if nuclear else "gravity, nuclear"
             hint = suggestion(name, names) or f"; give {choices} or a formula in r"
             raise InputError(f"{key}: unknown potential '{name}'{hint}")
