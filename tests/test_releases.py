@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import hfbcore
+import hfbsweep
 from hfbcore.point.checks import make_point
 from hfbcore.point.names import LATER
 from hfbsweep.running import corrections, solving, store
@@ -56,6 +57,23 @@ def test_a_sweep_and_a_store_of_release_1_0_0(folder):
         table(RELEASE, "strength").hfb_energy.tolist(), rel=1e-9
     )
     assert contents(RELEASE / "results").items() <= contents(folder / "results").items()
+
+
+def test_a_sweep_a_store_and_the_states_of_release_1_1_0(tmp_path):
+    release = DATA / "release_1_1_0"
+    shutil.copytree(release, tmp_path, dirs_exist_ok=True)
+    studies = ("own_names", "oxygen", "helium")
+    output = run(
+        "hfbsweep", "sweep.yaml", *(f"reports/{study}/table.csv" for study in studies), cwd=tmp_path
+    )
+    assert counts(output) == (0, 6)
+    for study in studies:
+        old, new = table(release, study), table(tmp_path, study)
+        pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True)
+    for row in hfbsweep.load(tmp_path / "reports" / "oxygen").itertuples():
+        state = hfbcore.State.load(row.state_file)
+        assert state.occupations.sum() == pytest.approx(row.particles)
+    assert contents(release / "results").items() <= contents(tmp_path / "results").items()
 
 
 @pytest.mark.parametrize(

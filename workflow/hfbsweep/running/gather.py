@@ -50,8 +50,8 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
             stored = records.fetch(key, entry["values"])
         row = make_row(entry["values"], entry["place"], stored.record, {})
         row.setdefault(VERSION_COLUMN, stored.version or None)
-        if study["keeps_states"] and store.state_path(key).exists():
-            row.setdefault(STATE_COLUMN, store.state_path(key).as_posix())
+        if study["keeps_states"] and (state := store.kept_state(key)):
+            row.setdefault(STATE_COLUMN, state.as_posix())
         rows.append(row)
         details += [stored.details] * (len(details) < MOST_POINTS)
     points, real = ([entry[key] for entry in entries] for key in ("values", "is_real"))

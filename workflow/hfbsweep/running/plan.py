@@ -65,9 +65,7 @@ class Plan:
     def _look_up(self, study: Study) -> Records:
         records = Records(self.store)
         for entry in study.entries:
-            if study.keeps_states and (
-                self.store.run or not self.store.state_path(entry.key).exists()
-            ):
+            if study.keeps_states and not self.store.kept_state(entry.key):
                 self._kept.add(entry.key.name)
             if not records.fetch(entry.key, entry.values).solved or entry.key.name in self._kept:
                 self.missing[entry.key.name] = entry

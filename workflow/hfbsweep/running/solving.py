@@ -58,9 +58,7 @@ class Solver(Records):
             try:
                 for key, values in points[done.value :]:
                     keep = key.name in self.kept
-                    if not self.store.is_solved(key) or (
-                        keep and not self.store.state_path(key).exists()
-                    ):
+                    if not self.store.is_solved(key) or (keep and not self.store.kept_state(key)):
                         new.value += 1
                         solve_point(self.store, key, self.with_copies(values), keep)
                     done.value += 1

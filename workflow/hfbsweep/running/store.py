@@ -106,7 +106,15 @@ class Store:
         return _path(self.own, key.name)
 
     def state_path(self, key: "Key") -> Path:
+        """Where this code keeps a state."""
         return self.path(key).with_suffix(".npz")
+
+    def kept_state(self, key: "Key") -> Path | None:
+        """The state beside the record that `load` gives, if it was kept."""
+        version = getattr(self.load(key), "version", None)
+        folder = next((f for f in self.earlier if f.startswith(f"{version}-")), self.own)
+        path = _path(folder, key.name).with_suffix(".npz")
+        return path if path.exists() else None
 
     def _inherited(self, key: "Key") -> Stored | None:
         for folder in self.earlier:
