@@ -13,7 +13,13 @@ from hfbcore.model.model import Model
 from hfbcore.model.nucleons import EXCHANGES, Nucleons
 from hfbcore.model.shapes import Coulomb
 from hfbcore.point import limits
-from hfbcore.point.columns import COLUMNS, FIRST_COLUMNS, THERMAL_COLUMNS
+from hfbcore.point.columns import (
+    COLUMNS,
+    ERROR_COLUMNS,
+    FIRST_COLUMNS,
+    THERMAL_COLUMNS,
+    with_errors,
+)
 from hfbcore.point.filling import read_filling
 from hfbcore.point.forces import OPERATORS, USABLE_IN_FORMULAS, build_potential
 from hfbcore.point.mesh import mesh_text, read_mesh
@@ -21,7 +27,7 @@ from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, nuclear_force
 from hfbcore.point.values import Real, Source, Whole, Word
 from hfbcore.scf.settings import Settings
 
-_PLAIN_COLUMNS, _NUCLEAR_COLUMNS = (*FIRST_COLUMNS, *THERMAL_COLUMNS), tuple(COLUMNS)
+_PLAIN_COLUMNS, _NUCLEAR_COLUMNS = with_errors(FIRST_COLUMNS | THERMAL_COLUMNS), tuple(COLUMNS)
 _NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
 IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
 BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order", "mesh"), "auto": ("accuracy",)}
@@ -137,11 +143,6 @@ class Point(BaseModel):
     def filled_columns(self) -> tuple[str, ...]:
         """Those that can have a value; with `particles`, all that release 1.0.0 had."""
         warm = "temperature" in self.model_fields_set
-        if not self.has_nucleons:
-            later = [
-                name for name in THERMAL_COLUMNS if self.theory == "hfb" or name.startswith("hf_")
-            ]
-            return (*FIRST_COLUMNS, *later * warm)
         lacking = {
             "_free_energy$|_entropy$|_heat_capacity$|^hf_mu": not warm,
             "^hfb_|^pairing_": self.theory == "hf",
@@ -151,9 +152,10 @@ class Point(BaseModel):
             "_mu$": self.protons and self.neutrons,
             "_error$|_tail$": self.basis != "auto",
             "_other_energy$": self.algorithm != "roothaan",
-            "^hf_filling$": True,
+            "^hf_filling$": self.has_nucleons,
         }
-        return _without(self.columns, "|".join(words for words, lacks in lacking.items() if lacks))
+        pattern = "|".join(words for words, lacks in lacking.items() if lacks)
+        return _filled(self.has_nucleons, pattern, self.basis == "auto")
 
     @staticmethod
     def for_model(model: Model, **settings: Any) -> "Point":
@@ -243,8 +245,12 @@ class Point(BaseModel):
 
 
 @cache
-def _without(columns: tuple[str, ...], pattern: str) -> tuple[str, ...]:
-    return tuple(name for name in columns if not re.search(pattern, name))
+def _filled(nuclear: bool, lacking: str, has_errors: bool) -> tuple[str, ...]:
+    columns = _NUCLEAR_COLUMNS if nuclear else _PLAIN_COLUMNS
+    values = [name for name in columns if name not in ERROR_COLUMNS]
+    own = [name for name in values if not re.search(lacking, name)]
+    filled = {*(with_errors(own) if has_errors else own), *(() if nuclear else FIRST_COLUMNS)}
+    return tuple(name for name in columns if name in filled)
 
 
 FIELDS = {name: field for name, field in Point.model_fields.items() if name != "parameters"}

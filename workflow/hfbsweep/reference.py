@@ -10,6 +10,7 @@ from hfbcore.point.columns import (
     SPECIES_COLUMNS,
     STATUSES,
     THERMAL_COLUMNS,
+    Column,
 )
 from hfbcore.point.forces import NAMED_FORMULAS
 from hfbcore.point.keys import FIELDS
@@ -105,6 +106,11 @@ def _table(title: str, intro: str, meanings: dict[str, str]) -> str:
     return "\n".join([f"## {title}", "", intro, "", "| name | meaning |", "|---|---|", *rows, ""])
 
 
+def _meanings(columns: dict[str, Column]) -> dict[str, str]:
+    marks = {name: " ±" * bool(column.dimension) for name, column in columns.items()}
+    return {name: column.meaning + marks[name] for name, column in columns.items()}
+
+
 def page() -> str:
     parameters = {
         name: f"{field.description}"
@@ -144,24 +150,25 @@ def page() -> str:
             _table(
                 "Columns",
                 "A record holds the parameters, then these. "
-                "What does not apply is empty (`null` in JSON).",
-                FIRST_COLUMNS | extra,
+                "What does not apply is empty (`null` in JSON). With `basis: auto`, a column "
+                "marked ± has its [error](models.md#errors) in `<column>_error`.",
+                _meanings(FIRST_COLUMNS) | extra,
             ),
             _table(
                 "Columns at a temperature",
                 "Every record has these, and so has the table of a study that gives `temperature`.",
-                THERMAL_COLUMNS,
+                _meanings(THERMAL_COLUMNS),
             ),
             _table(
                 "Columns of nuclei",
                 "With protons and neutrons there are also these.",
-                NUCLEAR_COLUMNS,
+                _meanings(NUCLEAR_COLUMNS),
             ),
             _table(
                 "Columns of each species",
                 "Each name takes `_n` or `_p`, as in `hfb_mu_n`. "
                 "A table leaves out the columns that its nuclei cannot fill.",
-                SPECIES_COLUMNS,
+                _meanings(SPECIES_COLUMNS),
             ),
             _table(
                 "Columns of chains",

@@ -87,6 +87,7 @@ class Plan:
                 "results",
                 "unfilled",
                 "keeps_states",
+                "errors",
             )
         }
         content |= {"entries": entries, "plots": [asdict(plot) for plot in study.plots]}

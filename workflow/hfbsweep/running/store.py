@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hfbcore.point.columns import FIRST_COLUMNS
-from hfbcore.point.names import LATER
+from hfbcore.point.names import UNKNOWN_TO
 from hfbcore.version import VERSION, source_digest
 from hfbsweep import paths
 from hfbsweep.running.corrections import correction_of, release_number
@@ -78,8 +78,7 @@ class Store:
             return stored
         stored = self._inherited(key)
         if stored and not correction_of(stored.version, stored.record):
-            # In release 1.0.0 a later name could only be a formula's parameter.
-            strangers = LATER if stored.version == "1.0.0" else ()
+            strangers = UNKNOWN_TO.get(stored.version, ())
             return stored._replace(
                 record={k: v for k, v in stored.record.items() if k not in strangers}
             )

@@ -62,6 +62,7 @@ class Study:
     results: list[str]
     unfilled: list[str]  # the columns that its records may have, but its table leaves out
     keeps_states: bool
+    errors: dict[str, str]  # the column that holds each column's error
 
     @property
     def folder(self) -> str:
@@ -189,6 +190,11 @@ class Draft:
         plots = plan_plots(
             self.config.get("plot"), defaults, axes_with, known | set(columns), find, pairs
         )
+        errors = {
+            name: f"{name}_error"
+            for name in results
+            if f"{name}_error" in results and not {name, f"{name}_error"} & columns.keys()
+        }
         unfilled = [
             name
             for name in (*COLUMNS, *NEIGHBOUR_COLUMNS, *MEASURED_COLUMNS)
@@ -205,6 +211,7 @@ class Draft:
             results,
             unfilled,
             self.keeps_states,
+            errors,
         )
 
     def _entry(self, given: dict[str, Any], axes: list[str], parameters: set[str]) -> Entry:
