@@ -16,6 +16,7 @@ from hfbcore.point.checks import make_point
 from hfbcore.point.keys import Point
 from hfbcore.point.mesh import read_mesh
 from hfbcore.refine.auto import held_by_the_mesh, refine
+from hfbcore.results.measurement import measure
 from hfbcore.results.result import Result, make_result
 from hfbcore.results.state import State, project
 from hfbcore.scf.space import Space
@@ -52,9 +53,10 @@ def solve(
         space = fixed_space(checked)
         starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
         minima = minimise(checked.settings, space, starts, progress)
-        result = make_result(checked, minima, {})
+        measurement = measure(checked, minima)
+        result = make_result(checked, minima, measurement, {})
         if checked.light_speed and (verdict := held_by_the_mesh(checked, minima, result.record)):
-            return make_result(checked, minima, verdict)
+            return make_result(checked, minima, measurement, verdict)
         return result
 
 

@@ -59,6 +59,10 @@ def smooth_panels(model: Model, edges: Array, count: int, error: float, unfelt: 
         np.maximum.at(misses, owner, np.abs(np.vecdot(legendre, series[owner]) - exact))
         # Rounding a radius changes a steep potential by more than its own rounding.
         noise = count**2 * np.finfo(float).eps * np.ptp(values, axis=1) * high / widths
+        # And terms that cancel leave the rounding of each.
+        noise += (
+            count * np.finfo(float).eps * high**2 * model.external.sizes(np.maximum(high, core))
+        )
         rough = ~(misses <= error * np.abs(values).max(axis=1) + noise)
         rough &= ~(misses * widths <= unfelt * model.kinetic * radii) & (widths > FINEST * high)
         if sum(map(len, found)) > _MOST_PANELS:

@@ -1,6 +1,6 @@
 """A radial potential as a sum of strength times shape."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -23,10 +23,17 @@ _PEAKS, _ZOOMS, _ZOOM_POINTS, _STILL_GROWING = 8, 6, 65, 1.2  # in the search fo
 @dataclass(frozen=True)
 class Potential:
     terms: tuple[tuple[float, Shape], ...] = ()
+    # A formula's terms when it is multiplied out in full, which name it in the store.
+    multiplied_out: tuple[tuple[float, Shape], ...] = field(default=(), compare=False, repr=False)
 
     def __call__(self, r: Array) -> Array:
         with np.errstate(all="ignore"):
             return sum((strength * shape(r) for strength, shape in self.terms), np.zeros(r.shape))
+
+    def sizes(self, r: Array) -> Array:
+        """The sum of its terms' absolute values."""
+        with np.errstate(all="ignore"):
+            return sum((np.abs(c * shape(r)) for c, shape in self.terms), np.zeros(r.shape))
 
     def plus(self, factor: float, other: "Potential") -> "Potential":
         strengths = {shape: strength for strength, shape in self.terms}
@@ -63,7 +70,7 @@ class Potential:
         length = self.shortest_length
         r = np.geomspace(_CANCELS * length if length < np.inf else SHORTEST, LONGEST, LADDER)
         with np.errstate(all="ignore"):
-            felt = sum(np.abs(c * shape(r)) for c, shape in self.terms) * r**2 > kinetic
+            felt = self.sizes(r) * r**2 > kinetic
         onsets = r[1:][felt[1:] & ~felt[:-1]]
         return float(onsets[0]) if onsets.size else length if length < np.inf else 1.0
 

@@ -1,6 +1,8 @@
 """A formula in r as a sum of strength times shape, however it is spelt.
 
 The formula is multiplied out into products c * r^p * exp(-m r - b r^2) * (other factors).
+A product of two sums is not, unless that gives closed forms alone: the parts of (r - 300)^2 would
+cancel just where the particles are.
 """
 
 import math
@@ -24,9 +26,9 @@ class Product(NamedTuple):
 Sum = dict[Product, float]
 
 
-def split(tree: Tree) -> list[tuple[float, Shape]]:
+def split(tree: Tree, fully: bool = False) -> list[tuple[float, Shape]]:
     try:
-        products = _expand(tree)
+        products = _expand(tree, fully)
     except ArithmeticError:
         products = _whole(tree)
     # Parts that blow up may cancel in the sum, as in (1 - exp(-r))**2 / r**2.
@@ -65,7 +67,17 @@ def _factored(tree: Tree) -> Sum:
     return _whole(tree)
 
 
-def _expand(tree: Tree) -> Sum:
+def _expand(tree: Tree, fully: bool) -> Sum:
+    def expand(part: Tree) -> Sum:
+        return _expand(part, fully)
+
+    def times(left: Sum, right: Sum) -> Sum | None:
+        products = _times(left, right)
+        may_cancel = min(len(left), len(right)) > 1 and any(
+            isinstance(_shape(product), Expression) for product in products
+        )
+        return None if may_cancel and not fully else products
+
     result: Sum | None = None
     match tree:
         case float():
@@ -73,21 +85,22 @@ def _expand(tree: Tree) -> Sum:
         case "r" | ("abs", "r"):
             result = {Product(power=1.0): 1.0}
         case ("+", left, right):
-            result = _plus(_expand(left), _expand(right))
+            result = _plus(expand(left), expand(right))
         case ("-", left, right):
-            result = _plus(_expand(left), _times({Product(): -1.0}, _expand(right)))
+            result = _plus(expand(left), _times({Product(): -1.0}, expand(right)))
         case ("*", left, right):
-            result = _times(_expand(left), _expand(right))
+            result = times(expand(left), expand(right))
         case ("/", left, right):
-            result = _times(_expand(left), _expand(("**", right, -1.0)))
+            result = _times(expand(left), expand(("**", right, -1.0)))
         case ("sqrt", base):
-            result = _power(_expand(base), 0.5)
+            result = _power(expand(base), 0.5)
         case ("**", base, float() as power):
-            result = _power(_expand(base), power)
+            parts = expand(base)
+            result = times(parts, parts) if len(parts) != 1 and power == 2 else _power(parts, power)
         case ("**", float() as base, argument) if base > 0:
-            result = _exponential(_times({Product(): math.log(base)}, _expand(argument)))
+            result = _exponential(_times({Product(): math.log(base)}, _expand(argument, True)))
         case ("exp", argument):
-            result = _exponential(_expand(argument))
+            result = _exponential(_expand(argument, True))
     return _whole(tree) if result is None or len(result) > MAX_PRODUCTS else result
 
 
@@ -107,7 +120,7 @@ def _times(left: Sum, right: Sum) -> Sum:
 
 def _power(base: Sum, power: float) -> Sum | None:
     if len(base) != 1:
-        return _times(base, base) if power == 2 else None
+        return None
     [(product, strength)] = base.items()
     if not power.is_integer() and (strength < 0 or product.others):
         return None

@@ -46,4 +46,4 @@ def build_potential(
 
 @lru_cache(maxsize=4096)
 def _split(tree: formula.Tree) -> Potential:
-    return Potential(tuple(split(tree)))
+    return Potential(tuple(split(tree)), tuple(split(tree, fully=True)))

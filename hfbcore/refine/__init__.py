@@ -1,1 +1,4 @@
-"""`basis: auto`: refine mesh, box and l_max until the energy is as accurate as asked."""
+"""`basis: auto`: shrink each source of error until the energy is as accurate as asked.
+
+Read `source.py`, then `loop.py`. `kinds.py` says which sources a model has.
+"""

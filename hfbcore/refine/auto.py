@@ -1,34 +1,46 @@
 """`basis: auto` from a point to its minima, with the endings that cut a refinement short."""
 
+import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from hfbcore.model.cores import certain_collapse, massless
 from hfbcore.point.keys import BASIS_KEYS, Point
 from hfbcore.point.mesh import mesh_text
-from hfbcore.refine.loop import Refinement
-from hfbcore.refine.trials import NotConverged
+from hfbcore.refine.estimate import estimate
+from hfbcore.refine.kinds import refinement_for
+from hfbcore.refine.loop import Check, Refinement
+from hfbcore.refine.trials import NotConverged, Trials
+from hfbcore.refine.verdicts import out_of_reach
+from hfbcore.results.measurement import Measurement, measure
 from hfbcore.results.state import State
 from hfbcore.scf.collapse import WEAKEN, pressure_margin
 from hfbcore.scf.theories import Minima, Progress
 
-Refined = tuple[Minima, dict[str, Any]]
 _WOULD_SHRINK = 0.1  # a virial check below this share of what the attraction leaves of c|p|
-_ARBITERS_ACCURACY = 1e-4
+_ARBITERS_ACCURACY, _PAIR_ACCURACY = 1e-4, 1e-7
+
+
+class Refined(NamedTuple):
+    minima: Minima  # in the basis chosen
+    measurement: Measurement
+    record: dict[str, Any]  # what the refinement adds to the record, or changes in it
 
 
 def refine(point: Point, start: State | None, progress: Progress | None) -> Refined:
-    """The minima in the basis chosen, and what that adds to the record."""
     if point.theory == "hfb" and (reason := certain_collapse(point.model, point.l_max is None)):
         return _hf_alone(point, start, progress, f"{reason}; {WEAKEN}")
-    refinement = Refinement(point, start, progress)
+    trials = Trials(point, start, progress)
+    refinement, setting = refinement_for(trials)
     try:
-        record = refinement.run()
-        minima = refinement.trials.result(refinement.setting)
+        setting, check = refinement.run(setting)
+        minima, measurement = trials.result(check.setting.finer if check else setting)
+        record = _record(refinement, check)
     except NotConverged as failure:
         minima, record = failure.minima, {}
         if minima.hfb and minima.hfb.reason and minima.hf.status == "converged":
             return _hf_alone(point, start, progress, minima.hfb.reason)
+        measurement = measure(point, minima)
         for theory, outcome in minima.outcomes.items():
             if outcome.status != "collapsed":
                 record["warnings"] = [
@@ -36,18 +48,69 @@ def refine(point: Point, start: State | None, progress: Progress | None) -> Refi
                 ]
             if outcome.status == "converged":
                 record[f"{theory}_status"] = "stalled"
-    space, builds = minima.hf.final.space, refinement.trials.builds
+    space = minima.hf.final.space
     basis = space.basis
     record |= {"elements": basis.elements, "order": basis.order, "mesh": mesh_text(basis.edges)}
     record |= {"r_max": basis.r_max, "l_max": space.sectors.l_max}
-    return minima, record | {f"{theory}_iterations": builds[theory] for theory in minima.outcomes}
+    record |= {f"{theory}_iterations": trials.builds[theory] for theory in minima.outcomes}
+    return Refined(minima, measurement, record)
+
+
+def _record(refinement: Refinement, check: Check | None) -> dict[str, Any]:
+    trials, verdicts = refinement.trials, refinement.verdicts.given
+    record: dict[str, Any] = {}
+    doubts = set()
+    for theory in list(trials.theories):
+        if not check:
+            verdicts[theory] = out_of_reach(math.inf)
+            continue
+        found = trials.solve(check.setting.finer).found[theory]
+        energy, error = check.energies[theory], check.errors[theory]
+        if theory == "hfb":
+            record["hfb_energy_tail"] = energy - found.energy
+        verdict = None
+        if error < math.inf:
+            verdict = trials.outside.final_verdict(
+                found, energy, error, _pair_energy(trials, theory)
+            )
+        if verdict or error > found.tolerance:
+            verdicts[theory] = verdict or out_of_reach(error)
+        if verdict and verdict.status == "unbound":
+            trials.theories.remove(theory)
+        doubts.add(trials.outside.doubt(found))
+    if check:
+        for name, value, error in zip(
+            trials.watched.names, *estimate(refinement, check), strict=True
+        ):
+            if not math.isnan(value):
+                record |= {name: float(value), f"{name}_error": float(error)}
+    record["warnings"] = list(filter(None, doubts))
+    for theory, (status, reason) in verdicts.items():
+        record[f"{theory}_status"] = status
+        record["warnings"].append(f"in {theory.upper()} the system {reason}")
+    return record
+
+
+def _pair_energy(trials: Trials, theory: str) -> float:
+    """Of one pair alone; 0 unless it is bound, and could leave."""
+    free = theory == "hfb" and trials.survey.can_pair and trials.point.l_max is None
+    if not (free and trials.outside.comes_apart):
+        return 0.0
+    model = trials.outside.pair_model()
+    pair = Trials(Point.for_model(model, theory="hf", l_max=0, accuracy=_PAIR_ACCURACY), None, None)
+    if pair.survey.fermi_level is None:
+        return 0.0
+    refinement, setting = refinement_for(pair)
+    check = refinement.run(setting)[1]
+    return min(check.energies["hf"] / 2 - pair.outside.threshold, 0.0) if check else 0.0
 
 
 def _hf_alone(point: Point, start: State | None, progress: Progress | None, reason: str) -> Refined:
     """HFB collapses, but HF may have a result of its own."""
-    minima, record = refine(point.model_copy(update={"theory": "hf"}), start, progress)
+    refined = refine(point.model_copy(update={"theory": "hf"}), start, progress)
+    minima = refined.minima
     minima.hfb, minima.builds["hfb"] = replace(minima.hf, status="collapsed", reason=reason), 0
-    return minima, record
+    return refined
 
 
 def held_by_the_mesh(point: Point, minima: Minima, record: dict[str, Any]) -> dict[str, Any]:
@@ -68,7 +131,7 @@ def held_by_the_mesh(point: Point, minima: Minima, record: dict[str, Any]) -> di
         "tolerance": None,
         "max_iterations": None,
     }
-    finer, refined = refine(point.model_copy(update=free | {"theory": doubtful[-1]}), None, None)
+    finer, _, refined = refine(point.model_copy(update=free | {"theory": doubtful[-1]}), None, None)
     verdict: dict[str, Any] = {}
     for theory in doubtful:
         outcome = finer.outcomes[theory]

@@ -10,23 +10,22 @@ from hfbcore.arrays import Array
 from hfbcore.model.landscape import Landscape
 from hfbcore.model.nucleons import PROTON
 from hfbcore.refine import laying
-from hfbcore.refine.heat import hottest
-from hfbcore.refine.survey import LAID_HEAT, Survey
-from hfbcore.refine.trials import Found
+from hfbcore.refine.found import Found
+from hfbcore.refine.survey import Survey
 
-_VERDICT_BOX = 60  # times the system's size: in a smaller box nothing is called unbound
-_LARGEST_BOX = 1e7  # times that size
-_LOOSE_GROWTH = 9  # of a box that does not bind yet
-_NUCLEAR_BOX, _NUCLEAR_GROWTH = 7, 2.5
+_LARGEST_BOX = 1e7  # times the system's size
+_FAR = 3600  # times that size: from there on, only a force's tail is felt
 _WORTH_WIDENING = 1.15  # towards the end of a Coulomb barrier
 _THERMAL_GROWTH = 0.1  # of the box
 _STRENGTHEN = "strengthen the attraction"
 _LEAK = 0.5  # of the tolerance
-_FREE = (0.9 * math.pi) ** 2  # a level that high, in kinetic / r_max^2, is a state of the box alone
+FREE = (0.9 * math.pi) ** 2  # a level that high, in kinetic / r_max^2, is a state of the box alone
 _FREE_SLOPE = 0.5  # of r R(r) at that level's wall, in 1 / r_max: half that of a free particle
 # A gas has this share in the outer half of so many verdict boxes, and of so many decay lengths.
 _GAS_SHARE, _GAS_BOX, _GAS_DEPTH = 1e-3, 5, 30.0
 _SPARE_ACTION = 1.0
+_ACTION_PER_ORDER = 4  # of a decay that one element follows to a few percent
+_LEAST_WIDENING = 1.3  # too little room past a Coulomb barrier to drain the protons
 
 
 class Verdict(NamedTuple):
@@ -35,13 +34,13 @@ class Verdict(NamedTuple):
 
 
 class Escape:
-    def __init__(self, survey: Survey, species: int, accuracy: float) -> None:
+    def __init__(self, survey: Survey, species: int) -> None:
         model = self.model = survey.model
         self.survey, self.species = survey, species
-        self._unlaid_heat = hottest(model.temperature, accuracy) - LAID_HEAT * model.temperature
-        # A nucleus has a sharp edge, and pays dearly for a large box.
-        self.verdict_box = (_NUCLEAR_BOX if model.nucleons else _VERDICT_BOX) * survey.size
-        self._growth = _NUCLEAR_GROWTH if model.nucleons else _LOOSE_GROWTH
+        self.verdict_box, self._growth = (
+            survey.habits.verdict_box * survey.size,
+            survey.habits.growth,
+        )
         # Far away a particle feels the others as a lump, but not itself. Err towards attraction.
         number, felt = model.numbers[species], model.external
         everyone = model.direct_weight * number / 2
@@ -69,7 +68,7 @@ class Escape:
         if self._barrier_end(found) is not None:
             height = (self.threshold + self.repulsion / r_max - fringe.level) / 2
         decay = (self.model.kinetic / height) ** 0.5 if height > 0 else np.inf
-        if self.model.temperature:  # it then falls with the potential, however slowly
+        if self.survey.hottest:  # it then falls with the potential, however slowly
             decay = np.inf
         # A relativistic tail is never shorter than the Compton length.
         return fringe.wall * min(r_max, decay + 1 / self.model.rest_momentum)
@@ -89,9 +88,8 @@ class Escape:
         fringe = found.fringes[self.species]
         nodes, direct = fringe.direct
         direct = self.felt_share * np.maximum(direct, 0)
-        level = min(
-            fringe.level - self._unlaid_heat, self.threshold - self.model.kinetic / r_max**2
-        )
+        level = fringe.level - self.survey.hottest + self.survey.laid_heat
+        level = min(level, self.threshold - self.model.kinetic / r_max**2)
         return lambda r: level - np.interp(r, nodes, direct) * np.minimum(1, nodes[-1] / r)
 
     def needed_box(self, found: Found, budget: float) -> float:
@@ -107,12 +105,21 @@ class Escape:
             return r_max
         level, action = found.fringes[self.species].level, math.log(excess) / 2 + _SPARE_ACTION
         reach = laying.reach_of_action(self.landscape, level, r_max, action)
-        reach += min(action / self.model.rest_momentum, r_max) + _THERMAL_GROWTH * r_max * bool(
-            self.model.temperature
-        )
+        reach += min(action / self.model.rest_momentum, r_max)
+        reach += _THERMAL_GROWTH * r_max * bool(self.survey.hottest)
         if (end := self._barrier_end(found)) is not None:  # a larger box would drain the protons
             return min(reach, end) if end > _WORTH_WIDENING * r_max else r_max
         return min(reach, self._growth * r_max)
+
+    def wider_edges(self, found: Found, order: int) -> list[float]:
+        """Of a box in which the state's tail, and any empty level, show how they would spread."""
+        r_max, level = found.r_max, found.fringes[self.species].level
+        end = min(laying.GROWTH * r_max, self._barrier_end(found) or np.inf)
+        end = max(end, _LEAST_WIDENING * r_max)
+        tail = laying.reach_of_action(self.landscape, level, r_max, _ACTION_PER_ORDER * order)
+        if _LEAST_WIDENING * tail > end:
+            return [end]
+        return [tail, *[end] * (self.threshold < np.inf)]
 
     def verdict(self, found: Found) -> Verdict | None:
         """Once no larger box can bind the last particle."""
@@ -134,9 +141,9 @@ class Escape:
             kinetic *= (1 - 1 / self.model.particles) ** 2  # the least that a free pair keeps
         height = (fringe.level - self.threshold) * r_max**2 / kinetic
         large, blur = r_max >= self.verdict_box, found.blur * r_max**2 / kinetic
-        if large and blur > _FREE and abs(height) < blur and self.survey.fermi_level is not None:
+        if large and blur > FREE and abs(height) < blur and self.survey.fermi_level is not None:
             return too_weak(f"in a box of r_max = {r_max:.4g}, beside rounding,")
-        if large and height > _FREE and self._deeper_place(found) is None:
+        if large and height > FREE and self._deeper_place(found) is None:
             kind = ("neutrons", "protons")[self.species] if self.model.nucleons else "particles"
             remedy = f"take fewer {kind}" if self.model.saturates else _STRENGTHEN
             return unbound(f"in a box of r_max = {r_max:.4g} its last {kind} are free", remedy)
@@ -151,7 +158,7 @@ class Escape:
         """To leave, with no far force that would always hold it."""
         if self.survey.r_max is not None or not np.isfinite(self.threshold):
             return False
-        far = _VERDICT_BOX**2 * self.survey.size
+        far = _FAR * self.survey.size
         self.landscape.resolve(self.threshold, far)
         return not any(self.landscape.nodes(self.threshold, 0, far))
 

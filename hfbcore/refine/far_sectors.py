@@ -12,7 +12,7 @@ from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.matrices import sector_dot
 from hfbcore.point import limits
-from hfbcore.refine.angular import GAIN_OF_INSTABILITY, STEP, AngularTail, unseen_share
+from hfbcore.refine.pair_tail import GAIN_OF_INSTABILITY, STEP, PairTail, unseen_share
 from hfbcore.refine.trials import Setting, Trials
 from hfbcore.results.state import project
 from hfbcore.scf.space import Space
@@ -24,6 +24,7 @@ _LEAST_SECTORS, _FURTHEST = 8, 90  # above l_max, and in all
 _SLOWEST_POWER = 3  # of l, with which the sectors beyond the reach may fall: that of a 1/r force
 _LEAST_SHARE, _MEASURED_MARGIN = 0.025, 1.5  # by which second order is off
 _CURVATURE_MARGIN = 2  # times its shift
+_BENDING = 0.25  # of a column's shift, since the last sectors move it unlike the next
 _USUAL_SHARE = 0.1  # to plan a first step with
 _MOST_STEP = 16  # of l_max, since the estimate improves on the way
 
@@ -37,48 +38,86 @@ class _Sums(NamedTuple):
     curvature: float
 
 
-class FarSectors(AngularTail):
+class FarSectors(PairTail):
+    """The columns are taken to go on moving with the energy as they did on the last step."""
+
     leeway = 1.4  # a nucleus seldom needs the box's share
 
-    def __init__(self, trials: Trials, radius: float) -> None:
+    def __init__(self, trials: Trials) -> None:
         super().__init__(trials)
-        model = trials.point.model
-        self._range = min(model.pairing(spin).shortest_length for spin in model.spins)
-        self._radius = radius  # of the nucleus, without any gas around it
+        self._range = min(self.model.pairing(spin).shortest_length for spin in self.model.spins)
         self._done: dict[Setting, list[_Sums]] = {}
 
-    def energy(self, setting: Setting) -> float:
-        if not self.trials.solve(setting).paired:
-            return 0.0
-        return -sum(sums.above[0] for sums in self._sums(setting) if sums.norm)
-
-    def error(self, setting: Setting) -> float:
-        return float(self._errors(setting, self._measured_share(setting, 1.0))[0])
-
-    def needed_l_max(self, setting: Setting, budget: float) -> int:
-        if self.error(setting) <= budget:
-            return setting.l_max
+    def needed(self, setting: Setting) -> Setting:
+        budget = self.budget(setting)
+        if self.energy_error(setting, "hfb") <= budget:
+            return setting
         errors = self._errors(setting, self._measured_share(setting, _USUAL_SHARE))
         step = np.argmax(errors <= max(budget, 2 * errors[-1]))
-        return min(setting.l_max + int(np.clip(step, STEP, _MOST_STEP)), limits.MAX_L)
+        return setting.up_to(
+            min(setting.l_max + int(np.clip(step, STEP, _MOST_STEP)), limits.MAX_L)
+        )
+
+    def least_l_max(self, setting: Setting) -> int:
+        """A paired state needs one step, to see how its columns move."""
+        unmeasured = self.trials.solve(setting).paired and not self._last_step(setting)
+        return max(self.needed(setting).l_max, setting.l_max + STEP) if unmeasured else 0
 
     def l_max_for_a_verdict(self, setting: Setting) -> int:
-        return int(min(_MOST_PAIRS * self._radius / self._range, limits.MAX_L))
+        return int(min(_MOST_PAIRS * self.trials.survey.radius / self._range, limits.MAX_L))
 
-    def _measured_share(self, setting: Setting, unknown: float) -> float:
-        """How far second order was off on the last step in l_max, on whichever mesh."""
-        paired = [each for each in self._done if self.trials.solve(each).paired]
+    def _energy_error(self, setting: Setting) -> float:
+        return float(self._errors(setting, self._measured_share(setting, 1.0))[0])
+
+    def _paired_shift(self, setting: Setting, at: Setting) -> Array:
+        return self._direction(setting) * self._energy(at)
+
+    def _paired_errors(self, setting: Setting) -> Array:
+        bending = _BENDING
+        if step := self._last_step(setting):  # just past the onset, pairing grows like a root
+            before, after = (self.trials.solve(each).seeds.norms for each in step)
+            bending += np.abs(1 - before[after > 0] / after[after > 0]).max()
+        left = self._energy_error(setting) + bending * abs(self._energy(setting))
+        return np.abs(self._direction(setting)) * left
+
+    def _unpaired_shift(self, setting: Setting) -> Array:
+        watched = self.trials.watched
+        shift = np.zeros(len(watched))
+        for species, sums in zip(watched.suffixes, self._sums(setting), strict=True):
+            for name in ("pairing_curvature", "pairing_stability"):
+                shift[watched.of_species(name, species)] = -sums.above[0]
+        return shift
+
+    def _energy(self, setting: Setting) -> float:
+        return -sum(sums.above[0] for sums in self._sums(setting) if sums.norm)
+
+    def _last_step(self, setting: Setting) -> tuple[Setting, Setting] | None:
+        """In l_max, on whichever mesh, between states that pair alike."""
+        self._sums(setting)
+        pairing = self.trials.solve(setting).pairing
+        alike = [each for each in self._done if self.trials.solve(each).pairing == pairing]
         steps = [
             (a, b)
-            for a in paired
-            for b in paired
-            if a[:2] == b[:2] and a.l_max < b.l_max <= setting.l_max
+            for a in alike
+            for b in alike
+            if a.has_mesh_of(b) and a.l_max < b.l_max <= setting.l_max
         ]
-        if not steps:
+        return max(reversed(steps), key=lambda s: (s[1].l_max, s[0].l_max), default=None)
+
+    def _direction(self, setting: Setting) -> Array:
+        """How each column moves, for a unit of energy. Without a step that is not known."""
+        watched = self.trials.watched
+        if not (step := self._last_step(setting)):
+            return np.where(watched.matching("^hfb_(free_)?energy$"), 1.0, np.nan)
+        change = self.change(*step)
+        return change / change[watched.energy("hfb")]
+
+    def _measured_share(self, setting: Setting, unknown: float) -> float:
+        """How far second order was off on the last step."""
+        if not (self.trials.solve(setting).paired and (ends := self._last_step(setting))):
             return unknown
-        ends = max(reversed(steps), key=lambda step: (step[1].l_max, step[0].l_max))
         low, high = (self.trials.solve(each).found["hfb"] for each in ends)
-        foreseen = self.energy(ends[1]) - self.energy(ends[0])
+        foreseen = self._energy(ends[1]) - self._energy(ends[0])
         miss = abs(low.energy - high.energy - foreseen)
         return _MEASURED_MARGIN * miss / max(foreseen, miss, high.rounding)
 
@@ -106,7 +145,7 @@ class FarSectors(AngularTail):
     def _second_order(self, setting: Setting) -> list[_Sums]:
         point, trial = self.trials.point, self.trials.solve(setting)
         seeds, radius, model = trial.seeds, trial.found["hfb"].radius, point.model
-        digits = max(-np.log10(point.accuracy or 1) - 5, 0)
+        digits = max(-np.log10(self.trials.survey.accuracy) - 5, 0)
         needed = (_REACH + _REACH_PER_DIGIT * digits) * radius / self._range
         reach = max(int(min(needed, _FURTHEST)), setting.l_max + _LEAST_SECTORS)
         basis = Basis(np.array(setting.edges), setting.order)

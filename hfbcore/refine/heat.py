@@ -1,22 +1,65 @@
-"""The sectors that the heat fills."""
+"""The error of the sectors that only the heat fills. Its step is back to fewer of them."""
 
 import numpy as np
 from scipy.special import logsumexp
 
 from hfbcore.arrays import Array
+from hfbcore.point.limits import MAX_L
+from hfbcore.refine.pair_tail import STEP
+from hfbcore.refine.source import Source
+from hfbcore.refine.trials import Setting, Trials
 from hfbcore.scf.iterate import Iterate
+from hfbcore.scf.theories import Minima
 
-_HOTTER = 4  # temperatures, beyond the logarithm of the accuracy, for the many levels up there
+_HEAT_SHARE, _LEAST_STEP = 0.05, 4  # of the tolerance, and in l_max
 _MARGIN = 2
 _GAS_REACH = 0.6  # of the hottest energy: enough for a gas to show whether it is lower
 
 
-def hottest(temperature: float, accuracy: float) -> float:
-    """How far above mu a level still counts."""
-    return temperature * (_HOTTER - float(np.log(accuracy)))
+class Heat(Source):
+    def __init__(self, trials: Trials) -> None:
+        super().__init__(trials)
+        self._unfilled: dict[Setting, dict[str, Array]] = {}
+        self._gas_l_max: dict[Setting, int] = {}
+        trials.listeners.append(self._note)
+
+    def foresee(self, setting: Setting, wanted: Setting) -> Setting:
+        found, l_max = self.trials.solve(setting).found, setting.l_max
+        more = max(
+            int((self._unfilled[setting][t] > _HEAT_SHARE * found[t].tolerance).sum())
+            for t in self.trials.theories
+        )
+        # The bound is loose far from the present l_max, so go in steps.
+        needed = max(l_max + min(more, max(l_max // 2, _LEAST_STEP)), self._gas_l_max[setting])
+        return wanted.up_to(max(wanted.l_max, min(needed, max(MAX_L, l_max + 1))))
+
+    def energy_error(self, setting: Setting, theory: str) -> float:
+        return float(self._unfilled[setting.finer][theory][0])
+
+    def shrink(self, setting: Setting) -> Setting:
+        return self.foresee(setting, setting)
+
+    def errors(self, setting: Setting) -> Array:
+        watched, found = self.trials.watched, self.trials.solve(setting).found
+        left = {t: self.energy_error(setting, t) for t in self.trials.theories}
+        if all(error < found[t].rounding for t, error in left.items()):
+            return super().errors(setting)
+        step = np.abs(self.change(setting.up_to(max(setting.l_max - STEP, 0)), setting))
+        remainders = {t: left[t] / (step[watched.energy(t)] + found[t].rounding) for t in left}
+        return _MARGIN * step * watched.by_theory(remainders)
+
+    def _note(self, setting: Setting, minima: Minima) -> None:
+        self._unfilled[setting] = {
+            theory: _unfilled_free_energy(outcome.final, minima.mu(theory), np.arange(MAX_L))
+            for theory, outcome in minima.outcomes.items()
+        }
+        hottest = self.trials.survey.hottest
+        self._gas_l_max[setting] = self.model.interacts and _l_max_for_a_gas(
+            minima.hf.final, hottest
+        )
 
 
-def unfilled_free_energy(at: Iterate, mu: Array, further: Array) -> Array:
+def _unfilled_free_energy(at: Iterate, mu: Array, further: Array) -> Array:
     """A bound on the free energy of the sectors above l_max + further.
 
     From l_max on, a level rises at least as the centrifugal barrier does at the wall.
@@ -31,7 +74,7 @@ def unfilled_free_energy(at: Iterate, mu: Array, further: Array) -> Array:
     return _MARGIN * temperature * held / (2 * l_max + 1) / rate * np.exp(-rate * rise)
 
 
-def l_max_for_a_gas(at: Iterate, accuracy: float) -> int:
+def _l_max_for_a_gas(at: Iterate, hottest: float) -> int:
     """0 unless a gas that fills the box might lie lower, which too few sectors would hide."""
     model, (r, weights) = at.space.model, at.space.basis.quadrature
     temperature, potential = model.temperature, model.external(r)
@@ -44,5 +87,5 @@ def l_max_for_a_gas(at: Iterate, accuracy: float) -> int:
     attraction = sum(min(float(shares @ model.direct(like)(r)), 0.0) for like in (False, True))
     if ideal + attraction * abs(model.direct_weight) * model.particles**2 / 4 > at.energy:
         return 0
-    room = _GAS_REACH * hottest(temperature, accuracy) - (potential - potential[np.argmax(shares)])
+    room = _GAS_REACH * hottest - (potential - potential[np.argmax(shares)])
     return int((r * np.sqrt(np.maximum(room, 0) / kinetic)).max())

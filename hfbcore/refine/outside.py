@@ -10,30 +10,30 @@ from hfbcore.model.landscape import Level
 from hfbcore.model.model import Model
 from hfbcore.model.potential import Potential
 from hfbcore.refine.escape import Escape, Verdict, too_weak, unbound
+from hfbcore.refine.found import Found
 from hfbcore.refine.survey import Survey
-from hfbcore.refine.trials import Found
 
 _LEVEL_MARGIN = 3  # times the error of the energy
 
 
 class Outside:
-    def __init__(self, survey: Survey, accuracy: float) -> None:
+    def __init__(self, survey: Survey) -> None:
         self.survey, self.model = survey, survey.model
-        self._escapes = [Escape(survey, species, accuracy) for species in self.model.numbers]
-        self.threshold = min(escape.threshold for escape in self._escapes)
-        self.verdict_box = self._escapes[0].verdict_box
+        self.escapes = [Escape(survey, species) for species in self.model.numbers]
+        self.threshold = min(escape.threshold for escape in self.escapes)
+        self.verdict_box = self.escapes[0].verdict_box
 
     def error(self, found: Found) -> float:
-        return sum(escape.error(found) for escape in self._escapes)
+        return sum(escape.error(found) for escape in self.escapes)
 
     def is_loose(self, found: Found) -> bool:
-        return any(escape.is_loose(found) for escape in self._escapes)
+        return any(escape.is_loose(found) for escape in self.escapes)
 
     def is_open(self, found: Found) -> bool:
-        return any(escape.is_open(found) for escape in self._escapes)
+        return any(escape.is_open(found) for escape in self.escapes)
 
     def level_within(self, found: Found, r_max: float) -> Level:
-        levels = [escape.level_within(found, r_max) for escape in self._escapes]
+        levels = [escape.level_within(found, r_max) for escape in self.escapes]
 
         def highest(r: Array) -> Array:
             return np.max([level(r) for level in levels], axis=0)
@@ -41,15 +41,17 @@ class Outside:
         return highest
 
     def needed_box(self, found: Found, budget: float) -> float:
-        return max(
-            escape.needed_box(found, budget / len(self._escapes)) for escape in self._escapes
-        )
+        return max(escape.needed_box(found, budget / len(self.escapes)) for escape in self.escapes)
+
+    def wider_edges(self, found: Found, order: int) -> list[float]:
+        each = (escape.wider_edges(found, order) for escape in self.escapes)
+        return min(each, key=lambda edges: (edges[-1], len(edges)))
 
     def verdict(self, found: Found) -> Verdict | None:
-        return next(filter(None, (escape.verdict(found) for escape in self._escapes)), None)
+        return next(filter(None, (escape.verdict(found) for escape in self.escapes)), None)
 
     def doubt(self, found: Found) -> str | None:
-        return next(filter(None, (escape.doubt(found) for escape in self._escapes)), None)
+        return next(filter(None, (escape.doubt(found) for escape in self.escapes)), None)
 
     def final_verdict(
         self, found: Found, energy: float, error: float, pair: float
@@ -66,14 +68,14 @@ class Outside:
         margin = (
             _LEVEL_MARGIN * (error + abs(energy - found.energy)) / min(1.0, self.model.particles)
         )
-        levels = [found.fringes[e.species].level for e in self._escapes if not e.repulsion]
+        levels = [found.fringes[e.species].level for e in self.escapes if not e.repulsion]
         if pair and max(levels, default=-np.inf) - margin > self.threshold + pair / 2:
             return unbound(f"it gains by losing a pair, whose energy is {pair:.6g}")
         return None
 
     @cached_property
     def comes_apart(self) -> bool:
-        return all(escape.has_room() for escape in self._escapes)
+        return all(escape.has_room() for escape in self.escapes)
 
     def pair_model(self) -> Model:
         """The relative motion of one pair alone, as two particles in one level."""

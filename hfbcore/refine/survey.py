@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,9 @@ from hfbcore.model.landscape import Landscape
 from hfbcore.model.model import Model
 from hfbcore.model.potential import Potential
 from hfbcore.model.size import self_bound_radii
+from hfbcore.point.keys import Point
 from hfbcore.point.limits import MAX_L
 from hfbcore.refine import laying
-from hfbcore.refine.heat import hottest
 from hfbcore.scf import starts
 from hfbcore.scf.space import Space
 
@@ -21,7 +22,7 @@ Window = tuple[float, float]
 _BALL_EDGES = np.array([0.45, 1.0, 1.8, 3.2])  # in units of a self-bound state's radius
 _NUCLEAR_ELEMENT = 1.9  # times the radius per nucleon, which makes about 2.6 fm
 _NUCLEAR_TAIL = np.array([1.3, 3.6])  # elements, past the even ones
-LAID_HEAT = 4  # temperatures above the Fermi level get a mesh at once; the errors ask for the rest
+_LAID_HEAT = 4  # temperatures
 _CLEAR = 0.8  # of the box: an edge beyond that would leave a sliver
 _SWELLING = 5  # of the box, for particles that screen their own well
 _LOOSE_BOX = 4  # times the size, for particles that nothing binds so far
@@ -29,10 +30,33 @@ _MOST_RIVALS, _MOST_WELLS = 3, 8
 _OUT_OF_REACH = 10  # times the energies at stake: the wall around a start in one well
 
 
+class Habits(NamedTuple):
+    """Where a nucleus, with its sharp edge and its one density, differs from a cloud."""
+
+    order_step: int  # to the finer basis that checks a mesh
+    rivals_error: float  # times the winner's, on a mesh that was not made for them
+    shells_per_cube_root: float  # the l that N particles reach
+    verdict_box: float  # times the system's size: in a smaller box nothing is called unbound
+    growth: float  # of a box that does not bind yet
+
+    @classmethod
+    def of(cls, model: Model) -> "Habits":
+        own = model.nucleons
+        return cls(
+            *((2, 10) if model.saturates else (3, 100)),
+            1.27 if own and own.spin_orbit else 0.8,  # the highest l intrudes from above
+            *((7, 2.5) if own else (60, 9)),
+        )
+
+
 class Survey:
-    def __init__(self, model: Model, r_max: float | None, l_max: int | None) -> None:
-        self.model, self.r_max = model, r_max
-        self._l_max = MAX_L if l_max is None else l_max
+    def __init__(self, point: Point) -> None:
+        model, r_max = self.model, self.r_max = point.model, point.r_max
+        self.accuracy, self.habits = point.accuracy or 1.0, Habits.of(model)
+        # How far above mu a level still counts, and how far it gets a mesh at once.
+        self.hottest = model.temperature * (_LAID_HEAT - math.log(self.accuracy))
+        self.laid_heat = model.temperature * _LAID_HEAT
+        self._l_max = MAX_L if point.l_max is None else point.l_max
         self.landscape = Landscape(model.external, model.kinetic, r_max)
         self._find_level(np.inf)
         if self.extent > self.landscape.known_until:  # as in an endless lattice; a warning follows
@@ -42,6 +66,7 @@ class Survey:
         self.radii = [r for r in self_bound_radii(model) if r < min(held, r_max or np.inf)]
         self.size = max([self.extent, *self.radii]) or r_max or self._any_length()
         self.radius = self.radii[0] if self.radii else self.size
+        self.can_pair = point.theory == "hfb" and model.can_pair(r_max or 10 * self.size)
 
     def _find_level(self, end: float) -> None:
         """Of particles that do not interact, within that radius, and how far out they reach."""
@@ -50,12 +75,12 @@ class Survey:
             model.most_of_a_species, self._l_max, (0.0, end)
         )
         self.level = self._loose_level() if self.fermi_level is None else self.fermi_level
-        self.level += LAID_HEAT * model.temperature
+        self.level += self.laid_heat
         self.extent = laying.last_turning_point(self.landscape, self.level, end)
 
-    def first_edges(self, order: int, accuracy: float) -> Array:
+    def first_edges(self, order: int) -> Array:
         places = [(self.level, (0.0, self.extent))] * bool(self.extent) + self._rivals
-        reach = self.r_max or self._first_box(places, accuracy)
+        reach = self.r_max or self._first_box(places)
         edges = laying.with_kinks(self.model, np.r_[0, reach])
         for level, window in places:
             edges = laying.with_levels(edges, self.landscape, level, order, window)
@@ -63,7 +88,7 @@ class Survey:
             inner = self._ball_edges(radius)
             edges = laying.merged(edges, laying.graded(np.r_[inner[inner < _CLEAR * reach], reach]))
         edges = laying.merged(edges, laying.graded(edges[-2:]))
-        return laying.with_features(self.model, edges, accuracy)
+        return laying.with_features(self.model, edges, self.accuracy)
 
     def _ball_edges(self, radius: float) -> Array:
         """A saturated nucleus needs even elements, as far out as its surface reaches."""
@@ -73,15 +98,10 @@ class Survey:
         even = np.linspace(0, radius + width / 2, 1 + math.ceil(radius / width + 0.4))
         return np.r_[even[1:], even[-1] + width * _NUCLEAR_TAIL]
 
-    def _first_box(self, places: list[tuple[float, Window]], accuracy: float) -> float:
-        if temperature := self.model.temperature:
-            places = [
-                (
-                    self.level + hottest(temperature, accuracy) - LAID_HEAT * temperature,
-                    (0.0, np.inf),
-                )
-            ]
-        ends = [laying.box_for(self.landscape, level, window, accuracy) for level, window in places]
+    def _first_box(self, places: list[tuple[float, Window]]) -> float:
+        if self.hottest:
+            places = [(self.level + self.hottest - self.laid_heat, (0.0, np.inf))]
+        ends = [laying.box_for(self.landscape, *place, self.accuracy) for place in places]
         reach = max([*ends, *(self._ball_edges(radius)[-1] for radius in self.radii)], default=0.0)
         if self.fermi_level is None:
             reach = min(reach or np.inf, _LOOSE_BOX * self.size)

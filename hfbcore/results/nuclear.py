@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from hfbcore.arrays import Array
+from hfbcore.discrete.fields import Density
 from hfbcore.discrete.matrices import sector_dot, shifted
 from hfbcore.model.nucleons import LETTERS, NEUTRON, PROTON
 from hfbcore.point.keys import Point
 from hfbcore.point.nucleus import MAGIC_NUMBERS
 from hfbcore.results.observables import particle_variance, rms_radius
 from hfbcore.results.shells import named_sectors
-from hfbcore.results.state import State
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.theories import Minima
 
@@ -21,14 +21,14 @@ _PROTON_SIZE, _NEUTRON_SIZE, _DARWIN_FOLDY = 0.8409**2, -0.1155, 0.033
 _OCCUPIED = 1e-7  # particles
 
 
-def nuclear_columns(point: Point, minima: Minima, theory: str, state: State) -> dict[str, Any]:
+def nuclear_columns(point: Point, minima: Minima, theory: str, density: Density) -> dict[str, Any]:
     at = minima.outcomes[theory].final
     values: dict[str, Any] = {}
     for group, (species, members) in enumerate(at.space.sectors.members.items()):
         own = {
             f"{theory}_particles": at.populations[members].sum(),
             f"{theory}_particle_variance": particle_variance(at, members),
-            f"{theory}_rms_radius": rms_radius(state, LETTERS[species]),
+            f"{theory}_rms_radius": rms_radius(density, members),
         }
         own |= _shells(minima, members) if theory == "hf" else _pairs(minima, group, members)
         values |= {f"{name}_{LETTERS[species]}": value for name, value in own.items()}

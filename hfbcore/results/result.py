@@ -10,23 +10,19 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.discrete.matrices import shifted
 from hfbcore.point.columns import COLUMNS
-from hfbcore.point.filling import filling_text
 from hfbcore.point.keys import Point
 from hfbcore.point.names import LATER
 from hfbcore.results.diagnosis import warnings_for
-from hfbcore.results.nuclear import nuclear_columns, nuclear_warnings
-from hfbcore.results.observables import Observer
+from hfbcore.results.measurement import Measurement
+from hfbcore.results.nuclear import nuclear_warnings
+from hfbcore.results.observables import virials
 from hfbcore.results.shells import CanonicalLevel, canonical_levels
 from hfbcore.results.state import State, state_of
-from hfbcore.results.thermal import heat_capacity
 from hfbcore.scf.history import Step
-from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.run import Outcome
 from hfbcore.scf.theories import Minima
 
-# From this size and below this residual, the last filling's levels serve for the gap.
-_LARGE_BASIS, _SETTLED = 100, 1e-6
-_OF_HF = ("pairing_stability", "pairing_curvature")
+_OF_BOTH_THEORIES = ("pairing_stability", "pairing_curvature", "pairing_gain")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,65 +80,39 @@ class Result:
         )
 
 
-def make_result(point: Point, minima: Minima, refined: dict[str, Any]) -> Result:
+def make_result(
+    point: Point, minima: Minima, measurement: Measurement, refined: dict[str, Any]
+) -> Result:
     """`refined` holds what `basis: auto` adds to the record or changes in it."""
     solutions = {t: _solution(outcome, minima.mu(t)) for t, outcome in minima.outcomes.items()}
-    values: dict[str, Any] = {}
-    observer = Observer(minima.hf.final.space)
+    values = dict(measurement.values)
+    for theory, virial in virials(minima.hf.final.space, measurement.observations).items():
+        values[f"{theory}_virial"] = virial
     for theory, outcome in minima.outcomes.items():
-        status = values[f"{theory}_status"] = refined.get(f"{theory}_status", outcome.status)
-        values[f"{theory}_iterations"] = minima.builds[theory]
-        if status != "collapsed":  # or its numbers would only say how far it got
-            values |= _columns(point, minima, theory, solutions[theory], observer)
+        values |= {
+            f"{theory}_status": outcome.status,
+            f"{theory}_iterations": minima.builds[theory],
+        }
     values |= refined
-    if "hfb_energy" in values:
-        for name in ("hfb_energy", "hfb_free_energy"):
-            values[name] += values.get("hfb_energy_tail", 0.0)
-    if {"hf_energy", "hfb_energy"} <= values.keys():
-        values["pairing_gain"] = values["hf_free_energy"] - values["hfb_free_energy"]
-    for name in {"hf_energy", "hfb_energy"} & values.keys():
-        values[f"{name}_per_nucleon"] = values[name] / point.particles
+    for theory in (t for t in minima.outcomes if values[f"{t}_status"] == "collapsed"):
+        values = {name: v for name, v in values.items() if _outlives(name, theory)}
     values["warnings"] = warnings_for(point, minima, values.get("hf_virial", 0.0))
     values["warnings"] += refined.get("warnings", [])
     if point.has_nucleons and f"{point.theory}_energy" in values:
         values["warnings"] += nuclear_warnings(point, minima, values[f"{point.theory}_status"])
     values["warnings"] = list(dict.fromkeys(values["warnings"]))
-    if "hf_energy" not in values:  # these describe the HF state
-        values = {name: v for name, v in values.items() if not name.startswith(_OF_HF)}
     results = {name: value for name, value in refined.items() if name not in COLUMNS}
     results |= {name: _plain(values.get(name)) for name in point.columns}
     hidden = {name: results.pop(name, None) for name in point.parameters if name in LATER}
     return Result(point.flat() | results, solutions["hf"], solutions.get("hfb"), hidden)
 
 
-def _columns(
-    point: Point, minima: Minima, theory: str, solution: Solution, observer: Observer
-) -> dict[str, Any]:
-    outcome = minima.outcomes[theory]
-    at, sectors = outcome.final, outcome.final.space.sectors
-    own: dict[str, Any] = observer.measure(at, solution.state) | {
-        "energy": at.internal_energy,
-        "free_energy": at.energy,
-        "entropy": at.entropy,
-        "heat_capacity": heat_capacity(at) if outcome.status == "converged" else None,
-        "mu": minima.mu(theory)[0] if len(sectors.groups) == 1 else None,
-        "residual": at.residual,
-        "other_energy": outcome.partner and outcome.partner.internal_energy,
-    }
-    values = {f"{theory}_{name}": value for name, value in own.items()}
-    if theory == "hf":
-        gaps = (minima.levels.of_group(members).gap for members in sectors.members.values())
-        values |= {"hf_homo": minima.levels.homo, "hf_gap": min(gaps)}
-        values["hf_filling"] = None if point.has_nucleons else filling_text(at.populations)
-    elif minima.stability:
-        values["pairing_norm"] = at.pairing_norm
-        values["pairing_stability"] = minima.stability.bounds.min()
-        values["pairing_curvature"] = minima.stability.curvatures.min()
-        if not point.has_nucleons:
-            values["hfb_gap"] = _lowest_quasiparticle(at, minima, solution)
-    return values | (
-        nuclear_columns(point, minima, theory, solution.state) if point.has_nucleons else {}
-    )
+def _outlives(name: str, theory: str) -> bool:
+    """Whether a column has a meaning once that theory has collapsed."""
+    if name.endswith(("_status", "_iterations")):
+        return True
+    of_pairing = ("pairing_",) if theory == "hfb" else _OF_BOTH_THEORIES
+    return not name.startswith((f"{theory}_", *of_pairing))
 
 
 def _solution(outcome: Outcome, mu: Array) -> Solution:
@@ -151,17 +121,6 @@ def _solution(outcome: Outcome, mu: Array) -> Solution:
     if other:
         partner = Solution(state_of(other), other.internal_energy, [], None, other.field, other.mu)
     return Solution(state_of(at), at.internal_energy, outcome.steps, partner, at.field, mu)
-
-
-def _lowest_quasiparticle(at: Iterate, minima: Minima, solution: Solution) -> float:
-    if minima.hfb is minima.hf or not at.paired:
-        return float(np.abs(minima.levels.energies - minima.mu("hfb")[:, None]).min())
-    if at.filled is None or at.space.size < _LARGE_BASIS or at.residual > _SETTLED:
-        return float(solution.quasiparticle_energies.min())
-    block, near = at.fermi_block()  # spares a large basis one more diagonalisation
-    return float(
-        np.linalg.svdvals(block - (at.mu - at.filled.mu)[:, None, None] * near.number).min()
-    )
 
 
 def _plain(value: Any) -> Any:

@@ -28,7 +28,7 @@ _MAX_STEPS, _AT_THE_TOP = 60, 1e-12  # in the search for mu; the second is relat
 _TINY = 1e-300  # keeps a division finite
 # The energies below are in units of the kinetic energy per particle.
 _FULL_BASIS_GAP = 1e3  # stands for the infinite gap of a basis with no room
-_SUBSPACE_ERROR = 3e-5
+PRECISION = 3e-5  # a subspace that adds less is the last
 _EIGENVALUE_ERROR = 1e-8
 _AT_MU = 1e-3
 _CROSSING = 1e-4  # two modes this close are followed together
@@ -75,7 +75,7 @@ def pairing_stability(
     slack: float = 1.0,
     known: dict[int, Stability] | None = None,
 ) -> Stability:
-    """With `slack`, for a stepping stone, the curvature is rough and stands for the bound too.
+    """With `slack`, for a stepping stone, both are rough.
 
     `known` has the groups whose results are taken from another.
     """
@@ -103,11 +103,10 @@ def _of_group(
     for size in ladder:
         operator = _Operator(hf, members, size, centre, half_gap)
         known = [[operator.to_vector(resized(each, size)) for each in group] for group in starts]
-        bound = exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses(), slack)
-        if slack == 1:
-            bound = operator.lowest(operator.bounding_cost, known[1] or exact.vectors, slack)
+        exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses(), slack)
+        bound = operator.lowest(operator.bounding_cost, known[1] or exact.vectors, slack)
         starts = [list(map(operator.to_matrix, found.vectors)) for found in (exact, bound)]
-        if abs(bound.value - previous) < _SUBSPACE_ERROR * hf.scale:
+        if abs(bound.value - previous) < PRECISION * hf.scale:
             break
         previous = bound.value
     mu = centre + exact.offset

@@ -63,8 +63,14 @@ def minimise(
     explore: bool = True,
     slack: float = 1.0,
     others: Sequence[Array] = (),
+    budget: int = _MAX_BUILDS_AUTO,
 ) -> Minima:
-    """`others` are more HF starts. Without `explore`, a start's shells are taken as settled."""
+    """`others` are more HF starts. Without `explore`, a start's shells are taken as settled.
+
+    `budget` is in builds for each theory, and gives way to the user's own.
+    """
+    usual = min(budget, _MAX_BUILDS_AUTO if settings.algorithm == "auto" else _MAX_BUILDS_CLASSIC)
+    settings = settings._replace(max_iterations=settings.max_iterations or usual)
     runs = {theory: _run(settings, space, theory, progress, slack) for theory in ("hf", "hfb")}
     start, pair_start = starts_by_theory.get("hf"), starts_by_theory.get("hfb")
     if settings.algorithm == "auto":
@@ -95,10 +101,8 @@ def _run(
             f"energy {step.energy:.10g}, residual {step.residual:.1e}"
         )
 
-    usual = _MAX_BUILDS_AUTO if settings.algorithm == "auto" else _MAX_BUILDS_CLASSIC
-    return Run(
-        settings.max_iterations or usual, settings.tolerance, report if progress else None, slack
-    )
+    assert settings.max_iterations
+    return Run(settings.max_iterations, settings.tolerance, report if progress else None, slack)
 
 
 def _pair_automatically(

@@ -45,8 +45,12 @@ def point_key(point: Point) -> Key:
     return Key(digest(sorted(content.items())), _name_1_0(point) if known_in_1_0 else None)
 
 
+def _named(potential: Potential) -> tuple[tuple[float, Shape], ...]:
+    return potential.multiplied_out or potential.terms
+
+
 def _terms(potential: Potential) -> list[Any]:
-    terms = ((*_shape(shape), f"{strength:.{_DIGITS}g}") for strength, shape in potential.terms)
+    terms = ((*_shape(shape), f"{c:.{_DIGITS}g}") for c, shape in _named(potential))
     return sorted(terms, key=str)
 
 
@@ -74,7 +78,7 @@ def _name_1_0(point: Point) -> str:
 
     fields = [f"particles={point.particles!r}"]
     for name in POTENTIALS:
-        terms = [term(*each) for each in getattr(point.model, name).terms]
+        terms = [term(*each) for each in _named(getattr(point.model, name))]
         fields.append(f"{name}=Potential(terms=({', '.join(terms)}{',' * (len(terms) == 1)}))")
     fields += [f"{name}={getattr(point, name)!r}" for name in _MODEL_1_0]
     settings = [getattr(point, name) for name in _SETTINGS_1_0]

@@ -20,6 +20,7 @@ _LAYER = 3  # decay lengths: the first element inside a wall
 _CLOSE = 0.03  # of its kinetic energy: a first mesh places a level better than that
 _WATCH_MARGIN = 3
 _WATCHED_FREE = 2  # levels of a sector above the threshold; a large box has any number of them
+_FINEST = 1e-12  # first edge, over the state's radius: below it, rounding swamps the momenta
 _LEFT_ALONE = 0.5  # of the budget goes to the elements that are not cut
 
 
@@ -29,6 +30,7 @@ class ElementErrors:
     errors: Array
     places: Array  # where to cut each element, from 0 to 1
     rounding: float  # of the energy, from the cancellation on small elements
+    finest: float  # the least that the first edge may be
 
     @property
     def total(self) -> float:
@@ -38,7 +40,8 @@ class ElementErrors:
         """The fewest elements that leave the others well within the budget."""
         order = np.argsort(self.errors)
         chosen = order[np.cumsum(self.errors[order]) > _LEFT_ALONE * budget]
-        return chosen[np.diff(self.edges)[chosen] > 10 * NARROWEST * self.edges[chosen + 1]]
+        least = np.maximum(10 * NARROWEST * self.edges[chosen + 1], self.finest / _TOWARDS_AN_END)
+        return chosen[np.diff(self.edges)[chosen] > least]
 
     def refined(self, budget: float) -> Array:
         cuts = []
@@ -50,10 +53,12 @@ class ElementErrors:
                 shares = place ** np.arange(1, 1 + np.clip(np.ceil(count), 1, _MOST_GRADED_CUTS))
             for step in np.maximum(shares * (high - low), 3 * NARROWEST * high * (low > 0)):
                 cuts.append(tidy(low + step if place <= 0.5 else high - step, step))
-        return np.union1d(self.edges, cuts)
+        return np.union1d(self.edges, [cut for cut in cuts if cut >= self.finest])
 
 
-def element_errors(at: Iterate, level: float, watched: Array | None = None) -> ElementErrors:
+def element_errors(
+    at: Iterate, level: float, radius: float, watched: Array | None
+) -> ElementErrors:
     """`level` is the last one filled; `watched` adds weight to orbitals that the state lacks."""
     space, basis = at.space, at.space.basis
     density = at.state.real if watched is None else at.state.real + watched
@@ -87,7 +92,7 @@ def element_errors(at: Iterate, level: float, watched: Array | None = None) -> E
     places = np.where(layers > errors, layer_places, places)
     stiffness = softening * basis.order**2 * high**2 / (high - low)
     rounding = np.finfo(float).eps * stiffness @ np.trace(blocks, axis1=1, axis2=2)
-    return ElementErrors(basis.edges, errors + layers, places, float(rounding))
+    return ElementErrors(basis.edges, errors + layers, places, float(rounding), _FINEST * radius)
 
 
 def watched_levels(at: Iterate, level: Array, threshold: float, budget: float) -> Array | None:

@@ -1,0 +1,96 @@
+"""Every physical column of a model at its limit, from solves in fixed bases alone.
+
+The gains of a finer mesh, a wider box and more sectors are each measured, and added up.
+"""
+
+from typing import Any
+
+import numpy as np
+
+import hfbcore
+from hfbcore.arrays import Array
+from hfbcore.driver import fixed_space
+from hfbcore.model.cores import pair_exponent
+from hfbcore.point.checks import make_point
+from hfbcore.point.columns import PHYSICAL
+from hfbcore.results.measurement import measure
+from hfbcore.results.state import project
+from hfbcore.scf.theories import minimise
+
+_TIGHTER = 0.03  # times the usual residual
+_WIDER = np.array([1.4, 2.2, 4, 10, 30])  # boxes; the last ones are for empty levels
+_MORE_SECTORS = np.array([12, 8, 4])
+_PAIRS_REACH = 9  # in l, per fm of a nucleus's radius
+_INNER_CUTS = (2, 4, 6)  # each to a quarter
+
+
+class Limit:
+    def __init__(self, model: dict[str, Any], result: hfbcore.Result) -> None:
+        self.given = {key: value for key, value in model.items() if key != "accuracy"}
+        self.point, self.result = make_point(model), result
+        self.edges = np.array(result.mesh.split(), float)
+        self.is_open = "r_max" not in model and not self.point.model.external.confines
+        self.is_open &= not self.point.model.interaction.confines
+
+    def columns(self) -> dict[str, float]:
+        own = self._solve(self.edges, self.result.order)
+        values = self._finer() + self._of_more_sectors()
+        if "r_max" not in self.given:
+            count = 2 if self.point.has_nucleons or not self.is_open else 3
+            count = 5 if count == 3 and not self.result.pairing_norm else count
+            wider = np.r_[self.edges, self.edges[-1] * _WIDER[:count]]
+            values += self._solve(wider, self.result.order) - own
+        return dict(zip(PHYSICAL, values.tolist(), strict=True))
+
+    def _finer(self) -> Array:
+        """Every element halved at a higher order, and a cusp followed to the origin."""
+        if self.point.model.saturates:
+            return self._solve(self.edges, self.result.order + 3)
+        edges = np.union1d(self.edges, (self.edges[1:] + self.edges[:-1]) / 2)
+        order = self.result.order + 1
+        if not ("^1." in str(self.given) or (self.point.light_speed and self.point.external)):
+            return self._solve(edges, order)
+        first, second, third = (
+            self._solve(np.union1d(edges, edges[1] / 4.0 ** np.arange(count + 1)), order)
+            for count in _INNER_CUTS
+        )
+        energy = PHYSICAL.index("hf_free_energy")
+        gain = np.clip((third - second)[energy] / ((second - first)[energy] - 1e-13), 0, 0.9)
+        return third + (third - second) * gain / (1 - gain)
+
+    def _of_more_sectors(self) -> Array | float:
+        if "l_max" in self.given:
+            return 0.0
+        result, order = self.result, self.result.order + 2 * (not self.point.has_nucleons)
+        own = self._solve(self.edges, order)
+        if self.point.theory == "hf" or self.point.has_nucleons:
+            reach = round(_PAIRS_REACH * (result.hfb_rms_radius or 0))
+            return self._solve(self.edges, order, min(max(result.l_max + 8, reach), 60)) - own
+        l_max, slowest = result.l_max + _MORE_SECTORS, 2 * pair_exponent(self.point.model)
+        powers = [0, -slowest, -slowest - 1] if self.point.light_speed else [0, -3, -5]
+        gains = [self._solve(self.edges, order, each) - own for each in l_max.tolist()]
+        fitted = np.linalg.inv((l_max[:, None] + 1.0) ** powers)[0] @ gains
+        return np.where([name.startswith("hf_") for name in PHYSICAL], gains[0], fitted)
+
+    def _solve(self, edges: Array, order: int, l_max: int | None = None) -> Array:
+        basis = {"mesh": edges, "order": order, "l_max": l_max or self.result.l_max}
+        point = make_point(self.given | basis)
+        space = fixed_space(point)
+        solutions = {"hf": self.result.hf, "hfb": self.result.hfb}
+        starts = {theory: project(each.state, space) for theory, each in solutions.items() if each}
+        minima = minimise(point.settings, space, starts, explore=False, slack=_TIGHTER)
+        values = measure(point, minima).values
+        if self.is_open:
+            _up_to_the_continuum(values, "_n" * point.has_nucleons)
+        return np.array([values.get(name) for name in PHYSICAL], float)
+
+
+def _up_to_the_continuum(values: dict[str, Any], suffix: str) -> None:
+    """Whose edge is at 0 in all these models. Protons are held by their barrier."""
+    for gap, level in (("hf_gap", "hf_homo"), ("hfb_gap", "hfb_mu")):
+        if gap + suffix in values:
+            above = max(values[gap + suffix] + values[level + suffix], 0)
+            values[gap + suffix] -= above
+            values[gap] = min(values[gap], values[gap + suffix])
+            if gap == "hf_gap" and values["hf_mu" + suffix] is not None:
+                values["hf_mu" + suffix] -= above / 2

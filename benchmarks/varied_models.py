@@ -1,0 +1,86 @@
+"""The models on which the error bars are tried."""
+
+from typing import Any
+
+ATOM = {"interaction": "1/r", "kinetic": 0.5, "theory": "hf"}
+ONE_BODY = {"interaction": "0", "theory": "hf"}
+CUSP = ONE_BODY | {"particles": 1, "kinetic": 0.5, "light_speed": 1}
+DROP = {
+    "interaction": "200*exp(-1.487*r^2) - 91.85*exp(-0.465*r^2)",
+    "external": "1.2056*r^2",
+    "kinetic": 20.7362,
+    "direct_weight": 0.5,
+    "exchange_weight": 0.5,
+}
+MODELS: list[dict[str, Any]] = [
+    *({"particles": n, "interaction": "gravity"} for n in (6, 10, 16, 27.5, 58)),
+    {"particles": 3, "interaction": "gravity", "accuracy": 1e-3},
+    {"particles": 20, "interaction": "gravity", "accuracy": 1e-6},
+    {"particles": 16, "interaction": "gravity", "l_max": 1, "accuracy": 1e-8},
+    {"particles": 16, "interaction": "gravity", "r_max": 5},
+    {"particles": 0.7, "interaction": "gravity", "theory": "hf", "accuracy": 1e-8},
+    {"particles": 12, "interaction": "-50/r", "kinetic": 0.1, "accuracy": 1e-4},
+    {"particles": 4, "interaction": "nuclear", "a": 22, "kappa": 1},
+    {"particles": 8, "interaction": "nuclear", "a": 18, "kappa": 0},
+    {"particles": 20, "interaction": "nuclear", "a": 15, "kappa": 0.5, "accuracy": 1e-6},
+    {"particles": 8, "interaction": "-6*exp(-0.5*r)/r", "accuracy": 1e-4},
+    {"particles": 20, "interaction": "-2*exp(-0.2*r)/r + 3*exp(-2*r)/r"},
+    {"particles": 6, "interaction": "-8*exp(-r^2/2)", "accuracy": 1e-7},
+    {"particles": 8, "interaction": "-6*step(1.5 - r)"},
+    {"particles": 10, "interaction": "-5/(1 + exp((r - 1.5)/0.3))"},
+    {"particles": 8, "interaction": "6*((1 - exp(-(r - 1)))^2 - 1)"},
+    {"particles": 6, "interaction": "-1/sqrt(r)", "accuracy": 1e-6},
+    {"particles": 8, "interaction": "-1/sqrt(1 + r^2)", "accuracy": 1e-7},
+    {"particles": 8, "interaction": "-erf(2*r)/r"},
+    {"particles": 5, "interaction": "0.2*r", "theory": "hf", "accuracy": 1e-8},
+    {"particles": 10, "interaction": "-1/r^1.5", "theory": "hf", "accuracy": 1e-7},
+    *(DROP | {"particles": n} for n in (4, 8, 14)),
+    ATOM | {"particles": 2, "external": "-1/r"},
+    ATOM | {"particles": 3, "external": "-3/r", "accuracy": 1e-8},
+    ATOM | {"particles": 12, "external": "-12/r"},
+    ATOM | {"particles": 30, "external": "-30/r", "accuracy": 1e-9},
+    ATOM | {"particles": 6, "external": "r^2/8", "accuracy": 1e-9},
+    ATOM | {"particles": 8, "external": "-8*step(2 - r)", "accuracy": 1e-7},
+    ATOM | {"particles": 2, "external": "-2/r^1.3"},
+    ATOM | {"particles": 2, "external": "-1/r^1.6", "accuracy": 1e-2},
+    {"particles": 9, "interaction": "-2*exp(-r)", "external": "-10/(1 + exp((r - 3)/0.5))"},
+    {"particles": 4, "interaction": "-1/r", "external": "(r - 3)^2", "accuracy": 1e-4},
+    ATOM | {"particles": 2, "external": "r^2/2", "temperature": 0.2, "accuracy": 1e-8},
+    ATOM | {"particles": 9, "external": "r", "temperature": 0.3},
+    ATOM | {"particles": 10, "external": "-10/r", "r_max": 4, "temperature": 2},
+    {"particles": 6, "interaction": "gravity", "r_max": 15, "temperature": 0.05, "accuracy": 1e-4},
+    {"particles": 4, "interaction": "nuclear", "a": 25, "kappa": 1, "r_max": 3, "temperature": 0.7},
+    DROP | {"particles": 12, "temperature": 1.5},
+    ATOM | {"particles": 10, "external": "-10/r", "light_speed": 30, "accuracy": 1e-6},
+    {"particles": 20, "interaction": "gravity", "light_speed": 3.5, "theory": "hf"},
+    {"particles": 8, "interaction": "gravity", "light_speed": 3, "accuracy": 1e-3},
+    {"particles": 6, "interaction": "-8*exp(-r^2/2)", "light_speed": 2},
+    # Nuclei: closed, open, neutron-rich, a proton emitter, and a warm one.
+    *({"nucleus": name, "interaction": "D1S"} for name in ("4He", "16O", "20O", "26O", "44Ca")),
+    {"nucleus": "32Ca", "interaction": "D1S", "accuracy": 1e-4},
+    {"nucleus": "22Ne", "interaction": "D1M", "accuracy": 1e-4},
+    {"nucleus": "16O", "interaction": "B1", "theory": "hf", "accuracy": 1e-7},
+    {"nucleus": "18O", "interaction": "D1S", "r_max": 10, "temperature": 0.6},
+    # Halos, and empty levels that are barely bound or not at all.
+    ONE_BODY | {"particles": 2, "external": "-2.7*exp(-r^2)"},
+    ONE_BODY | {"particles": 2, "external": "-12.2*exp(-r^2)"},
+    ATOM | {"particles": 2, "external": "-1.04/r", "accuracy": 1e-7},
+    ATOM | {"particles": 2, "external": "-3/r"},
+    ATOM | {"particles": 10, "external": "-10/r", "theory": "hfb"},
+    # Weak pairing, and either side of its onset.
+    *({"particles": 8, "interaction": "nuclear", "a": a, "kappa": 0} for a in (16.5, 16.9)),
+    {"particles": 16, "interaction": "gravity", "l_max": 1, "r_max": 6.6},
+    {"particles": 40, "interaction": "gravity"},
+    {
+        "particles": 4,
+        "interaction": "nuclear",
+        "a": 25,
+        "kappa": 1,
+        "r_max": 3,
+        "temperature": 1.28,
+    },
+    # Slow cusps.
+    ATOM | {"particles": 2, "external": "-1/r^1.8", "accuracy": 1e-4},
+    CUSP | {"external": "-0.5/r"},
+    CUSP | {"external": "-0.62/r", "accuracy": 1e-3},
+]

@@ -1,0 +1,64 @@
+"""Empty levels, which a box lifts far more than the filled ones, up past the continuum's edge."""
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.model.landscape import Landscape
+from hfbcore.point.limits import MAX_L
+from hfbcore.refine.escape import FREE, Escape
+from hfbcore.refine.outside import Outside
+from hfbcore.refine.watched import Watched
+
+_GAPS = {"hf_gap": "hf_homo", "hfb_gap": "hfb_mu"}  # and the level that each is counted from
+_MID_GAP = "hf_gap", "hf_mu"  # which lies halfway across it
+_OF_A_CLOSED_SHELL = ("pairing_curvature", "pairing_stability", "hfb_mu", "hfb_gap")
+
+
+class Continuum:
+    def __init__(self, outside: Outside, watched: Watched) -> None:
+        self._model, self._watched = outside.model, watched
+        # Protons behind the Coulomb barrier count as held, in their empty levels too.
+        is_open = outside.survey.r_max is None
+        self._escapes = [escape for escape in outside.escapes if is_open and not escape.repulsion]
+
+    def limited(self, measured: Array) -> Array:
+        """With no gap wider than that to the edge."""
+        values = measured.copy()
+        for escape in self._escapes:
+            for gap, level in self._gaps(escape):
+                if values[level] < escape.threshold:
+                    values[gap] = np.minimum(values[gap], escape.threshold - values[level])
+            gap, mu = (self._watched.of_species(name, escape.species) for name in _MID_GAP)
+            values[mu] += np.nan_to_num(values[gap] - measured[gap]) / 2
+        self._watched.take_least(values, np.zeros(len(values)))
+        return values
+
+    def unseen(self, measured: Array, wide: float, narrow: float) -> Array:
+        """The errors from the empty levels that even the wide box of these values hides."""
+        errors, unit = np.zeros(len(measured)), self._model.kinetic / wide**2
+        for escape in self._escapes:
+            edge, beyond = escape.threshold, self._landscape(escape)
+            for gap, level in self._gaps(escape):
+                empty = measured[level] + measured[gap]
+                # A level that is bound by less than the unit shows as one just above the edge.
+                errors[gap] = 2 * unit * (0 < empty - edge < FREE * unit)
+                if not np.isnan(empty) and beyond.holds(min(empty, edge), 1, 0, (narrow, np.inf)):
+                    lowest = beyond.fermi_level(1, MAX_L, (narrow, np.inf))
+                    errors[gap] += min(empty, edge) - (edge if lowest is None else lowest)
+            gap, mu = (self._watched.of_species(name, escape.species) for name in _MID_GAP)
+            errors[mu] = errors[gap] / 2
+            own = [self._watched.of_species(name, escape.species) for name in _OF_A_CLOSED_SHELL]
+            curvature, _, cheapest, _ = measured[own]
+            errors[own] += 2 * np.fmax(cheapest + curvature / 2 - edge, 0)  # a pair added above it
+        return errors
+
+    def _gaps(self, escape: Escape) -> list[list[int]]:
+        of_species = self._watched.of_species
+        return [[of_species(name, escape.species) for name in pair] for pair in _GAPS.items()]
+
+    def _landscape(self, escape: Escape) -> Landscape:
+        """One more particle feels all the others, as a lump."""
+        model, felt = self._model, self._model.external
+        for other, count in model.numbers.items():
+            felt = felt.plus(model.direct_weight * count / 2, model.direct(other == escape.species))
+        return Landscape(felt, model.kinetic) if model.interacts else escape.landscape

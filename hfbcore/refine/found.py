@@ -1,0 +1,144 @@
+"""What the refinement keeps of one theory's minimum in one basis."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.discrete.fields import Density
+from hfbcore.discrete.matrices import resized
+from hfbcore.refine.elements import ElementErrors, element_errors, watched_levels
+from hfbcore.refine.survey import Survey
+from hfbcore.results.observables import wall_force
+from hfbcore.results.state import State, state_of
+from hfbcore.scf.theories import Minima
+from hfbcore.terms.direct import direct_potential
+
+_CANCELLING = 0.05  # of the kinetic energy: accuracy is relative to that, if the energy is less
+_ROUNDING = 5e-13  # of the energies that are added up
+
+
+class Fringe(NamedTuple):
+    """What the outside sees of one species."""
+
+    level: float  # the energy at which a particle leaves
+    paired: bool
+    outer_share: float  # of the particles, beyond half the box
+    wall: float  # -dE/dr_max
+    direct: tuple[Array, Array]  # the nodes, and the direct potential there
+
+
+class Found(NamedTuple):
+    energy: float
+    kinetic: float
+    tolerance: float
+    radius: float  # root mean square
+    fringes: dict[int, Fringe]
+    errors: ElementErrors
+    state: State
+    blur: float  # the rounding of a level
+    rounding: float  # of the energy
+    unsettled: float  # by about this share the iteration has left the state off
+
+    @property
+    def level(self) -> float:
+        return max(fringe.level for fringe in self.fringes.values())
+
+    @property
+    def pairing(self) -> tuple[bool, ...]:
+        return tuple(fringe.paired for fringe in self.fringes.values())
+
+    @property
+    def paired(self) -> bool:
+        return any(self.pairing)
+
+    @property
+    def outer_share(self) -> float:
+        return max(fringe.outer_share for fringe in self.fringes.values())
+
+    @property
+    def wall(self) -> float:
+        return sum(fringe.wall for fringe in self.fringes.values())
+
+    @property
+    def r_max(self) -> float:
+        return float(self.errors.edges[-1])
+
+
+def found_in(minima: Minima, theory: str, survey: Survey) -> Found:
+    at = minima.outcomes[theory].final
+    space, levels = at.space, _leaving_levels(minima, theory, survey)
+    (r, weights), density = space.basis.quadrature, Density(space.grid, at.state.real)
+    counts = space.sectors.weight[:, None] * density.at_nodes * weights * r**2
+    direct = direct_potential(space.terms, density)
+    fringes = {
+        species: Fringe(
+            levels[species],
+            bool(at.state[own].imag.any()),
+            float(counts[own, r > space.basis.r_max / 2].sum() / counts[own].sum()),
+            wall_force(at, own),
+            (r, direct[own.start]),
+        )
+        for species, own in space.sectors.members.items()
+    }
+    kinetic = at.scale * space.model.particles
+    tolerance = survey.accuracy * max(abs(at.energy), _CANCELLING * kinetic)
+    radius = float(counts.sum(axis=0) @ r**2 / space.model.particles) ** 0.5
+    watched = None
+    if space.model.external.terms and not (at.pairing_norm or survey.hottest):
+        by_sector = np.array([levels[species] for species in space.sectors.species])[:, None]
+        watched = watched_levels(at, by_sector, survey.landscape.threshold, tolerance)
+    errors = element_errors(at, max(levels.values()), radius, watched)
+    # Blurred levels mix, which costs energy to second order until they overlap.
+    stiffness = max(space.rounding, minima.levels.spacing)
+    rounding = _ROUNDING * (abs(at.energy) + kinetic) + errors.rounding
+    return Found(
+        at.energy,
+        kinetic,
+        tolerance,
+        radius,
+        fringes,
+        errors,
+        state_of(at),
+        space.rounding,
+        rounding + space.rounding**2 / stiffness,
+        at.residual / min(stiffness, at.scale),
+    )
+
+
+def _leaving_levels(minima: Minima, theory: str, survey: Survey) -> dict[int, float]:
+    at, stability = minima.outcomes[theory].final, minima.unpaired_stability
+    members = at.space.sectors.members
+    if survey.hottest:
+        return {
+            q: float(minima.mu(theory)[own].max()) + survey.hottest for q, own in members.items()
+        }
+    levels = minima.last_levels(theory)
+    for group, (species, own) in enumerate(members.items()):
+        if theory == "hfb" and stability and not at.state[own].imag.any():
+            # From this mu up a closed shell is sure not to lose a pair. A small box lifts the free
+            # levels, and so lets mu rise past the threshold, where it could not.
+            level = float(stability.mu[own][0] - max(stability.curvatures[group], 0) / 2)
+            if level >= survey.landscape.threshold:
+                levels[species] = level
+    return levels
+
+
+class Seeds(NamedTuple):
+    """What pairing in higher sectors would grow from. The arrays are by group."""
+
+    state: State  # with its softest mode for A, in a group that does not pair
+    mu: Array
+    norms: Array  # of the pairing
+    curvatures: Array
+
+
+def seeds_in(minima: Minima) -> Seeds:
+    if not (minima.hfb and (stability := minima.unpaired_stability)):
+        return Seeds(state_of(minima.hf.final), *np.zeros((3, 0)))
+    at = minima.hfb.final
+    sectors, norms = at.space.sectors, at.pairing_norms
+    modes = resized(stability.mode, at.space.size) * (norms == 0)[sectors.group, None, None]
+    state = State(at.space.basis, sectors, at.space.orbitals, at.state + 1j * modes)
+    mu = minima.mu("hfb")[[members.start for members in sectors.groups]]
+    return Seeds(state, mu, norms, stability.curvatures)

@@ -1,0 +1,24 @@
+"""The error that no basis cures: rounding, and the residual at which an iteration stops."""
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.refine.source import Source
+from hfbcore.refine.trials import Setting
+from hfbcore.refine.watched import OF_HF_STABILITY
+from hfbcore.scf.stability import PRECISION
+
+
+class Iteration(Source):
+    def energy_error(self, setting: Setting, theory: str) -> float:
+        return self.trials.solve(setting.finer).found[theory].rounding
+
+    def errors(self, setting: Setting) -> Array:
+        """The energy is off by the square of the state's error, and all else in proportion."""
+        trial, watched = self.trials.solve(setting.finer), self.trials.watched
+        shares = watched.by_theory({t: found.unsettled for t, found in trial.found.items()})
+        of_stability = watched.matching(OF_HF_STABILITY)
+        if "hfb" in trial.found and not all(trial.found["hfb"].pairing):
+            of_stability |= watched.matching("^hfb_(mu|gap)")
+        shares = np.where(of_stability, shares + PRECISION, shares)
+        return shares * self.trials.sizes(setting.finer) * ~watched.matching("free_energy|gain")

@@ -1,0 +1,72 @@
+"""What each kind of model supplies to the loop: its sources of error, and a first setting."""
+
+import numpy as np
+
+from hfbcore.errors import InputError
+from hfbcore.model.potential import core_power
+from hfbcore.refine.box import Box
+from hfbcore.refine.far_sectors import FarSectors
+from hfbcore.refine.heat import Heat
+from hfbcore.refine.iteration import Iteration
+from hfbcore.refine.loop import Refinement
+from hfbcore.refine.mesh import Cusp, Mesh
+from hfbcore.refine.pair_tail import NeverPaired, PairTail, PowerLaw
+from hfbcore.refine.shells import Shells
+from hfbcore.refine.source import Source, Sources
+from hfbcore.refine.trials import Setting, Trials
+from hfbcore.refine.verdicts import Verdicts
+
+_FIRST_ORDERS = {1e-6: 6, 1e-8: 7, 1e-10: 8, 0: 9}  # from each accuracy up
+_SMOOTH_CORE = 0.2  # the power of 1/r
+_FUNCTIONS_PER_SHELL = 3
+
+
+def refinement_for(trials: Trials) -> tuple[Refinement, Setting]:
+    point, tail = trials.point, _pair_tail(trials)
+    # A fixed filling has no rival shells, but its gap may be to the next sector.
+    spare = 1 if point.filling else tail.spare_sectors
+    shells: list[Source] = [Shells(trials, spare)] if point.l_max is None else []
+    if shells and point.temperature and not point.filling:
+        shells.append(Heat(trials))
+    mesh, box = Mesh(trials, tail), Box(trials)
+    sources = Sources(
+        first=[mesh, box, *shells],
+        later=[tail, box],
+        every=[box, tail, *shells, Cusp(trials), mesh, Iteration(trials)],
+    )
+    return Refinement(trials, sources, Verdicts(trials, tail)), _first_setting(trials, spare)
+
+
+def _pair_tail(trials: Trials) -> PairTail:
+    point, model, size = trials.point, trials.point.model, trials.survey.size
+    if point.theory == "hf" or point.l_max is not None or not model.interacts:
+        return PairTail(trials)
+    forces = map(model.pairing, model.spins)
+    core = max(core_power(force, min(size, force.shortest_length))[0] for force in forces)
+    if not trials.survey.can_pair:
+        return NeverPaired(trials, core)
+    return FarSectors(trials) if model.nucleons and core < _SMOOTH_CORE else PowerLaw(trials, core)
+
+
+def _first_setting(trials: Trials, spare: int) -> Setting:
+    """From the potential alone."""
+    point, survey = trials.point, trials.survey
+    order = next(order for least, order in _FIRST_ORDERS.items() if survey.accuracy >= least)
+    filled = int(survey.habits.shells_per_cube_root * point.model.most_of_a_species ** (1 / 3))
+    l_max = (point.lowest_l_max() if point.filling else filled) + spare
+    l_max = l_max if point.l_max is None else point.l_max
+    setting = Setting((), order, l_max, survey.habits.order_step).on(survey.first_edges(order))
+    sectors = point.sectors(l_max)
+    shells = max(
+        n / sectors.weight[group].sum()
+        for group, n in zip(sectors.groups, sectors.particles, strict=True)
+    )
+    while trials.can_check(setting) and setting.size < _FUNCTIONS_PER_SHELL * shells:
+        edges = np.array(setting.edges)
+        setting = setting.on(np.union1d(edges, (edges[1:] + edges[:-1]) / 2))
+    if not trials.can_check(setting):
+        raise InputError(
+            f"the system is too large for basis auto, which would start from {setting.size} "
+            f"functions and l_max = {l_max}; lower particles, l_max or r_max, or fix the basis"
+        )
+    return setting

@@ -1,0 +1,53 @@
+"""The endings other than `converged` that only a refinement can see."""
+
+import math
+
+from hfbcore.refine.escape import Verdict, too_weak
+from hfbcore.refine.mesh import needs_cuts
+from hfbcore.refine.pair_tail import PairTail
+from hfbcore.refine.trials import Setting, Trials
+
+_STILL_OUTSIDE = 0.2  # of the free particles: with fewer left, the next sectors might bind them
+
+
+class Verdicts:
+    def __init__(self, trials: Trials, tail: PairTail) -> None:
+        self.trials, self._tail = trials, tail
+        self.given: dict[str, Verdict] = {}
+
+    def take(self, setting: Setting) -> Setting:
+        """A theory with a verdict is refined no further. Reaching one may take more sectors."""
+        trials, outside = self.trials, self.trials.outside
+        for theory in list(trials.theories):
+            trial, falls = trials.solve(setting), outside.threshold == -math.inf
+            found = trial.found[theory]
+            verdict = outside.verdict(found) if falls or not needs_cuts(trials, found) else None
+            if theory == "hf" and trial.collapse:
+                verdict = Verdict("collapsed", f"collapses: {trial.collapse}")
+            if verdict and found.paired and not falls:
+                setting, verdict = self._with_more_pairs(setting, verdict)
+            if verdict:
+                self.given[theory] = verdict
+                trials.theories.remove(theory)
+        return setting
+
+    def _with_more_pairs(
+        self, setting: Setting, verdict: Verdict
+    ) -> tuple[Setting, Verdict | None]:
+        """The higher sectors may yet bind what the lower ones let go."""
+        more = setting.up_to(self._tail.l_max_for_a_verdict(setting))
+        if more.l_max <= setting.l_max or not self.trials.can_check(more):
+            return setting, verdict
+        before, found = (self.trials.solve(each).found["hfb"] for each in (setting, more))
+        again = self.trials.outside.verdict(found)
+        if again and found.outer_share < _STILL_OUTSIDE * before.outer_share:
+            return more, too_weak(f"beside the pairs above l_max = {more.l_max},")
+        return more, again
+
+
+def out_of_reach(error: float) -> Verdict:
+    left = "converges too slowly for its error to be told"
+    if error < math.inf:
+        left = f"keeps an error of {error:.1e}"
+    remedy = "ask for less accuracy, or fix l_max or r_max"
+    return Verdict("stalled", f"{left} in the best affordable basis; {remedy}")

@@ -1,0 +1,78 @@
+"""The columns of the minima in one basis."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from hfbcore.discrete.matrices import shifted
+from hfbcore.point.filling import filling_text
+from hfbcore.point.keys import Point
+from hfbcore.results.nuclear import nuclear_columns
+from hfbcore.results.observables import Observation, observe
+from hfbcore.results.thermal import heat_capacity
+from hfbcore.scf.iterate import Iterate
+from hfbcore.scf.theories import Minima
+
+# From this size and below this residual, the last filling's levels serve for the gap.
+_LARGE_BASIS, _SETTLED = 100, 1e-6
+
+
+class Measurement(NamedTuple):
+    values: dict[str, Any]  # all but the virial check, which takes integrals of its own
+    observations: dict[str, Observation]  # of each theory that has not collapsed
+
+
+def measure(point: Point, minima: Minima) -> Measurement:
+    values: dict[str, Any] = {}
+    observations: dict[str, Observation] = {}
+    for theory, outcome in minima.outcomes.items():
+        if outcome.status != "collapsed":  # or its numbers would only say how far it got
+            same = theory == "hfb" and outcome.final is minima.hf.final and "hf" in observations
+            observations[theory] = observations["hf"] if same else observe(outcome.final)
+            values |= _columns(point, minima, theory, observations[theory])
+            if same:
+                values["hfb_heat_capacity"] = values["hf_heat_capacity"]
+            elif outcome.status == "converged":
+                values[f"{theory}_heat_capacity"] = heat_capacity(outcome.final)
+    if len(observations) == 2:
+        values["pairing_gain"] = values["hf_free_energy"] - values["hfb_free_energy"]
+    return Measurement(values, observations)
+
+
+def _columns(point: Point, minima: Minima, theory: str, seen: Observation) -> dict[str, Any]:
+    outcome = minima.outcomes[theory]
+    at, sectors = outcome.final, outcome.final.space.sectors
+    own: dict[str, Any] = seen.columns | {
+        "energy": at.internal_energy,
+        "energy_per_nucleon": at.internal_energy / point.particles,
+        "free_energy": at.energy,
+        "entropy": at.entropy,
+        "mu": minima.mu(theory)[0] if len(sectors.groups) == 1 else None,
+        "residual": at.residual,
+        "other_energy": outcome.partner and outcome.partner.internal_energy,
+    }
+    values = {f"{theory}_{name}": value for name, value in own.items()}
+    if theory == "hf":
+        gaps = (minima.levels.of_group(members).gap for members in sectors.members.values())
+        values |= {"hf_homo": minima.levels.homo, "hf_gap": min(gaps)}
+        values["hf_filling"] = None if point.has_nucleons else filling_text(at.populations)
+    elif minima.stability:
+        values["pairing_norm"] = at.pairing_norm
+        values["pairing_stability"] = minima.stability.bounds.min()
+        values["pairing_curvature"] = minima.stability.curvatures.min()
+        if not point.has_nucleons:
+            values["hfb_gap"] = _lowest_quasiparticle(at, minima)
+    return values | (
+        nuclear_columns(point, minima, theory, seen.parts["G"]) if point.has_nucleons else {}
+    )
+
+
+def _lowest_quasiparticle(at: Iterate, minima: Minima) -> float:
+    if minima.hfb is minima.hf or not at.paired:
+        return float(np.abs(minima.levels.energies - minima.mu("hfb")[:, None]).min())
+    if at.filled is None or at.space.size < _LARGE_BASIS or at.residual > _SETTLED:
+        return float(np.linalg.svdvals(shifted(at.field, -minima.mu("hfb"))).min())
+    block, near = at.fermi_block()  # spares a large basis one more diagonalisation
+    return float(
+        np.linalg.svdvals(block - (at.mu - at.filled.mu)[:, None, None] * near.number).min()
+    )
