@@ -66,10 +66,13 @@ def test_a_sweep_a_store_and_the_states_of_release_1_1_0(tmp_path):
     output = run(
         "hfbsweep", "sweep.yaml", *(f"reports/{study}/table.csv" for study in studies), cwd=tmp_path
     )
-    assert counts(output) == (0, 6)
-    for study in studies:
+    assert counts(output) == (1, 5) and "a level of the box alone" in output
+    for study in studies[:2]:
         old, new = table(release, study), table(tmp_path, study)
         pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True)
+    old, new = (table(each, "helium").iloc[0] for each in (release, tmp_path))
+    assert abs(new.hf_energy - old.hf_energy) < old.hf_energy_error
+    assert new.hf_gap == -new.hf_homo < old.hf_gap
     for row in hfbsweep.load(tmp_path / "reports" / "oxygen").itertuples():
         state = hfbcore.State.load(row.state_file)
         assert state.occupations.sum() == pytest.approx(row.particles)

@@ -35,9 +35,16 @@ class Landscape:
         self.edges = np.geomspace(start, end, 1 + int(_CELLS_PER_DECADE * np.log10(end / start)))
         self.low, self.high = self._bounds(self.edges[:-1], self.edges[1:])
         self.threshold = np.inf if r_max else self._threshold()  # above it, particles leave
+        self.swing = self._swing()
+
+    def _swing(self) -> float:
+        """From trough to crest, if it never settles. Its `threshold` is then the crest."""
+        swing, before = (self.high - self.low)[[-1, -_FAR_CELLS]]
+        return (
+            float(swing) if np.isfinite(self.threshold) and swing > (1 - _LOOSE) * before else 0.0
+        )
 
     def _threshold(self) -> float:
-        """Of a lattice, its top: that it lets a lower particle leave can only show in a solve."""
         last, before = self.high[-1], self.high[-_FAR_CELLS]
         if abs(last) >= HUGE or (last * before > 0 and abs(last) > (1 + _LOOSE) * abs(before)):
             return float(np.sign(last) * np.inf)
@@ -100,11 +107,11 @@ class Landscape:
 
         `slope` is its logarithmic derivative there.
         """
-        edges = np.clip(self.edges, start, end)
-        widths = np.diff(edges)
-        squares = (level - self.low) / self.kinetic - l * (l + 1) / (
-            self.edges[1:] * self.edges[:-1]
-        )
+        first, last = np.searchsorted(self.edges, [start, end])
+        whole = self.edges[(first := max(first - 1, 0)) : last + 1]
+        edges = np.clip(whole, start, end)
+        widths, low = np.diff(edges), self.low[first : first + len(whole) - 1]
+        squares = (level - low) / self.kinetic - l * (l + 1) / (whole[1:] * whole[:-1])
         allowed = np.flatnonzero((squares > 0) & (widths > 0))
         if not allowed.size:
             return

@@ -35,9 +35,7 @@ class Box(Source):
             return super().errors(setting)
         beyond = outside.wider_edges(trials.found(setting)[-1], setting.order)
         edges = laying.with_kinks(self.model, np.r_[setting.edges, beyond])
-        pair = trials.probe(
-            setting, laying.with_features(self.model, edges, trials.survey.accuracy)
-        )
+        pair = trials.probe(setting, trials.survey.finished(edges))
         if not pair:
             return np.full(len(trials.watched), np.nan)
         narrow, wide = pair
@@ -64,5 +62,5 @@ class Box(Source):
             edges = laying.with_levels(edges, survey.landscape, level, wanted.order, sparing=True)
         if box > r_max:
             edges = laying.merged(edges, laying.graded(edges[edges >= r_max][:2]))
-            edges = laying.with_features(self.model, edges, survey.accuracy)
+            edges = survey.finished(edges)
         return wanted.on(edges)

@@ -18,6 +18,7 @@ _FAR = 3600  # times that size: from there on, only a force's tail is felt
 _WORTH_WIDENING = 1.15  # towards the end of a Coulomb barrier
 _THERMAL_GROWTH = 0.1  # of the box
 _STRENGTHEN = "strengthen the attraction"
+_NEARLY = 0.9  # of a box, whose edge has been rounded
 _LEAK = 0.5  # of the tolerance
 FREE = (0.9 * math.pi) ** 2  # a level that high, in kinetic / r_max^2, is a state of the box alone
 _FREE_SLOPE = 0.5  # of r R(r) at that level's wall, in 1 / r_max: half that of a free particle
@@ -56,7 +57,9 @@ class Escape:
             felt = felt.plus(charge, model.nucleons.repulsion)
             self.repulsion = max(charge * model.nucleons.coulomb, 0.0)
         self.landscape = Landscape(felt, model.kinetic) if model.interacts else survey.landscape
-        self.threshold = self.landscape.threshold
+        self.threshold = self._deepest = self.landscape.threshold
+        if survey.lattice:
+            self.verdict_box, self.threshold, self._deepest = survey.lattice
 
     def error(self, found: Found) -> float:
         """The wall's pressure, over the distance in which the density dies out."""
@@ -100,7 +103,7 @@ class Escape:
         if (place := self._deeper_place(found)) is not None:
             return place
         if self.is_loose(found):
-            return self._growth * r_max
+            return self._growth * r_max if not self.survey.lattice else self.verdict_box
         if (excess := self.error(found) / budget) <= 1:
             return r_max
         level, action = found.fringes[self.species].level, math.log(excess) / 2 + _SPARE_ACTION
@@ -137,6 +140,13 @@ class Escape:
                 f"box changes its energy by about {self.error(found):.1g}; "
                 "give r_max to confine them, or an accuracy that allows for that",
             )
+        if self.survey.lattice:
+            free = self.is_loose(found) and r_max >= _NEARLY * self.verdict_box
+            if free and self._deeper_place(found) is None:
+                return unbound(
+                    f"within r = {r_max:.4g} it has no place lower than the endless row of wells"
+                )
+            return None
         if self.model.nucleons and self.model.nucleons.center_of_mass != "none":
             kinetic *= (1 - 1 / self.model.particles) ** 2  # the least that a free pair keeps
         height = (fringe.level - self.threshold) * r_max**2 / kinetic
@@ -188,11 +198,13 @@ class Escape:
     def _deeper_place(self, found: Found) -> float | None:
         """The end of the nearest well beyond the box that has a level below the last one filled."""
         landscape, r_max = self.landscape, found.r_max
-        level = min(found.fringes[self.species].level, self.threshold)
+        level = min(found.fringes[self.species].level, self._deepest)
         if level == np.inf:
             return None
         landscape.resolve(level, r_max)
         slope = _FREE_SLOPE / r_max if self.is_loose(found) else 0.0
+        if self.survey.lattice:  # a free end in the middle of a well would make a level of its own
+            slope = np.inf
         node = next(landscape.nodes(level, 0, r_max, landscape.known_until, slope), None)
         if node is None:
             return None

@@ -25,6 +25,9 @@ def estimate(refinement: Refinement, check: Check) -> tuple[Array, Array]:
         errors[watched.matching(f"{OF_HF_STABILITY}|gain")] = np.nan
     if "hfb" in known and _may_pair_otherwise(trials, setting.finer, values, errors):
         errors[watched.of_hfb & ~watched.matching(f"{_ENERGIES}|{OF_HF_STABILITY}")] = np.nan
+    for theory, error in known.items():  # minima are ranked without what is extrapolated
+        if trials.leads[theory] < error + abs(check.energies[theory] - trial.found[theory].energy):
+            errors[(watched.of_hfb == (theory == "hfb")) & ~watched.matching(_ENERGIES)] = np.nan
     _give_the_energies_theirs(trials, known, errors)
     watched.take_least(values, errors)
     return values, errors

@@ -84,6 +84,16 @@ def with_features(model: Model, edges: Array, accuracy: float) -> Array:
     return edges
 
 
+def with_compton_tails(edges: Array, length: float) -> Array:
+    """A relativistic state reaches that far past any wall, which a far wider element would hide."""
+    widths, added = np.diff(edges), []
+    for edge, left, right in zip(edges[1:-1], widths[:-1], widths[1:], strict=True):
+        step, room = min(left, right), max(left, right)
+        while (step := GROWTH * step) < min(room / GROWTH, GROWTH * _ACTIONS[1] * length):
+            added.append(tidy(edge + np.sign(right - left) * step, step))
+    return np.union1d(edges, added)
+
+
 def _with_sharpest(model: Model, edges: Array, accuracy: float) -> Array:
     # A potential that the mesh misses changes the energy to second order.
     error = min(_FEATURE_ERROR, _FELT_SHARE * accuracy**0.5)

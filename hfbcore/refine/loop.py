@@ -9,6 +9,7 @@ from hfbcore.refine.trials import NotConverged, Setting, Trials
 from hfbcore.refine.verdicts import Verdicts
 
 _MOST_ROUNDS = 60
+_PATIENCE = 6  # checks in a row that are no better than an earlier one
 
 
 class Check(NamedTuple):
@@ -37,6 +38,9 @@ class Refinement(NamedTuple):
                 checks.append(self._check(setting))
                 if self._shortfall(checks[-1]) <= 1:
                     return setting, checks[-1]
+                shortfalls = list(map(self._shortfall, checks))
+                if shortfalls.index(min(shortfalls)) < len(checks) - _PATIENCE:
+                    break
                 smaller = (source.shrink(setting) for source in self.sources.every)
                 if not (wanted := self._first_affordable(smaller, setting)):
                     break

@@ -16,9 +16,11 @@ _MESH_SHARE = 0.4  # of the tolerance
 _HIGHEST_ORDER = 15
 _MOSTLY = 0.5  # of the elements: if more need a cut, a higher order is cheaper
 _LEAST_REMAINDER = 0.7  # of the change with the order
+_CLEAR_GAIN = 0.3  # of the elements' errors, from one order to the next
+_POWERS = np.geomspace(0.05, 30, 100)  # of the order, with which an error may fall
 _LEAST_GAIN = 0.3  # that a refinement aims for
 _LOOSE_BUDGET = 0.01  # in kinetic / r_max^2: enough to tell a free level from a bound one
-_CUSP_GAIN, _CUSP_SHARE = 0.35, 0.01  # a first element with both, of the mesh's error, has a cusp
+_CUSP_GAIN, _CUSP_SHARE = 0.15, 0.01  # a first element with both, of the mesh's error, has a cusp
 _CUSP_STEP = 4.0  # from one edge to the next towards it
 _CUSP_MARGIN = 2.5  # if the error falls like a logarithm, a geometric series gives half of it
 
@@ -100,10 +102,27 @@ class Mesh(Source):
         return [each[first:] for each in _element_errors(self.trials, setting, theory)]
 
     def _remainder(self, setting: Setting, theory: str) -> float:
-        """In units of the step, from how fast the elements' errors fall."""
+        """In units of the step. Where the elements' errors fall slowly, a third order tells."""
         coarse, fine = map(np.sum, self._own_errors(setting, theory))
         gain = fine / max(coarse + self.trials.solve(setting).found[theory].rounding, 1 / HUGE)
+        if gain > _CLEAR_GAIN:
+            gain = self._measured_gain(setting, theory)
         return max(_LEAST_REMAINDER, 2 * gain / (1 - gain)) if gain < TOO_SLOW else math.inf
+
+    def _measured_gain(self, setting: Setting, theory: str) -> float:
+        """Of the power of the order that fits three energies."""
+        settings = setting, setting._replace(order=setting.order + 1), setting.finer
+        first, second, third = (self.trials.solve(each).found[theory] for each in settings)
+        whole = first.energy - third.energy
+        if whole < third.rounding:
+            return 0.0
+        sizes = np.array([each.order + 0.5 for each in settings[1:]]) / (setting.order + 0.5)
+        left = sizes[:, None] ** -_POWERS
+        return float(
+            np.interp(
+                (first.energy - second.energy) / whole, (1 - left[0]) / (1 - left[1]), left[1]
+            )
+        )
 
 
 class Cusp(Source):

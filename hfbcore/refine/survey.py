@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from hfbcore.model.size import self_bound_radii
 from hfbcore.point.keys import Point
 from hfbcore.point.limits import MAX_L
 from hfbcore.refine import laying
+from hfbcore.refine.lattice import lattice_of
 from hfbcore.scf import starts
 from hfbcore.scf.space import Space
 
@@ -58,8 +60,9 @@ class Survey:
         self.laid_heat = model.temperature * _LAID_HEAT
         self._l_max = MAX_L if point.l_max is None else point.l_max
         self.landscape = Landscape(model.external, model.kinetic, r_max)
-        self._find_level(np.inf)
-        if self.extent > self.landscape.known_until:  # as in an endless lattice; a warning follows
+        self.lattice = lattice_of(model, self.landscape)
+        self._find_level(self.lattice.box if self.lattice else np.inf)
+        if self.extent > self.landscape.known_until:  # a warning follows
             self._find_level(self.landscape.known_until)
         # A trap makes a ball that would be larger than it beside the point.
         held = self.extent if self.fermi_level is not None else np.inf
@@ -80,7 +83,7 @@ class Survey:
 
     def first_edges(self, order: int) -> Array:
         places = [(self.level, (0.0, self.extent))] * bool(self.extent) + self._rivals
-        reach = self.r_max or self._first_box(places)
+        reach = self.r_max or (self.lattice.box if self.lattice else self._first_box(places))
         edges = laying.with_kinks(self.model, np.r_[0, reach])
         for level, window in places:
             edges = laying.with_levels(edges, self.landscape, level, order, window)
@@ -88,7 +91,12 @@ class Survey:
             inner = self._ball_edges(radius)
             edges = laying.merged(edges, laying.graded(np.r_[inner[inner < _CLEAR * reach], reach]))
         edges = laying.merged(edges, laying.graded(edges[-2:]))
-        return laying.with_features(self.model, edges, self.accuracy)
+        return self.finished(edges)
+
+    def finished(self, edges: Array) -> Array:
+        """With what any new stretch of a mesh needs."""
+        edges = laying.with_features(self.model, edges, self.accuracy)
+        return laying.with_compton_tails(edges, 1 / self.model.rest_momentum)
 
     def _ball_edges(self, radius: float) -> Array:
         """A saturated nucleus needs even elements, as far out as its surface reaches."""
@@ -151,7 +159,7 @@ class Survey:
         if not self.model.external.terms or not self._attraction:
             return []
         top = min(self.level + self._attraction, self.landscape.threshold)
-        windows = self._wells(top)[: _MOST_WELLS**2]
+        windows = self._wells(top)
         if len(windows) < 2:
             return []
         particles = min(self.model.particles, 2)
@@ -160,9 +168,12 @@ class Survey:
         return sorted({*sorted(bound)[:_MOST_RIVALS], *bound[:1]})
 
     def _wells(self, level: float) -> list[Window]:
-        """Those that hold a level below this one."""
+        """The first of those that hold a level below this one."""
         level = min(level, self.landscape.threshold)
-        return [w for w in self.landscape.wells(level) if any(self.landscape.nodes(level, 0, *w))]
+        holding = (
+            w for w in self.landscape.wells(level) if any(self.landscape.nodes(level, 0, *w))
+        )
+        return list(islice(holding, _MOST_WELLS**2))
 
     def _loose_level(self) -> float:
         """Just below the threshold, on the scale of the strongest attraction."""

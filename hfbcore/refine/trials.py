@@ -90,7 +90,8 @@ class Trials:
         self.done: dict[Setting, Trial] = {}
         self.listeners: list[Callable[[Setting, Minima], None]] = []  # to a solve's whole state
         self.settled_l_max = 0  # from here on, more sectors hold only pairs
-        self._searched: tuple[Setting, float]  # the last search, and its winner's lead
+        self._searched: Setting  # the last in which rival minima were tried
+        self.leads: dict[str, float] = {}  # of each theory's winner there
         self._last: tuple[Setting, Minima, Measurement] | None = None  # that was solved in full
 
     def solve(self, setting: Setting, afresh: bool = False, in_full: bool = False) -> Trial:
@@ -155,7 +156,7 @@ class Trials:
         """Whether a better basis could overturn the lead that the last search found."""
         if any(map(setting.has_mesh_of, self.done)):
             return False
-        before, lead = self._searched
+        before, lead = self._searched, min(self.leads.values())
         found = self.done[before].found
         if setting.edges != before.edges and self.survey.has_several_wells(found["hf"].level):
             return True
@@ -198,7 +199,8 @@ class Trials:
         if afresh:
             self.settled_l_max = setting.l_max
         if explore:
-            self._searched = setting, min(outcome.lead for outcome in minima.outcomes.values())
+            self._searched = setting
+            self.leads = {theory: outcome.lead for theory, outcome in minima.outcomes.items()}
         if in_full:
             self._last = setting, minima, measurement
 

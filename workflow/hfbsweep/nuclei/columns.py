@@ -21,6 +21,7 @@ MEASURED_COLUMNS = {
     "measured_energy": "minus the binding energy of AME2020; empty where that is only an estimate",
     "measured_energy_per_nucleon": "that over the mass number",
     "above_measured": "the energy of the last theory solved, minus `measured_energy`",
+    "above_measured_error": "that of our energy",
     "measured_s2n": "the same as `s2n`, from AME2020",
     "measured_s2p": "the same as `s2p`, from AME2020",
 }
@@ -39,6 +40,7 @@ def chain_columns(points: list[dict[str, Any]], real: list[bool]) -> list[str]:
             "measured_energy",
             "measured_energy_per_nucleon",
             "above_measured",
+            *["above_measured_error"] * any(point["basis"] == "auto" for point in points),
             *(f"measured_{c}" for c in _STEPS if c in names),
         ]
     return names
@@ -54,10 +56,8 @@ def with_chain_columns(
         for column, key in _STEPS.items() if "particles" not in point else ():
             lighter, theory = by_place.get(_place(_lighter(point, key))), point["theory"]
             own[column] = _difference(_energy(lighter, theory), _energy(row, theory))
-            if lighter and own[column] is not None and row[f"{theory}_energy_error"] is not None:
-                own[f"{column}_error"] = sum(
-                    each[f"{theory}_energy_error"] for each in (row, lighter)
-                )
+            if lighter and own[column] is not None and _error(row, theory):
+                own[f"{column}_error"] = _error(row, theory) + _error(lighter, theory)
             if is_real:
                 own[f"measured_{column}"] = _difference(
                     _measured(_lighter(point, key)), _measured(point)
@@ -67,6 +67,8 @@ def with_chain_columns(
             own["measured_energy"] = measured
             own["measured_energy_per_nucleon"] = measured and measured / mass
             own["above_measured"] = _difference(_energy(row, point["theory"]), measured)
+            if own["above_measured"] is not None:
+                own["above_measured_error"] = _error(row, point["theory"])
         result.append(own | row)
     return result
 
@@ -82,6 +84,11 @@ def _lighter(point: dict[str, Any], key: str) -> dict[str, Any]:
 def _energy(row: Row | None, theory: str) -> float | None:
     converged = row is not None and row[f"{theory}_status"] == "converged"
     return row[f"{theory}_free_energy"] if row and converged else None
+
+
+def _error(row: Row, theory: str) -> Any:
+    """Release 1.1.0 had that of the free energy under the energy's name."""
+    return row.get(f"{theory}_free_energy_error") or row[f"{theory}_energy_error"]
 
 
 def _measured(point: dict[str, Any]) -> float | None:

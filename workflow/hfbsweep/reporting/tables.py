@@ -37,14 +37,16 @@ def column_order(study: dict[str, Any]) -> list[str]:
     """The axes, the other parameters, the results, and the study's own columns."""
     unfilled = set(study["unfilled"])
     present = dict.fromkeys(key for row in study["rows"] for key in row if key not in unfilled)
-    results = [*study["results"], *study["columns"], VERSION_COLUMN]
+    own = (each for name in study["columns"] for each in (name, study["errors"].get(name, name)))
+    results = [*study["results"], *own, VERSION_COLUMN]
     return list(
         dict.fromkeys([*study["axes"], *(key for key in present if key not in results), *results])
     )
 
 
 def crossing_columns(study: dict[str, Any]) -> list[str]:
-    return ["zero_of", *(axis for axis in study["axes"] if axis != "label"), "along", "kind"]
+    axes = [axis for axis in study["axes"] if axis != "label"]
+    return ["zero_of", *axes, "along", "kind", *["error"] * ("error" not in axes)]
 
 
 def write_tables(study: dict[str, Any]) -> None:

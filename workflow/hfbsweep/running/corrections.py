@@ -24,11 +24,34 @@ def _auto_may_have_missed(record: dict[str, Any]) -> bool:
     return not (converged and all(isinstance(s, Coulomb) for p in potentials for _, s in p.terms))
 
 
+def _gap_is_the_boxs(record: dict[str, Any]) -> bool:
+    """Above 0, where the continuum begins unless a trap holds the particles."""
+    suffix = "_n" * ("hf_homo_n" in record)
+    levels = [
+        (record.get(level + suffix), record.get(gap + suffix))
+        for level, gap in (("hf_homo", "hf_gap"), ("hfb_mu", "hfb_gap"))
+    ]
+    across = any(level and gap and level < 0 < level + gap for level, gap in levels)
+    return record["basis"] == "auto" and not record.get("temperature") and across
+
+
+def _may_have_a_slow_cusp(record: dict[str, Any]) -> bool:
+    return record["basis"] == "auto" and bool(record.get("light_speed") and record["external"])
+
+
 CORRECTIONS = [
     Correction(
         "1.1.0",
         _auto_may_have_missed,
         "basis auto could miss a well, a wall or a weak binding, and still say converged",
+    ),
+    Correction(
+        "1.2.0", _gap_is_the_boxs, "with basis auto, a gap could reach to a level of the box alone"
+    ),
+    Correction(
+        "1.2.0",
+        _may_have_a_slow_cusp,
+        "the error of a relativistic state in a -1/r well could be too small",
     ),
 ]
 

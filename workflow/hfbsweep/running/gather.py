@@ -29,6 +29,7 @@ def recipe(study: dict[str, Any], records: Records) -> str:
         "**/gather.py",
         "**/rows.py",
         "**/zeros.py",
+        "**/crossing.py",
         "**/derived.py",
         "nuclei/[cm]*.py",
         root=paths.PACKAGE,
@@ -48,7 +49,7 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
         stored = records.fetch(key, entry["values"])
         if not stored.version and _appears(store, key, deadline):
             stored = records.fetch(key, entry["values"])
-        row = make_row(entry["values"], entry["place"], stored.record, {})
+        row = make_row(entry["values"], entry["place"], stored.record)
         row.setdefault(VERSION_COLUMN, stored.version or None)
         if study["keeps_states"] and (state := store.kept_state(key)):
             row.setdefault(STATE_COLUMN, state.as_posix())
@@ -57,7 +58,7 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
     points, real = ([entry[key] for entry in entries] for key in ("values", "is_real"))
     if any("particles" not in point for point in points):
         rows = with_chain_columns(rows, points, real)
-    rows = [with_columns(row, columns) for row in rows]
+    rows = [with_columns(row, columns, point) for row, point in zip(rows, points, strict=True)]
     # The searches have run already, so this only retraces their steps in the store.
     crossings = [
         row

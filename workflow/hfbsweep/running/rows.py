@@ -5,7 +5,6 @@ from typing import Any
 from hfbcore.point.columns import COLUMNS
 from hfbcore.point.keys import IMPLIED_KEYS
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
-from hfbsweep.studies.derived import with_columns
 
 Row = dict[str, Any]
 VERSION_COLUMN, STATE_COLUMN = "hfbcore_version", "state_file"
@@ -13,9 +12,7 @@ _NORMS = ("pairing_norm", "pairing_norm_n", "pairing_norm_p")
 _CHOSEN = ("elements", "order", "r_max", "l_max", "mesh")
 
 
-def make_row(
-    values: dict[str, Any], place: dict[str, Any], record: dict[str, Any], columns: dict[str, Any]
-) -> Row:
+def make_row(values: dict[str, Any], place: dict[str, Any], record: dict[str, Any]) -> Row:
     chosen = [key for key in _CHOSEN if values.get(key, 0) is None and record.get(key) is not None]
     row = {
         key: f"table {value['table']}" if isinstance(value, dict) else value
@@ -28,7 +25,7 @@ def make_row(
     row |= {key: record[key] for key in (*chosen, *results)} | {"chosen": " ".join(chosen) or None}
     if values.get("temperature") == 0 and "hf_entropy" not in {*record, *values}:
         row |= _at_zero_temperature(record)
-    return with_columns(row, columns)
+    return row
 
 
 def _at_zero_temperature(record: dict[str, Any]) -> Row:
@@ -55,6 +52,7 @@ def is_unbound(row: Row, column: str = "") -> bool:
 
 
 def _faults(row: Row, column: str) -> set[str]:
+    column = column.removesuffix("_error") if column in COLUMNS else column
     own = column.startswith(("hf_", "hfb_")) and column in COLUMNS
     theories = [column.split("_")[0]] if own else ["hfb"] if column in _NORMS else ["hf", "hfb"]
     if column in NEIGHBOUR_COLUMNS.keys() | MEASURED_COLUMNS.keys() and "hf_homo_n" in row:

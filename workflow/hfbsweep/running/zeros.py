@@ -6,12 +6,13 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from hfbcore.point.columns import STATUSES
+from hfbcore.point.columns import COLUMNS, STATUSES, theory_of
+from hfbsweep.running.crossing import Crossing, Measured, Sample, Search
 from hfbsweep.running.rows import Row, is_trusted, make_row
+from hfbsweep.studies.derived import errors_of
 
-_ZERO_TOLERANCE = 1e-8  # relative, along the axis
-_EDGE_TOLERANCE = 1e-5  # the same for a jump or an edge, which only bisection finds
-_STATUS_TOLERANCE, _MOST_EDGES = 3e-4, 3  # solves are dear at such an edge
+_MOST_EDGES = 3  # of a status, between two points
+_BESIDE = 1e-3  # of the way to the next point
 Records = Callable[[dict[str, Any]], dict[str, Any]]
 
 
@@ -46,100 +47,86 @@ def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Ro
     first = line.entries[0]
     place = {key: value for key, value in first["place"].items() if key != "label"}
     heading = {"zero_of": line.zero_of, "along": line.along, **place}
+    grid = [entry["values"][line.along] for entry in line.entries]
 
-    def row_at(x: float) -> Row:
+    def sample(x: float) -> Sample:
         values = first["values"] | {line.along: x}
-        return make_row(values, place | {line.along: x}, records(values), columns)
+        row = make_row(values, place | {line.along: x}, records(values))
+        return _sample(row, values, line.zero_of, columns)
 
+    search = Search(sample, first["values"]["basis"] == "auto")
     if line.zero_of in STATUSES:
-        grid = [entry["values"][line.along] for entry in line.entries]
-        edges = _status_edges(grid, lambda x: str(row_at(x)[line.zero_of]))
-        found = [heading | {line.along: x, "kind": kind} for x, kind in edges]
-        return found or [heading | {line.along: None, "kind": "no change"}]
-
-    def value(x: float) -> float:
-        row = row_at(x)
-        if row.get(line.zero_of) is None or not is_trusted(row, line.zero_of):
-            raise _Unconverged
-        return float(row[line.zero_of])
-
-    known = {}
-    for entry in line.entries:
-        try:
-            known[entry["values"][line.along]] = value(entry["values"][line.along])
-        except _Unconverged:
-            continue
-    found = [heading | {line.along: x, "kind": kind} for x, kind in _zeros(known, value)]
-    reason = "no sign change" if len(known) > 1 else "not converged"
-    reason = reason if len(line.entries) > 1 else "only one point"
-    return found or [heading | {line.along: None, "kind": reason}]
+        found = list(_status_edges(grid, search)) or [Crossing(None, "no change")]
+    else:
+        known = []
+        for x in grid:
+            with suppress(_Unconverged):
+                search(x)
+                known.append(x)
+        reason = "no sign change" if len(known) > 1 else "not converged"
+        found = list(_zeros(known, search)) or [
+            Crossing(None, reason if grid[1:] else "only one point")
+        ]
+    # An axis may be called `error`, and then keeps that column.
+    return [{"error": error} | heading | {line.along: x, "kind": kind} for x, kind, error in found]
 
 
-def _status_edges(grid: list[float], status: Callable[[float], str]) -> Iterator[tuple[float, str]]:
-    """By bisection. A third status on the way, such as `stalled`, gets edges of its own."""
+def _sample(row: Row, values: dict[str, Any], name: str, columns: dict[str, Any]) -> Sample:
+    theory = theory_of(name) if name in COLUMNS and name not in columns else row["theory"]
+    own, errors = errors_of(row, columns, values)
+    if name not in STATUSES and (own.get(name) is None or not is_trusted(own, name)):
+        raise _Unconverged
+
+    def measured(column: str) -> Measured:
+        return Measured(row.get(column) or 0.0, errors.get(column))
+
+    if row[f"{theory}_status"] != "converged":
+        return Sample(own[name])
+    # Two minima are ranked without the sectors above l_max.
+    tail = abs(row.get(f"{theory}_energy_tail") or 0)
+    energy = measured(f"{theory}_free_energy")
+    levels = [
+        n for n in row if n in errors and n.startswith("hf_homo" if theory == "hf" else "hfb_mu")
+    ]
+    margins = (energy, *map(measured, levels)) if name in STATUSES else ()
+    return Sample(
+        own[name],
+        errors.get(name),
+        energy._replace(error=energy.error and energy.error + tail),
+        margins,
+    )
+
+
+def _status_edges(grid: list[float], status: Search) -> Iterator[Crossing]:
+    """A third status on the way, such as `stalled`, gets edges of its own."""
     for start, end in pairwise(grid):
-        tolerance = _STATUS_TOLERANCE * max(abs(start), abs(end))
         for _ in range(_MOST_EDGES):
-            low, high = start, end
-            if status(low) == status(high):
+            if status(start) == status(end):
                 break
-            while high - low > tolerance:
-                middle = (low + high) / 2
-                low, high = (middle, high) if status(middle) == status(start) else (low, middle)
-            yield (low + high) / 2, f"{status(low)} to {status(high)}"
-            start = high
+            found, start = status.edge_of_status(start, end)
+            yield found
 
 
-def _zeros(
-    known: dict[float, float], value: Callable[[float], float]
-) -> Iterator[tuple[float | None, str]]:
-    xs, exact = list(known), set()
+def _zeros(xs: list[float], value: Search) -> Iterator[Crossing]:
+    exact = set()
     for index, x in enumerate(xs):
         neighbours = xs[max(index - 1, 0) : index] + xs[index + 1 : index + 2]
         # Columns like pairing_norm rest at zero: a zero on the grid must be an isolated one.
         with suppress(_Unconverged):
             if (
-                known[x] == 0
+                value(x) == 0
                 and neighbours
-                and all(known[other] and value(x + 1e-3 * (other - x)) for other in neighbours)
+                and all(value(other) and value(x + _BESIDE * (other - x)) for other in neighbours)
             ):
                 exact.add(x)
-                yield x, "zero"
-    for (low, below), (high, above) in pairwise(known.items()):
+                yield value.through(x, min(x, *neighbours), max(x, *neighbours))
+    for low, high in pairwise(xs):
         if {low, high} & exact:
             continue
         try:
-            if below * above < 0:
-                yield _root(value, low, high, abs(above - below))
-            elif below * above == 0 and below != above:
-                yield _edge(value, *((low, high) if below == 0 else (high, low))), "edge of zero"
+            if value(low) * value(high) < 0:
+                yield value.root(low, high)
+            elif value(low) * value(high) == 0 and value(low) != value(high):
+                yield value.edge_of_zero(low, high)
         except _Unconverged:
-            yield None, f"not converged between {low:g} and {high:g}"
-
-
-def _root(
-    value: Callable[[float], float], low: float, high: float, rise: float
-) -> tuple[float, str]:
-    from scipy.optimize import brentq  # late: planning a run needs only `lines`
-
-    ends = {}  # the latest point of each sign: the tightest bracket
-
-    def watched(x: float) -> float:
-        y = value(x)
-        ends[y > 0] = x
-        return y
-
-    size = max(abs(low), abs(high))
-    x = brentq(watched, low, high, xtol=_EDGE_TOLERANCE * size)
-    if value(x) and abs(value(x)) < 0.01 * rise:
-        x = brentq(value, ends[False], ends[True], xtol=_ZERO_TOLERANCE * size)
-    # At a first-order transition the sign changes without the value passing through zero.
-    return x, "zero" if abs(value(x)) < 1e-4 * rise else "jump"
-
-
-def _edge(value: Callable[[float], float], zero: float, other: float) -> float:
-    tolerance = _EDGE_TOLERANCE * max(abs(zero), abs(other))
-    while abs(other - zero) > tolerance:
-        middle = (zero + other) / 2
-        zero, other = (middle, other) if value(middle) == 0 else (zero, middle)
-    return (zero + other) / 2
+            yield Crossing(None, f"not converged between {low:g} and {high:g}")

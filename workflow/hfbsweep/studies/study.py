@@ -23,7 +23,7 @@ from hfbsweep.running.keys import Key, point_key
 from hfbsweep.running.rows import STATE_COLUMN
 from hfbsweep.studies import axes as grid
 from hfbsweep.studies.default_plots import default_plots
-from hfbsweep.studies.derived import check_columns, check_theory, dependents
+from hfbsweep.studies.derived import check_columns, check_theory, dependents, error_columns
 from hfbsweep.studies.layout import Plot, plan_plots
 from hfbsweep.studies.points_table import read_points
 from hfbsweep.studies.table_header import TEXT_KEYS
@@ -195,10 +195,13 @@ class Draft:
             for name in results
             if f"{name}_error" in results and not {name, f"{name}_error"} & columns.keys()
         }
+        own_errors: dict[str, str] = {}
+        if any(entry.values["basis"] == "auto" for entry in entries):
+            own_errors = error_columns(columns, parameters)
         unfilled = [
             name
             for name in (*COLUMNS, *NEIGHBOUR_COLUMNS, *MEASURED_COLUMNS)
-            if name not in {*results, *parameters, *columns}
+            if name not in {*results, *parameters, *columns, *own_errors.values()}
         ]
         return Study(
             self.name,
@@ -211,7 +214,7 @@ class Draft:
             results,
             unfilled,
             self.keeps_states,
-            errors,
+            errors | own_errors,
         )
 
     def _entry(self, given: dict[str, Any], axes: list[str], parameters: set[str]) -> Entry:

@@ -1,0 +1,196 @@
+"""One crossing between two points of a line: where it is, and how well that is known.
+
+With errors, a search stops once it is well inside what they leave open. Without, it goes on to a
+fixed tolerance, and its error is None.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+_ZERO_TOLERANCE = 1e-8  # relative, along the axis
+_EDGE_TOLERANCE = 1e-5  # the same for a jump or an edge, which only bisection finds
+_STATUS_TOLERANCE = 3e-4  # solves are dear at such an edge
+_MAY_PASS, _PASSES = 1e-2, 1e-4  # of the rise across the bracket: a value this small
+_WELL_INSIDE = 0.3  # of the error
+_RESOLVED = 4  # times their errors, two values give a slope
+_STRAIGHT = 1.25  # two slopes that differ less, which is also the margin on the lesser
+_MOST_SLOPES = 3
+_JUMP = 5  # times what the slopes on either side explain
+
+
+class Measured(NamedTuple):
+    value: float
+    error: float | None
+
+
+class Sample(NamedTuple):
+    """A solve on the line."""
+
+    value: Any  # of the column searched
+    error: float | None = None
+    energy: Measured | None = None  # with all by which it may be misjudged beside a rival's
+    margins: tuple[Measured, ...] = ()  # what rises to 0 as the system comes unbound
+
+
+class Crossing(NamedTuple):
+    place: float | None
+    kind: str
+    error: float | None = None
+
+
+class _Close(Exception):
+    pass
+
+
+class Search:
+    def __init__(self, solve: Callable[[float], Sample], has_errors: bool) -> None:
+        self._solve, self._has_errors = solve, has_errors
+        self._samples: dict[float, Sample] = {}
+
+    def __call__(self, x: float) -> Any:
+        if x not in self._samples:
+            self._samples[x] = self._solve(x)
+        return self._samples[x].value
+
+    def root(self, low: float, high: float) -> Crossing:
+        """Where the sign changes. At a first-order transition it does so without passing 0."""
+        from scipy.optimize import brentq  # late: planning a run seldom needs it
+
+        size, rise = max(abs(low), abs(high)), abs(self(high) - self(low))
+        ends = {self(x) > 0: x for x in (low, high)}  # the tightest bracket
+
+        def watched(x: float) -> float:
+            ends[self(x) > 0] = x
+            if self._closest(low, high) is not None or self._blur_of_a_jump(*sorted(ends.values())):
+                raise _Close
+            return float(self(x))
+
+        with suppress(_Close):
+            x = brentq(watched, low, high, xtol=_EDGE_TOLERANCE * size)
+            if self(x) and abs(self(x)) < _MAY_PASS * rise:
+                x = brentq(watched, ends[False], ends[True], xtol=_ZERO_TOLERANCE * size)
+            if not self._has_errors:
+                return Crossing(x, "zero" if abs(self(x)) < _PASSES * rise else "jump")
+        if (closest := self._closest(low, high)) is not None:
+            return self.through(closest, low, high)
+        x = min(ends.values(), key=lambda end: abs(self(end)))
+        if abs(self(x)) < _PASSES * rise:
+            return self.through(x, low, high)
+        return self._boundary(low, high, lambda value: value > 0, _EDGE_TOLERANCE, "jump")
+
+    def through(self, x: float, low: float, high: float) -> Crossing:
+        """The zero close to x, from the slope there."""
+        value, error = self._samples[x][:2]
+        for _ in range(_MOST_SLOPES if error else 0):
+            assert error
+            others = sorted(
+                (
+                    at
+                    for at in self._between(low, high)
+                    if abs(self(at) - value) > _RESOLVED * error
+                ),
+                key=lambda at: abs(at - x),
+            )
+            if not others:
+                break
+            slopes = [(self(at) - value) / (at - x) for at in others[:2]]
+            step, reach = -value / slopes[0], error / min(map(abs, slopes))
+            nearer = x + 2 * _RESOLVED * reach * (1 if others[0] > x else -1)
+            straight = len(slopes) == 2 and 1 / _STRAIGHT < slopes[0] / slopes[1] < _STRAIGHT
+            if straight or 2 * abs(nearer - x) > abs(others[0] - x):
+                return Crossing(x + step, "zero", _STRAIGHT * reach + (_STRAIGHT - 1) * abs(step))
+            self(nearer)
+        return Crossing(x, "zero")
+
+    def edge_of_zero(self, low: float, high: float) -> Crossing:
+        return self._boundary(low, high, bool, _EDGE_TOLERANCE, "edge of zero")
+
+    def edge_of_status(self, low: float, high: float) -> tuple[Crossing, float]:
+        """The first from `low`, and the point just past it."""
+        found = self._boundary(low, high, str, _STATUS_TOLERANCE, "")
+        before, after = self._bracket(low, high, str)
+        return found._replace(kind=f"{self(before)} to {self(after)}"), after
+
+    def _boundary(
+        self, low: float, high: float, side: Callable[[Any], Any], tolerance: float, kind: str
+    ) -> Crossing:
+        """Bisect where the side changes, and where it stops being sure."""
+        while True:
+            places, (before, after) = self._between(low, high), self._bracket(low, high, side)
+            sure = [x for x in places if x in (low, high) or self._is_sure(x)]
+            first, last = max(x for x in sure if x <= before), min(x for x in sure if x >= after)
+            middle = (before + after) / 2
+            error = max(middle - first, last - middle)
+            error += self._blur_of_a_jump(before, after) or self._blur_of_binding(before, after)
+            gaps = [
+                (before, after),
+                (first, places[places.index(first) + 1]),
+                (places[places.index(last) - 1], last),
+            ]
+            start, end = max(gaps, key=lambda gap: gap[1] - gap[0])
+            if end - start <= max(tolerance * max(abs(low), abs(high)), _WELL_INSIDE * error):
+                return Crossing(
+                    middle, kind, error + (end - start) / 2 if self._has_errors else None
+                )
+            self((start + end) / 2)
+
+    def _between(self, low: float, high: float) -> list[float]:
+        return sorted(x for x in self._samples if low <= x <= high)
+
+    def _bracket(self, low: float, high: float, side: Callable[[Any], Any]) -> tuple[float, float]:
+        places = self._between(low, high)
+        index = next(i for i, x in enumerate(places) if side(self(x)) != side(self(low)))
+        return places[index - 1], places[index]
+
+    def _closest(self, low: float, high: float) -> float | None:
+        """Of the samples that are 0 within their error."""
+        close = (
+            x for x in self._between(low, high) if abs(self(x)) < (self._samples[x].error or 0)
+        )
+        return min(close, key=lambda x: abs(self(x)), default=None)
+
+    def _is_sure(self, x: float) -> bool:
+        value, error = self._samples[x][:2]
+        if not self._has_errors or isinstance(value, str):
+            return True
+        if error is None:
+            return False
+        if value:
+            return bool(abs(value) > error)
+        return error < _WELL_INSIDE * max(abs(each.value) for each in self._samples.values())
+
+    def _outer(self, inner: float, other: float) -> float | None:
+        """The next sample from `inner`, away from `other`."""
+        beyond = [x for x in self._samples if (x - inner) * (inner - other) > 0]
+        return min(beyond, key=lambda x: abs(x - inner), default=None)
+
+    def _blur_of_a_jump(self, before: float, after: float) -> float:
+        """How far the errors can move the place where two minima swap; 0 if none do."""
+        errors, slopes, steepest = 0.0, [], 0.0
+        for inner, other in ((before, after), (after, before)):
+            if (outer := self._outer(inner, other)) is None:
+                return 0.0
+            near, far = self._samples[inner], self._samples[outer]
+            if not (near.energy and far.energy and near.energy.error) or isinstance(
+                near.value, str
+            ):
+                return 0.0
+            errors += near.energy.error
+            slopes.append((far.energy.value - near.energy.value) / (outer - inner))
+            steepest = max(steepest, abs((far.value - near.value) / (outer - inner)))
+        jumps = abs(self(after) - self(before)) > _JUMP * steepest * (after - before)
+        return errors / abs(slopes[0] - slopes[1]) if jumps and slopes[0] != slopes[1] else 0.0
+
+    def _blur_of_binding(self, before: float, after: float) -> float:
+        """The same for a change of status, by the margin that would reach 0 first."""
+        reaches = []
+        for inner, other in ((before, after), (after, before)):
+            if (outer := self._outer(inner, other)) is not None:
+                pairs = zip(
+                    self._samples[inner].margins, self._samples[outer].margins, strict=False
+                )
+                for near, far in pairs:
+                    if near.error and (slope := abs((far.value - near.value) / (outer - inner))):
+                        reaches.append((abs(near.value) / slope, near.error / slope))
+        return min(reaches, default=(0.0, 0.0))[1]
