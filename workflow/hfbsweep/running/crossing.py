@@ -8,7 +8,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-_ZERO_TOLERANCE = 1e-8  # relative, along the axis
+_ZERO_TOLERANCE, _ROUNDING = 1e-8, 1e-14  # relative, along the axis
 _EDGE_TOLERANCE = 1e-5  # the same for a jump or an edge, which only bisection finds
 _STATUS_TOLERANCE = 3e-4  # solves are dear at such an edge
 _MAY_PASS, _PASSES = 1e-2, 1e-4  # of the rise across the bracket: a value this small
@@ -58,6 +58,7 @@ class Search:
         from scipy.optimize import brentq  # late: planning a run seldom needs it
 
         size, rise = max(abs(low), abs(high)), abs(self(high) - self(low))
+        sharpest = size * (_ROUNDING if self._has_errors else _ZERO_TOLERANCE)
         ends = {self(x) > 0: x for x in (low, high)}  # the tightest bracket
 
         def watched(x: float) -> float:
@@ -69,7 +70,7 @@ class Search:
         with suppress(_Close):
             x = brentq(watched, low, high, xtol=_EDGE_TOLERANCE * size)
             if self(x) and abs(self(x)) < _MAY_PASS * rise:
-                x = brentq(watched, ends[False], ends[True], xtol=_ZERO_TOLERANCE * size)
+                x = brentq(watched, ends[False], ends[True], xtol=sharpest)
             if not self._has_errors:
                 return Crossing(x, "zero" if abs(self(x)) < _PASSES * rise else "jump")
         if (closest := self._closest(low, high)) is not None:
