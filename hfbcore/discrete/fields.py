@@ -15,6 +15,8 @@ from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.grid import Grid, Kernel, Tile
 from hfbcore.discrete.matrices import EVERY, Choice, choice_of, sector_dot
 
+Part = tuple[int, float, dict[tuple[int, int], Array]]  # a source, a weight, and a kernel's blocks
+
 
 class Density:
     """G or A, or a change of either."""
@@ -26,7 +28,7 @@ class Density:
     @cached_property
     def in_basis(self) -> Array:
         """Among the tiles' functions, for the sectors that hold something."""
-        matrices = np.ascontiguousarray(self.matrices[self.held])
+        matrices = np.ascontiguousarray(self.matrices[self.held], self.grid.dtype)
         if self.grid.orbitals is None:
             return matrices
         used = matrices.shape[1]
@@ -73,7 +75,7 @@ class Field:
         self._density, self._grid = density, density.grid
         self._potential: Array | None = None
         self._in_basis: Array | None = None
-        self._exchanges: dict[tuple[int, bool], list[tuple[int, float, Kernel]]] = {}
+        self._exchanges: dict[tuple[int, bool], list[Part]] = {}
 
     def add_in_basis(self, matrices: Array) -> None:
         """Among the finite elements' functions."""
@@ -86,87 +88,107 @@ class Field:
     def add_exchange(self, weight: float, kernel: Kernel, to: int, source: int, spin: bool) -> None:
         """weight times sum_l' d_l' K(density), from one species to another."""
         parts = self._exchanges.setdefault((to, spin), [])
-        parts.append((source, weight, self._grid.kernel(kernel)))
+        parts.append((source, weight, self._grid.blocks(kernel)))
 
     def total(self, wanted: Choice = EVERY) -> Array:
         """Sectors that are not wanted may be left out."""
         shape = self._density.matrices.shape
         if not self._exchanges and self._potential is None and self._in_basis is None:
-            return np.zeros(shape)
+            return np.zeros(shape, self._grid.dtype)
         half = self._upper_half(wanted)
         if self._grid.orbitals is not None:
             orbitals = self._grid.orbitals[wanted]
             half = transposed(orbitals) @ half @ orbitals
         if wanted is EVERY:
             return half + transposed(half)
-        result = np.zeros(shape)
+        result = np.zeros(shape, half.dtype)
         result[wanted] = half + transposed(half)
         return result
 
     def _upper_half(self, wanted: Choice) -> Array:
         """The field among the tiles' functions is this plus its transpose."""
-        tiles, size = self._grid.tiles, self._density.in_basis.shape[1]
-        count = len(self._grid.sectors.l[wanted])
+        grid, size = self._grid, self._density.in_basis.shape[1]
+        if self._in_basis is None:
+            half = np.zeros((len(grid.sectors.l[wanted]), size, size), grid.dtype)
+        else:
+            half = self._in_basis[wanted] / 2
         potential = self._potential
-        if potential is not None and potential.ndim > 1:
-            potential = potential[wanted]
-        half = (
-            np.zeros((count, size, size)) if self._in_basis is None else self._in_basis[wanted] / 2
-        )
-        for index, left in enumerate(tiles if self._exchanges or potential is not None else []):
-            u = _values(left, wanted)
-            if not self._exchanges:
-                assert potential is not None
-                weighted = transposed(u) * (potential[..., None, left.nodes] / 2)
-                half[:, left.functions, left.functions] += weighted @ u
-                continue
-            for right in tiles[index:]:
-                between = self._exchange(left, right, wanted)
-                if right is left and potential is not None:
-                    between.reshape(count, -1)[:, :: between.shape[2] + 1] += potential[
-                        ..., left.nodes
-                    ]
-                block = transposed(u) @ between @ _values(right, wanted)
-                half[:, left.functions, right.functions] += block / 2 if right is left else block
+        if potential is not None:
+            potential = (potential[wanted] if potential.ndim > 1 else potential).astype(grid.dtype)
+        exchange = _Exchange(self._density, self._exchanges, wanted)
+        for pair in exchange.pairs:
+            left, right = (grid.tiles[index] for index in pair)
+            between = exchange.between(pair)
+            block = _sandwich(transposed(_values(left, wanted)), between, _values(right, wanted))
+            half[:, left.functions, right.functions] += block / 2 if right is left else block
+        for tile in grid.tiles if potential is not None else []:
+            assert potential is not None
+            u = _values(tile, wanted)
+            weighted = transposed(u) * (potential[..., None, tile.nodes] / 2)
+            half[:, tile.functions, tile.functions] += _times(weighted, u)
         return half
 
-    def _exchange(self, left: Tile, right: Tile, wanted: Choice) -> Array:
-        """Between the nodes of two tiles, as [sector, node, node]."""
-        grid, held = self._grid, self._density.held
-        matrices = self._density.in_basis[:, left.functions, right.functions]
-        values = _values(left, held) @ (matrices @ transposed(_values(right, held)))
-        shape = (-1, *values.shape[1:])
-        sources, targets = (_by_species(grid, choice) for choice in (held, wanted))
+
+class _Exchange:
+    """The sum of a field's exchange terms, between the nodes of two tiles at a time."""
+
+    def __init__(
+        self, density: Density, parts: dict[tuple[int, bool], list[Part]], wanted: Choice
+    ) -> None:
+        grid, held = density.grid, density.held
+        self._density, self._count = density, len(grid.sectors.l[wanted])
+        self._sources, self._targets = (_by_species(grid, choice) for choice in (held, wanted))
+        self._parts = {
+            key: [part for part in own if part[0] in self._sources]
+            for key, own in parts.items()
+            if key[0] in self._targets
+        }
+        self._series = {
+            spin: (grid.angular_series[spin][0][:, held], grid.angular_series[spin][1][wanted])
+            for _, spin in self._parts
+        }
+        self.pairs = sorted({pair for own in self._parts.values() for p in own for pair in p[2]})
+
+    def between(self, pair: tuple[int, int]) -> Array:
+        """As [sector, node, node]."""
+        density = self._density
+        left, right = (density.grid.tiles[index] for index in pair)
+        matrices = density.in_basis[:, left.functions, right.functions]
+        u, v = (_values(tile, density.held) for tile in (left, right))
+        values = _sandwich(u, matrices, transposed(v))
+        flat = values.reshape(len(values), -1)
+        field = np.zeros((self._count, flat.shape[1]), flat.dtype)
         at_angles: dict[tuple[int, bool], Array] = {}
-        alone = sum(map(len, self._exchanges.values())) == 1  # then no series is used twice
+        for (to, spin), parts in self._parts.items():
+            total, unit = None, 0.0
+            to_angles, to_sectors = self._series[spin]
+            for source, weight, blocks in (part for part in parts if pair in part[2]):
+                if (source, spin) not in at_angles:
+                    rows = self._sources[source]
+                    at_angles[source, spin] = to_angles[:, rows] @ flat[rows]
+                product = at_angles[source, spin].reshape(blocks[pair].shape) * blocks[pair]
+                if total is None:
+                    total, unit = product, weight
+                else:
+                    total += product if weight == unit else weight / unit * product
+            if total is not None:
+                rows = self._targets[to]
+                field[rows] += unit * to_sectors[rows] @ total.reshape(len(total), -1)
+        return field.reshape(-1, *values.shape[1:])
 
-        def product(source: int, spin: bool, kernel: Kernel) -> Array:
-            if (source, spin) not in at_angles:
-                rows, to_angles = sources[source], grid.angular_series[spin][0][:, held]
-                at_angles[source, spin] = to_angles[:, rows] @ values.reshape(len(values), -1)[rows]
-            own = at_angles[source, spin].reshape(shape)
-            return np.multiply(
-                own, kernel.at_angles[:, left.nodes, right.nodes], out=own if alone else None
-            )
 
-        fields: dict[int, Array] = {}
-        for (to, spin), parts in self._exchanges.items():
-            parts = [part for part in parts if part[0] in sources]
-            if to not in targets or not parts:
-                continue
-            (source, weight, kernel), *others = parts
-            total = product(source, spin, kernel)
-            for source, other_weight, kernel in others:
-                more = product(source, spin, kernel)
-                total += more if other_weight == weight else other_weight / weight * more
-            rows, to_sectors = targets[to], grid.angular_series[spin][1][wanted]
-            field = weight * to_sectors[rows] @ total.reshape(len(total), -1)
-            fields[to] = np.add(field, fields[to], out=field) if to in fields else field
-        blocks = [
-            fields[to] if to in fields else np.zeros((rows.stop - rows.start, values[0].size))
-            for to, rows in targets.items()
-        ]
-        return (blocks[0] if len(blocks) == 1 else np.concatenate(blocks)).reshape(shape)
+def _times(stack: Array, right: Array) -> Array:
+    """As one product if all share the right factor, since small ones are slow."""
+    if right.ndim > 2 or stack.ndim < 3:
+        return stack @ right
+    return (stack.reshape(-1, stack.shape[2]) @ right).reshape(len(stack), -1, right.shape[1])
+
+
+def _sandwich(left: Array, stack: Array, right: Array) -> Array:
+    """The larger of the two products is the one with `right`."""
+    if stack.shape[1] <= left.shape[-2]:
+        return _times(left @ stack, right)
+    return left @ _times(stack, right)
 
 
 def _by_species(grid: Grid, choice: Choice) -> dict[int, slice]:

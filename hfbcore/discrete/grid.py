@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,9 @@ _CHUNK = 8192  # of a tensor's entries, transformed in place
 _LARGE_KERNEL = 2000  # nodes, from which one more matrix of them adds to the peak of memory
 _NODES_PER_ORBITAL, _SPARE_NODES = 4, 30  # determine the products of low orbitals to 1e-7
 _WORTH_COMPRESSING = 1.3  # times as many nodes as that
+_WORTH_SINGLE = 30_000  # sectors times pairs of nodes
+_SINGLE_LENGTHS = 1e-2, 1e3  # beyond them a kernel, with six powers of a length, may not fit
+_UNFELT = {np.float64: 1e-17, np.float32: 1e-5}  # of a force's value within the two tiles
 _IMPORTANT_ORBITALS = 6  # higher ones weigh less in the choice of nodes
 
 
@@ -65,7 +69,9 @@ class Grid:
     tiles: list[Tile]
     orbitals: Array | None  # from the state's coordinates to the tiles' functions
     spread: Array | None = None  # from a choice of the nodes to all of them
+    dtype: type[np.floating] = np.float64
     _kernels: dict[Kernel, Kernel] = field(default_factory=dict, init=False)
+    _blocks: dict[Kernel, dict[tuple[int, int], Array]] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(cls, basis: Basis, sectors: Sectors, orbitals: Array | None) -> "Grid":
@@ -93,7 +99,10 @@ class Grid:
             t = 2 * gauss(count)[0][:, None] - 1
             lower = legendre[:, sectors.l - 1] - t * legendre[:, sectors.l]
             series.append(sectors.spin * sectors.l * lower / np.sqrt(1 - t**2))
-        return [(each, (each / sectors.d).T * weights) for each in series]
+        return [
+            (each.astype(self.dtype), ((each / sectors.d).T * weights).astype(self.dtype))
+            for each in series
+        ]
 
     def kernel(self, whole: Kernel) -> Kernel:
         """Between this grid's nodes."""
@@ -102,6 +111,43 @@ class Grid:
         if whole not in self._kernels:
             self._kernels[whole] = Kernel(self.spread.T @ (whole.at_angles @ self.spread))
         return self._kernels[whole]
+
+    def blocks(self, whole: Kernel) -> dict[tuple[int, int], Array]:
+        """Between each two tiles that the force joins, the first not after the second."""
+        if whole not in self._blocks:
+            values = self.kernel(whole).at_angles
+            blocks = {
+                (i, j): values[:, left.nodes, right.nodes]
+                for (i, left), (j, right) in combinations_with_replacement(enumerate(self.tiles), 2)
+            }
+            if len(self.tiles) > 1 and values.shape[1] < _LARGE_KERNEL:
+                blocks = {pair: blocks[pair] for pair in self._joined(values)}
+            if values.shape[1] < _LARGE_KERNEL:
+                blocks = {pair: np.ascontiguousarray(b, self.dtype) for pair, b in blocks.items()}
+            self._blocks[whole] = blocks
+        return self._blocks[whole]
+
+    def _joined(self, values: Array) -> list[tuple[int, int]]:
+        (r, weights), starts = self.basis.quadrature, [tile.nodes.start for tile in self.tiles]
+        force = np.maximum(values.max(axis=0), -values.min(axis=0)) / np.outer(*[weights * r**2] * 2)
+        force = np.maximum.reduceat(np.maximum.reduceat(force, starts), starts, axis=1)
+        within = force.diagonal()
+        felt = force >= _UNFELT[self.dtype] * np.minimum(within, within[:, None])
+        return [(i, j) for i, j in np.argwhere(np.triu(felt)).tolist()]
+
+    def in_single_precision(self) -> "Grid":
+        """For a product that only steers a step; itself, where that would not pay or not fit."""
+        nodes = len(self.basis.quadrature[0])
+        worth_it = len(self.sectors) * nodes**2 > _WORTH_SINGLE and nodes < _LARGE_KERNEL
+        low, high = _SINGLE_LENGTHS
+        if self.orbitals is None or not (
+            worth_it and low < self.basis.edges[1] < self.basis.r_max < high
+        ):
+            return self
+        tiles = [tile._replace(values=tile.values.astype(np.float32)) for tile in self.tiles]
+        return replace(
+            self, tiles=tiles, orbitals=self.orbitals.astype(np.float32), dtype=np.float32
+        )
 
     def restricted(self, orbitals: Array) -> "Grid":
         """For a few smooth orbitals, nearly exact for the lowest of them.

@@ -153,7 +153,7 @@ class FarSectors(PairTail):
         needed = (_REACH + _REACH_PER_DIGIT * digits) * radius / self._range
         reach = max(int(min(needed, _FURTHEST)), setting.l_max + _LEAST_SECTORS)
         basis = Basis(np.array(setting.edges), setting.order)
-        space = Space.assemble(model, basis, point.sectors(reach), radius)
+        space = Space.assemble(model, basis, point.sectors(reach), radius).rough
         sectors, high = space.sectors, np.flatnonzero(space.sectors.l > setting.l_max)
         field = space.evaluate(project(seeds.state, space))[1][high]
 

@@ -5,12 +5,14 @@ In complex form, h - mu + ip = W e W^T, where W = u + iv is unitary.
 
 import numpy as np
 
-from hfbcore.arrays import Array
+from hfbcore.arrays import Array, transposed
+from hfbcore.discrete.matrices import choice_of, shifted
 
 _SMALL_ANGLE = 3e-7  # its square is lost in rounding
 _MARGIN = 0.7  # on that angle, when it is only estimated
 _LEAST_EXACT = 32  # levels
 _WORTH_IT_FROM, _WORTH_IT_RATIO = 150, 1.8  # levels in all, and times the exact ones
+_LARGEST_ANGLE, _MOST_STEPS, _SETTLED = 0.12, 12, 1e-15  # of X, in an empty sector
 _TINY = 1e-100  # keeps a division finite
 
 
@@ -59,3 +61,45 @@ def perturbative_levels(field: Array, reach: float) -> tuple[Array, Array] | Non
     )
     real, imaginary = (orbitals @ np.ascontiguousarray(part) for part in (w.real, w.imag))
     return np.r_[inner, outer], real + 1j * imaginary
+
+
+class EmptySectors:
+    """Sectors whose levels all lie above mu, so that u = X v with a small X.
+
+    X solves h X + X h = X p X - p, which a few products settle among the eigenvectors of h. Those
+    serve for every mu. The levels are left mixed among themselves, being alike in being empty.
+    """
+
+    def __init__(self, field: Array) -> None:
+        self._energies, self._orbitals = np.linalg.eigh(field.real, UPLO="U")
+        self._pairing = (
+            transposed(self._orbitals) @ np.ascontiguousarray(field.imag) @ self._orbitals
+        )
+
+    def levels(self, mu: float, reach: float) -> tuple[Array, Array, Array]:
+        """Which sectors are that empty, and the e and W of those."""
+        energies = np.maximum(self._energies - mu, _TINY)
+        sums = energies[:, :, None] + energies[:, None]
+        first = -self._pairing / sums
+        sizes = np.linalg.norm(np.clip(first, -1, 1), axis=(1, 2))
+        chosen = np.flatnonzero((energies[:, 0] > reach) & (sizes < _LARGEST_ANGLE))
+        x = first = first[chosen]
+        p, sums, moving = self._pairing[chosen], sums[chosen], np.ones(len(chosen), bool)
+        x = x.copy()
+        for _ in range(_MOST_STEPS):
+            own = choice_of(moving)
+            new = first[own] + x[own] @ p[own] @ x[own] / sums[own]
+            moving[own] = np.abs(new - x[own]).max(axis=(1, 2), initial=0) > _SETTLED
+            x[own] = new
+            if not moving.any():
+                break
+        # (1 + X^2)^(-1/2), by its series.
+        squares = term = x @ x
+        root = shifted(-squares / 2, 1.0) if len(x) else squares
+        largest = float(sizes[chosen].max(initial=_TINY))
+        for n in range(2, int(np.log(_SETTLED) / np.log(largest) / 2) + 1):
+            term = term @ squares * ((1 - 2 * n) / (2 * n))
+            root -= term / 2
+        v = self._orbitals[chosen] @ root
+        levels = np.vecdot(p, x) - energies[chosen]
+        return chosen[~moving], levels[~moving], (v @ x + 1j * v)[~moving]

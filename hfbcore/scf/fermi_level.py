@@ -1,6 +1,7 @@
 """The mu at which a group with pairing holds its particles: Newton's method inside a bracket."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.discrete.matrices import diagonals, shifted
 from hfbcore.discrete.sectors import Sectors
-from hfbcore.scf.bogoliubov import exact_levels, perturbative_levels
+from hfbcore.scf.bogoliubov import EmptySectors, exact_levels, perturbative_levels
 from hfbcore.scf.fermi_dirac import FermiDirac
 from hfbcore.scf.filled import Filled
 from hfbcore.scf.rule import Aufbau
@@ -20,6 +21,7 @@ _FIRST_ORDER_STEP = 3e-7  # a state moved this far along its tangent stays admis
 _SMOOTH_SHARE = 1e-3  # of the distance to the rule's next bend, over which that step holds
 _SMALL_BLOCK, _LARGEST_BLOCK, _BLOCK_SHARE = 48, 150, 6  # the low levels that locate mu
 _RESPONSIVE = 200  # levels on which a change of mu has any effect
+_MANY_SECTORS = 6  # from which enough of them are empty to look for those
 _PAST_A_LEVEL = 1.1
 _OFF_THE_ENDS = 0.03  # of the bracket, so that it keeps shrinking
 
@@ -49,11 +51,20 @@ class PairedGroup:
     def quasiparticles(self, mu: float) -> Filled:
         """The negative eigenvalues of F - mu N, and their eigenvectors."""
         vectors, levels = np.empty_like(self.field), np.empty(self.field.shape[:2])
-        for index, block in enumerate(shifted(self.field, -mu)):
-            found = None if self.dense else perturbative_levels(block, self.rule.reach(self.width))
-            levels[index], vectors[index] = found or exact_levels(block)
+        left, reach = np.ones(len(levels), bool), self.rule.reach(self.width)
+        if not self.dense and len(left) >= _MANY_SECTORS:
+            chosen, *found = self._empty.levels(mu, reach)
+            (levels[chosen], vectors[chosen]), left[chosen] = found, False
+        for index in np.flatnonzero(left):
+            block = shifted(self.field[index : index + 1], -mu)[0]
+            split = None if self.dense else perturbative_levels(block, reach)
+            levels[index], vectors[index] = split or exact_levels(block)
         excess, mus = self.rule.excess(levels, self.width), np.full(len(levels), mu)
         return Filled(self.sectors, self.rule, vectors, levels, excess, mus, self.width)
+
+    @cached_property
+    def _empty(self) -> EmptySectors:
+        return EmptySectors(self.field)
 
     def fill(self, guess: float) -> tuple[Array, Filled]:
         mu, particles = self._refined(guess), self.sectors.particles[0]

@@ -32,7 +32,7 @@ def lowest_hf(
     explore: bool,
     others: Sequence[Array] = (),
 ) -> Outcome:
-    search = Search(space, starts.ladder(space), run, branch)
+    search = Search(space, starts.ladder(space), run, branch, explore)
     if not space.interacts:
         search.descend(space.filling.fill(space.core)[0])
         return search.finish()

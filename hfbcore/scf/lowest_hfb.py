@@ -34,7 +34,9 @@ def lowest_hfb(
     if not space.model.can_pair(space.basis.r_max):
         return None, stability
     run.stiffness = float(np.abs(stability.curvatures).min())
-    pairing = _PairingSearch(Search(space, starts.ladder(space), run, branch), hf, stability)
+    pairing = _PairingSearch(
+        Search(space, starts.ladder(space), run, branch, explore), hf, stability
+    )
     pairing.try_start(start)
     warm = pairing.found
     pairing.try_unstable_mode()

@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hfbcore.arrays import Array
+from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.matrices import choice_of, shifted
 from hfbcore.scf.collapse import collapse
+from hfbcore.scf.filled import Filled
 from hfbcore.scf.filling import Filling
 from hfbcore.scf.history import History
 from hfbcore.scf.iterate import Iterate, best_damping, mix, parabola
@@ -54,6 +55,10 @@ class Minimiser:
     ) -> tuple[Iterate, str]:
         """`tighten` multiplies the goal. `give_up` sees each new state and the energy gained."""
         least, idle = np.inf, 0.0
+        if current.filled is not None and current.residual <= min(tighten, 1) * self.run.goal(
+            current
+        ):
+            return current, "converged"
         while not self.run.exhausted:
             goal = self.run.goal(current)
             floor = min(goal, ABOVE_ROUNDING * current.space.rounding)
@@ -138,7 +143,7 @@ def newton_step(
     """
     inner, filled = base.space.sectors.inner, base.filled
     assert filled is not None
-    interaction = base.space.response(base.state, choice_of(filled.responsive))
+    interaction = _interaction(base, filled)
     step, push = np.zeros_like(gradient), np.zeros_like(gradient)
     residual = filled.at_fixed_number(gradient)
     response = filled.respond(residual)
@@ -148,8 +153,7 @@ def newton_step(
         if size <= forcing**2 * first or run.builds >= run.max_builds - 2:
             break
         run.builds += 1
-        image = filled.to_levels(interaction(filled.from_levels(direction)))
-        image -= cause + filled.width * direction
+        image = interaction(direction) - (cause + filled.width * direction)
         curvature = inner(direction, image)
         limit = _to_boundary(step, direction, radius)
         alpha = min(size / curvature, limit) if curvature > 0 else limit
@@ -163,6 +167,24 @@ def newton_step(
         direction = size / previous * direction - response
         cause = size / previous * cause + residual
     return step, push
+
+
+def _interaction(base: Iterate, filled: Filled) -> Callable[[Array], Array]:
+    """From a change of the state to that of its field, both among the levels that respond."""
+    space, wanted = base.space.rough, choice_of(filled.responsive)
+    respond = space.response(base.state, wanted)
+    dtype = np.result_type(space.grid.dtype, np.complex64 if base.paired else np.float32)
+    vectors = filled.vectors[wanted].astype(dtype, copy=False)
+    conjugate = vectors.conj()
+
+    def interaction(direction: Array) -> Array:
+        size = np.abs(direction).max()  # single precision has a short range
+        change, image = np.zeros(direction.shape, dtype), np.zeros_like(direction)
+        change[wanted] = vectors @ (direction[wanted] / size).astype(dtype) @ transposed(vectors)
+        image[wanted] = transposed(conjugate) @ respond(change)[wanted] @ conjugate
+        return size * image
+
+    return interaction
 
 
 def _to_boundary(step: Array, direction: Array, radius: float) -> float:

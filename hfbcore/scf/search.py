@@ -40,6 +40,7 @@ class Search:
     ladder: list[int]  # the sizes of the subspaces
     run: Run
     branch: str
+    has_rivals: bool = True  # if not, nothing is ranked, and a descent goes all the way
     found: list[Candidate] = field(default_factory=list)
     rejected: float = np.inf  # the lowest energy among the rivals that were given up
     collapsed: Outcome | None = None  # the first descent that did
@@ -63,7 +64,8 @@ class Search:
             return
         minimiser = Minimiser(self.run, self.space.filling, History(self.run.report))
         at = self.run.visit(self.space.leading(start.shape[1]), start, mu=mu)
-        at, status = minimiser.minimise(at, ROUGH, lambda at, _: self._known(at) or hopeless(at))
+        tighten = ROUGH if self.has_rivals or at.space is not self.space else 1.0
+        at, status = minimiser.minimise(at, tighten, lambda at, _: self._known(at) or hopeless(at))
         if status == "collapsed":
             self.note_collapse(at, minimiser)
         elif status != "abandoned" and not self._strayed(at) and not self._known(at):

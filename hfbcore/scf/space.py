@@ -29,6 +29,8 @@ from hfbcore.scf.rule import Aufbau
 from hfbcore.terms import TERMS
 from hfbcore.terms.contract import Interacting, OneBody, Quadratic, Term
 
+_SINGLE_ENERGIES = 1e-6, 1e6  # beyond them a field may not fit into single precision
+
 
 @dataclass(frozen=True, eq=False)
 class Space:
@@ -79,6 +81,15 @@ class Space:
     def rounding(self) -> float:
         """About the smallest residual that floating point can show."""
         return float(np.finfo(float).eps * np.linalg.norm(self.core, axis=(1, 2)).sum())
+
+    @cached_property
+    def rough(self) -> "Space":
+        """The same with fields to about five digits, which is enough to steer a step."""
+        low, high = _SINGLE_ENERGIES
+        grid = (
+            self.grid.in_single_precision() if low < self.kinetic_levels[0, 0] < high else self.grid
+        )
+        return self if grid is self.grid else replace(self, grid=grid)
 
     @property
     def interacts(self) -> bool:

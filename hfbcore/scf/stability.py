@@ -20,6 +20,7 @@ from hfbcore.discrete.matrices import resized
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
 from hfbcore.scf.pair_costs import cold_costs, warm_costs
+from hfbcore.scf.space import Space
 
 _MAX_VECTORS = 150
 _NEW_DIRECTION = 1e-6  # the least that must remain of a vector, after those already known
@@ -101,7 +102,8 @@ def _of_group(
     starts: list[list[Array]] = [[], []]
     previous = np.inf
     for size in ladder:
-        operator = _Operator(hf, members, size, centre, half_gap)
+        space = hf.space.leading(size)
+        operator = _Operator(hf, space if slack <= 1 else space.rough, members, centre, half_gap)
         known = [[operator.to_vector(resized(each, size)) for each in group] for group in starts]
         exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses(), slack)
         bound = operator.lowest(operator.bounding_cost, known[1] or exact.vectors, slack)
@@ -126,9 +128,9 @@ class _Operator:
     """Acts on one group's A among its levels, flattened and weighted so that dot products hold."""
 
     def __init__(
-        self, hf: Iterate, members: slice, size: int, centre: float, half_gap: float
+        self, hf: Iterate, space: Space, members: slice, centre: float, half_gap: float
     ) -> None:
-        self.space, self.members = hf.space.leading(size), members
+        self.space, self.members, size = space, members, space.size
         self.scale, self.half_gap = hf.scale, half_gap
         energies, self.orbitals = np.linalg.eigh(resized(hf.field[members].real, size), UPLO="U")
         self.weights = np.sqrt(hf.space.sectors.d[members])[:, None, None]

@@ -44,8 +44,8 @@ class CenterOfMassExchange(Quadratic):
 
     def add_field(self, density: Density, field: Field) -> None:
         held = density.in_basis
-        total = np.zeros((len(density.matrices), *held.shape[1:]))
-        for couplings, steps in self._links:
+        total = np.zeros((len(density.matrices), *held.shape[1:]), held.dtype)
+        for couplings, steps in self._links[density.grid.dtype]:
             own = couplings[:, density.held]
             reached = choice_of(own.any(axis=1))
             mixed = (own[reached] @ held.reshape(len(held), -1)).reshape(-1, *held.shape[1:])
@@ -53,7 +53,7 @@ class CenterOfMassExchange(Quadratic):
         field.add_in_basis(total)
 
     @cached_property
-    def _links(self) -> list[tuple[Array, Array]]:
+    def _links(self) -> dict[type, list[tuple[Array, Array]]]:
         """Upwards in l, then downwards: c / d as [to, from], and each target's step in l."""
         sectors, raising = self.operators.sectors, self.operators.raising()
         index = {label: i for i, label in enumerate(sectors.labels)}
@@ -62,10 +62,14 @@ class CenterOfMassExchange(Quadratic):
             if (upper := (species, l + 1, upper_spin)) in index:
                 c[index[upper], index[species, l, spin]] = _coupling(l, spin, upper_spin)
         factor = self.weight * self.model.kinetic / self.model.particles / sectors.d[:, None]
-        return [
+        links = [
             (factor * c, raising[sectors.l - 1]),
             (factor * c.T, transposed(raising[sectors.l])),
         ]
+        return {
+            dtype: [(c.astype(dtype), np.ascontiguousarray(steps, dtype)) for c, steps in links]
+            for dtype in (np.float32, np.float64)
+        }
 
 
 class CenterOfMassPairing(CenterOfMassExchange):
