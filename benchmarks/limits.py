@@ -36,8 +36,8 @@ class Limit:
         own = self._solve(self.edges, self.result.order)
         values = self._finer() + self._of_more_sectors()
         if "r_max" not in self.given:
-            count = 2 if self.point.has_nucleons or not self.is_open else 3
-            count = 5 if count == 3 and not self.result.pairing_norm else count
+            spreads = self.is_open and not (self.point.has_nucleons or self.result.pairing_norm)
+            count = len(_WIDER) if spreads else 2
             wider = np.r_[self.edges, self.edges[-1] * _WIDER[:count]]
             values += self._solve(wider, self.result.order) - own
         return dict(zip(PHYSICAL, values.tolist(), strict=True))

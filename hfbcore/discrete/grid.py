@@ -129,7 +129,9 @@ class Grid:
 
     def _joined(self, values: Array) -> list[tuple[int, int]]:
         (r, weights), starts = self.basis.quadrature, [tile.nodes.start for tile in self.tiles]
-        force = np.maximum(values.max(axis=0), -values.min(axis=0)) / np.outer(*[weights * r**2] * 2)
+        force = np.maximum(values.max(axis=0), -values.min(axis=0)) / np.outer(
+            *[weights * r**2] * 2
+        )
         force = np.maximum.reduceat(np.maximum.reduceat(force, starts), starts, axis=1)
         within = force.diagonal()
         felt = force >= _UNFELT[self.dtype] * np.minimum(within, within[:, None])

@@ -112,7 +112,9 @@ class FarSectors(PairTail):
         watched = self.trials.watched
         if not (step := self._last_step(setting, 2 * _SHORT_STEP)):
             return [np.where(watched.matching("^hfb_(free_)?energy$"), 1.0, np.nan)] * 2
-        middle = step[1].up_to(step[1].l_max - _SHORT_STEP)
+        near = (step[1].up_to(step[1].l_max - _SHORT_STEP + more) for more in (1, 2, -1, -2))
+        solved = [each for each in near if each in self.trials.done]
+        middle = [*solved, step[1].up_to(step[1].l_max - _SHORT_STEP)][0]
         changes = self.change(step[0], middle), self.change(middle, step[1])
         return [change / (change[watched.energy("hfb")] or np.inf) for change in changes]
 

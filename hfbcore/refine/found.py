@@ -142,3 +142,10 @@ def seeds_in(minima: Minima) -> Seeds:
     state = State(at.space.basis, sectors, at.space.orbitals, at.state + 1j * modes)
     mu = minima.mu("hfb")[[members.start for members in sectors.groups]]
     return Seeds(state, mu, norms, stability.curvatures)
+
+
+def modes_in(minima: Minima) -> State | None:
+    space, stability = minima.hf.final.space, minima.stability
+    if stability is None:
+        return None
+    return State(space.basis, space.sectors, space.orbitals, resized(stability.modes, space.size))

@@ -18,6 +18,7 @@ _MOSTLY = 0.5  # of the elements: if more need a cut, a higher order is cheaper
 _LEAST_REMAINDER = 0.7  # of the change with the order
 _CLEAR_GAIN = 0.3  # of the elements' errors, from one order to the next
 _POWERS = np.geomspace(0.05, 30, 100)  # of the order, with which an error may fall
+_ONE_STEP = 8  # the most that a higher order alone is hoped to gain
 _LEAST_GAIN = 0.3  # that a refinement aims for
 _LOOSE_BUDGET = 0.01  # in kinetic / r_max^2: enough to tell a free level from a bound one
 _CUSP_GAIN, _CUSP_SHARE = 0.15, 0.01  # a first element with both, of the mesh's error, has a cusp
@@ -89,7 +90,11 @@ class Mesh(Source):
             everywhere = crowded or len(coarse.too_large(budget)) > _MOSTLY * len(coarse.errors)
             higher = setting.finer
             if everywhere and higher.order < _HIGHEST_ORDER and self.trials.can_check(higher):
-                return higher
+                if error < _ONE_STEP * allowed:
+                    return higher
+                finer = self.trials.solve(higher).found[theory].errors
+                both = higher.on(finer.refined(finer.total * _LEAST_GAIN))
+                return both if self.trials.can_check(both) else higher
             return setting.on(coarse.refined(budget))
         return setting
 

@@ -12,7 +12,7 @@ from hfbcore.point import limits
 from hfbcore.point.checks import check_potentials
 from hfbcore.point.keys import Point
 from hfbcore.refine.continuum import Continuum
-from hfbcore.refine.found import Found, Seeds, found_in, seeds_in
+from hfbcore.refine.found import Found, Seeds, found_in, modes_in, seeds_in
 from hfbcore.refine.outside import Outside
 from hfbcore.refine.survey import Survey
 from hfbcore.refine.watched import Watched
@@ -26,7 +26,7 @@ _BUDGET = 1.2e11  # in builds times sectors times functions^3
 _OVERHEAD = 10  # in functions, and in builds to a solve
 _BUILDS_PER_CHECK, _LEAST_BUILDS = 100, 500
 _HF_WORK, _ONE_BODY_WORK = 0.3, 0.05  # beside that of HFB
-_MOST_SLACK, _SLACK = 30.0, 3e6  # on the residual of a stepping stone; the second times accuracy
+_MOST_SLACK, _SLACK = 100.0, 1e7  # on the residual of a stepping stone; the second times accuracy
 _OCCUPIED = 1e-7  # of the fullest sector
 
 
@@ -61,6 +61,7 @@ class Trial(NamedTuple):
     values: Array  # the same, with no gap wider than that to the continuum
     top_sector: int  # the highest l that HF occupies, but for the heat
     seeds: Seeds
+    modes: State | None  # of the HF state's pairing stability
     collapse: str | None  # of HF, while HFB goes on
 
     @property
@@ -192,6 +193,7 @@ class Trials:
             self.continuum.limited(measured),
             int(hf.space.sectors.l[filled > _OCCUPIED * filled.max()].max()),
             seeds_in(minima),
+            modes_in(minima),
             minima.hf.reason,
         )
         for listener in self.listeners:
@@ -213,6 +215,10 @@ class Trials:
         states = dict.fromkeys(self.builds, self._start) if self._start else {}
         if source and not afresh:
             states = {theory: found.state for theory, found in self.done[source].found.items()}
+            # A new well or a wider box may hold a softer mode, which the old one would not find.
+            modes = self.done[source].modes
+            if modes and not explore and source.edges[-1] == setting.edges[-1]:
+                states["modes"] = modes
         starts = {theory: project(state, space) for theory, state in states.items()}
         level = self.done[source].found["hf"].level if source else None
         others = self.survey.starts(space, level) if explore and point.branch == "lowest" else []

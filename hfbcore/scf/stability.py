@@ -44,8 +44,14 @@ class Stability:
     bounds: Array  # of each group
     curvatures: Array  # of each group
     mu: Array  # of each sector's group
-    mode: Array  # the pairing matrices that have those curvatures
+    modes: (
+        Array  # the pairing matrices that have those curvatures, plus i times those of the bounds
+    )
     converged: bool
+
+    @property
+    def mode(self) -> Array:
+        return self.modes.real
 
     @property
     def unstable(self) -> bool:
@@ -56,7 +62,7 @@ class Stability:
             self.bounds[group],
             self.curvatures[group],
             self.mu[members][0],
-            self.mode[members],
+            self.modes[members],
             self.converged,
         )
 
@@ -75,16 +81,18 @@ def pairing_stability(
     ladder: list[int],
     slack: float = 1.0,
     known: dict[int, Stability] | None = None,
+    guess: Array | None = None,
 ) -> Stability:
     """With `slack`, for a stepping stone, both are rough.
 
-    `known` has the groups whose results are taken from another.
+    `known` has the groups whose results are taken from another, and `guess` the `modes` of
+    the same state in a like basis.
     """
     sectors, known = hf.space.sectors, known or {}
     groups = [
         known[group].of_group(group, members)
         if group in known
-        else _of_group(hf, members, levels.of_group(members), ladder, slack)
+        else _of_group(hf, members, levels.of_group(members), ladder, slack, guess)
         for group, members in enumerate(sectors.groups)
     ]
     bounds, curvatures, mu, modes, converged = zip(*groups, strict=True)
@@ -95,24 +103,42 @@ def pairing_stability(
 
 
 def _of_group(
-    hf: Iterate, members: slice, levels: Levels, ladder: list[int], slack: float
+    hf: Iterate,
+    members: slice,
+    levels: Levels,
+    ladder: list[int],
+    slack: float,
+    guess: Array | None,
 ) -> _OfGroup:
     """Solved in each subspace of the ladder, until one adds nothing to the last."""
     centre, half_gap = _free_range(hf, members, levels)
     starts: list[list[Array]] = [[], []]
     previous = np.inf
+    if guess is not None:
+        starts, ladder = [[guess[members].real], [guess[members].imag]], ladder[-1:]
     for size in ladder:
         space = hf.space.leading(size)
         operator = _Operator(hf, space if slack <= 1 else space.rough, members, centre, half_gap)
-        known = [[operator.to_vector(resized(each, size)) for each in group] for group in starts]
+        known = [
+            operator.halves([operator.to_vector(resized(each, size)) for each in own])
+            for own in starts
+        ]
         exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses(), slack)
-        bound = operator.lowest(operator.bounding_cost, known[1] or exact.vectors, slack)
+        bound = operator.lowest(
+            operator.bounding_cost, known[1] or operator.halves(exact.vectors), slack
+        )
         starts = [list(map(operator.to_matrix, found.vectors)) for found in (exact, bound)]
         if abs(bound.value - previous) < PRECISION * hf.scale:
             break
         previous = bound.value
     mu = centre + exact.offset
-    return bound.value, exact.value, mu, starts[0][0], bound.converged and exact.converged
+    return (
+        bound.value,
+        exact.value,
+        mu,
+        starts[0][0] + 1j * starts[1][0],
+        bound.converged and exact.converged,
+    )
 
 
 def _free_range(hf: Iterate, members: slice, levels: Levels) -> tuple[float, float]:
@@ -163,6 +189,10 @@ class _Operator:
         pairing[self.members] = self.to_matrix(vector)
         return self.to_vector(self.space.pairing_field(pairing, self.members)[self.members])
 
+    def halves(self, vectors: list[Array]) -> list[Array]:
+        """In a gap, a pair added and a pair removed go their own ways as mu moves."""
+        return vectors + [vector * (self.charge > 0) for vector in vectors[: bool(self.half_gap)]]
+
     def guesses(self) -> list[Array]:
         """Pairs on the levels nearest to mu, and a BCS-like state on either side of it."""
         distances = self.distances
@@ -212,8 +242,7 @@ class _Operator:
                 ]
             )
             converged = not pending or len(vectors) == known
-        kept = [*modes, modes[0] * (charge > 0)] if self.half_gap else [*modes]
-        return _Lowest(float(values[0]), offset, kept, converged)
+        return _Lowest(float(values[0]), offset, [*modes], converged)
 
 
 def _maximise_lowest(

@@ -67,7 +67,7 @@ def minimise(
 ) -> Minima:
     """`others` are more HF starts. Without `explore`, a start's shells are taken as settled.
 
-    `budget` is in builds for each theory, and gives way to the user's own.
+    A start called `modes` is for the pairing stability. `budget` is in builds for each theory, and gives way to the user's own.
     """
     usual = min(budget, _MAX_BUILDS_AUTO if settings.algorithm == "auto" else _MAX_BUILDS_CLASSIC)
     settings = settings._replace(max_iterations=settings.max_iterations or usual)
@@ -84,7 +84,8 @@ def minimise(
         if settings.algorithm == "auto" and not space.model.light_speed:
             _pair_without_hf(minima, settings.branch, runs, pair_start, explore)
     elif settings.theory == "hfb" and settings.algorithm == "auto":
-        _pair_automatically(minima, settings.branch, runs, pair_start, explore)
+        modes = starts_by_theory.get("modes")
+        _pair_automatically(minima, settings.branch, runs, pair_start, explore, modes)
     elif settings.theory == "hfb":
         _pair_as_published(minima, settings, runs["hfb"], pair_start)
     minima.builds = {theory: runs[theory].builds for theory in minima.outcomes}
@@ -106,12 +107,17 @@ def _run(
 
 
 def _pair_automatically(
-    minima: Minima, branch: str, runs: dict[str, Run], start: Array | None, explore: bool
+    minima: Minima,
+    branch: str,
+    runs: dict[str, Run],
+    start: Array | None,
+    explore: bool,
+    modes: Array | None = None,
 ) -> None:
     space = minima.hf.final.space
     while True:
         minima.stability = pairing_stability(
-            minima.hf.final, minima.levels, starts.ladder(space), runs["hfb"].slack
+            minima.hf.final, minima.levels, starts.ladder(space), runs["hfb"].slack, guess=modes
         )
         paired, minima.unpaired_stability = lowest_hfb(
             minima.hf.final, minima.stability, runs["hfb"], branch, start, explore
@@ -128,7 +134,7 @@ def _pair_automatically(
         if hf.status == "collapsed" or hf.final.energy > minima.hf.final.energy - hf.final.noise:
             paired, minima.unpaired_stability = None, minima.stability
             break
-        minima.hf, minima.levels, start = hf, Levels.of(hf.final), None
+        minima.hf, minima.levels, start, modes = hf, Levels.of(hf.final), None, None
     minima.hfb = paired or minima.hf
     if runs["hfb"].builds and runs["hfb"].exhausted:
         minima.hfb = replace(minima.hfb, status="max_iterations")
