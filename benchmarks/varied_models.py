@@ -55,9 +55,9 @@ MODELS: list[dict[str, Any]] = [
     {"particles": 20, "interaction": "gravity", "light_speed": 3.5, "theory": "hf"},
     {"particles": 8, "interaction": "gravity", "light_speed": 3, "accuracy": 1e-3},
     {"particles": 6, "interaction": "-8*exp(-r^2/2)", "light_speed": 2},
-    # Nuclei: closed, open, neutron-rich, a proton emitter, and a warm one.
+    # Nuclei: closed, open, at either drip line, and a warm one.
     *({"nucleus": name, "interaction": "D1S"} for name in ("4He", "16O", "20O", "26O", "44Ca")),
-    {"nucleus": "46Ni", "interaction": "D1S", "accuracy": 1e-4},
+    *({"nucleus": name, "interaction": "D1S", "accuracy": 1e-4} for name in ("34Ca", "110Sn")),
     {"nucleus": "22Ne", "interaction": "D1M", "accuracy": 1e-4},
     {"nucleus": "16O", "interaction": "B1", "theory": "hf", "accuracy": 1e-7},
     {"nucleus": "18O", "interaction": "D1S", "r_max": 10, "temperature": 0.6},

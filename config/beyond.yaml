@@ -37,12 +37,6 @@ studies:
       - y: [hf_scaled_energy, hfb_scaled_energy]
         reference: {label: Thomas-Fermi limit, value: -0.04749016}
 
-  shell_closures:  # every N of that scan that has a gap
-    particles: [8, 20, 26, 40, 52, 70, 76, 90, 112, 114]
-    interaction: gravity
-    l_max: [6, 8, 12, 20]
-    plot: {y: pairing_curvature, x: l_max, reference: {label: onset of pairing, value: 0}}
-
   # 3. At what strength do nucleons bind, and does pairing help?
   binding:
     particles: [4, 8]
@@ -75,17 +69,16 @@ studies:
       - {y: [hf_energy, hfb_energy], by: branch}
       - {y: [hf_rms_radius, hfb_rms_radius], by: branch}
 
-  binding_limit:  # where the compact state's energy vanishes; each row refines the first
-    particles: [4, 8]
+  binding_limit:  # where the compact state's energy vanishes; without a box it would be unbound
     interaction: nuclear
-    kappa: [0, 0.5, 1]
-    a: {from: 7.5, to: 19.5, step: 2}
+    points: beyond/binding_brackets.csv
     branch: compact
-    points: beyond/refinements.csv
+    r_max: 12
+    accuracy: 1e-4
     find:
       - {zero_of: hf_energy, along: a}
       - {zero_of: hfb_energy, along: a}
-    plot: {y: hfb_energy, by: kappa, where: {label: base}}
+    plot: {y: [hf_energy, hfb_energy], x: a, by: kappa, panels: particles}
 
   pair_threshold:  # two nucleons alone: one level of -2 Laplacian + W, their relative motion
     particles: 2
@@ -93,14 +86,11 @@ studies:
     external: nuclear
     kinetic: 2
     kappa: [0, 0.5, 1]
-    a: {from: 6, to: 22, step: 1}
-    r_max: [3000, 30000]
+    a: {from: 6, to: 18, step: 1}
     l_max: 0
     theory: hf
-    elements: 16
-    order: 10
-    find: {zero_of: hf_homo, along: a}
-    plot: {y: hf_homo, by: kappa, where: {r_max: 30000}}
+    find: {edge_of: hf_status, along: a}
+    plot: {y: hf_homo, by: kappa}
 
   # 4. Is there pairing wherever there is binding?
   phase_diagram:
@@ -119,12 +109,11 @@ studies:
         bound without pairing: 1
     plot: [phase, pairing_norm]
 
-  pairing_onset:  # of the closed shell, in two bases
+  pairing_onset:  # of the closed shell
     particles: 8
     interaction: nuclear
     kappa: [0, 0.5, 1]
     a: [15, 19, 23, 27]
-    points: beyond/onset_bases.csv
     find: {zero_of: pairing_curvature, along: a}
     plot: {y: pairing_curvature, by: kappa}
 
@@ -145,28 +134,43 @@ studies:
 
   # 6. At what temperature does pairing end, beside BCS theory's 0.567 of the gap?
   warm_gravity:
+    <<: &warm_basis {l_max: 26, elements: 6, order: 7}
     particles: 6
     interaction: gravity
     temperature: {from: 0, to: 0.13, step: 0.01}
     r_max: [8, 12, 16, 24]
-    points: beyond/warm_bases.csv
-    find: {zero_of: pairing_curvature, along: temperature}
     plot:
-      - {y: pairing_norm, by: r_max, where: {label: larger basis}}
-      - {y: hfb_heat_capacity, by: r_max, where: {label: larger basis}}
+      - {y: pairing_norm, by: r_max}
+      - {y: hfb_heat_capacity, by: r_max}
 
   warm_nucleons:
+    <<: *warm_basis
     particles: 4
     interaction: nuclear
     a: 25
     kappa: 1
     temperature: {from: 0, to: 1.4, step: 0.1}
     r_max: [2.5, 4, 6, 8]
-    points: beyond/warm_bases.csv
-    find: {zero_of: pairing_curvature, along: temperature}
     plot:
-      - {y: pairing_norm, by: r_max, where: {label: larger basis}}
-      - {y: hfb_heat_capacity, by: r_max, where: {label: larger basis}}
+      - {y: pairing_norm, by: r_max}
+      - {y: hfb_heat_capacity, by: r_max}
+
+  gravity_melting:  # the cold gap and T_c of those curves, converged
+    <<: &melting
+      accuracy: 1e-4
+      find: {zero_of: pairing_curvature, along: temperature}
+      plot: {y: pairing_curvature, x: temperature, by: r_max}
+    particles: 6
+    interaction: gravity
+    points: beyond/gravity_melting.csv
+
+  nucleon_melting:
+    <<: *melting
+    particles: 4
+    interaction: nuclear
+    a: 25
+    kappa: 1
+    points: beyond/nucleon_melting.csv
 
   # 7. At what strength does a relativistic star collapse, beside Chandrasekhar's limit?
   collapse:
@@ -202,20 +206,20 @@ studies:
       coulomb: 1  # the paper's kappa, between protons alone
       coulomb_exchange: exact
       branch: compact
-    nucleus: [4He, 6He, 8Be, 16O]
-    a: [4.5, 6.5, 7.5, 9]
-    points: beyond/refinements.csv
+      accuracy: 1e-4
+    points: beyond/two_species_brackets.csv
+    r_max: 12
     find:
       - {zero_of: hf_energy, along: a}
       - {zero_of: hfb_energy, along: a}
-    plot: {y: [hf_energy, hfb_energy], x: a, panels: nucleus, where: {label: base}}
+    plot: {y: [hf_energy, hfb_energy], x: a, panels: nucleus}
 
   two_species_pairing:
     <<: *two_species
     nucleus: [4He, 16O]
     a: [8.5, 12, 16, 20, 24, 28]
-    points: beyond/onset_bases.csv
+    r_max: 8
     find:
       - {zero_of: pairing_curvature_n, along: a}
       - {zero_of: pairing_curvature_p, along: a}
-    plot: {y: [pairing_curvature_n, pairing_curvature_p], x: a, panels: nucleus, where: {l_max: 12}}
+    plot: {y: [pairing_curvature_n, pairing_curvature_p], x: a, panels: nucleus}

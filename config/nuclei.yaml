@@ -14,24 +14,14 @@ studies:
     r_max: 30
     plot: hfb_mu_n
 
-  warm_tin: &warm_tin  # the temperature at which the neutrons stop pairing
+  warm_tin:  # the temperature at which the neutrons stop pairing
     protons: 50
     neutrons: {from: 56, to: 104, step: 8}
     interaction: D1S
     temperature: [0.4, 0.7, 1, 1.3]
     r_max: 14
-    l_max: 20
-    elements: 4
-    order: 7
+    accuracy: 1e-4
     find: {zero_of: pairing_curvature_n, along: temperature}
     plot:
       - {y: pairing_norm_n, x: neutrons, map: temperature}
       - {y: pairing_curvature_n, x: temperature, by: neutrons}
-
-  warm_tin_finer:  # two of those in a larger basis, for the error
-    <<: *warm_tin
-    neutrons: [64, 96]
-    temperature: [0.7, 1, 1.3]
-    r_max: 17
-    l_max: 28
-    elements: 5

@@ -25,8 +25,9 @@ _LEAST_SECTORS, _FURTHEST = 8, 90  # above l_max, and in all
 _SLOWEST_POWER = 3  # of l, with which the sectors beyond the reach may fall: that of a 1/r force
 _LEAST_SHARE, _MEASURED_MARGIN = 0.025, 1.5  # by which second order is off
 _CURVATURE_MARGIN = 2  # times its shift
-# Higher sectors lie further out, and so move a column unlike the last ones did.
-_SHORT_STEP, _LEAST_TURN, _TURN_MARGIN = 4, 0.2, 2
+# Higher sectors feel a shorter range of the force, and so move the state unlike the last ones did:
+_LEAST_TURN = 0.3  # of a column's own shift
+_STRAY = 30  # and of its size, for an energy as large as the kinetic one
 _USUAL_SHARE = 0.1  # to plan a first step with
 _MOST_STEP = 16  # of l_max, since the estimate improves on the way
 
@@ -61,11 +62,10 @@ class FarSectors(PairTail):
         )
 
     def least_l_max(self, setting: Setting) -> int:
-        """A paired state needs one long step, to see how its columns move."""
-        if not self.trials.solve(setting).paired or self._last_step(setting, 2 * _SHORT_STEP):
-            return 0
-        start = min(each.l_max for each in self._alike(setting) if each.has_mesh_of(setting))
-        return min(max(self.needed(setting).l_max, start + 2 * _SHORT_STEP), limits.MAX_L)
+        """A paired state needs one step, to see how its columns move."""
+        unmeasured = self.trials.solve(setting).paired and not self._last_step(setting)
+        more = max(self.needed(setting).l_max, setting.l_max + STEP)
+        return min(more, limits.MAX_L) if unmeasured else 0
 
     def l_max_for_a_verdict(self, setting: Setting) -> int:
         return int(min(_MOST_PAIRS * self.trials.survey.radius / self._range, limits.MAX_L))
@@ -74,12 +74,16 @@ class FarSectors(PairTail):
         return float(self._errors(setting, self._measured_share(setting, 1.0))[0])
 
     def _paired_shift(self, setting: Setting, at: Setting) -> Array:
-        return self._directions(setting)[1] * self._energy(at)
+        return self._direction(setting) * self._energy(at)
 
     def _paired_errors(self, setting: Setting) -> Array:
-        earlier, last = self._directions(setting)
-        turning = _LEAST_TURN * np.abs(last) + _TURN_MARGIN * np.abs(last - earlier)
-        return np.abs(last) * self._energy_error(setting) + turning * abs(self._energy(setting))
+        trials, direction, turn = self.trials, np.abs(self._direction(setting)), _LEAST_TURN
+        if step := self._last_step(setting):  # just past the onset, pairing grows like a root
+            before, after = (trials.solve(each).seeds.norms for each in step)
+            turn += np.abs(1 - before[after > 0] / after[after > 0]).max()
+        stray = _STRAY * trials.sizes(setting) / trials.solve(setting).found["hfb"].kinetic
+        unforeseen = (turn * direction + stray) * abs(self._energy(setting))
+        return direction * self._energy_error(setting) + unforeseen
 
     def _unpaired_shift(self, setting: Setting) -> Array:
         watched = self.trials.watched
@@ -92,31 +96,25 @@ class FarSectors(PairTail):
     def _energy(self, setting: Setting) -> float:
         return -sum(sums.above[0] for sums in self._sums(setting) if sums.norm)
 
-    def _alike(self, setting: Setting) -> list[Setting]:
-        """Those whose sums are known, and whose species pair as they do here."""
+    def _last_step(self, setting: Setting) -> tuple[Setting, Setting] | None:
+        """In l_max, on whichever mesh, between states that pair as this one does."""
         self._sums(setting)
         pairing = self.trials.solve(setting).pairing
-        return [each for each in self._done if self.trials.solve(each).pairing == pairing]
-
-    def _last_step(self, setting: Setting, least: int = 1) -> tuple[Setting, Setting] | None:
-        """In l_max, on whichever mesh."""
+        alike = [each for each in self._done if self.trials.solve(each).pairing == pairing]
         steps = [
             (a, b)
-            for a, b in product(self._alike(setting), repeat=2)
-            if a.has_mesh_of(b) and a.l_max + least <= b.l_max <= setting.l_max
+            for a, b in product(alike, repeat=2)
+            if a.has_mesh_of(b) and a.l_max < b.l_max <= setting.l_max
         ]
         return max(reversed(steps), key=lambda s: (s[1].l_max, s[0].l_max), default=None)
 
-    def _directions(self, setting: Setting) -> list[Array]:
-        """How each column moves for a unit of energy: along a long step, and at its end."""
+    def _direction(self, setting: Setting) -> Array:
+        """How each column moves, for a unit of energy. Without a step that is not known."""
         watched = self.trials.watched
-        if not (step := self._last_step(setting, 2 * _SHORT_STEP)):
-            return [np.where(watched.matching("^hfb_(free_)?energy$"), 1.0, np.nan)] * 2
-        near = (step[1].up_to(step[1].l_max - _SHORT_STEP + more) for more in (1, 2, -1, -2))
-        solved = [each for each in near if each in self.trials.done]
-        middle = [*solved, step[1].up_to(step[1].l_max - _SHORT_STEP)][0]
-        changes = self.change(step[0], middle), self.change(middle, step[1])
-        return [change / (change[watched.energy("hfb")] or np.inf) for change in changes]
+        if not (step := self._last_step(setting)):
+            return np.where(watched.matching("^hfb_(free_)?energy$"), 1.0, np.nan)
+        change = self.change(*step)
+        return change / (change[watched.energy("hfb")] or np.inf)
 
     def _measured_share(self, setting: Setting, unknown: float) -> float:
         """How far second order was off on the last step."""

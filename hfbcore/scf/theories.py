@@ -67,7 +67,8 @@ def minimise(
 ) -> Minima:
     """`others` are more HF starts. Without `explore`, a start's shells are taken as settled.
 
-    A start called `modes` is for the pairing stability. `budget` is in builds for each theory, and gives way to the user's own.
+    A start called `modes` is for the pairing stability. `budget` is in builds for each theory,
+    and gives way to the user's own.
     """
     usual = min(budget, _MAX_BUILDS_AUTO if settings.algorithm == "auto" else _MAX_BUILDS_CLASSIC)
     settings = settings._replace(max_iterations=settings.max_iterations or usual)

@@ -2,11 +2,12 @@ import pytest
 
 import hfbcore
 from benchmarks import error_bars
+from benchmarks.varied_models import MODELS
 
 QUICK = [
-    pytest.param(model, marks=[pytest.mark.heavy] * (model["particles"] == 10))
-    for model in error_bars.MODELS
-    if model.get("theory") == "hf" and model["particles"] < 20
+    pytest.param(model, marks=[pytest.mark.heavy] * (model.get("particles") == 10))
+    for model in MODELS
+    if model.get("theory") == "hf" and model.get("particles", 99) < 20
 ]
 
 
@@ -16,7 +17,7 @@ QUICK = [
     ids=str,
 )
 def test_error_bars_hold(model):
-    assert max(error_bars.distances(model).values()) <= 1
+    assert all(share <= 1 for share in error_bars.distances(model).values())
 
 
 def test_the_extrapolated_tail_is_within_its_error():
