@@ -69,6 +69,8 @@ def test_a_sweep_a_store_and_the_states_of_release_1_1_0(tmp_path):
     assert counts(output) == (0, 6)
     for study in studies:
         old, new = table(release, study), table(tmp_path, study)
+        # That release counted the binding of the electrons in these.
+        old = old.drop(columns=old.filter(regex="^measured_energy|^above_measured").columns)
         pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True)
     for row in hfbsweep.load(tmp_path / "reports" / "oxygen").itertuples():
         state = hfbcore.State.load(row.state_file)

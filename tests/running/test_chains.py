@@ -55,8 +55,11 @@ def folder(tmp_path_factory):
 
 
 def test_measured_energies():
-    assert measured_energy(50, 70) == pytest.approx(-1020.54, abs=0.01)
-    assert measured_energy(8, 8) == pytest.approx(-127.619, abs=1e-3)
+    """The tabulated binding energies are those of atoms: their electrons' share comes off."""
+    assert measured_energy(82, 126) == pytest.approx(-1636.430 + 0.567, abs=2e-3)
+    assert measured_energy(50, 70) == pytest.approx(-1020.54 + 0.167, abs=0.01)
+    assert measured_energy(8, 8) == pytest.approx(-127.619 + 0.002, abs=1e-3)
+    assert measured_energy(1, 0) == 0
     assert measured_energy(6, 15) is None and measured_energy(8, 7.5) is None  # 21C is an estimate
 
 
@@ -69,7 +72,7 @@ def test_a_chain_has_separation_energies_and_only_columns_that_it_can_fill(folde
     assert chain.measured_s2n[1] == pytest.approx(12.188, abs=2e-3)
     assert not {"s2p", "hfb_energy", "hf_entropy", "temperature"} & set(chain)
     assert (folder / "reports/chain/s2n_measured_s2n.png").exists()
-    assert chain.measured_energy_per_nucleon[0] == pytest.approx(-7.9762, abs=1e-4)
+    assert chain.measured_energy_per_nucleon[0] == pytest.approx(-7.9761, abs=1e-4)
     assert table(folder, "chart").s2p.notna().tolist() == [False, False, True, True]
 
 

@@ -3,11 +3,19 @@
 from functools import cache
 
 _MEV_PER_DALTON = 931.49410242
+_HYDROGEN_EV = 13.6  # the binding of its electron
 
 
 def measured_energy(protons: float, neutrons: float) -> float | None:
-    """Minus the binding energy in MeV; None where there is no mass, or only an estimate."""
+    """Of the bare nucleus in MeV; None where there is no mass, or only an estimate."""
     return _energies().get((protons, neutrons))
+
+
+def _electron_binding(protons: int) -> float:
+    """In MeV: how much more an atom binds its electrons than as many hydrogen atoms do."""
+    if protons == 1:
+        return 0.0
+    return (14.4381 * protons**2.39 + 1.55468e-6 * protons**5.35 - _HYDROGEN_EV * protons) / 1e6
 
 
 @cache
@@ -22,5 +30,6 @@ def _energies() -> dict[tuple[float, float], float]:
             atoms[int(protons), int(mass_number) - int(protons)] = float(value.split("(")[0])
     return {
         (z, n): (atom - z * atoms[1, 0] - n * constants.neutron_mass) * _MEV_PER_DALTON
+        + _electron_binding(z)
         for (z, n), atom in atoms.items()
     }
