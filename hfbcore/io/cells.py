@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 
@@ -32,6 +32,7 @@ class Row:
     delimiter: str = ""  # none in a sheet
     open_quote: bool = False
     doubts: Mapping[str, str] = field(default_factory=dict)  # why a sheet's cell is no value
+    merged: Mapping[int, int] = field(default_factory=dict)  # to the cell that covers each
 
     @property
     def filled(self) -> list[str]:
@@ -45,6 +46,10 @@ class Row:
     @property
     def starts_in_words(self) -> bool:
         return not _DAMAGED_NUMBER.match(bare(self.filled[0]))
+
+    def without_margin(self, width: int) -> "Row":
+        merged = {index - width: first - width for index, first in self.merged.items()}
+        return replace(self, cells=self.cells[width:], merged=merged)
 
     def before_comment(self, free_text: Sequence[int] = ()) -> list[str]:
         """The cells up to a comment at the end of the line, which free text cannot start."""

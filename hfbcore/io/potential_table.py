@@ -18,6 +18,7 @@ from hfbcore.io.cells import (
     with_point,
 )
 from hfbcore.io.rows import read_rows
+from hfbcore.io.size_line import without_size_line
 from hfbcore.io.text import to_number
 
 MIN_ROWS = 4
@@ -32,7 +33,7 @@ _INDEX = re.compile(r"|i|n|no\.?|id|row|index|unnamed: 0", re.IGNORECASE)
 
 def read_potential(path: Path) -> dict[float, float]:
     """The value at each radius."""
-    rows = [row for row in read_rows(path, _fit) if any(row.cells)]
+    rows = [row for row in read_rows(path, _fit, _rank) if any(row.cells)]
     warn_of_swallowed_rows(rows, path)
     body = _body([_tidy(row) for row in rows if not row.is_marked], path)
     if not body:
@@ -57,7 +58,8 @@ def read_potential(path: Path) -> dict[float, float]:
             "0 and 1 are read as the value 1 at r = 0, but pandas names its columns so; if they "
             "are names, replace them by r and V, and if not, put that header above them",
         )
-    return _values([(row, cells[::-1] if swapped else cells) for row, cells in pairs], path)
+    pairs = [(row, cells[::-1] if swapped else cells) for row, cells in pairs]
+    return _values(without_size_line(pairs, path), path)
 
 
 def _tidy(row: Row) -> Row:
@@ -75,6 +77,12 @@ def _fit(rows: list[Row]) -> tuple[float, ...]:
     tidied = [_tidy(row) for row in rows if not row.is_marked]
     counts = [(_count_numbers(row), len(row.filled)) for row in tidied]
     return (sum(1 + (numbers == cells) for numbers, cells in counts if numbers > 1),)
+
+
+def _rank(rows: list[Row]) -> float:
+    """A sheet of parameters has numbers too, but in few rows, or after their names."""
+    paired = [row for row in map(_tidy, rows) if not row.is_marked and _count_numbers(row) > 1]
+    return bool(paired) + (sum(not _is_title(row) for row in paired) >= MIN_ROWS)
 
 
 def _body(rows: list[Row], path: Path) -> list[Row]:

@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -18,22 +17,24 @@ _DELIMITERS = ";\t|, "  # on a tie the first wins, so that a lone column keeps i
 
 # How much some rows look like the table that is wanted; 0 comes first if not at all.
 Fit = Callable[[list[Row]], tuple[float, ...]]
+# The same for a sheet, but equal for all that hold a whole table, so that the first of them wins.
+Rank = Callable[[list[Row]], float]
 
 
-def read_rows(path: Path, fit: Fit) -> list[Row]:
-    """Every row that is not an empty line, by the delimiter or from the sheet that fits."""
+def read_rows(path: Path, fit: Fit, rank: Rank) -> list[Row]:
+    """Every row that is not an empty line, by the delimiter that fits or from the best sheet."""
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data):
-        rows = _choose_sheet(read_sheets(data, path), path, fit)
+        rows = _choose_sheet(read_sheets(data, path), path, rank)
     else:
         rows = _split_text(to_text(data, path), fit)
     filled = [row for row in rows if any(row.cells)]
     margin = min((row.cells.index(row.filled[0]) for row in filled), default=0)
-    return [replace(row, cells=row.cells[margin:]) for row in rows] if margin else rows
+    return [row.without_margin(margin) for row in rows] if margin else rows
 
 
-def _choose_sheet(sheets: dict[str, list[Row]], path: Path, fit: Fit) -> list[Row]:
-    name = max(sheets, key=lambda name: fit(sheets[name][:SAMPLE_ROWS])[0] > 0)
+def _choose_sheet(sheets: dict[str, list[Row]], path: Path, rank: Rank) -> list[Row]:
+    name = max(sheets, key=lambda name: rank(sheets[name][:SAMPLE_ROWS]))
     if others := [quoted(other) for other in sheets if other != name]:
         warn(path, [], f"sheet {quoted(name)} is read, and not {', '.join(others)}")
     return sheets[name]

@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -64,6 +65,11 @@ def _rows(sheet: Any, formulas: Any, path: Path) -> list[Row]:
         for area in sheet.merged_cells.ranges
         for line in range(area.min_row, area.max_row + 1)
     }
+    # Whether a cell merged across is a title or a value only the table's reader can tell.
+    across: dict[int, dict[int, int]] = defaultdict(dict)
+    for area in sheet.merged_cells.ranges:
+        for line in range(area.min_row, area.max_row + 1):
+            across[line] |= dict.fromkeys(range(area.min_col, area.max_col), area.min_col - 1)
     rows, results = [], []
     for line, found in enumerate(sheet.iter_rows(), 1):
         cells, doubts = [], {}
@@ -85,7 +91,7 @@ def _rows(sheet: Any, formulas: Any, path: Path) -> list[Row]:
                 )
             cells.append(text)
         if any(cells):
-            rows.append(Row(line, cells, doubts=doubts))
+            rows.append(Row(line, cells, doubts=doubts, merged=across[line]))
     if results and all(result == 0 for result in results):  # what some libraries save for any
         warn(
             path,

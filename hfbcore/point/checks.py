@@ -16,6 +16,7 @@ from hfbcore.point.mesh import read_mesh
 from hfbcore.point.nuclear_forces import nuclear_force
 from hfbcore.point.nucleus import has_nucleons, with_nucleons
 from hfbcore.point.parameters import GIVE_NUCLEONS, formula_names, formula_parameters
+from hfbcore.point.symbols import symbols_count_nucleons, without_symbols
 from hfbcore.point.values import is_left_out
 
 
@@ -23,6 +24,9 @@ def make_point(values: Mapping[str, Any]) -> Point:
     """Check everything that can be checked without solving, and fill in the defaults."""
     given = {str(key): value for key, value in values.items() if not is_left_out(key, value)}
     used = formula_names(given)
+    if symbols_count_nucleons(given, [given.get("interaction")], used):
+        given = without_symbols(given)
+        used = formula_names(given)
     if has_nucleons(given, used):
         given = with_nucleons(given)
     known = {key: value for key, value in given.items() if key in KEYS and key not in used}

@@ -13,6 +13,7 @@ from hfbcore.point.values import as_number
 
 MAGIC_NUMBERS = (2, 8, 20, 28, 50, 82, 126, 184)
 NUMBER_KEYS = ("protons", "neutrons", "nucleus")
+_LIGHTEST_NITROGEN = 9
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _NAME = re.compile(r"\^?(\d{1,4})[- ]?([a-z]+)|([a-z]+)[- ]?(\d{1,4})")
 
@@ -25,7 +26,7 @@ def has_nucleons(given: Mapping[str, Any], parameters: Collection[str]) -> bool:
 
 def with_nucleons(given: dict[str, Any]) -> dict[str, Any]:
     """With both numbers and all that follows from them, and with a named force's defaults."""
-    numbers = {key: _count(key, given[key]) for key in NUMBER_KEYS[:2] if key in given}
+    numbers = {key: as_count(key, given[key]) for key in NUMBER_KEYS[:2] if key in given}
     if "nucleus" in given:
         named = read_nucleus(given["nucleus"])
         for key in (key for key in numbers if numbers[key] != named[key]):
@@ -39,7 +40,7 @@ def with_nucleons(given: dict[str, Any]) -> dict[str, Any]:
             "there are neither protons nor neutrons; give one of them a number above 0"
         )
     if "particles" in given and not math.isclose(
-        _count("particles", given["particles"]), protons + neutrons
+        as_count("particles", given["particles"]), protons + neutrons
     ):
         raise InputError("protons and neutrons, or nucleus, stand in place of particles; remove it")
     force = nuclear_force(given.get("interaction"))
@@ -50,12 +51,19 @@ def with_nucleons(given: dict[str, Any]) -> dict[str, Any]:
 
 
 def read_nucleus(value: Any) -> dict[str, float]:
-    match = _NAME.fullmatch(plain(str(value).translate(_PLAIN_DIGITS)).strip().lower())
+    text = plain(str(value).translate(_PLAIN_DIGITS))
+    match = _NAME.fullmatch(text.lower())
     if not match:
         raise InputError(
             f"nucleus should be a mass number and an element, as in 120Sn, not {quoted(value)}"
         )
     mass, word = int(match[1] or match[4]), match[2] or match[3]
+    # No nitrogen is lighter than A = 9, while clusters of neutrons are written so.
+    if word == "n" and "n" in text and mass < _LIGHTEST_NITROGEN:
+        raise InputError(
+            f"nucleus {quoted(value)} may mean neutrons or nitrogen; "
+            f"give neutrons={mass} in its place, or write {mass}N"
+        )
     protons = next((z for z, names in _elements().items() if word in map(str.lower, names)), None)
     if protons is None:
         raise InputError(
@@ -76,7 +84,7 @@ def name_of(protons: float, neutrons: float) -> str | None:
     return f"{int(protons + neutrons)}{names[0]}" if names else None
 
 
-def _count(key: str, value: Any) -> float:
+def as_count(key: str, value: Any) -> float:
     try:
         if (number := as_number(value)) < 0:
             raise ValueError("should be 0 or more")

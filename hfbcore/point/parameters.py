@@ -1,5 +1,6 @@
 """The parameters of a point's formulas: any name that is no key."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,6 +17,7 @@ from hfbcore.point.keys import KEYS, NUCLEAR_KEYS
 from hfbcore.point.names import RESERVED
 from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, nuclear_force
 from hfbcore.point.nucleus import has_nucleons
+from hfbcore.point.symbols import symbol_hint
 from hfbcore.point.values import as_number, is_left_out
 
 GIVE_NUCLEONS = "give nucleus, or protons and neutrons, in place of particles"
@@ -28,9 +30,11 @@ _REMEDIES = {
 
 
 _SYNONYMS = {
-    "Z": "protons", "N": "neutrons", "A": "nucleus", "t3": "density_strength",
-    "x0": "density_exchange", "alpha": "density_power", "W_LS": "spin_orbit",
+    "t3": "density_strength", "x0": "density_exchange", "alpha": "density_power",
+    "W_LS": "spin_orbit",
 }  # fmt: skip
+# Words with no r among them, such as D1M*, D1' or Gogny D1S: meant for a name, not a formula.
+_FORCE_NAME = re.compile(r"(?!.*\br\b)[A-Za-z]\w+([ :-]+\(?[A-Za-z\d]\w*\)?)*[*'’′+]*")
 
 
 def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | None]]:
@@ -43,7 +47,16 @@ def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, flo
     used: dict[str, tuple[str, float | None]] = {}
     for key in POTENTIALS:
         if isinstance(values.get(key), str) and not is_left_out(key, values[key]):
-            tree, defaults = read_formula(key, values[key], nuclear)
+            try:
+                tree, defaults = read_formula(key, values[key], nuclear)
+            except InputError:
+                text = values[key].strip()
+                if key == "interaction" and nuclear_force(text):
+                    tree, defaults = text, {}  # like D1S: a parameter, until there are nucleons
+                elif key == "interaction" and _FORCE_NAME.fullmatch(text):
+                    raise _unknown_force(text) from None
+                else:
+                    raise
             known = {"r", *USABLE_IN_FORMULAS}
             if nuclear:
                 known |= {"protons", "neutrons", *(OPERATORS if key == "interaction" else ())}
@@ -58,26 +71,44 @@ def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, flo
     return used
 
 
+def _unknown_force(text: str) -> InputError:
+    """D1M* is not D1M, so only a whole word is taken for the force that was meant."""
+    known = {name.lower(): name for name in NUCLEAR_FORCES}
+    meant = [known[word] for word in re.split(r"[ :()-]+", text.lower()) if word in known]
+    choices = f"give {', '.join(NUCLEAR_FORCES)} or a formula in r"
+    hint = f"did you mean '{meant[0]}'? Else {choices}" if meant else choices
+    return InputError(f"interaction: unknown force {quoted(text)}; {hint}")
+
+
+def _check_names_of_potentials(
+    used: dict[str, tuple[str, float | None]], known: dict[str, Any], others: dict[str, Any]
+) -> None:
+    """A name that is not ours parses as a formula, whose parameters then have no values."""
+    for name, (key, default) in used.items():
+        text = str(known[key]).strip()
+        if others.get(name, default) is not None:
+            continue
+        if name == text:
+            if key == "interaction" and nuclear_force(name):
+                raise InputError(f"{key}: {name} acts between nucleons; {GIVE_NUCLEONS}")
+            nuclear = key == "interaction" and ("protons" in known or "particles" not in known)
+            choices = f"give {', '.join(NUCLEAR_FORCES if nuclear else NAMED_FORMULAS)}"
+            close = suggestion(name, [*NAMED_FORMULAS, *NUCLEAR_FORCES])
+            hint = f"{close} Else " if close else "; "
+            raise InputError(f"{key}: unknown potential '{name}'{hint}{choices} or a formula in r")
+        if key == "interaction" and nuclear_force(name) and _FORCE_NAME.fullmatch(text):
+            raise _unknown_force(text)
+
+
 def formula_parameters(
     used: dict[str, tuple[str, float | None]], known: dict[str, Any], others: dict[str, Any]
 ) -> dict[str, float]:
     formula.check_unset(used.keys() - others.keys())
-    for name, (key, default) in used.items():
-        if name == str(known[key]).strip() and others.get(name, default) is None:
-            if key == "interaction" and nuclear_force(name):
-                raise InputError(f"{key}: {name} acts between nucleons; {GIVE_NUCLEONS}")
-            names = [*NAMED_FORMULAS, *NUCLEAR_FORCES]
-            nuclear = key == "interaction" and "protons" in known
-            choices = ", ".join(NUCLEAR_FORCES) if nuclear else "gravity, nuclear"
-            hint = suggestion(name, names) or f"; give {choices} or a formula in r"
-            raise InputError(f"{key}: unknown potential '{name}'{hint}")
+    _check_names_of_potentials(used, known, others)
     for name in others:
         if name not in used and ("interaction" in known or suggestion(name, KEYS)):
-            hint = (
-                "; did you mean 'particles'?"
-                if name in ("N", "n") and "protons" not in known
-                else suggestion(_SYNONYMS.get(name, name), [*KEYS, *used])
-            )
+            close = suggestion(_SYNONYMS.get(name, name), [*KEYS, *used])
+            hint = symbol_hint(name, "protons" in known) or close
             raise InputError(
                 f"unknown key {quoted(name)}, which no formula uses{hint or '; remove it'}"
             )

@@ -1,6 +1,7 @@
 """Users' values as numbers, words and potentials."""
 
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -8,17 +9,29 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
-from hfbcore.io.text import to_number
+from hfbcore.io.text import plain, to_number
 
 
 def as_number(value: Any) -> float:
-    number: Any = to_number(value) if isinstance(value, str) else value
+    number: Any = _read_number(value) if isinstance(value, str) else value
     if isinstance(number, bool | np.bool_) or not hasattr(number, "__float__") or np.ndim(number):
         comma = " with a decimal point" if isinstance(value, str) and "," in value else ""
         raise ValueError(f"should be a number{comma}")
     if not (abs(number) if isinstance(number, int) else abs(float(number))) < 1e100:
         raise ValueError("should be a finite number")
     return float(number) + 0.0
+
+
+def _read_number(text: str) -> float | None:
+    """Also a fraction, such as 1/3."""
+    above, bar, below = text.partition("/")
+    numerator, denominator = to_number(above), to_number(below) if bar else 1.0
+    return numerator / denominator if numerator is not None and denominator else None
+
+
+def _word(value: Any) -> Any:
+    """In any case, and one-body or `one body` for one_body."""
+    return re.sub(r"[-\s]+", "_", plain(value).lower()) if isinstance(value, str) else value
 
 
 def _potential(value: Any) -> str | dict[str, str]:
@@ -35,7 +48,7 @@ def _potential(value: Any) -> str | dict[str, str]:
 Real = Annotated[float, BeforeValidator(as_number)]
 Whole = Annotated[int, BeforeValidator(as_number)]
 Source = Annotated[str | dict[Literal["table"], str], BeforeValidator(_potential)]
-Word = BeforeValidator(lambda value: value.strip().lower() if isinstance(value, str) else value)
+Word = BeforeValidator(_word)
 
 
 def is_left_out(key: str, value: Any) -> bool:

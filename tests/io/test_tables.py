@@ -244,11 +244,53 @@ def test_studies_that_share_a_table_name_its_unused_column_once(saved, caplog):
         (ROWS + "Source: Li 2020\n", "line 5: skipped as a footer"),
         ("fit,of,degree,3\n" + ROWS, "line 1: skipped as a title"),
         ("0,inf\n" + ROWS, "line 1: inf at r = 0"),
+        ("4 0.5\n" + each("{r} {v}"), "line 1: skipped as the count"),
+        ("0.5,4\n" + ROWS, "line 1: skipped as the count"),
+        ("A well\n3,2.0\n" + ROWS, "line 2: skipped as the count"),
+        ("4,0.5\n" + "\n".join(ROWS.split()[::-1]), "line 1: skipped as the count"),
     ],
 )
 def test_potential_tables(saved, caplog, text, word):
     assert_potential(saved(text))
     assert_said(caplog, word)
+
+
+@pytest.mark.parametrize(
+    ("text", "word"),
+    [
+        ("82,208\n" + ROWS, "line 1: read as r and its value"),
+        (ROWS + "0,0\n", "line 5: read as r and its value"),
+        ("0,4\n" + ROWS, ""),
+        ("4,0.5\n3.5,1\n3,2\n2.5,3\n2,4\n", ""),
+    ],
+)
+def test_an_end_row_that_may_be_data_is_kept(saved, caplog, text, word):
+    assert len(read_table(saved(text)).r) == 5
+    assert_said(caplog, word)
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [[["V0", "a"], [15, 0.65]], [[name, 1, 0.1] for name in ("V0", "R", "kappa", "particles")]],
+)
+def test_a_sheet_of_parameters_is_passed_over(workbook, parameters):
+    rows = [[float(r), float(v)] for r, v in PAIRS]
+    assert_potential(workbook(settings=parameters, data=rows, more=[*rows, [3, 0]]))
+    table = [["particles", "a"], [4, 12.5], [6, 20]]
+    assert points(workbook(settings=[["r_max", 9], ["l_max", 1]], data=table)) == TWO
+
+
+@pytest.mark.parametrize(
+    ("merge", "row", "expected"),
+    [
+        ("C2:D2", ["x", 8, None, None], {"label": "x", "a": 8, "kappa": 8}),
+        ("B2:C2", ["x", None, 1, None], {"label": "x", "kappa": 1}),
+        ("D2:E2", ["x", 8, 1, None], {"label": "x", "a": 8, "kappa": 1}),
+    ],
+)
+def test_a_value_merged_across_holds_for_its_columns(workbook, merge, row, expected):
+    rows = [[None, "label", "a", "kappa"], [None, *row]]
+    assert points(workbook(data=rows, merge=merge)) == [expected]
 
 
 def test_the_column_numbers_of_pandas_get_a_word(tmp_path, caplog):

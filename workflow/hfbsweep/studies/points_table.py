@@ -2,9 +2,10 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from hfbcore.errors import InputError, quoted
 from hfbcore.io.cells import (
@@ -20,7 +21,10 @@ from hfbcore.io.cells import (
     with_point,
 )
 from hfbcore.io.rows import SAMPLE_ROWS, read_rows
+from hfbcore.point.nucleus import NUMBER_KEYS
 from hfbcore.point.parameters import formula_names
+from hfbcore.point.symbols import SYMBOLS, is_nuclear, symbol_hint
+from hfbsweep.studies.axes import as_list
 from hfbsweep.studies.table_header import (
     NOT_A_NUMBER,
     TABLE_KEYS,
@@ -28,20 +32,37 @@ from hfbsweep.studies.table_header import (
     Header,
     as_header,
     find_header,
+    header_fit,
     is_numeric,
     misspelling,
+    sheet_rank,
 )
 
 _TAG = re.compile(r"\W+\d+|[^\w\s]+\w+")  # a label such as % 1 or #b, rather than a comment
 
 
-def read_points(path: Path, parameters: Collection[str]) -> list[tuple[int, dict[str, str]]]:
+def read_points(
+    path: Path, parameters: Collection[str], study: Mapping[str, Any] | None = None
+) -> list[tuple[int, dict[str, str]]]:
     """The line and the filled cells of each point, given the study's formula parameters."""
-    rows = read_rows(path, lambda sample: find_header(sample, parameters)[0])
-    header = find_header(rows[:SAMPLE_ROWS], parameters)[1]
+    rows = read_rows(
+        path,
+        lambda sample: header_fit(sample, parameters),
+        lambda sample: sheet_rank(sample, parameters),
+    )
+    sample, study = rows[:SAMPLE_ROWS], study or {}
+    score, header = find_header(sample, parameters)
+    with_symbols = find_header(sample, {*parameters, *SYMBOLS})[1]
+    if with_symbols is None:
+        raise _no_header(rows, path, parameters, _is_nuclear(study, [], sample, parameters))
+    names = with_symbols.names
+    nuclear = _is_nuclear(study, names, sample, parameters)
+    is_best = header is None or header.row is with_symbols.row or score[0] == 1
+    if is_best and nuclear and _needs_symbols(study, names, parameters):
+        header, parameters = with_symbols, {*parameters, *SYMBOLS}
     if header is None:
-        raise _no_header(rows, path, parameters)
-    table = _Table(path, header, parameters)
+        raise _no_header([with_symbols.row], path, parameters, nuclear)
+    table = _Table(path, header, parameters, nuclear)
     points = table.points(rows)
     for message, concerned in table.notes.items():
         warn(path, concerned, message)
@@ -51,10 +72,27 @@ def read_points(path: Path, parameters: Collection[str]) -> list[tuple[int, dict
     return points
 
 
-def _no_header(rows: list[Row], path: Path, parameters: Collection[str]) -> InputError:
+def _is_nuclear(
+    study: Mapping[str, Any], names: list[str], rows: list[Row], parameters: Collection[str]
+) -> bool:
+    cells = (bare(cell) for row in rows for cell in row.cells) if "interaction" in names else ()
+    return is_nuclear([*study, *names], [*as_list(study.get("interaction")), *cells], parameters)
+
+
+def _needs_symbols(study: Mapping[str, Any], names: list[str], parameters: Collection[str]) -> bool:
+    """Beside the keys that count nucleons, a column Z or A is a remark. N never is."""
+    if set(SYMBOLS).intersection(parameters) or set(SYMBOLS).isdisjoint(names):
+        return False
+    return "N" in names or {"particles", *NUMBER_KEYS}.isdisjoint([*study, *names])
+
+
+def _no_header(
+    rows: list[Row], path: Path, parameters: Collection[str], nuclear: bool
+) -> InputError:
     for row in rows[:1]:
         for name in re.findall(r"[^\W\d]\w*", " ".join(row.cells)):
-            if hint := misspelling(name, ["0"], parameters):
+            hint = misspelling(name, ["0"], parameters, nuclear)
+            if hint := hint or symbol_hint(name, nuclear) * (nuclear or name in row.cells):
                 return InputError(f"{path}, line {row.line}: unknown key {quoted(name)}{hint}")
     names = ", ".join(["label", "particles", *sorted(parameters)])
     return InputError(
@@ -63,8 +101,11 @@ def _no_header(rows: list[Row], path: Path, parameters: Collection[str]) -> Inpu
 
 
 class _Table:
-    def __init__(self, path: Path, header: Header, parameters: Collection[str]) -> None:
+    def __init__(
+        self, path: Path, header: Header, parameters: Collection[str], nuclear: bool
+    ) -> None:
         self.path, self.header, self.names, self.parameters = path, header, header.names, parameters
+        self.nuclear = nuclear
         self.spaced = header.row.delimiter == " "
         self.free_text = [
             index
@@ -216,11 +257,13 @@ class _Table:
             if name in TABLE_KEYS or name in parameters:
                 used[name] = index
             elif filled := [cells[index] for _, cells in body if cells[index]]:
-                if hint := misspelling(name, filled, parameters):
+                if hint := misspelling(name, filled, parameters, self.nuclear):
                     raise InputError(f"{place}: unknown key {quoted(name)}{hint}")
                 unused.append(quoted(name) if name else f"{index + 1} (no name)")
                 if name.swapcase() in parameters:
                     unused[-1] += f" (which is not '{name.swapcase()}')"
+                elif hint := symbol_hint(name, self.nuclear) * (self.nuclear or name == "T"):
+                    unused[-1] += f" ({hint.removeprefix('; ')})"
         if unused:
             self.notes[
                 f"unused column{'s' * (len(unused) > 1)} {', '.join(unused)}: neither a key nor a "
@@ -246,7 +289,10 @@ class _Table:
     def _point(self, row: Row, cells: list[str], used: dict[str, int]) -> dict[str, str]:
         point = {}
         for name, index in used.items():
-            cell = cells[index]
+            first = row.merged.get(index, index)
+            # A value merged across holds for each of its columns; a label or a remark does not.
+            is_value = name != "label" and first in used.values() and self.names[first] != "label"
+            cell = cells[first if is_value else index]
             if cell in row.doubts and name == "label" and not cell.startswith("="):
                 self.notes["a label that is a date is read as year-month-day"].append(row)
             elif cell in row.doubts:

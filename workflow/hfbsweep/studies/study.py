@@ -26,6 +26,7 @@ from hfbsweep.studies.default_plots import default_plots
 from hfbsweep.studies.derived import check_columns, check_theory, dependents
 from hfbsweep.studies.layout import Plot, plan_plots
 from hfbsweep.studies.points_table import read_points
+from hfbsweep.studies.symbols import spell_out
 from hfbsweep.studies.table_header import TEXT_KEYS
 
 STUDY_KEYS = {
@@ -104,6 +105,7 @@ class Draft:
             ):
                 raise InputError(f"{key} has no value; give it one, or remove it")
         self.rows = self._read_rows() if "points" in config else [(0, {})]
+        self.given, self.rows = spell_out(self.given, self.rows, self._parameters)
         counts = [
             grid.count_values(key, value)
             for key, value in self.given.items()
@@ -117,7 +119,7 @@ class Draft:
         if not isinstance(self.config["points"], str):
             raise InputError("points should be the name of a CSV, TSV or .xlsx file")
         path = self.folder / os.path.expanduser(self.config["points"])
-        rows = read_points(path, self._parameters([self.given]))
+        rows = read_points(path, self._parameters([self.given]), self.given)
         if both := [key for _, row in rows for key in row if grid.is_axis(self.given.get(key))]:
             raise InputError(f"{both[0]} is both an axis and a column of {path.name}; keep one")
         return rows

@@ -9,6 +9,7 @@ from hfbcore.errors import suggestion
 from hfbcore.io.cells import Row, bare, is_number
 from hfbcore.point.columns import COLUMNS
 from hfbcore.point.keys import KEYS
+from hfbcore.point.symbols import SYMBOLS, symbol_hint
 
 TEXT_KEYS = (
     "interaction",
@@ -74,6 +75,24 @@ def find_header(
     return best
 
 
+def header_fit(rows: list[Row], parameters: Collection[str]) -> tuple[float, ...]:
+    """A header of nothing but Z, N and A fits too, though less than keys with values below."""
+    if (score := find_header(rows, parameters)[0])[0] > 1:
+        return score
+    count, *rest = find_header(rows, {*parameters, *SYMBOLS})[0]
+    return (2 - 1 / count, *rest) if count > 1 else score
+
+
+def sheet_rank(rows: list[Row], parameters: Collection[str]) -> float:
+    """A sheet of parameters has keys too, but with their values beside them and not below."""
+    score, header = find_header(rows, parameters)
+    if header and score[0] > 1 and not any(map(is_number, header.names)):
+        return 3
+    if find_header(rows, {*parameters, *SYMBOLS})[0][0] > max(score[0], 1):
+        return 2
+    return header is not None
+
+
 def _score(header: Header, below: list[Row]) -> tuple[float, ...]:
     row, names = header.row, header.names
     below = [other for other in below if not other.is_marked] or below
@@ -99,7 +118,7 @@ def _score(header: Header, below: list[Row]) -> tuple[float, ...]:
     )
 
 
-def misspelling(name: str, cells: list[str], parameters: Collection[str]) -> str:
+def misspelling(name: str, cells: list[str], parameters: Collection[str], nuclear: bool) -> str:
     """'; did you mean ...?' if a column that nothing uses was likely meant for a key."""
     if name in COLUMNS:
         return ""
@@ -109,7 +128,7 @@ def misspelling(name: str, cells: list[str], parameters: Collection[str]) -> str
         if without_unit != name and without_unit in numeric:
             return f"; did you mean '{without_unit}'?"
         if name in ("N", "n"):
-            return "; did you mean 'particles'?"
+            return symbol_hint(name, nuclear)
         if hint := suggestion(without_unit, numeric):
             return hint
     return suggestion(name, difflib.get_close_matches(name.lower(), TEXT_KEYS, 1, _TEXT_LIKENESS))
