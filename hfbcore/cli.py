@@ -4,19 +4,20 @@ import argparse
 import json
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
 import hfbcore
-from hfbcore.errors import InputError, StorageError, printed_warnings, quoted
+from hfbcore.errors import InputError, StorageError, is_disk_full, printed_warnings, quoted
 from hfbcore.io.yaml_file import parse_yaml, read_yaml
 from hfbcore.point.checks import make_point
 from hfbcore.point.keys import FIELDS
 from hfbcore.point.values import locate_tables
 
-BAD_INPUT, NOT_CONVERGED = 2, 3
+BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -28,7 +29,7 @@ def _parser() -> argparse.ArgumentParser:
         "  hfbcore solve particles=16 interaction=gravity\n"
         "  hfbcore solve nucleus=120Sn interaction=D1S",
         epilog=f"names (any other is a parameter of a formula):\n{keys}\n\n"
-        "exit status: 0 converged, 1 could not write, 2 bad input, 3 not converged",
+        "exit status: 0 converged, 1 out of disk or memory, 2 bad input, 3 not converged",
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("command", choices=["solve"])
@@ -98,5 +99,23 @@ def main(arguments: list[str] | None = None) -> int:
     except (InputError, StorageError) as error:
         print(f"hfbcore: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError) else 1
-    except (KeyboardInterrupt, BrokenPipeError):
-        return 130
+    except MemoryError:
+        print(
+            "hfbcore: out of memory; free some, or use a smaller basis or a looser accuracy",
+            file=sys.stderr,
+        )
+        return 1
+    except KeyboardInterrupt:
+        print("hfbcore: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:
+        return INTERRUPTED
+    except OSError as error:
+        if not is_disk_full(error):
+            raise
+        print(
+            "hfbcore: cannot print the result: the disk is full; free some space", file=sys.stderr
+        )
+        with suppress(OSError):
+            sys.stdout.close()  # or Python tries again as it exits
+        return 1

@@ -1,6 +1,7 @@
 """The errors that users are meant to read: one line, with the place and the remedy."""
 
 import difflib
+import errno
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -26,6 +27,12 @@ class InputError(ValueError):
 
 class StorageError(OSError):
     """A file that could not be written."""
+
+
+def is_disk_full(error: BaseException | None) -> bool:
+    """Also of a StorageError, by its cause."""
+    full = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
+    return isinstance(error, OSError) and (error.errno in full or is_disk_full(error.__cause__))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

@@ -1,13 +1,12 @@
 """Files that appear whole or not at all."""
 
-import errno
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from hfbcore.errors import StorageError
+from hfbcore.errors import StorageError, is_disk_full
 
 
 @contextmanager
@@ -20,7 +19,7 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
             yield stream
         partial.replace(path)
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        full = is_disk_full(error)
         reason = "the disk is full" if full else error.strerror or str(error)
         remedy = "free some space" if full else "check the folder and its permissions"
         raise StorageError(f"cannot write {path}: {reason}; {remedy} and run again") from error

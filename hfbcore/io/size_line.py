@@ -21,7 +21,7 @@ def without_size_line(pairs: Pairs, path: Path) -> Pairs:
     first, cells = pairs[0]
     numbers = [number for cell in cells if (number := to_number(with_point(cell))) is not None]
     counts = len(numbers) == len(cells) == 2 and _is_off_the_grid(r)
-    if counts and any(_describes(*each, r[1:]) for each in (numbers, numbers[::-1])):
+    if counts and any(_describes(a, b, r[1:]) for a, b in (numbers, numbers[::-1])):
         warn(path, [first], "skipped as the count and the spacing of the rows; start it with #")
         return pairs[1:]
     doubtful = [

@@ -3,7 +3,8 @@
 # JOB is what the submit command printed.
 #
 # A job that the scheduler has forgotten counts as a success: Snakemake then looks for its
-# output, and tries again without it. A scheduler that does not answer is asked again later.
+# output, and tries again without it. A scheduler that does not answer is asked again later,
+# but one that cannot be asked at all stops the run.
 
 if [ $# -gt 1 ]; then
     submit=$1
@@ -13,7 +14,17 @@ else
 fi
 number=$(printf '%s\n' "$1" | sed 's/^[^0-9]*\([0-9]*\).*/\1/')
 
+give_up() {
+    echo "hfbsweep: cannot ask for job $number: $1, or give --cluster-generic-status-cmd" >&2
+    exit 1
+}
+
+need() {
+    command -v "$1" >/dev/null || give_up "there is no $1; put it on the PATH"
+}
+
 slurm() {
+    need squeue
     case $1 in *\;*) cluster=--clusters=${1#*;} ;; esac
     case $(squeue --noheader --states=all --format=%T $cluster --jobs="$number" 2>&1 && echo .) in
         *COMPLETED* | *"Invalid job id"* | .) echo success ;;
@@ -28,7 +39,8 @@ pbs() {
     case $answer in
         *"job_state = "[CFX]*xit_status" = "[!0]*) echo failed ;;
         *"job_state = "[CFX]* | *"Unknown Job"* | *"has finished"*) echo success ;;
-        *) echo running ;;
+        *"job_state = "*) echo running ;;
+        *) grid_engine ;; # its commands have the same names, and it need not set SGE_ROOT
     esac
 }
 
@@ -36,11 +48,13 @@ grid_engine() {
     case $(qstat -j "$number" 2>&1) in
         *"do not exist"*) echo success ;;
         *"error reason"*) echo failed ;;
+        *"set the environment variable SGE_ROOT"*) give_up "qstat needs SGE_ROOT; set it" ;;
         *) echo running ;;
     esac
 }
 
 lsf() {
+    need bjobs
     case $(bjobs -noheader -o stat "$number" 2>&1) in
         DONE* | *"is not found"*) echo success ;;
         EXIT* | ZOMBI*) echo failed ;;
@@ -51,5 +65,5 @@ lsf() {
 case ${submit##*/} in
     sbatch) slurm "$1" ;;
     bsub) lsf ;;
-    *) if [ -n "$SGE_ROOT" ]; then grid_engine; else pbs "$1"; fi ;;
+    *) need qstat && if [ -n "$SGE_ROOT" ]; then grid_engine; else pbs "$1"; fi ;;
 esac

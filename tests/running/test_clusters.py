@@ -1,12 +1,24 @@
 """What a cluster's jobs do, with a stand-in for the scheduler."""
 
+import os
+import shutil
+import signal
 import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import hfbcore
+from hfbsweep.running.schedulers import fit_commands
+from tests.running.test_faults import as_in_a_terminal
 from tests.running.test_workflow import SMALL, write
-from tests.support import ROOT, run, table
+from tests.support import ROOT, environment, run, table
+
+PROFILE = ROOT / "profiles/cluster-generic"
+GRID_ENGINE = '[ "$*" = "-j 12" ] || { echo invalid option argument; exit 1; }; echo'
 
 
 def script(path, text):
@@ -48,6 +60,10 @@ def test_a_job_needs_only_its_manifest(tmp_path):
             "failed",
         ),
         ("qsub", "12.head", "echo Unknown Job Id >&2; exit 153", "success"),
+        ("qsub", "12.head", "echo cannot connect to server >&2; exit 1", "running"),
+        ("qsub", "12", f"{GRID_ENGINE} Following jobs do not exist; exit 1", "success"),
+        ("qsub", 'Your job 12 ("a") has been submitted', f"{GRID_ENGINE} error reason", "failed"),
+        ("qsub", "12", f"{GRID_ENGINE} job_number: 12", "running"),
         ("bsub", "Job <12> is submitted", "echo EXIT", "failed"),
     ],
 )
@@ -57,3 +73,104 @@ def test_the_status_command(tmp_path, submit, job, answer, status):
     command = [ROOT / "profiles/cluster-generic/status.sh", submit, job]
     printed = subprocess.check_output(command, env={"PATH": f"{tmp_path}:/usr/bin:/bin"}, text=True)
     assert printed == f"{status}\n"
+
+
+@pytest.mark.parametrize(
+    ("submit", "qstat", "words"),
+    [
+        ("sbatch", None, "no squeue"),
+        ("bsub", None, "no bjobs"),
+        ("qsub", None, "no qstat"),
+        ("qsub", "echo Please set the environment variable SGE_ROOT.; exit 1", "needs SGE_ROOT"),
+    ],
+)
+def test_a_scheduler_that_cannot_be_asked_is_not_taken_to_run(tmp_path, submit, qstat, words):
+    (tmp_path / "sed").symlink_to(shutil.which("sed"))
+    if qstat:
+        script(tmp_path / "qstat", qstat)
+    done = subprocess.run(
+        [PROFILE / "status.sh", submit, "12"],
+        env={"PATH": tmp_path},
+        capture_output=True,
+        text=True,
+    )
+    [line] = done.stderr.splitlines()
+    assert (done.returncode, done.stdout) == (1, "") and words in line
+
+
+@pytest.mark.parametrize(
+    ("submit", "printed", "calls"),
+    [
+        ("bsub -q a", ["Job <4711> is submitted to queue <q1>.", "7"], ["bkill 4711 7"]),
+        ("qsub", ['Your job 4711 ("a2") has been submitted', "12.head"], ["qdel 4711 12.head"]),
+        ("sbatch", ["Submitted batch job 3", "4;west"], ["scancel --clusters=west 4", "scancel 3"]),
+    ],
+)
+def test_the_cancel_command_gets_ids(tmp_path, monkeypatch, submit, printed, calls):
+    for name in ("bkill", "qdel", "scancel"):
+        script(tmp_path / name, f'echo {name} "$@"')
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.defpath}")
+    monkeypatch.setenv("HFBSWEEP_CANCEL", "")
+    settings = SimpleNamespace(submit_cmd=submit, cancel_cmd="qdel", status_cmd=None)
+    assert fit_commands(settings, tmp_path) == []
+    assert subprocess.check_output([settings.cancel_cmd, *printed], text=True).splitlines() == calls
+
+
+def test_a_copied_profile_is_found_from_where_the_run_began(tmp_path, monkeypatch):
+    shutil.copytree(PROFILE, tmp_path / "my profile")
+    monkeypatch.setenv("PATH", str(tmp_path))
+    given = {"submit_cmd": "bsub", "cancel_cmd": "./mine", "status_cmd": "my profile/status.sh"}
+    [warning] = fit_commands(settings := SimpleNamespace(**given), tmp_path)
+    assert "no bjobs" in warning and settings.status_cmd is None
+    script(tmp_path / "bjobs", "echo DONE")
+    assert fit_commands(settings := SimpleNamespace(**given), tmp_path) == []
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.defpath}")
+    assert subprocess.check_output(f"{settings.status_cmd} 12", shell=True) == b"success\n"
+    assert settings.cancel_cmd == "./mine"
+
+
+def submit_to_lsf(folder, bsub, bjobs, **options):
+    """With a copied profile, -d, and spaces in the paths of both and of Python."""
+    shutil.copytree(PROFILE, folder / "my profile")
+    (folder / "my python").symlink_to(sys.prefix)
+    python = folder / "my python" / Path(sys.executable).relative_to(sys.prefix)
+    script(folder / "bsub", f'echo "Job <4711> is submitted to queue <a>."; {bsub}')
+    script(folder / "bjobs", bjobs)
+    write(folder / "s.yaml", s=SMALL)
+    return subprocess.Popen(
+        [
+            *(python, "-c", "import hfbsweep.cli as c; exit(c.main())"),
+            *("s.yaml", "reports/s/table.csv", "-d", "my work", "--profile", "my profile"),
+            *("--cluster-generic-submit-cmd", "bsub", "--seconds-between-status-checks", "1"),
+            *("--retries", "0", "--latency-wait", "1"),
+        ],
+        cwd=folder,
+        env=environment(PATH=f"{folder}:{os.defpath}"),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        **options,
+    )
+
+
+@pytest.mark.heavy
+def test_a_cluster_run_with_spaces_in_its_paths(tmp_path):
+    process = submit_to_lsf(tmp_path, 'sh "$1" >&2', "echo DONE")
+    output = process.communicate(timeout=200)[0]
+    assert process.returncode == 0, output
+    assert table(tmp_path / "my work", "s").hf_status.tolist() == ["converged"]
+
+
+@pytest.mark.heavy
+def test_ctrl_c_cancels_and_says_if_it_could_not(tmp_path):
+    script(tmp_path / "bkill", 'echo "$@" > killed; exit 1')
+    process = submit_to_lsf(tmp_path, ":", "touch asked; echo RUN", preexec_fn=as_in_a_terminal)
+    while not (tmp_path / "my work/asked").exists() and process.poll() is None:
+        time.sleep(0.01)
+    time.sleep(0.4)  # between two status checks
+    os.killpg(process.pid, signal.SIGINT)
+    [_plan, warning, last] = process.communicate(timeout=200)[0].splitlines()
+    assert process.returncode == 130 and "cancelled" in warning and "interrupted" in last
+    assert (tmp_path / "my work/killed").read_text() == "4711\n"
+    [log] = (tmp_path / "my work/.snakemake/log").iterdir()
+    assert "Job <4711>" in log.read_text()

@@ -1,6 +1,7 @@
 """Nothing is lost: crashes, kills, damaged files, a full disk, two runs at once."""
 
 import errno
+import json
 import os
 import re
 import resource
@@ -12,6 +13,7 @@ import time
 import pytest
 
 import hfbcore
+import hfbsweep
 from tests.running.test_workflow import SMALL, counts, write
 from tests.support import ROOT, command, environment, run, table
 
@@ -111,6 +113,21 @@ def test_two_runs_share_one_cache(tmp_path):
     assert len(records(tmp_path)) == 15
 
 
+@pytest.mark.heavy
+def test_two_runs_with_one_study_name_take_turns(tmp_path):
+    strengths = {"x.yaml": [10, 11], "y.yaml": [12, 13, 14]}
+    for name, values in strengths.items():
+        write(tmp_path / name, s=SMALL | {"a": values, "plot": "hf_gap"})
+    processes = [start(tmp_path, name, "--cores", 1) for name in strengths]
+    output = "".join(process.communicate()[0] for process in processes)
+    assert [process.returncode for process in processes] == [0, 0], output
+    assert "waiting for another run that makes reports/s" in output and "a copy stays" in output
+    for folder in (tmp_path / "reports/s", tmp_path / "results/replaced/s"):
+        source = json.loads((folder / ".source").read_text())["file"]
+        assert hfbsweep.load(folder).a.tolist() == strengths.pop(source)
+        assert (folder / "index.html").exists()
+
+
 def test_a_full_disk_gives_a_clear_error_and_no_partial_file(tmp_path):
     def no_room():  # a write past this size fails, as it does on a full disk
         resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
@@ -118,7 +135,8 @@ def test_a_full_disk_gives_a_clear_error_and_no_partial_file(tmp_path):
     write(tmp_path / "s.yaml", s=SMALL | {"n_b": 50})
     process = start(tmp_path, "s.yaml", preexec_fn=no_room)
     output = process.communicate()[0]
-    assert process.returncode == 1 and "the disk is full" in output and "Traceback" not in output
+    [_plan, line] = output.splitlines()
+    assert process.returncode == 1 and line.startswith("hfbsweep: the disk is full; free some")
     assert not list(tmp_path.rglob("*.partial")) and not records(tmp_path)
 
 
@@ -162,7 +180,8 @@ def test_ctrl_c_says_what_was_solved(tmp_path):
         time.sleep(0.01)
     os.killpg(process.pid, signal.SIGINT)
     output = process.communicate()[0]
-    assert process.returncode and "Traceback" not in output and "see reports" not in output
+    [_plan, line] = output.splitlines()
+    assert process.returncode == 130 and line.startswith("hfbsweep: interrupted")
     assert counts(output) == (len(records(tmp_path)), 0) and "left for the next run" in output
 
 

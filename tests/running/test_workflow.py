@@ -63,7 +63,9 @@ def test_a_point_is_solved_once(tmp_path):
 def test_a_run_says_little_but_errors_stay_whole(tmp_path):
     write(tmp_path / "s.yaml", s=SMALL | {"a": [10, 20], "plot": "hf_homo"})
     lines = run("hfbsweep", "s.yaml", cwd=tmp_path).splitlines()
-    assert len(lines) <= 4 and all(line.startswith("hfbsweep: ") for line in lines)
+    assert len(lines) <= 5 and all(line.startswith("hfbsweep: ") for line in lines)
+    [log] = (tmp_path / ".snakemake/log").iterdir()
+    assert "rule solve:" in log.read_text()
     shutil.rmtree(tmp_path / "reports")
     assert "localrule" in run("hfbsweep", "s.yaml", "--log", cwd=tmp_path)
     (tmp_path / "reports/s/table.csv").unlink()

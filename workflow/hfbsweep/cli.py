@@ -1,28 +1,26 @@
 """The `hfbsweep` command: Snakemake on the packaged workflow, in any folder."""
 
 import argparse
-import fcntl
-import logging
 import os
 import re
 import shlex
 import signal
 import sys
 from pathlib import Path
-from typing import IO, Any
 
-from hfbcore.errors import InputError, StorageError, quoted
+from hfbcore.errors import InputError, is_disk_full, quoted
 from hfbcore.version import VERSION
 from hfbsweep import paths
-from hfbsweep.running import INTERRUPTED
+from hfbsweep.running.ending import QUIET_VARIABLE, ending
 from hfbsweep.running.files import digest, write_json
+from hfbsweep.running.snakemake_internals import parse_options, run_snakemake
 from hfbsweep.studies.sweep_file import read_sweep_file
 
 _SETS_CORES = ("-c", "-j", "--cores", "--jobs")
 # Options whose answer is in Snakemake's own words.
 _ASKS_SNAKEMAKE = re.compile(
     r"-[kfF]*[npqlSDt]|--(dry|quiet|verbose|debug|print|list|lint|summary|detailed|report|touch"
-    r"|dag|rulegraph|filegraph|d3dag|delete|cleanup|unlock|archive)"
+    r"|dag|rulegraph|filegraph|d3dag|delete|cleanup|unlock|archive|logger)"
 )
 _DRY_RUN = re.compile(r"-[kfFp]*n|--dry")
 _TAKE_YAML = ("--workflow-profile", "--report-metadata")
@@ -67,11 +65,9 @@ def _take_sweep_files(arguments: list[str]) -> list[str]:
     ]
     arguments[:] = [argument for argument in arguments if argument not in taken]
     if any(not argument.startswith("-") and not argument.isdigit() for argument in arguments):
-        from snakemake.cli import get_argument_parser  # only it knows which options take values
-
-        parsed = get_argument_parser().parse_known_intermixed_args(arguments)[0]
-        _check_config(parsed.config or [])
-        for name in parsed.targets:
+        targets, config = parse_options(arguments)
+        _check_config(config)
+        for name in targets:
             if not _TARGET.fullmatch(os.path.relpath(name)) or _is_own_file(name):
                 taken.append(name)
                 arguments.remove(name)
@@ -94,63 +90,56 @@ def _check_config(entries: list[str]) -> None:
         raise InputError(f"--config cannot read {quoted(entry)}; write {shlex.quote(example)}")
 
 
-def _lock(path: Path) -> IO[str]:
-    """One run of a sweep at a time. Unlike Snakemake's lock, this one dies with its process."""
-    stream = path.open("a")
-    try:
-        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        print("hfbsweep: waiting for another run of this sweep in this folder", file=sys.stderr)
-        fcntl.flock(stream, fcntl.LOCK_EX)
-    except OSError:
-        pass  # some cluster file systems have no locks; every write is atomic anyway
-    return stream
+def _profile(name: str) -> str:
+    """Absolute, since Snakemake looks for a profile's scripts after it has changed folder."""
+    bundled = paths.ROOT / "profiles" / Path(name).name
+    if os.path.exists(name):
+        return os.path.abspath(name)
+    return str(bundled) if bundled.is_dir() else name
 
 
-def _print_unless_of_profiles(*words: object, **options: Any) -> None:
-    if not any("for setting default command line arguments" in str(word) for word in words):
-        print(*words, **options)
-
-
-def _run() -> None:
+def _run() -> bool:
+    """Whether Snakemake succeeded."""
     options, rest = _parser().parse_known_args()
     files = [Path(name).absolute() for name in (*options.configfile, *_take_sweep_files(rest))]
     for path in files:
         read_sweep_file(path)
     # Snakemake reads only UTF-8, so it gets the files' names and the workflow reads them.
     names = list(map(str, files))
-    lock = (options.directory / paths.JOBS / f"{digest(names)}.lock").absolute()
     has_bar = not options.log and not any(map(_ASKS_SNAKEMAKE.match, rest))
     request = {"sweep_files": names, "fresh": options.fresh, "bar": has_bar}
-    pointer = lock.with_name(f"{digest(request)}.request.json")
+    pointer = (options.directory / paths.JOBS / f"{digest(request)}.request.json").absolute()
     write_json(pointer, request)
     own = ["--configfile", str(pointer), "--snakefile", str(paths.ROOT / "Snakefile")]
     own += ["--directory", str(options.directory), "--nolock", "--rerun-incomplete"]
     if options.profile:
-        bundled = paths.ROOT / "profiles" / Path(options.profile).name
-        is_bundled = bundled.is_dir() and not Path(options.profile).exists()
-        own += ["--profile", str(bundled) if is_bundled else options.profile]
+        own += ["--profile", _profile(options.profile)]
     elif not any(argument.startswith(_SETS_CORES) for argument in rest):
         own += ["--cores", "all"]
+    if has_bar:
+        from hfbsweep.running import quiet_log  # late: bad input need not wait for Snakemake
 
-    import snakemake.cli  # late: it takes a second, and bad input need not wait
-    import snakemake.logging
-
-    if has_bar:  # Snakemake's own --quiet would hide its errors too
-        snakemake.logging.logger.addFilter(lambda record: record.levelno >= logging.WARNING)
-        snakemake.cli.print = _print_unless_of_profiles  # that notice bypasses the logger
+        own = [*quiet_log.register(), *own]
+        os.environ[QUIET_VARIABLE] = "1"
     if any(map(_DRY_RUN.match, rest)):  # or `hfbsweep -n | head` ends in a traceback
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    with _lock(lock):
-        snakemake.cli.main([*own, *rest])
+    return run_snakemake([*own, *rest], has_bar)
 
 
 def main() -> int:
+    ending.watch_for_ctrl_c()
+    succeeded = False
     try:
-        _run()
-    except (InputError, StorageError) as error:
-        print(f"hfbsweep: {error}", file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
+        succeeded = _run()
+    except (InputError, OSError) as error:
+        if is_disk_full(error):
+            ending.disk_full = True
+        else:
+            print(f"hfbsweep: {error}", file=sys.stderr)
+            return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        return INTERRUPTED
-    return 0
+        ending.interrupted = True
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # only the last lines are left to print
+    if ending.reason and not ending.has_summary:
+        print(f"hfbsweep: {ending.reason}", file=sys.stderr)
+    return ending.exit_status(succeeded)

@@ -15,6 +15,7 @@ JOBS = RESULTS / "jobs"
 STAMPS = RESULTS / "stamps"
 REPLACED = RESULTS / "replaced"
 REPORTS = Path("reports")
+SOURCE_NOTE = ".source"  # in a study's folder: its sweep file, and the folder of its run
 
 
 def manifest(job: str) -> Path:

@@ -1,5 +1,6 @@
 """A study's table back as a DataFrame."""
 
+import os
 import re
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import pandas as pd
 
 from hfbcore.errors import InputError
 from hfbcore.point.columns import TEXT_COLUMNS
+from hfbsweep import paths
+from hfbsweep.running.files import read_json
 from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN
 from hfbsweep.studies.table_header import TEXT_KEYS
 
@@ -46,11 +49,20 @@ def load(folder: str | Path) -> pd.DataFrame:
             text.split(" | ") if text else [] for text in frame["warnings"].fillna("")
         ]
     if STATE_COLUMN in frame and frame[STATE_COLUMN].dtype != float:
-        root = path.resolve().parents[2]
-        frame[STATE_COLUMN] = [
-            root / name if name else None for name in frame[STATE_COLUMN].fillna("")
-        ]
+        names = frame[STATE_COLUMN].fillna("").tolist()
+        root = _run_folder(path, [name for name in names if name])
+        frame[STATE_COLUMN] = [root / name if name else None for name in names]
     return frame
+
+
+def _run_folder(table: Path, states: list[str]) -> Path:
+    """Two above the study's folder, unless that was reached by a link or reports/ is one."""
+    real = table.resolve().parent
+    noted = (read_json(real / paths.SOURCE_NOTE) or {}).get("run", "../..")
+    ways = table.absolute().parent / "../..", real / str(noted), real / "../.."
+    folders = [Path(os.path.normpath(way)) for way in ways]
+    holding = (folder for folder in folders if any((folder / name).exists() for name in states))
+    return next(holding, folders[0])
 
 
 def _typed(name: str, cells: pd.Series) -> pd.Series:

@@ -106,6 +106,11 @@ def _notes(rows: list[Row], crossings: list[Row], axes: list[str]) -> list[str]:
             f"{flagged.total()} of {len(rows)} points are not converged ({kinds}); "
             f"see the status and warnings columns{retry}"
         )
+    if warned := [row["warnings"] for row in rows if is_trusted(row) and row["warnings"]]:
+        notes.append(
+            f"{len(warned)} of {len(rows)} points converged with a warning; see the warnings "
+            f"column. The first: {warned[0][0]}"
+        )
     odd = [row for row in crossings if row[row["along"]] is None]
     for row in odd[:8]:
         keys = [key for key in axes if row.get(key) not in (None, "none")]

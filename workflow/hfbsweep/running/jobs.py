@@ -9,13 +9,14 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import StorageError
-from hfbcore.io.atomic import write_text
+from hfbcore.errors import StorageError, is_disk_full
 from hfbsweep import paths
 from hfbsweep.running import INTERRUPTED
+from hfbsweep.running.ending import exit_for_storage
 from hfbsweep.running.files import write_json
 from hfbsweep.running.stamps import write_stamp
 
@@ -51,7 +52,7 @@ def solve(name: str, attempt: str) -> None:
 
     def report(done: int) -> None:
         if manifest["has_bar"]:
-            write_text(paths.progress(name), str(done))
+            write_json(paths.progress(name), {"done": done, "solves": solver.solved})
         elif points and done < len(points):
             say(f"{done} of {len(points)} points in this batch")
 
@@ -59,6 +60,7 @@ def solve(name: str, attempt: str) -> None:
     lines = manifest.get("lines", [])
     for done, line in enumerate(lines):
         report(done)
+        solver.after_fetch = partial(report, done)
         find_zeros(Line(**line), solver, manifest["columns"])
     if solver.killed and int(attempt) <= manifest["retries"]:
         # Only a job that fails is tried again. The last attempt leaves `failed` rows instead.
@@ -105,6 +107,7 @@ if __name__ == "__main__":
     os.environ.setdefault("HFBCORE_CACHE", str(paths.TENSORS.absolute()))
     try:
         _KINDS[sys.argv[1]](*sys.argv[2:])
-    except StorageError as error:
-        print(f"hfbsweep: {error}")
-        sys.exit(1)
+    except OSError as error:
+        if not (isinstance(error, StorageError) or is_disk_full(error)):
+            raise
+        exit_for_storage(error)

@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
+from hfbcore.point.columns import STATUSES
 from hfbsweep import paths
 from hfbsweep.running import zeros
 from hfbsweep.running.cost import Cost, batch_seconds, split_by_cost
@@ -18,7 +19,7 @@ from hfbsweep.running.stamps import is_current
 from hfbsweep.running.store import Store, solver_digest
 from hfbsweep.studies.study import Entry, Study
 
-_SOLVES_PER_ZERO = 10
+_SOLVES_PER_EDGE, _SOLVES_PER_ZERO, _SOLVES_PER_AUTO_ZERO = 12, 10, 4
 _MOST_LINES = 50  # in one job, so that its manifest does not grow with the sweep
 
 
@@ -137,7 +138,7 @@ class Plan:
         self, study: Study, shared: dict[str, Any], lines: list[zeros.Line]
     ) -> tuple[str, ...]:
         worst = Cost(*map(max, zip(*(entry.cost for entry in study.entries), strict=True)))
-        each = _SOLVES_PER_ZERO * worst.seconds
+        each = max(map(_solves, lines), default=1) * worst.seconds
         size = max(1, min(int(batch_seconds(len(lines) * each) / each), _MOST_LINES))
         names = []
         for start in range(0, len(lines), size):
@@ -145,13 +146,22 @@ class Plan:
             keys = {entry["key"].name for line in part for entry in line.entries}
             batches = sorted({self._batch_of[key] for key in keys if key in self._batch_of})
             work = shared | {"lines": [line._asdict() for line in part], "columns": study.columns}
-            names.append(self._add(work, worst._replace(seconds=len(part) * each), tuple(batches)))
+            cost = worst._replace(seconds=sum(map(_solves, part)) * worst.seconds)
+            names.append(self._add(work, cost, tuple(batches)))
         return tuple(names)
 
     def _add(self, work: dict[str, Any], cost: Cost, needs: tuple[str, ...] = ()) -> str:
         name = digest((astuple(self.store), work))
         self.jobs[name] = Job(work, cost, needs)
         return name
+
+
+def _solves(line: zeros.Line) -> int:
+    """For one zero or edge. With basis auto a search stops at the error of its column."""
+    if line.zero_of in STATUSES:
+        return _SOLVES_PER_EDGE
+    is_auto = line.entries[0]["values"]["basis"] == "auto"
+    return _SOLVES_PER_AUTO_ZERO if is_auto else _SOLVES_PER_ZERO
 
 
 def _tensors(entry: Entry) -> tuple[Any, ...]:

@@ -1,28 +1,39 @@
-"""One progress bar over all the points of a run; without a terminal, a line now and then."""
+"""One bar over the points and searches of a run; without a terminal, a line now and then."""
 
 import sys
 import threading
 import time
-from contextlib import suppress
+from dataclasses import dataclass
 
 from tqdm import tqdm
 
 from hfbsweep import paths
+from hfbsweep.running.files import read_json
 from hfbsweep.running.plan import Job
 
 _POLL_SECONDS = 0.5
 _LINE_SECONDS, _LINE_SHARE = 20.0, 0.1  # between two plain lines: both must pass
-_BAR = "hfbsweep: {percentage:3.0f}%|{bar:30}| {desc}"
+_BAR = "hfbsweep: {percentage:3.0f}%|{bar:10}| {desc}"
+
+
+@dataclass
+class _Tally:
+    """Of the points, or of the searches. The seconds are estimates."""
+
+    steps: int = 0
+    done: int = 0
+    solves: int = 0
+    seconds: float = 0.0
+    seconds_done: float = 0.0
 
 
 class Progress:
     """Reads what the jobs write, so it follows a cluster's too."""
 
     def __init__(self, jobs: dict[str, Job]) -> None:
-        self._open = {name: job for name, job in jobs.items() if job.cost.seconds}
-        self._points = sum(len(job.work.get("points", ())) for job in self._open.values())
-        self._seconds = sum(job.cost.seconds for job in self._open.values())
-        self._finished = 0, 0.0  # the points and the estimated seconds of the jobs that are done
+        self._jobs = {name: job for name, job in jobs.items() if job.cost.seconds}
+        self._open = dict(self._jobs)
+        self._reports: dict[str, dict[str, int]] = {}
         self._began, self._stopped = time.monotonic(), threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
         for name in self._open:
@@ -39,7 +50,7 @@ class Progress:
         last = self._began, 0.0
         with tqdm(total=1, bar_format=_BAR, disable=None, leave=False) as bar:
             while not self._stopped.wait(_POLL_SECONDS):
-                share, words = self._state()
+                share, words = self.state()
                 if not bar.disable:
                     bar.n = share
                     bar.set_description_str(words)
@@ -47,23 +58,40 @@ class Progress:
                     print(f"hfbsweep: {words}", file=sys.stderr, flush=True)
                     last = time.monotonic(), share
 
-    def _state(self) -> tuple[float, str]:
-        points, seconds = self._finished
+    def state(self) -> tuple[float, str]:
+        """The share of the estimated work that is done, and the words beside the bar."""
         for name, job in list(self._open.items()):
-            with suppress(OSError, ValueError):
-                done, own = int(paths.progress(name).read_text()), job.work.get("points", ())
-                steps = len(own or job.work["lines"])
-                gain = done * bool(own), job.cost.seconds * done / steps
-                points, seconds = points + gain[0], seconds + gain[1]
-                if done == steps:
-                    self._finished = self._finished[0] + gain[0], self._finished[1] + gain[1]
+            if report := read_json(paths.progress(name)):
+                self._reports[name] = report
+                if report["done"] == _steps(job):
                     del self._open[name]
-        share, words = min(seconds / self._seconds, 1.0), f"{points} of {self._points} points"
+        points, searches = self._tally("points"), self._tally("lines")
+        words = f"{points.done} of {points.steps} points"
         if not self._open:
             return 1.0, f"{words}; drawing the reports"
-        if points == self._points:
-            words += ", searching for zeros"
-        if share:
-            left = (time.monotonic() - self._began) * (1 - share) / share
+        # How many zeros a search will meet is not known, so only the points get a time.
+        if points.done == points.steps:
+            words = f"{searches.done} of {searches.steps} searches; {searches.solves} solves so far"
+        elif points.done:
+            elapsed = time.monotonic() - self._began
+            left = elapsed * (points.seconds - points.seconds_done) / points.seconds_done
             words += f"; about {tqdm.format_interval(left)} left"
-        return share, words
+            words += ", plus searches" * (searches.done < searches.steps)
+        done = points.seconds_done + searches.seconds_done
+        return min(done / (points.seconds + searches.seconds), 1.0), words
+
+    def _tally(self, kind: str) -> _Tally:
+        tally = _Tally()
+        for name, job in self._jobs.items():
+            if kind in job.work:
+                report = self._reports.get(name, {"done": 0, "solves": 0})
+                tally.steps += _steps(job)
+                tally.done += report["done"]
+                tally.solves += report["solves"]
+                tally.seconds += job.cost.seconds
+                tally.seconds_done += job.cost.seconds * report["done"] / _steps(job)
+        return tally
+
+
+def _steps(job: Job) -> int:
+    return len(job.work.get("points") or job.work["lines"])

@@ -88,7 +88,7 @@ class Owner(NamedTuple):
 
     @property
     def _note(self) -> Path:
-        return paths.REPORTS / self.study.folder / ".source"
+        return paths.REPORTS / self.study.folder / paths.SOURCE_NOTE
 
     def warning(self) -> str | None:
         """If the folder holds the report of another file's study."""
@@ -105,4 +105,6 @@ class Owner(NamedTuple):
         if self.warning():
             shutil.rmtree(copy := paths.REPLACED / self.study.folder, ignore_errors=True)
             shutil.copytree(self._note.parent, copy)
-        write_json(self._note, {"file": self.name})
+        # reports/ may be a link, and then the way back to results/ is not ../..
+        run = os.path.relpath(Path.cwd(), self._note.parent.resolve())
+        write_json(self._note, {"file": self.name, "run": run})

@@ -6,6 +6,7 @@ from typing import Any
 
 from hfbsweep import paths
 from hfbsweep.running.files import digest
+from hfbsweep.running.snakemake_internals import Invocation
 from hfbsweep.studies.axes import as_flag
 from hfbsweep.studies.study import Study
 from hfbsweep.studies.sweep_file import load_studies, merged, read_sweep_file
@@ -17,21 +18,23 @@ class Request:
     is_paper: bool = False
     fresh: bool = False
     has_bar: bool = False  # in place of Snakemake's log
+    waits: bool = False  # for another run that makes the same reports
     files: dict[str, Path] = field(default_factory=dict)  # the sweep file of each study, by name
     warnings: list[str] = field(default_factory=list)
 
 
-def read_request(workflow: Any, config: dict[str, Any]) -> Request:
-    request, settings = Request(), workflow.config_settings
-    if settings.configfiles and config == settings.overwrite_config:
+def read_request(called: Invocation, config: dict[str, Any]) -> Request:
+    request = Request()
+    if called.config_file_arguments and config == called.command_line_config:
         # `hfbsweep` passes only the names of its files.
-        files = config.get("sweep_files", settings.configfiles)
+        files = config.get("sweep_files", called.config_file_arguments)
+        request.waits = "sweep_files" in config
         request.fresh = "sweep_files" in config and config.get("fresh") is True
         request.has_bar = "sweep_files" in config and config.get("bar") is True
-        content = merged(_read_strictly(files, request), settings.config)
+        content = merged(_read_strictly(files, request), called.config_arguments)
         folder = Path.cwd()
     else:  # no file, or a module's own config
-        content, last = dict(config), [Path(path).absolute() for path in workflow.configfiles][-1:]
+        content, last = dict(config), [Path(path).absolute() for path in called.config_files][-1:]
         folder = last[0].parent if last else Path.cwd()
         if last and isinstance(config.get("studies"), dict):
             request.files = dict.fromkeys(config["studies"], last[0])

@@ -2,7 +2,6 @@
 
 import atexit
 import os
-import re
 import shlex
 import sys
 from collections.abc import Iterator
@@ -10,34 +9,39 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError, printed_warnings
+from hfbcore.errors import InputError, is_disk_full, printed_warnings
 from hfbsweep import paths
 from hfbsweep.running import INTERRUPTED
 from hfbsweep.running.cost import Cost
+from hfbsweep.running.ending import DISK_IS_FULL, ending
 from hfbsweep.running.files import read_json
+from hfbsweep.running.locks import lock_reports
 from hfbsweep.running.plan import Plan
 from hfbsweep.running.progress import Progress
 from hfbsweep.running.reports import Owner, paper_reports, study_reports
 from hfbsweep.running.request import Request, read_request
+from hfbsweep.running.schedulers import fit_commands
+from hfbsweep.running.snakemake_internals import Invocation, quote_python_in_job_scripts
 from hfbsweep.running.store import Store
-
-_STATUS_SCRIPT = "status.sh"  # in profiles/cluster-generic
 
 
 class Session:
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
-        self._workflow, self._begun = workflow, False
-        self.command = _command(workflow)
+        called = self._called = Invocation(workflow)
+        self._begun, self.command = False, _command(called.uses_conda)
+        quote_python_in_job_scripts()
         with _plain_errors(), printed_warnings("hfbsweep"):
             # A cluster's node reads this workflow again for each job, and needs none of the sweep.
-            request = Request() if _is_solve_job() else read_request(workflow, config)
+            request = Request() if called.is_solve_job else read_request(called, config)
             self.studies, self.is_paper = request.studies, request.is_paper
             self.reports = (paper_reports if self.is_paper else study_reports)(self.studies)
             self.plan = Plan({}, Store(""))
-            if workflow.is_main_process:
+            if called.is_main_process:
                 self._plan(request)
 
     def _plan(self, request: Request) -> None:
+        if request.waits and not self._called.is_dry_run:  # first, as that run changes the plan
+            lock_reports(self._folders(), _announce_wait)
         # The paper is the code's check, so it takes nothing from other releases.
         plan = self.plan = Plan(self.studies, Store.open(not self.is_paper, request.fresh))
         self._has_bar = request.has_bar
@@ -80,29 +84,32 @@ class Session:
 
     def _begin(self) -> None:
         """Snakemake has its graph and its execution settings only once it asks for inputs."""
-        workflow, plan = self._workflow, self.plan
-        if self._begun or not workflow.is_main_process:
+        called, plan = self._called, self.plan
+        if self._begun or not called.is_main_process:
             return
         self._begun = True
         stale = [paths.marker(job) for job in plan.jobs] + list(map(paths.gathered, plan.gathering))
-        workflow.dag.forcefiles.update(map(str, stale))
         redrawn = [report.outputs[0] for report in self.reports.values() if not report.is_current()]
-        workflow.dag.forcefiles.update(redrawn)
-        settings = workflow.execution_settings
-        if settings is None or workflow.output_settings.dryrun:
+        called.force([*stale, *redrawn])
+        if (execution := called.execution) is None:
             return
         with _plain_errors():
-            plan.write_manifests(settings.retries, settings.latency_wait, self._has_bar)
+            lock_reports(self._folders(), _refuse)  # those that `hfbsweep` has not waited for
+            plan.write_manifests(execution.retries, execution.latency_wait, self._has_bar)
             for owner in self._owners:
                 owner.claim()
-        if Path(workflow.main_snakefile).resolve().parent in (paths.ROOT, paths.ROOT / "workflow"):
-            workflow.config_settings.configfiles = []  # or every job would open them
-        _fit_status_command(workflow.executor_settings)
+        if called.snakefile.resolve().parent in (paths.ROOT, paths.ROOT / "workflow"):
+            called.keep_config_files_from_jobs()
+        _say(*fit_commands(called.executor_settings, called.started_in))
         # Snakemake calls no handler when it has nothing to do, nor any in a module.
         atexit.register(self._conclude, Path.cwd(), {path: _time(path) for path in stale})
+        ending.has_summary = True
         if self._has_bar:
             atexit.register(Progress(plan.jobs).stop)  # the last to register runs first
             _say(*["Nothing to be done, as every report is current"] * (not stale and not redrawn))
+
+    def _folders(self) -> list[str]:
+        return ["paper"] if self.is_paper else [study.folder for study in self.studies.values()]
 
     def _conclude(self, folder: Path, times_before: dict[Path, int]) -> None:
         os.chdir(folder)
@@ -114,12 +121,15 @@ class Session:
             (read_json(path) or {}).get("solved", 0) for path in made.intersection(searches)
         )
         left = len(plan.missing) - solved
-        _say(
+        counts = (
             f"solved {solved} points, reused {plan.points - len(plan.missing)}"
             + (f"; {refined} more solves refined zeros" if refined else "")
-            + (f"; {left} left for the next run" if left else ""),
-            *self._warnings,
+            + (f"; {left} left for the next run" if left else "")
         )
+        if ending.reason:
+            _say(f"{ending.reason} ({counts})")
+            return
+        _say(counts, *self._warnings)
         unfinished = {id_ for id_ in plan.gathering if paths.gathered(id_) not in made}
         if self.is_paper:
             if not unfinished and (page := self.reports["page"]).is_current():
@@ -139,13 +149,21 @@ def _say(*lines: str) -> None:
         print(f"hfbsweep: {line}", file=sys.stderr, flush=True)
 
 
+def _announce_wait(folder: str) -> None:
+    _say(f"waiting for another run that makes {paths.REPORTS / folder}")
+
+
+def _refuse(folder: str) -> None:
+    raise InputError(f"another run is making {paths.REPORTS / folder}; run again when it has ended")
+
+
 @contextmanager
 def _plain_errors() -> Iterator[None]:
     """Leaves at once, since Snakemake would add a traceback."""
     try:
         yield
     except (InputError, OSError) as error:
-        _say(str(error))
+        _say(DISK_IS_FULL if is_disk_full(error) else str(error))
         os._exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         _say("interrupted before any job")
@@ -156,35 +174,13 @@ def _time(path: Path) -> int:
     return path.stat().st_mtime_ns if path.exists() else 0
 
 
-def _is_solve_job() -> bool:
-    """From the command line: Snakemake hands over its targets only after reading the workflow."""
-    return any(re.fullmatch(r"\w*solve\w*:job=['\"]?[0-9a-f]+['\"]?", word) for word in sys.argv)
-
-
-def _fit_status_command(settings: Any) -> None:
-    """Point the shipped status command at the scheduler that the jobs are submitted to."""
-    script = getattr(settings, "status_cmd", None)
-    if not script or Path(script).name != _STATUS_SCRIPT or "hfbsweep" not in _text(script):
-        return
-    if submit := re.search(r"\b(sbatch|qsub|bsub)\b", settings.submit_cmd):
-        settings.status_cmd = f"sh {shlex.quote(script)} {submit[0]}"
-    else:
-        settings.status_cmd = None
-        _say("warning: give --cluster-generic-status-cmd, or a job that is killed hangs the run")
-
-
-def _text(name: str) -> str:
-    return Path(name).read_text(errors="replace") if os.path.isfile(name) else ""
-
-
-def _command(workflow: Any) -> str:
+def _command(uses_conda: bool) -> str:
     """The start of every job's command, which needs no activated environment.
 
     -P keeps the user's own files, such as a random.py, from shadowing modules.
     """
     if paths.INSTALLED:
         return f"{shlex.quote(sys.executable)} -P -m hfbsweep.running.jobs"
-    conda = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
     search = shlex.quote(os.pathsep.join([str(paths.ROOT), str(paths.PACKAGE.parent)]))
-    python = "python" if conda else shlex.quote(sys.executable)
+    python = "python" if uses_conda else shlex.quote(sys.executable)
     return f"PYTHONPATH={search}${{PYTHONPATH:+:$PYTHONPATH}} {python} -P -m hfbsweep.running.jobs"

@@ -10,13 +10,14 @@ from dataclasses import dataclass
 
 import hfbcore.driver
 from hfbcore.errors import InputError, StorageError
-from hfbsweep.running import INTERRUPTED
+from hfbsweep.running import CANNOT_WRITE, DISK_FULL, INTERRUPTED
 from hfbsweep.running.details import details_of
+from hfbsweep.running.ending import exit_for_storage
 from hfbsweep.running.keys import Key
 from hfbsweep.running.records import Records, Values
 from hfbsweep.running.store import Store, Stored, failure
 
-_CANNOT_WRITE, _OUT_OF_MEMORY = 74, 75  # exit codes of the child
+_OUT_OF_MEMORY = 75  # an exit code of the child
 _FORK = multiprocessing.get_context("fork")
 
 
@@ -41,10 +42,13 @@ class Solver(Records):
     kept: Collection[str] = ()  # the names of the points whose states are wanted
     solved: int = 0
     killed: int = 0  # solves that more memory may save
+    after_fetch: Callable[[], None] | None = None  # one that took a solve
 
     def fetch(self, key: Key, values: Values) -> Stored:
         if key.name not in self.seen and not self.store.is_solved(key):
             self.solve([(key, values)], lambda done: None, math.inf)
+            if self.after_fetch:
+                self.after_fetch()
         return super().fetch(key, values)
 
     def solve(
@@ -66,8 +70,7 @@ class Solver(Records):
                         report(done.value)
                         reported = time.monotonic()
             except StorageError as error:
-                print(f"hfbsweep: {error}", flush=True)
-                sys.exit(_CANNOT_WRITE)
+                exit_for_storage(error)
             except MemoryError:
                 sys.exit(_OUT_OF_MEMORY)
 
@@ -75,7 +78,7 @@ class Solver(Records):
             child = _FORK.Process(target=work)
             child.start()
             child.join()
-            if child.exitcode in (_CANNOT_WRITE, INTERRUPTED):
+            if child.exitcode in (CANNOT_WRITE, DISK_FULL, INTERRUPTED):
                 sys.exit(child.exitcode)
             if done.value < len(points):
                 key, values = points[done.value]

@@ -7,6 +7,7 @@ neither takes records from a release nor leaves any to one.
 
 import re
 import uuid
+import zipfile
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 _FOLDER_1_0 = "dc85a06f6f41"
+_STATE_PARTS = frozenset(f"{name}.npy" for name in ("format", "edges", "order", "G", "A"))
 _RELEASE_FOLDER = re.compile(r"(?P<version>\d[^-]*)-[0-9a-f]{12}")
 
 
@@ -109,11 +111,11 @@ class Store:
         return self.path(key).with_suffix(".npz")
 
     def kept_state(self, key: "Key") -> Path | None:
-        """The state beside the record that `load` gives, if it was kept."""
+        """The state beside the record that `load` gives, if it was kept and is whole."""
         version = getattr(self.load(key), "version", None)
         folder = next((f for f in self.earlier if f.startswith(f"{version}-")), self.own)
         path = _path(folder, key.name).with_suffix(".npz")
-        return path if path.exists() else None
+        return path if _is_whole_state(path) else None
 
     def _inherited(self, key: "Key") -> Stored | None:
         for folder in self.earlier:
@@ -136,6 +138,15 @@ class Store:
 
 def _path(folder: str, name: str) -> Path:
     return paths.RECORDS / folder / name[:2] / f"{name}.json"
+
+
+def _is_whole_state(path: Path) -> bool:
+    """By the archive's checksums, which needs neither SciPy nor the state's memory."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _STATE_PARTS.issubset(archive.namelist()) and archive.testzip() is None
+    except Exception:  # damage shows as any error of the zip reader
+        return False
 
 
 def failure(values: dict[str, Any], reason: str) -> dict[str, Any]:

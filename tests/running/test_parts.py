@@ -1,0 +1,145 @@
+"""The parts of a run, each without starting one."""
+
+import errno
+import fcntl
+import re
+import shutil
+
+import pytest
+
+import hfbcore
+import hfbsweep
+from hfbcore.cli import main
+from hfbsweep import paths
+from hfbsweep.running import jobs
+from hfbsweep.running.files import read_json, write_json
+from hfbsweep.running.locks import lock_reports
+from hfbsweep.running.plan import Plan
+from hfbsweep.running.progress import Progress
+from hfbsweep.running.reports import Owner
+from hfbsweep.running.store import Store
+from hfbsweep.studies.sweep_file import load_studies
+from tests.running.test_workflow import SMALL
+from tests.support import arguments
+
+SEARCH = {"a": [10, 30], "find": {"zero_of": "hf_homo", "along": "a"}}
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "run").mkdir()
+    monkeypatch.chdir(tmp_path / "run")
+    return tmp_path / "run"
+
+
+def study_of(**changes):
+    return load_studies({"studies": {"s": SMALL | changes}}, paths.RESULTS)[0]
+
+
+def planned(study):
+    plan = Plan({"0": study}, Store.open())
+    plan.write_manifests(0, 0, True)
+    return plan
+
+
+def carry_out(plan):
+    """Its jobs in their order; returns what is gathered."""
+    for name in plan.jobs:
+        if name in plan.gathering.values():
+            jobs.gather(name, str(paths.gathered("0")))
+        else:
+            jobs.solve(name, "1")
+    return read_json(paths.gathered("0"))
+
+
+@pytest.mark.parametrize(
+    "damage", [lambda data: data[: len(data) // 2], lambda data: data[:900] + b"?" * 9 + data[909:]]
+)
+def test_a_damaged_state_is_made_again(damage):
+    study = study_of(a=[20, 21], keep_states=True)
+    carry_out(planned(study))
+    assert not planned(study).jobs
+    path = Store.open().kept_state(study.entries[0].key)
+    path.write_bytes(damage(path.read_bytes()))
+    with pytest.raises(hfbcore.InputError):
+        hfbcore.State.load(path)
+    plan = planned(study)
+    assert list(plan.missing) == [study.entries[0].key.name]
+    carry_out(plan)
+    assert hfbcore.State.load(path).occupations.sum() == pytest.approx(4)
+
+
+def test_states_are_found_through_links(folder, tmp_path):
+    real = tmp_path / "scratch/deep/pages"
+    real.mkdir(parents=True)
+    paths.REPORTS.symlink_to(real)
+    (tmp_path / "latest").symlink_to(real / "s")
+    Owner(study := study_of(keep_states=True), folder / "s.yaml").claim()
+    carry_out(planned(study))
+    jobs.tables(str(paths.gathered("0")))
+    state = folder / Store.open().kept_state(study.entries[0].key)
+    for way in ("reports/s", real / "s", tmp_path / "latest", "reports/s/table.csv"):
+        assert hfbsweep.load(way).state_file[0].samefile(state)
+    (real / "s/.source").unlink()  # as an earlier release left it
+    assert hfbsweep.load("reports/s").state_file[0].samefile(state)
+    shutil.rmtree(paths.RESULTS)
+    assert hfbsweep.load("reports/s").state_file[0] == state
+
+
+def test_the_end_of_a_run_counts_the_warnings():
+    gathered = carry_out(
+        planned(study_of(a=30, particles=2, n_b=30, r_max=[0.7, 0.8, 5], theory="hf"))
+    )
+    assert [bool(row["warnings"]) for row in gathered["rows"]] == [True, True, False]
+    [note] = gathered["notes"]
+    assert note.startswith("2 of 3 points converged with a warning") and "wall" in note
+
+
+def test_the_bar_counts_searches_and_leaves_them_out_of_the_time():
+    plan = planned(study_of(**SEARCH))
+    batch, search, _gather = plan.jobs
+    bar = Progress(plan.jobs)
+    bar.stop()
+    write_json(paths.progress(batch), {"done": 1, "solves": 0})
+    assert re.fullmatch(r"1 of 2 points; about \S+ left, plus searches", bar.state()[1])
+    jobs.solve(batch, "1")
+    write_json(paths.progress(search), {"done": 0, "solves": 3})
+    share, words = bar.state()
+    assert share < 0.5 and words == "0 of 1 searches; 3 solves so far"
+    jobs.solve(search, "1")
+    assert bar.state()[0] == 1
+    assert read_json(paths.progress(search))["solves"] == read_json(paths.marker(search))["solved"]
+
+
+def test_a_folder_of_reports_has_one_run_at_a_time():
+    lock_reports(["s"], pytest.fail)
+    lock_reports(["S"], pytest.fail)  # this process has it already
+    [path] = paths.JOBS.glob("*.lock")
+    with path.open() as other, pytest.raises(BlockingIOError):
+        fcntl.flock(other, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def test_one_file_knows_the_inside_of_snakemake():
+    inside = re.compile(r"\bworkflow\.\w+|(from|import) snakemake\b")
+    users = [path.name for path in paths.PACKAGE.rglob("*.py") if inside.search(path.read_text())]
+    assert users == ["snakemake_internals.py"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "words"),
+    [
+        (MemoryError(), 1, "out of memory"),
+        (KeyboardInterrupt(), 130, "interrupted"),
+        (OSError(errno.ENOSPC, "No space left on device"), 1, "the disk is full"),
+    ],
+)
+def test_a_solve_that_is_cut_short_gets_one_line(monkeypatch, capsys, fault, status, words):
+    def solve(*values, **options):
+        raise fault
+
+    monkeypatch.setattr(hfbcore, "solve", solve)
+    with open("printed", "w") as printed, monkeypatch.context() as patch:
+        patch.setattr("sys.stdout", printed)
+        assert main(arguments(SMALL)) == status
+    [line] = capsys.readouterr().err.splitlines()
+    assert words in line
