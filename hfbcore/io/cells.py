@@ -14,7 +14,7 @@ MAX_LINES_NAMED = 8
 _HASH = r"#(?![A-Z/0]+[!?]|N/A)"
 COMMENT = re.compile(rf"({_HASH}|%|!|//)[#%!]*\s*")
 FOOTER = re.compile(
-    r"(sources?|notes?|totals?|sum|mean|average|end|(generated|exported|created|printed) .*)\b"
+    r"(sources?|notes?|totals?|sum|mean|average|end|page|(generated|exported|created|printed) .*)\b"
     r"(:.*| of .*|$)",
     re.IGNORECASE,
 )

@@ -62,6 +62,13 @@ def plain(text: str) -> str:
     return (text if text.isascii() else text.translate(_PLAIN)).strip()
 
 
+def to_fraction(text: str) -> float | None:
+    """The value of '1/3' and the like; None for anything else."""
+    above, _, below = text.partition("/")
+    numerator, denominator = to_number(above), to_number(below)
+    return numerator / denominator if numerator is not None and denominator else None
+
+
 def to_number(text: str) -> float | None:
     """The value of '1e-8', '1.0D-3' and the like; None for anything else."""
     text = plain(text)

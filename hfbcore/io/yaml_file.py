@@ -31,9 +31,9 @@ def parse_yaml(text: str, source: str) -> Any:
         mark = getattr(error, "problem_mark", None)
         place = f"{source}, line {mark.line + 1}" if mark else source
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
-        raise InputError(
-            f"{place}: not valid YAML ({problem}); indent with spaces, and quote formulas"
-        ) from None
+        is_fenced = text.lstrip().startswith("```")
+        remedy = "remove the ``` lines" if is_fenced else "indent with spaces, and quote formulas"
+        raise InputError(f"{place}: not valid YAML ({problem}); {remedy}") from None
     return None if root is None else _convert(root, source, 0)
 
 

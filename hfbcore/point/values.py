@@ -9,24 +9,19 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator
 
-from hfbcore.io.text import plain, to_number
+from hfbcore.io.text import plain, to_fraction, to_number
 
 
 def as_number(value: Any) -> float:
-    number: Any = _read_number(value) if isinstance(value, str) else value
+    number: Any = value
+    if isinstance(value, str):
+        number = to_fraction(value) if "/" in value else to_number(value)
     if isinstance(number, bool | np.bool_) or not hasattr(number, "__float__") or np.ndim(number):
         comma = " with a decimal point" if isinstance(value, str) and "," in value else ""
         raise ValueError(f"should be a number{comma}")
     if not (abs(number) if isinstance(number, int) else abs(float(number))) < 1e100:
         raise ValueError("should be a finite number")
     return float(number) + 0.0
-
-
-def _read_number(text: str) -> float | None:
-    """Also a fraction, such as 1/3."""
-    above, bar, below = text.partition("/")
-    numerator, denominator = to_number(above), to_number(below) if bar else 1.0
-    return numerator / denominator if numerator is not None and denominator else None
 
 
 def _word(value: Any) -> Any:

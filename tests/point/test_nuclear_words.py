@@ -139,9 +139,20 @@ def test_columns_that_were_remarks_stay_so_with_a_hint(study, caplog):
         ("Z,N\n2,2\n2,\n", "give two of Z, N and A.*line 3"),
         ("z n\n2 2\n", "did you mean 'protons'"),
         ("protons n\n2 2\n", "did you mean 'neutrons'"),
+        ("Z,N\n", "a row for each point"),
         ("T\n1\n", "did you mean 'temperature'"),
     ],
 )
 def test_a_table_gets_the_right_hint(study, table, words):
     with pytest.raises(InputError, match=words):
         study(table, **FORCE)
+
+
+def test_a_remark_beside_a_parameter_of_the_tables_own_formula(study, caplog):
+    [entry] = study("nucleus,external,N,A\n16O,N*r^2,3,99\n", **FORCE).entries
+    assert (entry.values["N"], entry.values["neutrons"]) == (3, 8) and "column 'A'" in caplog.text
+
+
+def test_a_last_row_of_fractions_is_no_footer(study):
+    entries = study("label density_power\na 1/3\nb 1/6\n", **FORCE, nucleus="16O").entries
+    assert [entry.values["density_power"] for entry in entries] == [1 / 3, 1 / 6]

@@ -75,6 +75,17 @@ def test_a_top_level_mapping_may_hold_anchors(load):
     )
 
 
+def test_a_fence_that_was_copied_along_is_named(load):
+    with pytest.raises(InputError, match="remove the ``` lines"):
+        load(f"```yaml\n{sweep_text()}```\n")
+
+
+def test_a_name_that_the_locale_cannot_spell_is_refused(load, monkeypatch):
+    monkeypatch.setattr("sys.getfilesystemencoding", lambda: "ascii")
+    with pytest.raises(InputError, match="PYTHONUTF8=1"):
+        load(sweep_text().replace("mine", "étude"))
+
+
 def test_a_table_is_known_by_its_content(load, tmp_path):
     for name, text in (
         ("a", "1,4\n2,3\n3,1\n4,0"),

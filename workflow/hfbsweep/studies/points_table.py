@@ -58,11 +58,11 @@ def read_points(
     names = with_symbols.names
     nuclear = _is_nuclear(study, names, sample, parameters)
     is_best = header is None or header.row is with_symbols.row or score[0] == 1
-    if is_best and nuclear and _needs_symbols(study, names, parameters):
-        header, parameters = with_symbols, {*parameters, *SYMBOLS}
+    symbols = SYMBOLS if is_best and nuclear and _needs_symbols(study, names, parameters) else ()
+    header = with_symbols if symbols else header
     if header is None:
-        raise _no_header([with_symbols.row], path, parameters, nuclear)
-    table = _Table(path, header, parameters, nuclear)
+        raise _no_header(rows[rows.index(with_symbols.row) :], path, parameters, nuclear)
+    table = _Table(path, header, parameters, symbols, nuclear)
     points = table.points(rows)
     for message, concerned in table.notes.items():
         warn(path, concerned, message)
@@ -90,11 +90,14 @@ def _no_header(
     rows: list[Row], path: Path, parameters: Collection[str], nuclear: bool
 ) -> InputError:
     for row in rows[:1]:
-        for name in re.findall(r"[^\W\d]\w*", " ".join(row.cells)):
+        words = re.findall(r"[^\W\d]\w*", " ".join(row.cells))
+        for name in () if nuclear and len(rows) == 1 else words:
             hint = misspelling(name, ["0"], parameters, nuclear)
             if hint := hint or symbol_hint(name, nuclear) * (nuclear or name in row.cells):
                 return InputError(f"{path}, line {row.line}: unknown key {quoted(name)}{hint}")
-    names = ", ".join(["label", "particles", *sorted(parameters)])
+    names = ", ".join(
+        ["protons", "neutrons"] if nuclear else ["label", "particles", *sorted(parameters)]
+    )
     return InputError(
         f"{path} needs a header of parameter names (such as {names}), and a row for each point"
     )
@@ -102,10 +105,17 @@ def _no_header(
 
 class _Table:
     def __init__(
-        self, path: Path, header: Header, parameters: Collection[str], nuclear: bool
+        self,
+        path: Path,
+        header: Header,
+        parameters: Collection[str],
+        symbols: Collection[str],
+        nuclear: bool,
     ) -> None:
+        """`symbols` are those that count nucleons, unless a formula in the table uses one."""
+        parameters = {*parameters, *symbols}
         self.path, self.header, self.names, self.parameters = path, header, header.names, parameters
-        self.nuclear = nuclear
+        self.symbols, self.nuclear = symbols, nuclear
         self.spaced = header.row.delimiter == " "
         self.free_text = [
             index
@@ -249,7 +259,8 @@ class _Table:
         return all(name[0] == cell[0] or name[1] == cell[1] for name, cell in pairs)
 
     def _used_columns(self, body: list[tuple[Row, list[str]]]) -> dict[str, int]:
-        parameters = {*self.parameters, *self._own_parameters(body)}
+        own = self._own_parameters(body)
+        parameters = self.parameters.difference(self.symbols if own & {*SYMBOLS} else ()) | own
         place, used, unused = f"{self.path}, line {self.header.row.line}", {}, []
         for index, name in enumerate(self.names):
             if name in used:

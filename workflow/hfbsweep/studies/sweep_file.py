@@ -1,5 +1,6 @@
 """From what Snakemake or `hfbsweep` was given to checked studies."""
 
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -68,6 +69,7 @@ def load_studies(
                 raise InputError(
                     "its folder in reports/ is taken, or its name is empty or too long; rename it"
                 )
+            _check_encoding(str(name))
             taken.add(target)
             if name in (*STUDY_KEYS, *KEYS) and not (
                 isinstance(study, dict) and study.keys() & {"interaction", "points"}
@@ -81,6 +83,15 @@ def load_studies(
         with _naming(draft.name):
             expanded.append(draft.expand())
     return expanded
+
+
+def _check_encoding(name: str) -> None:
+    try:
+        name.encode(sys.getfilesystemencoding())
+    except UnicodeEncodeError:
+        raise InputError(
+            "this locale cannot spell its folder in reports/; set PYTHONUTF8=1, or rename it"
+        ) from None
 
 
 @contextmanager

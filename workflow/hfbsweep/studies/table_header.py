@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from hfbcore.errors import suggestion
 from hfbcore.io.cells import Row, bare, is_number
+from hfbcore.io.text import to_fraction
 from hfbcore.point.columns import COLUMNS
 from hfbcore.point.keys import KEYS
 from hfbcore.point.symbols import SYMBOLS, symbol_hint
@@ -46,7 +47,8 @@ class Header:
 
 
 def is_numeric(cell: str) -> bool:
-    return is_number(cell) or cell in NOT_A_NUMBER or bare(cell).lower() == "auto"
+    is_word = cell in NOT_A_NUMBER or bare(cell).lower() == "auto"
+    return is_number(cell) or is_word or to_fraction(bare(cell)) is not None
 
 
 def as_header(row: Row, parameters: Collection[str]) -> Header:
