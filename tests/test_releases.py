@@ -69,6 +69,8 @@ def test_a_sweep_a_store_and_the_states_of_release_1_1_0(tmp_path):
     assert counts(output) == (1, 5) and "a level of the box alone" in output
     for study in studies[:2]:
         old, new = table(release, study), table(tmp_path, study)
+        # That release counted the binding of the electrons in these.
+        old = old.drop(columns=old.filter(regex="^measured_energy|^above_measured").columns)
         pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True)
     old, new = (table(each, "helium").iloc[0] for each in (release, tmp_path))
     assert abs(new.hf_energy - old.hf_energy) < old.hf_energy_error
