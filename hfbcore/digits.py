@@ -2,18 +2,39 @@
 
 import math
 
+NO_ESTIMATE = "(?)"
 _PLAIN_POWERS = range(-4, 7)  # outside these a power of ten is written out
+_UNVOUCHED_DIGITS = 4
+_ROUNDING = 1e-14  # relative: a float has no more digits to show
+_EXACT_ZERO = 1e-9  # a 0 whose error is below this has only that of rounding
 
 
-def with_error(value: float, error: float) -> str:
-    """As in -383.579(1). The error is rounded up to one digit; an exact 0 stays 0."""
-    if not (value and 0 < error < math.inf):
-        return f"{value:.12g}"
-    place = math.floor(math.log10(error))
-    digit = math.ceil(round(error / 10.0**place, 9))
-    if digit == 10:
-        place, digit = place + 1, 1
-    power = max(math.floor(math.log10(abs(value))), place)
+def with_error(value: float, error: float | None) -> str:
+    """As in -383.579(1), the error rounded up to one digit, or -383.6(?) if there is none."""
+    if error is None or not 0 < error < math.inf:
+        if not value:
+            return f"0{NO_ESTIMATE}"
+        return _written(value, _power(value) + 1 - _UNVOUCHED_DIGITS, NO_ESTIMATE)
+    if not value and error < _EXACT_ZERO:
+        return "0"
+    digit, place = rounded_up(max(error, _ROUNDING * abs(value)))
+    return _written(value, place, f"({digit})")
+
+
+def rounded_up(error: float) -> tuple[int, int]:
+    """Its one digit, and that digit's power of ten."""
+    mantissa, power = f"{error:.9e}".split("e")  # so that 0.1 + 0.2 is still 0.3
+    digit = math.ceil(float(mantissa))
+    return (1, int(power) + 1) if digit == 10 else (digit, int(power))
+
+
+def _power(value: float) -> int:
+    return int(f"{value:.15e}".split("e")[1])
+
+
+def _written(value: float, place: int, bracket: str) -> str:
+    """Down to the digit at that power of ten."""
+    power = max(_power(value), place) if value else place
     if power in _PLAIN_POWERS and place <= 0:
-        return f"{round(value, -place) + 0.0:.{-place}f}({digit})"
-    return f"{round(value / 10.0**power, power - place) + 0.0:.{power - place}f}({digit})e{power}"
+        return f"{value:z.{-place}f}{bracket}"
+    return f"{value / 10.0**power:z.{power - place}f}{bracket}e{power}"

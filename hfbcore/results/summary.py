@@ -4,10 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from hfbcore.digits import NO_ESTIMATE, with_error
+from hfbcore.point.columns import COLUMNS
+from hfbcore.point.display import is_rough, nuclear_unit
 from hfbcore.results.result import Result, Solution
 
 _OF_THE_WHOLE = [
-    "status", "energy", "free_energy", "entropy", "heat_capacity", "energy_error",
+    "status", "energy", "free_energy", "entropy", "heat_capacity",
     "energy_per_nucleon", "iterations", "residual", "particles",
     "kinetic_energy", "external_energy", "direct_energy", "exchange_energy", "density_energy",
     "spin_orbit_energy", "coulomb_energy", "center_of_mass_energy", "pairing_energy", "energy_tail",
@@ -15,26 +18,23 @@ _OF_THE_WHOLE = [
 ]  # fmt: skip
 _OF_A_SPECIES = ["particle_variance", "homo", "mu", "gap", "mean_gap"]
 _PAIRING = ["pairing_norm", "pairing_gain", "pairing_stability", "pairing_curvature"]
-_ROUGH = ("energy_error", "residual", "virial")
 _OPTIONAL = ("external", "density", "spin_orbit", "coulomb", "center_of_mass")  # shown unless 0
-_PURE_NUMBERS = (
-    "status",
-    "iterations",
-    "particles",
-    "virial",
-    "particle_variance",
-    "pairing_norm",
-    "entropy",
-    "heat_capacity",
-)
 _THERMAL = ("free_energy", "entropy", "heat_capacity")
 _SPECIES = {"n": "neutrons", "p": "protons"}
 _SHOWN_SHARE, _EMPTY_LEVELS = 2e-3, 2
+_CELL_WIDTH = 20
+_FOOTNOTE = f"{NO_ESTIMATE} has no estimate of its error, so even these digits may be wrong."
 
 
 def summary(result: Result, in_mev: bool = False) -> str:
     """`in_mev` adds the units of a nucleus."""
-    record, table = result.record, _Table(result, in_mev)
+    table = _Table(result, in_mev)
+    text = "\n".join(_lines(result, table))
+    return f"{text}\n\n{_FOOTNOTE}" if NO_ESTIMATE in text else text
+
+
+def _lines(result: Result, table: "_Table") -> list[str]:
+    record = table.record
     lines = [
         *_heading(record, table.nucleons),
         "",
@@ -43,7 +43,7 @@ def summary(result: Result, in_mev: bool = False) -> str:
     lines += table.rows(_OF_THE_WHOLE)
     if not table.nucleons:
         lines += table.rows([*_OF_A_SPECIES, "filling", *_PAIRING])
-        return "\n".join([*lines, "", *_levels(table, result.hf, result.hfb)])
+        return [*lines, "", *_levels(table, result.hf, result.hfb)]
     lines += table.rows(["pairing_gain"])
     theory, solution = table.theories[-1], result.hfb or result.hf
     for letter, species in _SPECIES.items():
@@ -51,7 +51,7 @@ def summary(result: Result, in_mev: bool = False) -> str:
         if record[species] and record[f"{theory}_energy"] is not None:
             lines += ["", species, *table.rows(names, f"_{letter}"), ""]
             lines += _canonical_levels(table, solution, letter)
-    return "\n".join(lines)
+    return lines
 
 
 def _heading(record: dict[str, Any], nucleons: bool) -> list[str]:
@@ -67,36 +67,47 @@ def _heading(record: dict[str, Any], nucleons: bool) -> list[str]:
 
 class _Table:
     def __init__(self, result: Result, in_mev: bool) -> None:
-        self.record, self.in_mev = result.record, in_mev
+        # A formula's parameter may have the name of a column, or of an error.
+        self.record, self.in_mev = result.record | result._hidden, in_mev
         self.theories = ["hf", "hfb"] if result.hfb else ["hf"]
         self.nucleons = result.state.sectors[0].species is not None
-        self.warm = result.record.get("hf_entropy") or result.record.get("hfb_entropy")
+        self.warm = self.record.get("hf_entropy") or self.record.get("hfb_entropy")
+        self.has_errors = self.record["basis"] == "auto"
         self.width = 22 if self.nucleons else 18
 
-    def line(self, name: str, cells: list[str], unit: str = "") -> str:
-        text = f"{name.replace('_', ' '):<{self.width}}" + "".join(f" {c:>19}" for c in cells)
+    def line(self, words: str, cells: list[str], unit: str = "") -> str:
+        text = words
+        for number, cell in enumerate(cells, 1):  # long words take room from the first cell
+            text += f" {cell}".rjust(self.width + number * _CELL_WIDTH - len(text))
         return f"{text}  {unit if self.in_mev else ''}".rstrip()
 
     def rows(self, names: list[str], suffix: str = "") -> list[str]:
         lines = []
         for name in names:
-            values = [self.record.get(f"{theory}_{name}{suffix}") for theory in self.theories]
+            columns = [f"{theory}_{name}{suffix}" for theory in self.theories]
             if name in _PAIRING:
-                values = [None, self.record.get(name + suffix)]
+                columns = ["", name + suffix]
             if not self.warm and (name in _THERMAL or name == "mu"):
-                values = [None, *values[1:]] if name == "mu" else []
+                columns = ["", *columns[1:]] if name == "mu" else []
+            filled = [column for column in columns if self.record.get(column) is not None]
             optional = name.removesuffix("_energy") in _OPTIONAL
-            if any(values) or (not optional and any(value is not None for value in values)):
-                cells = [_cell(value, name in _ROUGH) for value in values]
-                unit = "fm" if name.endswith(("radius", "skin")) else "MeV"
-                lines.append(self.line(name, cells, "" if name in _PURE_NUMBERS else unit))
+            if any(self.record[column] or not optional for column in filled):
+                declared = COLUMNS[filled[0]]
+                cells = [self._cell(column) if column in filled else "" for column in columns]
+                lines.append(self.line(declared.words, cells, nuclear_unit(filled[0], declared)))
         return lines
 
+    def _cell(self, column: str) -> str:
+        value = self.record[column]
+        if not isinstance(value, float):
+            return str(value)
+        if self.has_errors and COLUMNS[column].dimension:
+            return with_error(value, self.record.get(f"{column}_error"))
+        return f"{value:.1e}" if is_rough(column) else f"{value:.12g}"
 
-def _cell(value: object, rough: bool) -> str:
-    if isinstance(value, float):
-        return f"{value:.1e}" if rough else f"{value:.12g}"
-    return "" if value is None else str(value)
+    def level(self, energy: float, decimals: int) -> str:
+        """No level has an error of its own."""
+        return with_error(energy, None) if self.has_errors else f"{energy:.{decimals}f}"
 
 
 def _levels(table: _Table, hf: Solution, hfb: Solution | None) -> list[str]:
@@ -108,8 +119,9 @@ def _levels(table: _Table, hf: Solution, hfb: Solution | None) -> list[str]:
         table.line("level", ["HF energy", "HF occupation", *(["HFB occupation"] if hfb else [])])
     ]
     for l, n in zip(*np.unravel_index(order[: last + 1 + _EMPTY_LEVELS], held.shape), strict=True):
-        cells = [hf.levels[l, n], held[l, n], *([hfb.state.occupations[l, n]] if hfb else [])]
-        lines.append(table.line(f"l = {l}, n = {n + 1}", [f"{cell:.7f}" for cell in cells]))
+        occupations = [held[l, n], *([hfb.state.occupations[l, n]] if hfb else [])]
+        cells = [f"{each:.{3 if table.has_errors else 7}f}" for each in occupations]
+        lines.append(table.line(f"l = {l}, n = {n + 1}", [table.level(hf.levels[l, n], 7), *cells]))
     return lines
 
 
@@ -125,6 +137,6 @@ def _canonical_levels(table: _Table, solution: Solution, species: str) -> list[s
         )
     ]
     for level in (level for level, wanted in zip(levels, shown, strict=True) if wanted):
-        cells = [f"{level.energy:.4f}", f"{level.occupation:.4f} of {level.capacity:2g}"]
-        lines.append(table.line(level.name, cells))
+        held = f"{level.occupation:.{3 if table.has_errors else 4}f} of {level.capacity:2g}"
+        lines.append(table.line(level.name, [table.level(level.energy, 4), held]))
     return lines

@@ -173,7 +173,7 @@ def page() -> str:
             _table(
                 "Columns of chains",
                 "Only in the tables of a [sweep over nuclei](nuclei.md#chains).",
-                NEIGHBOUR_COLUMNS | MEASURED_COLUMNS,
+                {n: c.meaning for n, c in (NEIGHBOUR_COLUMNS | MEASURED_COLUMNS).items()},
             ),
         ]
     )

@@ -2,28 +2,46 @@
 
 from typing import Any
 
+from hfbcore.point.columns import Column
 from hfbsweep.nuclei.measured import measured_energy
 
 Row = dict[str, Any]
 _STEPS = {"s2n": "neutrons", "s2p": "protons"}
 NEIGHBOUR_COLUMNS = {
-    name: text
+    name: declared
     for column, species in _STEPS.items()
-    for name, text in (
-        (
-            column,
+    for words in [f"two-{species[:-1]} separation energy"]
+    for name, declared in {
+        column: Column(
+            words,
             f"the (free) energy of the study's point with two {species} fewer, less this one's",
+            "energy",
         ),
-        (f"{column}_error", "the sum of the two errors"),
-    )
+        f"{column}_error": Column(f"error of the {words}", "the sum of the two errors"),
+    }.items()
 }
 MEASURED_COLUMNS = {
-    "measured_energy": "minus the binding energy of AME2020; empty where that is only an estimate",
-    "measured_energy_per_nucleon": "that over the mass number",
-    "above_measured": "the energy of the last theory solved, minus `measured_energy`",
-    "above_measured_error": "that of our energy",
-    "measured_s2n": "the same as `s2n`, from AME2020",
-    "measured_s2p": "the same as `s2p`, from AME2020",
+    "measured_energy": Column(
+        "energy",
+        "minus the binding energy of AME2020; empty where that is only an estimate",
+        "energy",
+        "measured",
+    ),
+    "measured_energy_per_nucleon": Column(
+        "energy per nucleon", "that over the mass number", "energy", "measured"
+    ),
+    "above_measured": Column(
+        "energy above the measured",
+        "the energy of the last theory solved, minus `measured_energy`",
+        "energy",
+    ),
+    "above_measured_error": Column("error of the energy above the measured", "that of our energy"),
+    **{
+        f"measured_{column}": NEIGHBOUR_COLUMNS[column]._replace(
+            meaning=f"the same as `{column}`, from AME2020", theory="measured"
+        )
+        for column in _STEPS
+    },
 }
 
 
