@@ -4,6 +4,7 @@ import shutil
 import time
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 BROWSER_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 _PAINTED = "new Promise(done => requestAnimationFrame(() => setTimeout(done)))"
@@ -31,8 +32,26 @@ def page_seconds(path: Path) -> tuple[float, float, float]:
         page.goto(path.as_uri())
         reached("#plot .ytitle")
         page.select_option("#y", "pairing_norm")
-        reached("#plot .ytitle:has-text('pairing_norm')")
+        reached("#plot .ytitle:has-text('pairing norm')")
         page.locator("#body tr").first.click()
         reached("#convergence .point")
         browser.close()
     return times[1] - times[0], times[2] - times[1], times[3] - times[2]
+
+
+def typing_seconds(page: Any, column: str, text: str) -> tuple[float, float]:
+    """For the table to follow every key of a filter, and then for the plot to follow it."""
+    page.evaluate(
+        "void (window.drawn = new Promise(done => "
+        "document.getElementById('plot').once('plotly_afterplot', done)))"
+    )
+    field = page.get_by_label(f"filter {column}", exact=True)
+    field.focus()
+    start = time.perf_counter()
+    for key in text:
+        page.keyboard.type(key)
+        page.evaluate(_PAINTED)
+    typed = time.perf_counter()
+    page.evaluate("drawn.then(() => null)")
+    page.evaluate(_PAINTED)
+    return typed - start, time.perf_counter() - typed

@@ -1,4 +1,4 @@
-"""A study's page in a real browser, with no network."""
+"""A solved study's page in a real browser, with no network."""
 
 import json
 import shlex
@@ -6,7 +6,6 @@ import shutil
 
 import pytest
 
-from benchmarks.page import BROWSER_FLAGS
 from tests.running.test_workflow import SMALL, write
 from tests.support import run, table
 
@@ -32,30 +31,13 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture
-def visit(folder):
-    from playwright.sync_api import sync_playwright
+def visit(folder, page):
+    def visit(study):
+        alone = shutil.copy(folder / "reports" / study / "index.html", folder / f"{study}.html")
+        page.goto(alone.as_uri())
+        return page
 
-    faults = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=BROWSER_FLAGS
-        )
-        page = browser.new_context(offline=True).new_page()
-        for event in ("pageerror", "dialog"):
-            page.on(event, lambda what: faults.append(what))
-        page.on(
-            "request",
-            lambda r: r.url.startswith(("file:", "data:", "blob:")) or faults.append(r.url),
-        )
-
-        def visit(study):
-            alone = shutil.copy(folder / "reports" / study / "index.html", folder / f"{study}.html")
-            page.goto(alone.as_uri())
-            return page
-
-        yield visit
-        browser.close()
-    assert not faults
+    return visit
 
 
 def test_columns_are_picked_and_text_stays_text(visit, folder):
@@ -64,9 +46,9 @@ def test_columns_are_picked_and_text_stays_text(visit, folder):
     page.select_option("#by", "label")
     drawn = page.evaluate("document.getElementById('plot').data.flatMap(trace => trace.y)")
     assert sorted(drawn) == pytest.approx(sorted(table(folder, "s").pairing_norm))
-    assert page.locator("#plot .legendtext").all_text_contents() == [f"label = {w}" for w in LABELS]
+    assert page.locator("#plot .legendtext").all_text_contents() == LABELS
     assert page.locator("#body td", has_text="onerror").first.text_content() == LABELS[0]
-    assert page.locator("#explorer img, #explorer b").count() == 0
+    assert page.locator("#explorer img, #explorer b, #found img, #solved img").count() == 0
 
 
 def test_the_table_sorts_and_filters(visit):
@@ -89,15 +71,15 @@ def test_a_point_shows_its_values_its_details_and_its_command(visit, folder):
     page = visit("s")
     point = page.locator("#plot .point").first
     point.hover(force=True)
-    assert "hfb_energy = " in page.locator("#plot .hovertext").text_content()
+    assert "HFB energy = " in page.text_content("#hover")
     point.click(force=True)
     page.wait_for_selector("#convergence .point")
     assert (
         page.locator("#density .scatterlayer .js-line").count() == 3
-        and page.locator("#levels .point").count()
+        and page.locator("#levels .textpoint", has_text="1s: 2").count()
     )
     assert "l_max may be too low" in page.text_content("#warnings")
-    row = int(page.text_content("#place").split(":")[0].removeprefix("Row "))
+    row = int(page.text_content("#outcome").split(":")[0].removeprefix("Row "))
     printed = run(
         *shlex.split(page.text_content("#command")), "--json", cwd=folder, HFBCORE_CACHE=str(folder)
     )
@@ -108,6 +90,9 @@ def test_a_point_shows_its_values_its_details_and_its_command(visit, folder):
 
 def test_a_single_nucleus_opens_on_its_details(visit):
     page = visit("one")
-    page.wait_for_selector("#levels .point", state="attached")
+    page.wait_for_selector("#levels .textpoint", state="attached")
+    assert page.text_content("#place") == "¹⁸O"
+    assert page.locator("#levels .textpoint", has_text="1d5/2").count() == 2
+    assert page.text_content("#levels .ytitle") == "canonical HFB level (MeV)"
     assert page.locator("#levels .xtick").all_text_contents() == ["neutrons", "protons"]
     assert page.text_content("#command").startswith("hfbcore solve interaction=D1S elements=2")

@@ -1,15 +1,31 @@
 """What a plot marks, from made-up rows."""
 
+import numpy as np
+import pytest
+from matplotlib.colors import to_hex
+
+from hfbsweep.reporting.captions import caption
+from hfbsweep.reporting.glossary import Glossary
+from hfbsweep.reporting.names import short_names
 from hfbsweep.reporting.plots import draw
-from hfbsweep.studies.layout import Plot
-
-CONVERGED = {"theory": "hfb", "hf_status": "converged", "hfb_status": "converged"}
+from tests.reporting.made_up import NUCLEUS, plot, study
 
 
-def drawn(places, rows, x, where=None, crossings=(), is_real=False):
-    plot = Plot("p", ["hfb_energy"], x, None, False, [], False, where or {}, [])
-    rows = [CONVERGED | place | row for place, row in zip(places, rows, strict=True)]
-    return draw(plot, {"places": places, "rows": rows, "crossings": crossings, "is_real": is_real})
+def drawn(request, *rows, **entries):
+    return draw(request, Glossary(study(*rows, **entries)))
+
+
+def legend(figure):
+    return [text.get_text() for text in figure.legends[0].texts]
+
+
+def family(values):
+    places = [{"external": value, "g": g} for value in values for g in (1.0, 2.0)]
+    return drawn(plot("hf_gap", "g", by="external"), places, [{"hf_gap": 1.0}] * len(places))
+
+
+def bars(axes):
+    return [s.tolist() for each in axes.containers for s in each.lines[2][0].get_segments()]
 
 
 def test_a_labelled_curve_shows_only_its_own_zeros():
@@ -19,17 +35,95 @@ def test_a_labelled_curve_shows_only_its_own_zeros():
         for r, a in ((3, 1.25), (6, 1.75))
     ]
     rows = [{"hfb_energy": energy} for energy in (1, -3, 3, -1)]
-    [axes] = drawn(places, rows, "a", {"label": "box 6"}, crossings).axes
+    request = plot("hfb_energy", "a", where={"label": "box 6"})
+    [axes] = drawn(request, places, rows, crossings=crossings).axes
     assert [line.get_xdata()[0] for line in axes.lines if len(line.get_xdata()) == 1] == [1.75]
 
 
 def test_an_unbound_nucleus_is_not_called_a_failure():
     places = [{"neutrons": n} for n in (10.0, 12.0, 14.0)]
 
-    def legend(*statuses):
+    def entries(*statuses):
         rows = [{"hfb_energy": -1.0, "hfb_status": status} for status in statuses]
-        [legend] = drawn(places, rows, "neutrons", is_real=True).legends
-        return [text.get_text() for text in legend.texts]
+        return legend(drawn(plot("hfb_energy", "neutrons"), places, rows, NUCLEUS, is_real=True))
 
-    assert legend("converged", "converged", "unbound") == ["drip line", "unbound"]
-    assert legend("converged", "stalled", "converged") == ["not converged"]
+    assert entries("converged", "converged", "unbound") == ["drip line", "unbound"]
+    assert entries("converged", "stalled", "converged") == ["not converged"]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [1.0000001, 1.0000002],
+        ["a" * 60 + word + "b" * 60 for word in ("deep", "shallow")],
+        ["a" * 50 + word + "b" * 60 for word in ("deep", "shallow")] + ["c" * 99],
+        ["1", 1.0],
+    ],
+)
+def test_short_names_differ(values):
+    names = short_names(values)
+    assert len(set(names)) == len(values) and max(map(len, names)) < 50
+
+
+def test_curves_whose_names_start_alike_have_an_entry_each():
+    start = "table measurements/of/last/year/potentials/woods_saxon_"
+    deep, shallow = legend(family([f"{start}deep.dat", f"{start}shallow.dat"]))
+    assert deep.endswith("deep.dat") and shallow.endswith("shallow.dat")
+
+
+def test_each_of_24_curves_has_its_own_colour_and_entry_and_more_get_a_colour_bar():
+    figure = family([f"{n}*r" for n in range(24)])
+    colours = [to_hex(line.get_color()) for line in figure.axes[0].lines]
+    assert len(set(colours)) == len(set(legend(figure))) == 24
+    assert [to_hex(line.get_color()) for line in figure.legends[0].legend_handles] == colours
+    _, bar = family([f"{n}*r" for n in range(25)]).axes
+    assert bar.get_yticklabels()[-1].get_text() == "24*r"
+
+
+def test_a_logarithmic_map_leaves_no_cell_blank():
+    places = [{"g": g, "a": a} for g in (1.0, 2.0) for a in (1.0, 2.0)]
+    rows = [{"hf_homo": value} for value in (-10.0, 0.0, 0.1, 100.0)]
+    figure = drawn(plot("hf_homo", "g", by="a", is_map=True, log=True), places, rows)
+    [mesh] = figure.axes[0].collections
+    assert np.diff(np.ma.filled(mesh.norm([-10, 0, 0.1, 100]), np.nan)).min() > 0
+
+
+def test_values_and_zeros_have_bars_but_only_from_the_studys_errors():
+    places = [{"g": 1.0}, {"g": 2.0}]
+    rows = [{"hfb_mu": 1.0, "hfb_mu_error": 0.5}, {"hfb_mu": -1.0, "hfb_mu_error": None}]
+    zero = {"zero_of": "hfb_mu", "along": "g", "kind": "zero", "g": 1.5, "error": 0.25}
+    [axes] = drawn(plot("hfb_mu", "g"), places, rows, crossings=[zero]).axes
+    assert bars(axes) == [[[1, 0.5], [1, 1.5]], [[1.25, 0], [1.75, 0]]]
+    own = {"errors": {}, "columns": {"hfb_mu_error": "g"}, "axes": ["g", "error"]}
+    [axes] = drawn(plot("hfb_mu", "g"), places, rows, crossings=[zero], **own).axes
+    assert not bars(axes)
+
+
+def test_a_dense_curve_has_a_band():
+    places = [{"g": float(g)} for g in range(100)]
+    [axes] = drawn(plot("hf_gap", "g"), places, [{"hf_gap": 1.0, "hf_gap_error": 0.5}] * 100).axes
+    [band] = axes.collections
+    assert set(band.get_paths()[0].vertices[:, 1]) == {0.5, 1.5}
+
+
+def test_a_warm_nucleus_has_units_and_a_parameter_of_the_same_name_has_none():
+    places, rows = [{"temperature": t} for t in (1.0, 2.0)], [{"hfb_rms_radius": 1.0}] * 2
+    request = plot("hfb_rms_radius", "temperature")
+    [axes] = drawn(request, places, rows, NUCLEUS).axes
+    assert (axes.get_xlabel(), axes.get_ylabel()) == (
+        "temperature $T$ (MeV)",
+        "HFB rms radius (fm)",
+    )
+    [axes] = drawn(request, places, rows).axes
+    assert axes.get_ylabel() == "HFB rms radius"
+    [axes] = drawn(request, places, rows, NUCLEUS | {"external": "temperature * r^2"}).axes
+    assert axes.get_xlabel() == "temperature"
+
+
+def test_a_caption_is_in_words_and_says_how_large_the_errors_are():
+    rows = [{"s2n": 9.0, "s2n_error": error, "measured_s2n": 8.0} for error in (0.0012, None)]
+    chain = Glossary(study([{"neutrons": 8.0}, {"neutrons": 10.0}], rows, NUCLEUS))
+    assert caption(plot("s2n measured_s2n", "neutrons"), chain) == (
+        "Two-neutron separation energy, calculated and measured, against neutrons",
+        "Errors are at most 0.002 MeV. No estimate of the error for 1 of 2 values.",
+    )

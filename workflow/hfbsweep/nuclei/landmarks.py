@@ -25,15 +25,15 @@ def mark_magic_numbers(axes: Axes, name: str, values: list[float]) -> dict[str, 
     return {"magic number": lines[0]} if lines else {}
 
 
-def drip_lines(rows: list[Row], along: str) -> Iterator[float]:
-    """Halfway between each bound nucleus of a chain and a neighbour that is not."""
+def across_drip_lines(rows: list[Row], along: str) -> Iterator[tuple[Row, Row]]:
+    """The neighbours in a chain of which only one is bound."""
     rows = sorted(
         (row for row in rows if _status(row) in ("converged", "unbound")),
         key=lambda row: row[along],
     )
     for low, high in pairwise(rows):
         if is_bound(low) != is_bound(high):
-            yield (low[along] + high[along]) / 2
+            yield low, high
 
 
 def is_bound(row: Row) -> bool:
@@ -47,7 +47,9 @@ def is_bound(row: Row) -> bool:
     return _status(row) == "converged" and max(levels) <= 0 <= min(separations)
 
 
-def draw_chart(axes: Axes, rows: list[Row], column: str, norm: Normalize) -> dict[str, Any]:
+def draw_chart(
+    axes: Axes, rows: list[Row], column: str, norm: Normalize, label: str
+) -> dict[str, Any]:
     """A square for each nucleus, however far apart the chains lie. Returns the legend's entries."""
     places = np.array([[row[key] for key in AXES] for row in rows])
     side = min(np.diff(np.unique(each)).min(initial=2) for each in places.T)
@@ -57,7 +59,7 @@ def draw_chart(axes: Axes, rows: list[Row], column: str, norm: Normalize) -> dic
         list(places[shown, None] + side * _CORNERS), array=values, norm=norm, lw=0
     )
     axes.add_collection(squares)
-    axes.figure.colorbar(squares, ax=axes, label=style.axis_label([column], True), shrink=0.8)
+    axes.figure.colorbar(squares, ax=axes, label=label, shrink=0.8)
     keys = {}
     for words, marker, chosen in (
         (
@@ -74,7 +76,7 @@ def draw_chart(axes: Axes, rows: list[Row], column: str, norm: Normalize) -> dic
     for name, each in zip("xy", places.T, strict=True):
         keys |= mark_magic_numbers(axes, name, each.tolist())
     (left, bottom), (right, top) = places.min(axis=0) - side, places.max(axis=0) + side
-    axes.set(xlim=(left, right), ylim=(bottom, top), xlabel=AXES[0], ylabel=AXES[1], aspect="equal")
+    axes.set(xlim=(left, right), ylim=(bottom, top), aspect="equal")
     return keys
 
 

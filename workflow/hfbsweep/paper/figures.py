@@ -10,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hfbcore.arrays import Array
+from hfbcore.point.columns import COLUMNS
 from hfbsweep.paper.check import published_rows
 from hfbsweep.paper.data import Data, Solved, largest_repulsive_strength, nuclear_force
-from hfbsweep.reporting.style import BLACK, BLUE, GREEN, GREY, PURPLE, VERMILION, label
+from hfbsweep.reporting.style import BLACK, BLUE, GREEN, GREY, PURPLE, SYMBOLS, VERMILION
 from hfbsweep.running.rows import is_trusted
 
 _ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
@@ -21,6 +22,7 @@ _ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
 }
 _STEPS_SHOWN = 60
 _SEED = 8
+_SYMBOLS = SYMBOLS | {"a": "$a$", "kappa": r"$\kappa$", "l_max": r"$\ell_\mathrm{max}$"}
 
 
 def _canvas(
@@ -31,7 +33,7 @@ def _canvas(
 
 
 def _settings(solved: Solved, *keys: str) -> str:
-    return ", ".join(f"{label(key)} = {solved.row[key]:g}" for key in keys)
+    return ", ".join(f"{_SYMBOLS[key]} = {solved.row[key]:g}" for key in keys)
 
 
 def _history(solved: Solved, theory: str, name: str) -> Array:
@@ -185,14 +187,14 @@ def box(data: Data) -> Figure:
     zoom.tick_params(labelsize=8)
     for axes, name in ((gain, "pairing_gain"), (norm, "pairing_norm")):
         axes.plot(r_max, _column(points, name), "o-", color=GREEN)
-        axes.set_ylabel(label(name))
+        axes.set_ylabel(f"{COLUMNS[name].words} {_SYMBOLS[name]}")
     stability.axhline(0, color=GREY, lw=0.6)
     for name, look, colour in (
         ("pairing_curvature", "o-", GREEN),
         ("pairing_stability", "--", PURPLE),
     ):
         zero = data.zero("box", name)
-        words = label(name) + (f", zero at {zero:.3f}" if zero else "")
+        words = COLUMNS[name].words + (f", zero at {zero:.3f}" if zero else "")
         stability.plot(r_max, _column(points, name), look, color=colour, label=words)
     stability.set(ylabel="lowest pairing eigenvalue", ylim=(-0.12, 0.35))
     stability.legend(loc="upper right", handlelength=1.4, fontsize=9)
@@ -201,7 +203,7 @@ def box(data: Data) -> Figure:
             axes.axvline(onset, color=BLACK, ls=":", lw=1, label=f"onset, {onset:.3f}")
     energy.legend(ncols=2, loc="upper right", columnspacing=1, handlelength=1.4)
     for axes in panels[1]:
-        axes.set_xlabel(label("r_max"))
+        axes.set_xlabel(f"box radius {_SYMBOLS['r_max']}")
     figure.suptitle(_settings(points[0], "particles", "n_b", "l_max"), size=11)
     return figure
 
@@ -257,7 +259,7 @@ def critical_strength(data: Data, kappa: float) -> Figure:
         )
         _energies(energy, a, points)
         gain.plot(a, _column(points, "pairing_gain"), color=GREEN)
-        gain.set_ylabel(label("pairing_gain"))
+        gain.set_ylabel(_SYMBOLS["pairing_gain"])
         second = (1, 0, "1p") if l_max else (0, 1, "2s")
         for (l, n, name), look, colour in (((0, 0, "1s"), "-", BLUE), (second, "--", PURPLE)):
             levels.plot(

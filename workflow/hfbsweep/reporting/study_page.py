@@ -1,8 +1,8 @@
 """A study's plots and the page that shows them."""
 
-import re
 import warnings
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import yaml
 from markupsafe import Markup
@@ -10,77 +10,32 @@ from plotly.offline import get_plotlyjs
 
 from hfbcore.io.atomic import write_text
 from hfbcore.point.keys import KEYS
-from hfbcore.version import VERSION
 from hfbsweep import paths
-from hfbsweep.reporting import style
+from hfbsweep.reporting import overview, style
+from hfbsweep.reporting.captions import Caption, caption
+from hfbsweep.reporting.column_menu import opening_columns
 from hfbsweep.reporting.explorer import explorer_data
+from hfbsweep.reporting.glossary import Glossary
 from hfbsweep.reporting.pages import write_page
 from hfbsweep.reporting.plots import draw
 from hfbsweep.reporting.profiles import draw_point
-from hfbsweep.reporting.tables import crossing_columns
-from hfbsweep.running.rows import VERSION_COLUMN, is_trusted
+from hfbsweep.running.rows import is_trusted
 from hfbsweep.studies.layout import Plot
 from hfbsweep.studies.study import folder_name
 
 MAX_ROWS = 1000  # for a browser without scripts
-_HEADLINE = [
-    "hf_status",
-    "hfb_status",
-    "hf_energy",
-    "hf_energy_error",
-    "hfb_energy",
-    "hfb_energy_error",
-    "pairing_gain",
-    "pairing_norm",
-    "hf_homo",
-    "hf_gap",
-    "hfb_mu",
-    "hf_filling",
-    "s2n",
-    "s2p",
-    "measured_energy",
-    "hfb_mu_n",
-    "hfb_mu_p",
-    "hfb_mean_gap_n",
-    "hfb_mean_gap_p",
-    "hfb_charge_radius",
-    "hfb_neutron_skin",
-]
+
+
+class _Picture(NamedTuple):
+    name: str
+    caption: Caption
+    is_wide: bool
 
 
 def write_study_page(study: dict[str, Any]) -> None:
     folder, rows = paths.REPORTS / folder_name(study["name"]), study["rows"]
-    plots = [Plot(**plot) for plot in study["plots"]]
-    # The list of the last run's plots, so that stale ones go and nothing of the user's does.
-    listing = folder / ".plots"
-    for name in listing.read_text().split() if listing.exists() else []:
-        for suffix in ("png", "pdf"):
-            (folder / f"{name}.{suffix}").unlink(missing_ok=True)
-    write_text(listing, "\n".join(plot.name for plot in plots))
-    for plot in plots:
-        with warnings.catch_warnings(action="ignore"):  # glyphs that the font lacks
-            style.save(
-                draw(plot, study) if plot.y else draw_point(plot.name, study), folder / plot.name
-            )
-    wanted = [
-        *study["axes"],
-        "nucleus",
-        *_HEADLINE,
-        *study["columns"],
-        *(y for plot in plots for y in plot.y),
-    ]
-    wanted += [key for key in ("hf_free_energy", "hfb_free_energy") if key in study["results"]]
-    wanted += [key for row in rows for key in (row["chosen"] or "").split() if key != "mesh"]
-    wanted += [VERSION_COLUMN] * any(row[VERSION_COLUMN] not in (VERSION, None) for row in rows)
-    first, *others = study["points"]
-    fixed = {
-        key: value
-        for key, value in first.items()
-        if key in KEYS and value is not None and all(each.get(key) == value for each in others)
-    }
-    columns = [
-        key for key in dict.fromkeys(wanted) if any(row.get(key) is not None for row in rows)
-    ]
+    glossary = Glossary(study)
+    columns = opening_columns(glossary)
     numbered = sorted(
         enumerate(rows, 1), key=lambda pair: len(rows) > MAX_ROWS and is_trusted(pair[1])
     )
@@ -89,20 +44,53 @@ def write_study_page(study: dict[str, Any]) -> None:
         "study.html",
         study["solver"],
         study=study,
-        plots=plots,
+        glossary=glossary,
+        pictures=_write_plots(folder, glossary),
+        solved=overview.solved(glossary),
+        notes=overview.attention(glossary),
+        zeros=overview.zeros(glossary),
+        remarks=list(overview.remarks(glossary)),
+        extents=overview.extents(glossary),
+        warnings=overview.grouped_warnings(rows),
         columns=columns,
         rows=[(number, row, is_trusted(row)) for number, row in numbered[:MAX_ROWS]],
-        explorer=explorer_data(study, columns),
+        explorer=explorer_data(glossary, columns),
         plotly=Markup(get_plotlyjs()),
-        crossing_columns=crossing_columns(study),
-        warnings=_grouped_warnings(rows),
-        config=yaml.dump(
-            fixed | study["config"],
-            Dumper=_Plain,
-            sort_keys=False,
-            allow_unicode=True,
-            default_flow_style=None,
-        ),
+        config=_config(study),
+    )
+
+
+def _write_plots(folder: Path, glossary: Glossary) -> list[_Picture]:
+    plots = [Plot(**plot) for plot in glossary.study["plots"]]
+    # The list of the last run's plots, so that stale ones go and nothing of the user's does.
+    listing = folder / ".plots"
+    for name in listing.read_text().split() if listing.exists() else []:
+        for suffix in ("png", "pdf"):
+            (folder / f"{name}.{suffix}").unlink(missing_ok=True)
+    write_text(listing, "\n".join(plot.name for plot in plots))
+    pictures = []
+    for plot in plots:
+        with warnings.catch_warnings(action="ignore"):  # glyphs that the font lacks
+            figure = draw(plot, glossary) if plot.y else draw_point(plot.name, glossary)
+            style.save(figure, folder / plot.name)
+        is_wide = figure.get_figwidth() > style.PLOT_INCHES[0]
+        pictures.append(_Picture(plot.name, caption(plot, glossary), is_wide))
+    return pictures
+
+
+def _config(study: dict[str, Any]) -> str:
+    first, *others = study["points"]
+    fixed = {
+        key: value
+        for key, value in first.items()
+        if key in KEYS and value is not None and all(each.get(key) == value for each in others)
+    }
+    return yaml.dump(
+        fixed | study["config"],
+        Dumper=_Plain,
+        sort_keys=False,
+        allow_unicode=True,
+        default_flow_style=None,
     )
 
 
@@ -115,14 +103,3 @@ class _Plain(yaml.SafeDumper):
         return super().represent_data(
             str(data) if isinstance(data, int | float) else "none" if data is None else data
         )
-
-
-def _grouped_warnings(rows: list[dict[str, Any]]) -> list[tuple[str, list[int]]]:
-    """One example of each kind of warning, and the rows that have it."""
-    kinds: dict[str, tuple[str, list[int]]] = {}
-    for number, row in enumerate(rows, 1):
-        for warning in row["warnings"]:
-            kinds.setdefault(re.sub(r"[-+\d][-+\d.e]*", "", warning), (warning, []))[1].append(
-                number
-            )
-    return list(kinds.values())

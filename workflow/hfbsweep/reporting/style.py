@@ -1,19 +1,22 @@
 """One look for every figure, and how figures are saved."""
 
-import re
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.figure import Figure
 
 from hfbcore.io.atomic import atomic_file
-from hfbcore.point.columns import BY_SPECIES
 
 # Okabe and Ito's palette, which stays distinct under all common colour blindness.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, YELLOW = PALETTE = (
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442",
+BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = PALETTE = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000",
 )  # fmt: skip
-GREY = "#666666"
+YELLOW, GREY = "#F0E442", "#666666"  # the palette's last colour is too pale for a line
+MOST_NAMED_CURVES = 24  # more get a colour bar in place of a legend
+PLOT_INCHES = 5.6, 3.9
+_MARKERS = "os^Dv"
 
 mpl.rcParams.update(
     {
@@ -35,61 +38,48 @@ mpl.rcParams.update(
     }
 )
 
-_LABELS = {
+SYMBOLS = {
     "particles": "$N$",
-    "a": "$a$",
-    "g": "$g$",
-    "kappa": r"$\kappa$",
+    "neutrons": "$N$",
+    "protons": "$Z$",
+    "temperature": "$T$",
     "n_b": "$n_b$",
     "r_max": r"$r_\mathrm{max}$",
-    "l_max": r"$\ell_\mathrm{max}$",
-    "hf_energy": r"$E_\mathrm{HF}$",
-    "hfb_energy": r"$E_\mathrm{HFB}$",
     "pairing_gain": r"$E_\mathrm{HF} - E_\mathrm{HFB}$",
-    "pairing_norm": r"pairing norm $\Vert A\Vert$",
-    "hf_free_energy": r"$F_\mathrm{HF}$",
-    "hfb_free_energy": r"$F_\mathrm{HFB}$",
+    "pairing_norm": r"$\Vert A\Vert$",
     "s2n": "$S_{2n}$",
     "s2p": "$S_{2p}$",
-    "measured_s2n": "$S_{2n}$, AME2020",
-    "measured_s2p": "$S_{2p}$, AME2020",
-    "measured_energy_per_nucleon": "AME2020",
     "above_measured": r"$E - E_\mathrm{AME2020}$",
-    "hf_homo": "highest occupied HF level",
-    "hfb_mu": r"chemical potential $\mu$",
+    "hfb_mu": r"$\mu$",
 }
-
-_UNITS = {
-    "fm": r"^hfb?_.*(radius|skin)",
-    "MeV": r"^(measured_)?s2[np]|_measured$"
-    r"|^(hfb?|pairing|measured)_.*(energy|gap|mu|homo|gain|curvature)",
-}
+GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "kappa", "lambda", "mu", "sigma", "omega")
 
 
-def text(value: object) -> str:
-    """A user's words or number, safe from being read as mathematics."""
-    words = f"{value:.6g}" if isinstance(value, float) else str(value)
-    return (words if len(words) <= 32 else words[:29] + "...").replace("$", r"\$").lstrip("_")
+def text(words: str) -> str:
+    """Safe from being read as mathematics."""
+    return words.replace("$", r"\$")
 
 
-def label(column: str) -> str:
-    words = [word.upper() if word in ("hf", "hfb") else word for word in column.split("_")]
-    if column in BY_SPECIES:
-        words[-2:] = f"{words[-2]},", {"n": "neutrons", "p": "protons"}[words[-1]]
-    return _LABELS.get(column) or text(" ".join(words))
+def colours(count: int, ordered: bool) -> list[Any]:
+    """All different. Beyond the palette, numbers get a ramp and words a wide range of hues."""
+    if count <= len(PALETTE):
+        return list(PALETTE[:count])
+    return [tuple(each) for each in ramp(ordered)(np.linspace(0, 1, count))]
 
 
-def axis_label(columns: list[str], in_mev: bool) -> str:
-    """What several columns share, and for a real nucleus its unit."""
-    shared = {
-        re.sub(r"^(hfb?|measured)_|(?<=[a-z])_[np]$" if in_mev else "^hfb?_", "", y)
-        for y in columns
-    }
-    words = ",\n".join(map(label, shared if len(shared) == 1 < len(columns) else columns))
-    units = {
-        next((unit for unit, names in _UNITS.items() if re.search(names, y)), "") for y in columns
-    }
-    return f"{words} ({unit})" if in_mev and len(units) == 1 and (unit := units.pop()) else words
+def ramp(ordered: bool) -> mpl.colors.Colormap:
+    """Without the pale end, which is lost on white."""
+    shades = mpl.colormaps["viridis" if ordered else "turbo"](np.linspace(0, 0.9, 64))
+    return mpl.colors.LinearSegmentedColormap.from_list("curves", shades)
+
+
+def marker(index: int) -> str:
+    return _MARKERS[index % len(_MARKERS)]
+
+
+def dashes(index: int) -> Any:
+    """Solid, dashed, dotted, and then a dash with ever more dots."""
+    return ("-", "--", ":")[index] if index < 3 else (0, (6, 1.6, *(1, 1.6) * (index - 2)))
 
 
 def save(figure: Figure, stem: Path) -> None:

@@ -2,30 +2,36 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
-from hfbcore.point.columns import STATUSES
+from hfbcore.point.columns import COLUMNS, STATUSES
 from hfbsweep.nuclei import landmarks
-from hfbsweep.reporting import style
 from hfbsweep.running.rows import Row, is_trusted
+
+
+class Transition(NamedTuple):
+    place: float
+    name: str
+    zero: Row | None = None  # if `find` has searched for it
 
 
 def transitions(
     rows: list[Row], zeros: list[Row], x: str, real_nuclei: bool
-) -> Iterator[tuple[float, str]]:
-    """Each place, and its name. `zeros` are those that `find` has on this curve."""
+) -> Iterator[Transition]:
+    """`zeros` are those that `find` has on this curve."""
     for zero in zeros:
         if zero["zero_of"] in STATUSES:
-            yield zero[x], f"{style.label(zero['zero_of'])}: {zero['kind']}"
+            yield Transition(zero[x], f"{COLUMNS[zero['zero_of']].title}: {zero['kind']}", zero)
     if x == "temperature" and any(row.get("hfb_heat_capacity") for row in rows):
         # Where the curvature only jumps, the paired state may well outlast it.
-        found = [z[x] for z in zeros if z["zero_of"].startswith("pairing_") and z["kind"] != "jump"]
-        yield from ((each, "$T_c$, by the curvature") for each in found)
+        found = [z for z in zeros if z["zero_of"].startswith("pairing_") and z["kind"] != "jump"]
+        yield from (Transition(zero[x], "$T_c$, by the curvature", zero) for zero in found)
         if not found:
-            yield from (
-                (each, "$T_c$, between the points") for each in _critical_temperatures(rows)
-            )
+            for place in _critical_temperatures(rows):
+                yield Transition(place, "$T_c$, between the points")
     if real_nuclei and x in landmarks.AXES and rows[0].get("external") is None:
-        yield from ((each, "drip line") for each in landmarks.drip_lines(rows, x))
+        for low, high in landmarks.across_drip_lines(rows, x):
+            yield Transition((low[x] + high[x]) / 2, "drip line")
 
 
 def _critical_temperatures(rows: list[Row]) -> Iterator[float]:

@@ -1,0 +1,36 @@
+"""One legend under a figure."""
+
+import math
+import re
+from collections.abc import Hashable
+from typing import Any
+
+from matplotlib.figure import Figure
+
+CURVES, MARKS, FAULTS = range(3)  # the order of its entries
+_HANDLE_INCHES, _LETTER_INCHES, _ROW_INCHES = 0.75, 0.062, 0.2
+
+
+class Legend:
+    def __init__(self) -> None:
+        self._entries: dict[tuple[int, Hashable], tuple[str, Any]] = {}
+
+    def add(self, words: str, handle: Any, rank: int = MARKS, key: Hashable = None) -> None:
+        """Give a key where the words are a user's, since those of two things may look alike."""
+        self._entries[rank, words if key is None else key] = words, handle
+
+    def draw(self, figure: Figure) -> None:
+        if not self._entries:
+            return
+        ordered = sorted(self._entries.items(), key=lambda item: item[0][0])
+        names, handles = zip(*(entry for _, entry in ordered), strict=True)
+        longest = max(len(re.sub(r"\\[a-z]+|[${}]", "", name)) for name in names)
+        fitting = int(figure.get_figwidth() / (_HANDLE_INCHES + _LETTER_INCHES * longest))
+        across = max(1, min(len(names), fitting))
+        down = math.ceil(len(names) / across)
+        figure.set_figheight(figure.get_figheight() + _ROW_INCHES * (down - 1))
+        # matplotlib hides an entry that starts with an underscore.
+        words = [f" {name}" if name.startswith("_") else name for name in names]
+        figure.legend(
+            handles, words, loc="outside lower center", ncols=math.ceil(len(names) / down)
+        )

@@ -1,0 +1,54 @@
+"""A point's levels by name, for its fixed plot and for the explorer alike."""
+
+from typing import Any, NamedTuple
+
+from hfbcore.results.shells import Sector
+
+SPECIES = {"n": "neutrons", "p": "protons"}
+_HELD = 1e-6  # of the fullest level: less counts as empty
+_EMPTY_SHOWN = 3
+
+
+class Level(NamedTuple):
+    energy: float
+    share: float  # how full it is
+    words: str  # its name, and what it holds
+
+
+class Scheme(NamedTuple):
+    kind: str  # of its levels
+    note: str  # on the words beside each
+    columns: dict[str, list[Level]]  # under each heading, from the lowest
+
+
+def level_scheme(details: dict[str, Any]) -> Scheme | None:
+    theory = "hfb" if "hfb" in details else "hf"
+    last = details.get(theory, {})
+    columns = {
+        species: [
+            Level(energy, held / capacity, f"{name}: {round(held, 2):g}")
+            for name, energy, held, capacity in last[letter]["levels"]
+        ]
+        for letter, species in SPECIES.items()
+        if letter in last
+    }
+    if columns:
+        return Scheme(f"canonical {theory.upper()} level", "nucleons in each level", columns)
+    return _plain_scheme(details["hf"], details.get("hfb")) if "hf" in details else None
+
+
+def _plain_scheme(hf: dict[str, Any], hfb: dict[str, Any] | None) -> Scheme:
+    order = sorted(
+        (energy, l, n) for l, sector in enumerate(hf["levels"]) for n, energy in enumerate(sector)
+    )
+    least = _HELD * max(map(max, hf["occupations"]))
+    last = max(index for index, (_, l, n) in enumerate(order) if hf["occupations"][l][n] > least)
+    levels = []
+    for energy, l, n in order[: last + 1 + _EMPTY_SHOWN]:
+        held = hf["occupations"][l][n]
+        words = f"{n + 1}{Sector(None, l, None).name}: {round(held, 3) + 0.0:g}"
+        if hfb and n < len(hfb["occupations"][l]):
+            words += f" ({hfb['occupations'][l][n]:z.3f})"
+        levels.append(Level(energy, held / (2 * (2 * l + 1)), words))
+    note = "particles in each level" + ": HF (HFB)" * bool(hfb)
+    return Scheme("HF level", note, {"": levels})

@@ -1,0 +1,71 @@
+"""Positions along a plot's axis: the numbers themselves, or one step for each word."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, MultipleLocator
+
+from hfbsweep.reporting import style
+from hfbsweep.reporting.glossary import Glossary
+from hfbsweep.reporting.labels import axis_label
+from hfbsweep.reporting.names import short_names
+
+_LOG_FROM, _EVEN_RATIOS = 30, 3  # a geometric axis: its span, and how unlike its steps may be
+_UPRIGHT_LETTERS, _MOST_WORDS, _MOST_TICKS = 40, 30, 9
+
+
+def number(value: Any) -> float:
+    return float(value) if isinstance(value, int | float) else math.nan
+
+
+class Scale:
+    def __init__(
+        self, glossary: Glossary, key: str, values: Iterable[Any], keep_auto: bool = True
+    ) -> None:
+        self.glossary, self.key = glossary, key
+        self.values = [value for value in dict.fromkeys(values) if keep_auto or value != "auto"]
+        self.numeric = all(isinstance(value, int | float) for value in self.values)
+        self.values = sorted(self.values) if self.numeric else self.values
+        self.index = {value: index for index, value in enumerate(self.values)}
+        self.positions = np.array(self.values if self.numeric else range(len(self.values)), float)
+        written = [glossary.plain(key, v) if isinstance(v, str) else v for v in self.values]
+        self.names = short_names(written)
+        self.log = False
+        if len(self.values) > 2 and 0 < _LOG_FROM * self.positions[0] <= self.positions[-1]:
+            ratios = np.diff(np.log(self.positions))
+            self.log = bool(ratios.max() < _EVEN_RATIOS * ratios.min())
+
+    def __call__(self, value: Any) -> float:
+        return number(value) if self.numeric else self.index.get(value, math.nan)
+
+    def name(self, value: Any) -> str:
+        return self.names[self.index[value]]
+
+    def dress(self, axes: Axes, name: str) -> None:
+        axis = getattr(axes, f"{name}axis")
+        axis.set_label_text("" if self.key == "label" else axis_label(self.glossary, [self.key]))
+        if self.log:
+            getattr(axes, f"set_{name}scale")("log")
+        elif not self.numeric:
+            words = [style.text(each) for each in self.names]
+            crowded = name == "x" and sum(map(len, words)) > _UPRIGHT_LETTERS
+            every = 1 + len(words) // _MOST_WORDS
+            slant = {"rotation": 30, "ha": "right"} if crowded else {}
+            axis.set_ticks(self.positions[::every], words[::every], **slant)
+        elif all(float(value).is_integer() for value in self.values):
+            steps = set(np.diff(self.positions))
+            if len(steps) == 1 and len(self.values) <= _MOST_TICKS:  # a tick at each point
+                axis.set_major_locator(MultipleLocator(steps.pop(), self.positions[0]))
+            else:
+                axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+
+    def edges(self) -> Any:
+        centres = np.log(self.positions) if self.log else self.positions
+        half = np.diff(centres) / 2 if len(centres) > 1 else np.array([0.5])
+        edges = np.r_[
+            centres[0] - half[0], centres[:-1] + half[: len(centres) - 1], centres[-1] + half[-1]
+        ]
+        return np.exp(edges) if self.log else edges
