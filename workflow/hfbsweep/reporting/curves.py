@@ -12,7 +12,7 @@ from hfbcore.arrays import Array
 from hfbsweep.nuclei import landmarks
 from hfbsweep.reporting import style
 from hfbsweep.reporting.labels import axis_label, column_labels, name_label, setting_label
-from hfbsweep.reporting.legend import CURVES
+from hfbsweep.reporting.legend import COLUMNS, CURVES
 from hfbsweep.reporting.scale import number
 from hfbsweep.reporting.sheet import Datum, Sheet, grouped
 from hfbsweep.reporting.transitions import transitions
@@ -94,7 +94,7 @@ class Curves:
         for column, words in enumerate(column_labels(sheet.glossary, self.ys) * (len(self.ys) > 1)):
             look = self._look(0, column)
             look["color"] = style.GREY if sheet.by else look["color"]
-            sheet.legend.add(words, Line2D([], [], **look), key=("column", column))
+            sheet.legend.add(words, Line2D([], [], **look), COLUMNS, column)
 
     def _curve(
         self, axes: Axes, data: list[Datum], y: str, look: dict[str, Any], span: float

@@ -5,9 +5,10 @@ import re
 from collections.abc import Hashable
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
-CURVES, MARKS, FAULTS = range(3)  # the order of its entries
+CURVES, COLUMNS, MARKS, FAULTS = range(4)  # the order of its entries
 _HANDLE_INCHES, _LETTER_INCHES, _ROW_INCHES = 0.75, 0.062, 0.2
 
 
@@ -24,13 +25,20 @@ class Legend:
             return
         ordered = sorted(self._entries.items(), key=lambda item: item[0][0])
         names, handles = zip(*(entry for _, entry in ordered), strict=True)
-        longest = max(len(re.sub(r"\\[a-z]+|[${}]", "", name)) for name in names)
-        fitting = int(figure.get_figwidth() / (_HANDLE_INCHES + _LETTER_INCHES * longest))
-        across = max(1, min(len(names), fitting))
-        down = math.ceil(len(names) / across)
+        letters = [len(re.sub(r"\\[a-z]+|[${}]", "", name)) for name in names]
+        down = next(
+            (n for n in range(1, len(names)) if _inches(letters, n) <= figure.get_figwidth()),
+            len(names),
+        )
         figure.set_figheight(figure.get_figheight() + _ROW_INCHES * (down - 1))
         # matplotlib hides an entry that starts with an underscore.
         words = [f" {name}" if name.startswith("_") else name for name in names]
         figure.legend(
             handles, words, loc="outside lower center", ncols=math.ceil(len(names) / down)
         )
+
+
+def _inches(letters: list[int], down: int) -> float:
+    """The width of a legend with that many rows, which matplotlib fills column by column."""
+    columns = np.array_split(letters, math.ceil(len(letters) / down))
+    return sum(_HANDLE_INCHES + _LETTER_INCHES * max(column) for column in columns)

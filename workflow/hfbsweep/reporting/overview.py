@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from hfbcore.point.columns import STATUSES
+from hfbcore.point.nucleus import NUMBER_KEYS
 from hfbsweep.nuclei import landmarks
 from hfbsweep.reporting.captions import listed
 from hfbsweep.reporting.column_menu import headline
@@ -36,7 +37,10 @@ def solved(glossary: Glossary) -> tuple[str, list[tuple[str, str]]]:
         (True,): "a basis that the solver converged; a bracket holds the error of the last digit",
         (False,): "a fixed basis, whose error is not estimated",
     }.get(tuple(auto), "fixed and converged bases; only the latter give errors")
-    count = f"{len(rows)} points" if rows[1:] else glossary.cell(rows[0], "nucleus") or "1 point"
+    count = f"{len(rows)} point" + "s" * (len(rows) > 1)
+    nuclei = {glossary.cell(row, "nucleus") for row in rows if glossary.is_declared("nucleus")}
+    if len(nuclei) == 1 and (nucleus := nuclei.pop()):
+        count = f"{nucleus} at {count}" if rows[1:] else nucleus
     keys = [
         (glossary.heading(key), _values(glossary, key, [place[key] for place in study["places"]]))
         for key in study["axes"]
@@ -141,9 +145,9 @@ def _point(glossary: Glossary, place: dict[str, Any], row: Row) -> str:
     if place.get("label", "none") != "none" and len(glossary.study["axes"]) > 2:
         swept = {key: place[key] for key in place if key in glossary.study["config"]}
         place = swept | {"label": place["label"]}  # it stands for the columns of its table
-    if not (glossary.is_declared("nucleus") and row.get("nucleus")):
+    rest = {key: value for key, value in place.items() if key not in NUMBER_KEYS}
+    if rest == place or not (glossary.is_declared("nucleus") and row.get("nucleus")):
         return _place(glossary, place)
-    rest = {key: value for key, value in place.items() if key not in (*landmarks.AXES, "nucleus")}
     return ", ".join(filter(None, [glossary.cell(row, "nucleus"), _place(glossary, rest)]))
 
 

@@ -5,7 +5,8 @@ const plot = (() => {
   const SMALL_MARKERS_FROM = 300;
   const VISIBLE_ERROR = 0.003; // of the values' span; with many points, shorter bars are left out
   const SYMBOLS = ["circle", "square", "triangle-up", "diamond", "triangle-down"];
-  const COLOUR_BAR_TICKS = 7, LEGEND_LETTERS = 36;
+  const COLOUR_BAR_TICKS = 7;
+  const LEGEND_LINE = /.{1,36}(?:[ /]|$)|.{1,36}/gsu; // long names are wrapped, never cut
   const chosen = (id) => columns.get($(id).value);
   let timer, webGL;
   const hasWebGL = () => (webGL ??= Boolean(document.createElement("canvas").getContext("webgl")));
@@ -49,7 +50,7 @@ const plot = (() => {
       const colour = typeof marker.color === "string" ? marker.color : "#666";
       return {
         type, x: xs, y: members.map(y.at), customdata: members, hoverinfo: "none",
-        name: name.match(new RegExp(`.{1,${LEGEND_LETTERS}}`, "gsu"))?.map(plain).join("<br>") ?? "none",
+        name: name.match(LEGEND_LINE)?.map(plain).join("<br>") ?? "none",
         mode: line ? "lines+markers" : "markers", marker: { size, ...marker }, line: { color: colour },
         error_x: { ...xBars(members), color: colour }, error_y: { ...yBars(members), color: colour },
       };
