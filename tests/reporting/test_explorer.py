@@ -76,7 +76,7 @@ def test_a_point_shows_its_values_its_details_and_its_command(visit, folder):
     page.wait_for_selector("#convergence .point")
     assert (
         page.locator("#density .scatterlayer .js-line").count() == 3
-        and page.locator("#levels .textpoint", has_text="1s: 2").count()
+        and page.locator("#levels .textpoint", has_text="1st s: 2").count()
     )
     assert "l_max may be too low" in page.text_content("#warnings")
     row = int(page.text_content("#outcome").split(":")[0].removeprefix("Row "))

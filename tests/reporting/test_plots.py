@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 
+from hfbsweep.paper.check import published_rows
+from hfbsweep.paper.tables import quantity_words
 from hfbsweep.reporting.captions import caption
 from hfbsweep.reporting.glossary import Glossary
 from hfbsweep.reporting.names import short_names
@@ -127,3 +129,9 @@ def test_a_caption_is_in_words_and_says_how_large_the_errors_are():
         "Two-neutron separation energy, calculated and measured, against neutrons",
         "Errors are at most 0.002 MeV. No estimate of the error for 1 of 2 values.",
     )
+
+
+def test_every_published_number_has_its_own_words():
+    names = {row["quantity"] for row in published_rows()}
+    words = set(map(quantity_words, names))
+    assert len(words) == len(names) and not any("_" in each for each in words)

@@ -27,7 +27,7 @@ def make(item: str, studies: list[dict[str, Any]]) -> None:
 
 
 def _tabulate(item: str, data: Data) -> None:
-    from hfbsweep.paper.tables import build_table, digits, write_table
+    from hfbsweep.paper.tables import build_table, digits, quantity_words, write_table
     from hfbsweep.reporting.pages import write_page
     from hfbsweep.reporting.tables import write_csv
 
@@ -44,7 +44,8 @@ def _tabulate(item: str, data: Data) -> None:
             contents=contents,
             tables={name: build_table(name, data) for name in contents.TABLES},
             digits=digits,
-            checks=checks,
+            quantity_words=quantity_words,
+            checks=sorted(checks, key=lambda check: check["status"] == "agrees"),
             counts=Counter(check["status"] for check in checks),
         )
 

@@ -272,8 +272,8 @@ def critical_strength(data: Data, kappa: float) -> Figure:
                 axes.axvline(published, color=GREY, ls="-.", lw=1),
                 axes.axvline(critical or np.nan, color=BLACK, ls=":", lw=1.2),
             ]
-        energy.legend(loc="lower left")
-        levels.legend(loc="lower left")
+        for axes in (energy, levels):  # opaque, since a critical strength may pass behind it
+            axes.legend(loc="lower left", frameon=True, framealpha=1, edgecolor="none")
         names = [f"published $a_c$ = {published:g}", f"$a_c$ = {critical or np.nan:.4f}"]
         gain.legend(
             marks, names, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, columnspacing=1

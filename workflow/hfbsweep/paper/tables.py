@@ -17,9 +17,9 @@ _KEYS = {
     "table_4": ["n_b", "r_max"],
 }
 _HEADINGS = {  # for the page, and for LaTeX
-    "particles": ("N", "$N$"),
-    "n_b": ("n_b", "$N_b$"),
-    "r_max": ("r_max", r"$r_{\max}$"),
+    "particles": ("particles", "$N$"),
+    "n_b": ("hats", "$N_b$"),
+    "r_max": ("box radius", r"$r_{\max}$"),
     "roothaan": ("Roothaan", "Roothaan"),
     "orbital": ("orbital", "orbital"),
     "twice_hf_homo": ("2 × last filled level", r"$2\epsilon_{N/2}$"),
@@ -28,10 +28,23 @@ _HEADINGS = {  # for the page, and for LaTeX
     "hf_energy": ("HF energy", "HF energy"),
     "hfb_energy": ("HFB energy", "HFB energy"),
     "pairing_gain": ("difference", "difference"),
-    "pairing_norm": ("‖A‖", r"$\|A\|$"),
+    "pairing_norm": ("pairing norm", r"$\|A\|$"),
     "occupation_l0": ("ℓ = 0", r"$\ell=0$"),
     "occupation_l1": ("ℓ = 1", r"$\ell=1$"),
 }
+_OTHER_QUANTITIES = {
+    "r_max_where_pairing_starts": "box radius at which pairing starts",
+    "largest_purely_repulsive_a": "largest purely repulsive strength",
+    "critical_a": "critical strength",
+}
+
+
+def quantity_words(name: str) -> str:
+    """Of a row of the check."""
+    if name.startswith("occupation_"):
+        sector, _, orbital = name.rpartition("_")
+        return f"particles in orbital {orbital}, {_HEADINGS[sector][0]}"
+    return _OTHER_QUANTITIES.get(name) or _HEADINGS[name][0]
 
 
 class Table(NamedTuple):

@@ -12,7 +12,7 @@ _OF_A_POINT = {
     "density": ("Densities", ""),
     "levels": (
         "Levels",
-        "Each is coloured as far as it is full, and counted from 1 in its sector.",
+        "Each is coloured as far as it is full.",
     ),
 }
 

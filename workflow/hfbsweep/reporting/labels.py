@@ -36,7 +36,7 @@ def axis_label(glossary: Glossary, names: Sequence[str]) -> str:
     if not shared:
         if len(names) > _MOST_NAMED:
             return with_unit("see the legend", unit)
-        return ",\n".join(axis_label(glossary, [name]) for name in names)
+        return style.text(",\n".join(short_names([glossary.heading(name) for name in names])))
     symbols = {style.SYMBOLS.get(name.removeprefix("measured_"), "") for name in names}
     symbol = symbols.pop() if len(symbols) == 1 else ""
     words = style.text(textwrap.fill(shared, _AXIS_WIDTH))

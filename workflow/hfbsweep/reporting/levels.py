@@ -7,6 +7,7 @@ from hfbcore.results.shells import Sector
 SPECIES = {"n": "neutrons", "p": "protons"}
 _HELD = 1e-6  # of the fullest level: less counts as empty
 _EMPTY_SHOWN = 3
+_ENDINGS = {1: "st", 2: "nd", 3: "rd"}
 
 
 class Level(NamedTuple):
@@ -46,9 +47,14 @@ def _plain_scheme(hf: dict[str, Any], hfb: dict[str, Any] | None) -> Scheme:
     levels = []
     for energy, l, n in order[: last + 1 + _EMPTY_SHOWN]:
         held = hf["occupations"][l][n]
-        words = f"{n + 1}{Sector(None, l, None).name}: {round(held, 3) + 0.0:g}"
+        words = f"{_ordinal(n + 1)} {Sector(None, l, None).name}: {round(held, 3) + 0.0:g}"
         if hfb and n < len(hfb["occupations"][l]):
             words += f" ({hfb['occupations'][l][n]:z.3f})"
         levels.append(Level(energy, held / (2 * (2 * l + 1)), words))
     note = "particles in each level" + ": HF (HFB)" * bool(hfb)
     return Scheme("HF level", note, {"": levels})
+
+
+def _ordinal(n: int) -> str:
+    """In place of a number: the first p level is 1p in a nucleus, but 2p in an atom."""
+    return f"{n}{'th' if n // 10 == 1 else _ENDINGS.get(n % 10, 'th')}"

@@ -14,6 +14,7 @@ from hfbsweep.running.rows import is_trusted
 _COLOURS = {"neutrons": style.BLUE, "protons": style.VERMILION}
 _HEIGHT_INCHES = 5.0  # room for the labels of a heavy nucleus's levels
 _LABEL_GAP = 0.032  # of the levels' span
+_FEW_LEVELS, _HELD_SHARE = 15, 1e-3
 _BAR, _LABEL_AT = 0.4, 0.5  # of a column's width
 _CUSP, _DEEP = 300, 30  # an atom's density and levels need a logarithmic scale
 
@@ -63,7 +64,7 @@ def _density(axes: Axes, details: dict[str, Any], in_fm: bool) -> None:
 def _levels(axes: Axes, scheme: Scheme, in_mev: bool) -> None:
     """A level is coloured as far as it is full, and its label is moved clear of the one below."""
     levels = [level for column in scheme.columns.values() for level in column]
-    highest_held = max((level.energy for level in levels if level.share > 1e-3), default=0)
+    highest_held = max((level.energy for level in levels if level.share > _HELD_SHARE), default=0)
     if "" in scheme.columns and levels[0].energy < _DEEP * highest_held < 0:
         axes.set_yscale("symlog", linthresh=-highest_held)
     stretched = axes.yaxis.get_transform()
@@ -81,7 +82,7 @@ def _levels(axes: Axes, scheme: Scheme, in_mev: bool) -> None:
             axes.hlines(energy, left, left + _BAR * share, _COLOURS.get(heading, style.BLUE), lw=2)
             leader = [left + _BAR + 0.01, left + _LABEL_AT - 0.01], [energy, energy_at(height)]
             axes.plot(*leader, color=style.GREY, lw=0.4)
-            size = 9.5 if len(column) * _LABEL_GAP < 0.5 else 7.5
+            size = 7.5 if len(column) > _FEW_LEVELS else 9.5
             axes.text(left + _LABEL_AT, energy_at(height), words, va="center", fontsize=size)
         top = max(top, height)
     axes.set(
