@@ -6,7 +6,7 @@ NO_ESTIMATE = "(?)"
 _PLAIN_POWERS = range(-4, 7)  # outside these a power of ten is written out
 _UNVOUCHED_DIGITS = 4
 _ROUNDING = 1e-14  # relative: a float has no more digits to show
-_EXACT_ZERO = 1e-9  # a 0 whose error is below this has only that of rounding
+_EXACT_ZERO = 1e-4  # with a smaller error an exact 0, as of no pairing, is written bare
 
 
 def with_error(value: float, error: float | None) -> str:

@@ -89,13 +89,13 @@ DIFFERENCES = (
     "empty level, nor twice that. The energies in the same rows agree.",
     "One occupation of table 3, the fourth with ℓ = 1 at N = 16, is a third of the published one. "
     "Its neighbours agree.",
-    "The pairing norm that the text quotes for a box radius of 10.5 is 9e-4 below ours. The energy at that "
-    "point agrees.",
-    "The paper reads the onset of pairing from its plot as a box radius of about 6. Root finding puts it just "
-    "above 6.5.",
-    "With s and p waves, four nucleons put two particles into a p shell, which binds at a much lower "
-    "strength than the published 23.5 and 17.5. Those values come back with s waves only, where "
-    "nothing pairs. The cause is not known, so both are drawn.",
+    "The pairing norm that the text quotes for a box radius of 10.5 is 9e-4 below ours. The "
+    "energy at that point agrees.",
+    "The paper reads the onset of pairing from its plot as a box radius of about 6. Root finding "
+    "puts it just above 6.5.",
+    "With s and p waves, four nucleons put two particles into a p shell, which binds at a much "
+    "lower strength than the published 23.5 and 17.5. Those values come back with s waves only, "
+    "where nothing pairs. The cause is not known, so both are drawn.",
     "With 30 hats the published energies lie about 1e-4 above ours, within their tolerances.",
     "Iteration histories depend on the start and on how exactly μ is solved for. Figures 5, 9 and "
     "10 show what the algorithms do here, which is milder than in the paper.",

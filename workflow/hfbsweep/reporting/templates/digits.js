@@ -1,6 +1,6 @@
 // A number with as many digits as its error supports, as hfbcore/digits.py writes it.
 const withError = (() => {
-  const PLAIN_POWERS = [-4, 6], UNVOUCHED_DIGITS = 4, ROUNDING = 1e-14, EXACT_ZERO = 1e-9;
+  const PLAIN_POWERS = [-4, 6], UNVOUCHED_DIGITS = 4, ROUNDING = 1e-14, EXACT_ZERO = 1e-4;
   const powerOf = (value) => +value.toExponential(15).split("e")[1];
   const fixed = (value, decimals) => value.toFixed(decimals).replace(/^-(?=[0.]*$)/, "");
 
