@@ -34,9 +34,9 @@ def solved(glossary: Glossary) -> tuple[str, list[tuple[str, str]]]:
     theories = ["HF", *["HFB"] * any(row["theory"] == "hfb" for row in rows)]
     auto = {row["basis"] == "auto" for row in rows}
     basis = {
-        (True,): "a basis that the solver converged; a bracket holds the error of the last digit",
+        (True,): "a basis that the solver chose; a bracket holds the error of the last digit",
         (False,): "a fixed basis, whose error is not estimated",
-    }.get(tuple(auto), "fixed and converged bases; only the latter give errors")
+    }.get(tuple(auto), "fixed bases, which give no errors, and in bases that the solver chose")
     count = f"{len(rows)} point" + "s" * (len(rows) > 1)
     nuclei = {glossary.cell(row, "nucleus") for row in rows if glossary.is_declared("nucleus")}
     if len(nuclei) == 1 and (nucleus := nuclei.pop()):

@@ -31,6 +31,9 @@ def draw_point(name: str, glossary: Glossary) -> Figure:
         else:
             _levels(axes, scheme, glossary.in_nuclear_units)
             title.append(scheme.note)
+    else:
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "there is no state to draw", ha="center", color=style.GREY)
     axes.set_title(", ".join(filter(None, title)))
     return figure
 
