@@ -16,7 +16,10 @@ class Iteration(Source):
     def errors(self, setting: Setting) -> Array:
         """The energy is off by the square of the state's error, and all else in proportion."""
         trial, watched = self.trials.solve(setting.finer), self.trials.watched
-        shares = watched.by_theory({t: found.unsettled for t, found in trial.found.items()})
+        rough = self.trials.solve(setting).found  # whose noise is in every step that was measured
+        shares = watched.by_theory(
+            {t: f.unsettled + rough[t].unsettled for t, f in trial.found.items()}
+        )
         of_stability = watched.matching(OF_HF_STABILITY)
         if "hfb" in trial.found and not all(trial.found["hfb"].pairing):
             of_stability |= watched.matching("^hfb_(mu|gap)")

@@ -44,6 +44,7 @@ def lowest_hf(
         search.descend(other)
     if explore and search.found:
         _try_other_shells(search)
+    run.slack = min(run.slack, 1.0)  # HF costs little to finish, and all else rests on it
     return search.finish()
 
 
