@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from hfbcore.discrete import oscillator
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.mesh import graded_edges
 from hfbcore.errors import InputError
@@ -53,10 +54,13 @@ def solve(
         space = fixed_space(checked)
         starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
         minima = minimise(checked.settings, space, starts, progress)
+        chosen = {}
+        if checked.shells is not None:
+            chosen = {"oscillator_length": checked.length, "l_max": space.sectors.l_max}
         measurement = measure(checked, minima)
-        result = make_result(checked, minima, measurement, {})
+        result = make_result(checked, minima, measurement, chosen)
         if checked.light_speed and (verdict := held_by_the_mesh(checked, minima, result.record)):
-            return make_result(checked, minima, measurement, verdict)
+            return make_result(checked, minima, measurement, chosen | verdict)
         return result
 
 
@@ -66,6 +70,8 @@ def _blas() -> ThreadpoolController:
 
 
 def fixed_space(point: Point) -> Space:
+    if point.shells is not None:
+        return _oscillator_space(point, point.shells)
     assert point.r_max is not None and point.l_max is not None
     if point.n_b:
         basis = Basis(np.linspace(0, point.r_max, point.n_b + 1), 1)
@@ -78,3 +84,14 @@ def fixed_space(point: Point) -> Space:
     return Space.assemble(
         point.model, basis, point.sectors(point.l_max), start_radius(point.model, basis.r_max)
     )
+
+
+def _oscillator_space(point: Point, shells: int) -> Space:
+    basis, sectors = oscillator.carrier(shells, point.length), point.oscillator_sectors(shells)
+    assert sectors.sizes is not None
+    sizes = dict(zip(sectors.l.tolist(), sectors.sizes.tolist(), strict=True))
+    spans = oscillator.spans(basis, sizes, point.length)
+    radius = start_radius(point.model, basis.r_max)
+    space = Space.assemble(point.model, basis, sectors, radius, spans)
+    few_nodes = space.grid.compressed(space.orbitals, oscillator.products(shells))
+    return replace(space, grid=replace(space.grid, for_exchange=few_nodes))

@@ -30,7 +30,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.rglob("*.json")}
+    return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.json")}
 
 
 def test_a_program_and_a_state_of_release_1_0_0(folder):

@@ -56,6 +56,12 @@ class Density:
         """Particles per volume as [species, node]: neutrons, then protons."""
         return self.summed(self.at_nodes)
 
+    @cached_property
+    def spin_currents(self) -> Array:
+        """J, in the same way."""
+        r = self.grid.basis.quadrature[0]
+        return self.summed(self.grid.sectors.spin_orbit[:, None] * self.at_nodes) / r
+
     def summed(self, values: Array) -> Array:
         """From [sector, node] to [species, node], per solid angle."""
         sectors = self.grid.sectors
@@ -75,6 +81,7 @@ class Field:
         self._density, self._grid = density, density.grid
         self._potential: Array | None = None
         self._in_basis: Array | None = None
+        self._apart: Field | None = None  # the exchange terms, where they have a grid of their own
         self._exchanges: dict[tuple[int, bool], list[Part]] = {}
 
     def add_in_basis(self, matrices: Array) -> None:
@@ -87,11 +94,32 @@ class Field:
 
     def add_exchange(self, weight: float, kernel: Kernel, to: int, source: int, spin: bool) -> None:
         """weight times sum_l' d_l' K(density), from one species to another."""
+        if self._grid.for_exchange:
+            self._apart = (
+                self._apart or Density(self._grid.for_exchange, self._density.matrices).new_field()
+            )
+            return self._apart.add_exchange(weight, kernel, to, source, spin)
         parts = self._exchanges.setdefault((to, spin), [])
         parts.append((source, weight, self._grid.blocks(kernel)))
 
+    def expectation(self) -> float:
+        """In the density that it was made for. Only exchange needs the way back to the orbitals."""
+        density = self._density
+        if self._exchanges or self._apart:
+            return density.dot(self.total(density.held))
+        d, total = self._grid.sectors.d, 0.0
+        if self._potential is not None:
+            total += d @ np.vecdot(density.at_nodes, self._potential)
+        if self._in_basis is not None:
+            total += d[density.held] @ sector_dot(self._in_basis[density.held], density.in_basis)
+        return float(total)
+
     def total(self, wanted: Choice = EVERY) -> Array:
         """Sectors that are not wanted may be left out."""
+        own = self._own_total(wanted)
+        return own + self._apart.total(wanted) if self._apart else own
+
+    def _own_total(self, wanted: Choice) -> Array:
         shape = self._density.matrices.shape
         if not self._exchanges and self._potential is None and self._in_basis is None:
             return np.zeros(shape, self._grid.dtype)

@@ -69,6 +69,7 @@ class Grid:
     tiles: list[Tile]
     orbitals: Array | None  # from the state's coordinates to the tiles' functions
     spread: Array | None = None  # from a choice of the nodes to all of them
+    for_exchange: "Grid | None" = None  # fewer nodes, if they determine all products of orbitals
     dtype: type[np.floating] = np.float64
     _kernels: dict[Kernel, Kernel] = field(default_factory=dict, init=False)
     _blocks: dict[Kernel, dict[tuple[int, int], Array]] = field(default_factory=dict, init=False)
@@ -142,9 +143,8 @@ class Grid:
         nodes = len(self.basis.quadrature[0])
         worth_it = len(self.sectors) * nodes**2 > _WORTH_SINGLE and nodes < _LARGE_KERNEL
         low, high = _SINGLE_LENGTHS
-        if self.orbitals is None or not (
-            worth_it and low < self.basis.edges[1] < self.basis.r_max < high
-        ):
+        fits = low < self.basis.edges[1] and self.basis.r_max < high
+        if self.orbitals is None or self.for_exchange or not (worth_it and fits):
             return self
         tiles = [tile._replace(values=tile.values.astype(np.float32)) for tile in self.tiles]
         return replace(
@@ -152,17 +152,19 @@ class Grid:
         )
 
     def restricted(self, orbitals: Array) -> "Grid":
-        """For a few smooth orbitals, nearly exact for the lowest of them.
-
-        Their products span few dimensions, so a few of the nodes determine them. The pivots of
-        an LU factorisation of sample products pick those nodes, and it interpolates the rest.
-        """
-        r, weights = self.basis.quadrature
-        count, _, size = orbitals.shape
-        rank = _NODES_PER_ORBITAL * size + _SPARE_NODES
+        """For a few smooth orbitals, nearly exact for the lowest of them."""
+        rank = _NODES_PER_ORBITAL * orbitals.shape[2] + _SPARE_NODES
         # The terms of nucleons take slopes and roots, which need every node.
-        if len(r) < _WORTH_COMPRESSING * rank or self.sectors.nuclear:
+        if len(self.basis.quadrature[0]) < _WORTH_COMPRESSING * rank or self.sectors.nuclear:
             return replace(self, orbitals=orbitals)
+        return self.compressed(orbitals, rank)
+
+    def compressed(self, orbitals: Array, rank: int) -> "Grid":
+        """Products that span `rank` dimensions are determined by as many of the nodes.
+
+        The pivots of an LU factorisation of sample products pick those, and it interpolates the rest.
+        """
+        (r, weights), (count, _, size) = self.basis.quadrature, orbitals.shape
         values = np.stack([self.basis.at_nodes @ sector for sector in orbitals])
         importance = 1 / (1 + np.arange(size)[:, None] / _IMPORTANT_ORBITALS)
         mixtures = np.random.default_rng(0).normal(size=(2, count, size, rank)) * importance

@@ -23,6 +23,7 @@ from hfbcore.model.shapes import Shape
 class Operators:
     basis: Basis
     sectors: Sectors
+    spans: dict[int, Array] | None = None  # for each l, the functions that a state is kept to
     _kernels: dict[tuple[Potential | Shape, bool, int], Kernel] = field(
         default_factory=dict, init=False
     )
@@ -39,11 +40,14 @@ class Operators:
         As singular values, whose rounding is that of the highest |p| and not of its square.
         """
         if (l := int(self.sectors.l[sector])) not in self._momenta:
-            factor = cholesky(self.basis.moment(2).toarray(), lower=True)
-            root = cholesky(self.laplacian(sector).toarray(), lower=True)
+            overlap = self.basis.moment(2).toarray()
+            span = np.eye(len(overlap)) if self.spans is None else self.spans[l]
+            factor = cholesky(span.T @ overlap @ span, lower=True)
+            root = cholesky(span.T @ (self.laplacian(sector) @ span), lower=True)
             vectors, momenta, _ = svd(solve_triangular(factor, root, lower=True))
-            modes = solve_triangular(factor, vectors, lower=True, trans="T")
-            self._momenta[l] = momenta, modes, factor @ vectors
+            modes = span @ solve_triangular(factor, vectors, lower=True, trans="T")
+            weighted = factor @ vectors if self.spans is None else overlap @ modes
+            self._momenta[l] = momenta, modes, weighted
         return self._momenta[l]
 
     @cached_property

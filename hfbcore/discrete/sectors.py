@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.matrices import sector_dot
+from hfbcore.discrete.matrices import sector_dot, shifted
 
 Label = tuple[int, int, int]  # species, l and spin
 
@@ -19,6 +19,7 @@ class Sectors:
     group: Array  # whose particle number it counts towards: 0, 1, ... in ascending order
     particles: Array  # of each group
     nuclear: bool = False  # whether the species are neutrons and protons
+    sizes: Array | None = None  # of the matrices, where they differ; a stack is 0 beyond them
 
     @classmethod
     def spinless(cls, l_max: int, particles: float) -> "Sectors":
@@ -45,7 +46,10 @@ class Sectors:
     def of_group(self, group: int) -> "Sectors":
         members, particles = self.groups[group], self.particles[group : group + 1]
         species, l, spin = (each[members] for each in (self.species, self.l, self.spin))
-        return Sectors(species, l, spin, self.group[members] - group, particles, self.nuclear)
+        sizes = None if self.sizes is None else self.sizes[members]
+        return Sectors(
+            species, l, spin, self.group[members] - group, particles, self.nuclear, sizes
+        )
 
     def __len__(self) -> int:
         return len(self.l)
@@ -84,6 +88,41 @@ class Sectors:
     def groups(self) -> list[slice]:
         starts = np.searchsorted(self.group, np.arange(len(self.particles) + 1)).tolist()
         return list(map(slice, starts, starts[1:]))
+
+    @cached_property
+    def spin_orbit(self) -> Array:
+        """2 l.s."""
+        return np.where(self.spin > 0, self.l, -self.l - 1) * (self.spin != 0)
+
+    def has_level(self, size: int) -> Array:
+        """As [sector, level], in a stack of that size."""
+        sizes = np.full(len(self), size) if self.sizes is None else self.sizes
+        return np.arange(size) < sizes[:, None]
+
+    def eigh(self, matrices: Array) -> tuple[Array, Array]:
+        """Past a sector's size the vectors are 0, and the values, which are no levels, lie above all."""
+        if self.sizes is None:
+            return np.linalg.eigh(matrices, UPLO="U")
+        values, vectors = np.linalg.eigh(self._apart(matrices), UPLO="U")
+        return values, vectors * self.has_level(values.shape[1])[:, None]
+
+    def levels(self, field: Array) -> Array:
+        """The eigenvalues of h; infinite past a sector's size."""
+        values = np.linalg.eigvalsh(self._apart(field.real), UPLO="U")
+        return np.where(self.has_level(values.shape[1]), values, np.inf)
+
+    def quasiparticle_energies(self, field: Array, mu: Array) -> Array:
+        """The same for the positive ones of F - mu N."""
+        values = np.linalg.svdvals(self._apart(shifted(field, -mu)))[:, ::-1]
+        return np.where(self.has_level(values.shape[1]), values, np.inf)
+
+    def _apart(self, matrices: Array) -> Array:
+        """With what lies past each size sorted last, so that one call serves the whole stack."""
+        if self.sizes is None:
+            return matrices
+        matrices, (sector, index) = matrices.copy(), np.nonzero(~self.has_level(matrices.shape[1]))
+        matrices[sector, index, index] = 2 * np.linalg.norm(matrices, axis=(1, 2)).max() or 1
+        return matrices
 
     def inner(self, left: Array, right: Array) -> float:
         return float(self.d @ sector_dot(left, right))

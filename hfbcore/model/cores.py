@@ -37,7 +37,8 @@ def certain_collapse(model: Model, pairs_are_free: bool = False) -> str | None:
     if (
         pairs_are_free
         and model.pairing_weight
-        and model.pairing_weight * core < -2 * _HERBST * model.light_speed
+        and model.pairing_weight * core_strength(model.pairing(False))
+        < -2 * _HERBST * model.light_speed
     ):
         return "a pair's attraction is deeper at r = 0 than -(4/pi) c/r"
     return None
@@ -47,7 +48,7 @@ def pair_exponent(model: Model) -> float:
     """A fast pair's amplitude falls like p^(-2 - this): 1 for a weak core, 0 at its collapse."""
     strength = (
         -model.pairing_weight
-        * core_strength(model.interaction)
+        * core_strength(model.pairing(False))
         / (2 * (model.light_speed or np.inf))
     )
     exponents = np.linspace(1, _ABOUT_ONE, 200)
@@ -56,12 +57,18 @@ def pair_exponent(model: Model) -> float:
 
 def massless(model: Model) -> Model | None:
     """Its energy goes with 1 / size. None if no core attracts, or a harder one repels."""
-    strengths = [core_strength(each) for each in (model.external, *model.forces)]
-    if not np.isfinite(strengths).all() or not any(strengths):
+    strengths = {each: core_strength(each) for each in (model.external, *model.all_forces)}
+    if not np.isfinite([*strengths.values()]).all() or not any(strengths.values()):
         return None
-    external, *forces = (Potential().plus(c, Potential(((1.0, Coulomb()),))) for c in strengths)
-    nucleons = model.nucleons and replace(model.nucleons, forces=tuple(forces))
-    interaction = nucleons.pairing(False) if nucleons else forces[0]
+    cores = {
+        each: Potential().plus(c, Potential(((1.0, Coulomb()),))) for each, c in strengths.items()
+    }
+    forces, pairing = (tuple(cores[f] for f in own) for own in (model.forces, model.pairing_forces))
     return replace(
-        model, interaction=interaction, external=external, kinetic=np.inf, nucleons=nucleons
+        model,
+        interaction=forces[0],
+        pairing_interaction=pairing[0],
+        external=cores[model.external],
+        kinetic=np.inf,
+        nucleons=model.nucleons and replace(model.nucleons, forces=forces, pairing_forces=pairing),
     )

@@ -26,6 +26,7 @@ class Model:
     nucleons: Nucleons | None = None
     temperature: float = 0.0
     light_speed: float | None = None
+    pairing_interaction: Potential | None = None  # without nucleons, if not `interaction`
 
     @property
     def rest_momentum(self) -> float:
@@ -68,22 +69,36 @@ class Model:
         return self.nucleons.exchange(like, spin) if self.nucleons else self.interaction
 
     def pairing(self, spin: bool) -> Potential:
-        return self.nucleons.pairing(spin) if self.nucleons else self.interaction
+        return self.nucleons.pairing(spin) if self.nucleons else self.pairing_forces[0]
 
     @property
     def forces(self) -> tuple[Potential, ...]:
         """The interaction, in each state of spin and isospin."""
         return self.nucleons.forces if self.nucleons else (self.interaction,)
 
+    @property
+    def pairing_forces(self) -> tuple[Potential, ...]:
+        """The same in the pairing term."""
+        if self.nucleons:
+            return self.nucleons.pairing_forces or self.forces
+        return (self.interaction if self.pairing_interaction is None else self.pairing_interaction,)
+
+    @property
+    def all_forces(self) -> tuple[Potential, ...]:
+        return tuple(dict.fromkeys(self.forces + self.pairing_forces))
+
     def potentials(self, r_max: float) -> list[tuple[str, Potential, float]]:
         """Each with its key, and the distance to which it reaches in that box."""
-        forces = [("interaction", force, 2 * r_max) for force in dict.fromkeys(self.forces)]
+        forces = [
+            ("interaction" if force in self.forces else "pairing_interaction", force, 2 * r_max)
+            for force in self.all_forces
+        ]
         return [*forces, ("external", self.external, r_max)]
 
     @property
     def interacts(self) -> bool:
         own = self.nucleons
-        return any(force.terms for force in self.forces) or bool(
+        return any(force.terms for force in self.all_forces) or bool(
             own and (own.has_zero_range or own.repulsion.terms or own.center_of_mass == "full")
         )
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 from hfbcore.model.potential import Potential
 from hfbcore.model.shapes import Coulomb
@@ -12,6 +13,38 @@ LETTERS = "np"
 EXCHANGES = tuple(product((1.0, -1.0), repeat=2))  # the values of P_sigma and P_tau
 
 
+class Skyrme(NamedTuple):
+    """Each property has the couplings of all nucleons, and of each species with itself."""
+
+    t0: float = 0.0
+    t1: float = 0.0
+    t2: float = 0.0
+    x0: float = 0.0
+    x1: float = 0.0
+    x2: float = 0.0
+    j_squared: float = 0.0
+
+    @property
+    def contact(self) -> tuple[float, float]:
+        return self.t0 * (2 + self.x0) / 4, -self.t0 * (2 * self.x0 + 1) / 4
+
+    @property
+    def mass(self) -> tuple[float, float]:
+        _, t1, t2, _, x1, x2, _ = self
+        return (t1 * (2 + x1) + t2 * (2 + x2)) / 8, (t2 * (2 * x2 + 1) - t1 * (2 * x1 + 1)) / 8
+
+    @property
+    def surface(self) -> tuple[float, float]:
+        _, t1, t2, _, x1, x2, _ = self
+        whole, own = 3 * t1 * (2 + x1) - t2 * (2 + x2), 3 * t1 * (2 * x1 + 1) + t2 * (2 * x2 + 1)
+        return whole / 32, -own / 32
+
+    @property
+    def current(self) -> tuple[float, float]:
+        _, t1, t2, _, x1, x2, share = self
+        return -share * (t1 * x1 + t2 * x2) / 16, share * (t1 - t2) / 16
+
+
 @dataclass(frozen=True)
 class Nucleons:
     numbers: tuple[float, float]  # of neutrons and protons
@@ -19,10 +52,12 @@ class Nucleons:
     coulomb: float = 0.0
     exact_coulomb: bool = False
     center_of_mass: str = "none"
-    spin_orbit: float = 0.0
+    spin_orbit: tuple[float, float] = 0.0, 0.0  # among all nucleons, and within a species
     density_strength: float = 0.0
     density_exchange: float = 1.0
     density_power: float = 1 / 3
+    skyrme: Skyrme = Skyrme()  # noqa: RUF009
+    pairing_forces: tuple[Potential, ...] | None = None  # if not `forces`
 
     def direct(self, like: bool) -> Potential:
         return self._mixture(1, 1 / 2, -like, -like / 2)
@@ -33,7 +68,8 @@ class Nucleons:
 
     def pairing(self, spin: bool) -> Potential:
         """Between like nucleons, in the spin triplet or the singlet."""
-        return self._mixture(1, 1, -1, -1) if spin else self._mixture(1, -1, -1, 1)
+        weights = (1, 1, -1, -1) if spin else (1, -1, -1, 1)
+        return self._mixture(*weights, self.pairing_forces)
 
     @cached_property
     def repulsion(self) -> Potential:
@@ -43,16 +79,19 @@ class Nucleons:
     @cached_property
     def feel_spin(self) -> bool:
         """If not, their states are taken to be spin-symmetric, as the paper's are."""
-        return bool(self.spin_orbit) or self.forces[:2] != self.forces[2:]
+        both = self.forces, self.pairing_forces or ()
+        return any((*self.spin_orbit, *self.skyrme.current)) or any(f[:2] != f[2:] for f in both)
 
     @property
     def has_zero_range(self) -> bool:
-        return bool(self.spin_orbit or self.density_strength)
+        return any((*self.spin_orbit, self.density_strength, *self.skyrme[:3]))
 
-    def _mixture(self, w: float, b: float, h: float, m: float) -> Potential:
+    def _mixture(
+        self, w: float, b: float, h: float, m: float, forces: tuple[Potential, ...] | None = None
+    ) -> Potential:
         """w W + b B + h H + m M, of the force W + B P_sigma - H P_tau - M P_sigma P_tau."""
         shares: dict[Potential, float] = {}  # so that equal forces cancel exactly
-        for (sigma, tau), force in zip(EXCHANGES, self.forces, strict=True):
+        for (sigma, tau), force in zip(EXCHANGES, forces or self.forces, strict=True):
             shares[force] = shares.get(force, 0) + (w + b * sigma - h * tau - m * sigma * tau) / 4
         total = Potential()
         for force, share in shares.items():

@@ -69,8 +69,9 @@ def self_bound_radii(model: Model) -> list[float]:
     if model.nucleons:
         radius = _nuclear_radius(replace(model, external=Potential()))
         return [radius] if model.interacts and radius < np.inf else []
-    force = model.interaction
-    if not force.terms:
+    if not model.interaction.terms and model.pairing_weight:  # pairs alone may bind
+        model = replace(model, interaction=model.pairing(False))
+    if not (force := model.interaction).terms:
         return []
     few = model.particles < _FEW and model.pairing_weight
     alone = replace(
@@ -148,9 +149,13 @@ def _exchange_hole(particles: float) -> Array:
 
 
 def _nuclear_energy(nucleons: Nucleons, radii: Array) -> Array:
-    """Of the Coulomb and the density-dependent term."""
+    """Of the Coulomb and the zero-range terms."""
     volumes, x0 = 4 / 3 * np.pi * radii**3, nucleons.density_exchange
     (neutrons, protons), total = nucleons.numbers, sum(nucleons.numbers)
     pairs = (1 + x0 / 2) * total**2 - (x0 + 1 / 2) * (neutrons**2 + protons**2)
     contact = nucleons.density_strength / 2 * pairs * (total / volumes) ** nucleons.density_power
+    numbers, skyrme = np.array(nucleons.numbers), nucleons.skyrme
+    motion = 0.6 * numbers * np.array([fermi_number(n) ** 2 for n in numbers])  # tau, times V R^2
+    contact = contact + np.dot(skyrme.contact, [total**2, numbers @ numbers])
+    contact += np.dot(skyrme.mass, [total * motion.sum(), numbers @ motion]) / radii**2
     return contact / volumes + 0.6 * nucleons.coulomb * protons * max(protons - 1, 0) / radii

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from hfbcore.errors import InputError, quoted
@@ -18,6 +19,8 @@ from hfbcore.point.nucleus import has_nucleons, with_nucleons
 from hfbcore.point.parameters import GIVE_NUCLEONS, formula_names, formula_parameters
 from hfbcore.point.symbols import symbols_count_nucleons, without_symbols
 from hfbcore.point.values import is_left_out
+
+_MOST_ALPHA = 3
 
 
 def make_point(values: Mapping[str, Any]) -> Point:
@@ -90,6 +93,8 @@ def _check_basis(point: Point) -> None:
                 f"algorithm {point.algorithm} needs a fixed basis; give n_b, r_max and l_max"
             )
         return
+    if point.basis == "oscillator":
+        return _check_oscillator(point)
     for key in (*BASIS_KEYS[point.basis], "r_max", "l_max"):
         if key != "mesh" and getattr(point, key) is None:
             raise InputError(
@@ -108,6 +113,31 @@ def _check_basis(point: Point) -> None:
                 f"{key} is {getattr(point, key):g}, but the basis holds {capacity}; "
                 f"raise {larger} or l_max"
             )
+    _check_memory(point, elements, order, l_max, larger)
+
+
+def _check_oscillator(point: Point) -> None:
+    if point.shells is None:
+        raise InputError("shells is required with basis oscillator; give it, as in shells=10")
+    if point.r_max is not None:
+        raise InputError("basis oscillator has no box; remove r_max, or shells")
+    if point.oscillator_length is None and not point.in_nuclear_units:
+        raise InputError(
+            "oscillator_length is required, unless this is a nucleus in MeV and fm; give it"
+        )
+    sectors = point.oscillator_sectors(point.shells)
+    if point.lowest_l_max() > sectors.l_max:
+        raise InputError(f"filling uses l = {point.lowest_l_max()}; raise shells or l_max to that")
+    room = np.bincount(sectors.group, sectors.weight * sectors.sizes)
+    for held, capacity in zip(sectors.particles, room, strict=True):
+        if held > capacity:
+            raise InputError(
+                f"the basis has room for {capacity:g} of {held:g} particles; raise shells"
+            )
+    _check_memory(point, *limits.oscillator_elements(point.shells), sectors.l_max, "shells")
+
+
+def _check_memory(point: Point, elements: int, order: int, l_max: int, larger: str) -> None:
     if (needed := point.memory_gb(elements, order, l_max)) > limits.memory_limit_gb():
         raise InputError(
             f"this basis needs about {needed:.3g} GB of memory, above the limit of "
@@ -125,6 +155,10 @@ def _check_nucleons(point: Point) -> None:
     )
     for name in (name for name in ranges if point.parameters[name] <= 0):
         raise InputError(f"{name} is a Gaussian's range, and should be above 0")
+    if point.is_skyrme and not 0 <= point.parameters["alpha"] <= _MOST_ALPHA:
+        raise InputError(
+            f"alpha is the power of the density, and should be from 0 to {_MOST_ALPHA}"
+        )
     if point.filling:
         raise InputError("filling is for particles, not for protons and neutrons; remove it")
     if point.center_of_mass != "none" and point.particles <= 1:
@@ -142,8 +176,8 @@ def _check_nucleons(point: Point) -> None:
             "which are not relativistic; remove it, or use a plain force"
         )
     slater = point.coulomb and point.protons and point.coulomb_exchange == "slater"
-    if point.algorithm != "auto" and (point.density_strength or slater):
-        term = "density_strength" if point.density_strength else "Slater's Coulomb exchange"
+    if point.algorithm != "auto" and ((nucleons and nucleons.density_strength) or slater):
+        term = "Slater's Coulomb exchange" if slater else "a density-dependent term"
         raise InputError(
             f"algorithm {point.algorithm} needs a quadratic energy, and with {term} it is not; "
             "use algorithm auto"
@@ -151,7 +185,7 @@ def _check_nucleons(point: Point) -> None:
 
 
 def _check_temperature(point: Point) -> None:
-    if not point.temperature or point.r_max is not None:
+    if not point.temperature or point.r_max is not None or point.basis == "oscillator":
         return
     model = point.model
     holds_itself = model.direct_weight > 0 and all(force.confines for force in model.forces)
@@ -187,7 +221,7 @@ def _check_filling(point: Point) -> None:
 def _check_potentials(point: Point) -> None:
     """Without r_max, on the formulas' own scale; `auto` checks again in each box that it tries."""
     model = point.model
-    length = min(each.shortest_length for each in (*model.forces, model.external))
+    length = min(each.shortest_length for each in (*model.all_forces, model.external))
     check_potentials(model, point.r_max or (length / 2 if math.isfinite(length) else 1.0))
 
 

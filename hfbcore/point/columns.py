@@ -7,7 +7,12 @@ from hfbcore.terms import NUCLEAR_TERMS, PLAIN_TERMS
 from hfbcore.terms.contract import Term
 
 Dimension = Literal["energy", "length", "number"]
-_TERM_WORDS = {"spin_orbit": "spin-orbit", "coulomb": "Coulomb", "center_of_mass": "centre-of-mass"}
+_TERM_WORDS = {
+    "spin_orbit": "spin-orbit",
+    "coulomb": "Coulomb",
+    "skyrme": "Skyrme",
+    "center_of_mass": "centre-of-mass",
+}
 
 
 class Column(NamedTuple):

@@ -1,5 +1,6 @@
 """From a named force, a formula or a table's file to a potential."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -9,9 +10,10 @@ from hfbcore.model import formula
 from hfbcore.model.potential import Potential
 from hfbcore.model.splitting import split
 from hfbcore.model.tabulated import read_table
-from hfbcore.point.nuclear_forces import nuclear_force
+from hfbcore.point.nuclear_forces import GognyForce, SkyrmeForce, nuclear_force
 
-POTENTIALS = ("interaction", "external")
+FIRST_POTENTIALS = ("interaction", "external")  # those of release 1.0.0
+POTENTIALS = (*FIRST_POTENTIALS, "pairing_interaction")
 NAMED_FORMULAS = {
     "gravity": ("-g/r", {"g": 1.0}),
     "nuclear": ("kappa/r + a*(1.5*exp(-4*r**2) - exp(-r**2))", {}),
@@ -20,11 +22,22 @@ USABLE_IN_FORMULAS = ("particles", "kinetic")
 OPERATORS = ("P_sigma", "P_tau")
 
 
-def read_formula(key: str, source: Any, nuclear: bool) -> tuple[formula.Tree, dict[str, float]]:
+def read_formula(
+    key: str, source: Any, nuclear: bool
+) -> tuple[formula.Tree, Mapping[str, float | None]]:
     """And its parameters' defaults. The names of the forces between nucleons need `nuclear`."""
     text, defaults = NAMED_FORMULAS.get(source.strip().lower(), (source, {}))
-    if nuclear and key == "interaction" and (force := nuclear_force(source)):
-        text, defaults = force.formula, force.parameters
+    force = nuclear_force(source)
+    if force and nuclear and key == "interaction":
+        return formula.parse(force.formula), force.parameters
+    if isinstance(force, SkyrmeForce) and key == "pairing_interaction":
+        raise InputError(
+            f"{key}: {source} has zero range, and pairing with it has no limit to converge to; "
+            "give a force of finite range, such as D1S"
+        )
+    if isinstance(force, GognyForce) and nuclear and key == "pairing_interaction":
+        # As published: W1 and the like belong to `interaction`.
+        return formula.substitute(formula.parse(force.formula), force.parameters), {}
     try:
         return formula.parse(text), defaults
     except InputError as error:

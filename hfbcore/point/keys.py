@@ -1,6 +1,7 @@
 """The keys of one calculation: the one declaration behind checks, help, schema and docs."""
 
 import re
+from dataclasses import replace
 from functools import cache, cached_property
 from typing import Annotated, Any, Literal
 
@@ -10,7 +11,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from hfbcore.discrete.sectors import Sectors
 from hfbcore.model.features import LONGEST
 from hfbcore.model.model import Model
-from hfbcore.model.nucleons import EXCHANGES, Nucleons
+from hfbcore.model.nucleons import EXCHANGES, Nucleons, Skyrme
+from hfbcore.model.potential import Potential
 from hfbcore.model.shapes import Coulomb
 from hfbcore.point import limits
 from hfbcore.point.columns import (
@@ -23,14 +25,20 @@ from hfbcore.point.columns import (
 from hfbcore.point.filling import read_filling
 from hfbcore.point.forces import OPERATORS, USABLE_IN_FORMULAS, build_potential
 from hfbcore.point.mesh import mesh_text, read_mesh
-from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, nuclear_force
+from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, SkyrmeForce, nuclear_force
 from hfbcore.point.values import Real, Source, Whole, Word
 from hfbcore.scf.settings import Settings
 
 _PLAIN_COLUMNS, _NUCLEAR_COLUMNS = with_errors(FIRST_COLUMNS | THERMAL_COLUMNS), tuple(COLUMNS)
 _NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
+_NUCLEAR_QUANTUM = 41  # hbar omega in MeV, times A^(1/3)
 IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
-BASIS_KEYS = {"hat": ("n_b",), "lobatto": ("elements", "order", "mesh"), "auto": ("accuracy",)}
+BASIS_KEYS = {
+    "hat": ("n_b",),
+    "lobatto": ("elements", "order", "mesh"),
+    "auto": ("accuracy",),
+    "oscillator": ("shells", "oscillator_length"),
+}
 
 
 def _key(default: Any, text: str, **bounds: Any) -> Any:
@@ -55,8 +63,8 @@ class Point(BaseModel):
     direct_weight: Real = _key(2.0, "weight of the direct energy")
     exchange_weight: Real = _key(-1.0, "weight of the exchange energy")
     pairing_weight: Real = _key(1.0, "weight of the pairing energy")
-    basis: Annotated[Literal["hat", "lobatto", "auto"], Word] = _key(
-        "auto", "hat, lobatto or auto; if left out, the one whose keys are given"
+    basis: Annotated[Literal["hat", "lobatto", "oscillator", "auto"], Word] = _key(
+        "auto", "hat, lobatto, oscillator or auto; if left out, the one whose keys are given"
     )
     n_b: Whole | None = _key(None, "hat: number of hats", ge=1, le=limits.MAX_FUNCTIONS)
     elements: Whole | None = _key(
@@ -114,6 +122,21 @@ class Point(BaseModel):
         "c, for the kinetic energy sqrt(c^2 p^2 + m^2 c^4) - m c^2 with m = 1 / (2 `kinetic`)",
         gt=0,
     )
+    shells: Whole | None = _key(
+        None, "oscillator: its functions with 2n + l up to this", ge=0, le=limits.MAX_SHELLS
+    )
+    oscillator_length: Real | None = _key(
+        None,
+        "oscillator: b, as in exp(-r^2 / 2b^2); for a nucleus, from hbar omega = 41 A^(-1/3) MeV "
+        "if left out",
+        gt=0,
+        le=LONGEST,
+    )
+    pairing_interaction: Source | None = _key(
+        None,
+        "the force in the pairing term alone: a formula, {table: FILE} or a Gogny force's name; "
+        "`interaction` if left out, but D1S with a Skyrme force",
+    )
 
     parameters: dict[str, float] = Field(default_factory=dict)  # of the formulas; not a key
 
@@ -132,7 +155,21 @@ class Point(BaseModel):
         """Whether a key has a meaning at this point."""
         if name == "mesh":
             return self.basis == "auto" or self.mesh is not None
+        if name in BASIS_KEYS["oscillator"]:
+            return self.basis == "oscillator"
+        if name == "pairing_interaction":
+            return self.pairing_interaction is not None
         return self.has_nucleons or name not in NUCLEAR_KEYS
+
+    @property
+    def is_skyrme(self) -> bool:
+        return self.has_nucleons and isinstance(nuclear_force(self.interaction), SkyrmeForce)
+
+    @property
+    def length(self) -> float:
+        """Of the oscillator basis."""
+        quantum = _NUCLEAR_QUANTUM / self.particles ** (1 / 3)
+        return self.oscillator_length or (2 * self.kinetic / quantum) ** 0.5
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -152,6 +189,7 @@ class Point(BaseModel):
             "_mu$": self.protons and self.neutrons,
             "_error$|_tail$": self.basis != "auto",
             "_other_energy$": self.algorithm != "roothaan",
+            "_skyrme_": not self.is_skyrme,
             "^hf_filling$": self.has_nucleons,
         }
         pattern = "|".join(words for words, lacks in lacking.items() if lacks)
@@ -185,7 +223,7 @@ class Point(BaseModel):
         values = self.parameters | {name: getattr(self, name) for name in usable}
         nucleons = self._nucleons(values) if self.has_nucleons else None
         interaction = (
-            nucleons.pairing(spin=False)
+            replace(nucleons, pairing_forces=None).pairing(spin=False)
             if nucleons
             else build_potential("interaction", self.interaction, values)
         )
@@ -200,23 +238,40 @@ class Point(BaseModel):
             nucleons,
             self.temperature,
             self.light_speed,
+            None if nucleons else self._pairing_force(values),
+        )
+
+    def _pairing_force(self, values: dict[str, float]) -> Potential | None:
+        if self.pairing_interaction is None:
+            return None
+        return build_potential(
+            "pairing_interaction", self.pairing_interaction, values, self.has_nucleons
         )
 
     def _nucleons(self, values: dict[str, float]) -> Nucleons:
-        operators = (dict(zip(OPERATORS, each, strict=True)) for each in EXCHANGES)
-        return Nucleons(
+        each = [values | dict(zip(OPERATORS, signs, strict=True)) for signs in EXCHANGES]
+        pairing = tuple(filter(None, map(self._pairing_force, each)))
+        nucleons = Nucleons(
             (self.neutrons or 0.0, self.protons or 0.0),
-            tuple(
-                build_potential("interaction", self.interaction, values | each, True)
-                for each in operators
-            ),
+            tuple(build_potential("interaction", self.interaction, own, True) for own in each),
             self.coulomb,
             self.coulomb_exchange == "exact",
             self.center_of_mass,
-            self.spin_orbit,
+            (self.spin_orbit, self.spin_orbit),
             self.density_strength,
             self.density_exchange,
             self.density_power,
+            pairing_forces=pairing or None,
+        )
+        if not self.is_skyrme:
+            return nucleons
+        return replace(
+            nucleons,
+            spin_orbit=(values["W0"], values["W0_prime"]),
+            density_strength=values["t3"] / 6,
+            density_exchange=values["x3"],
+            density_power=values["alpha"],
+            skyrme=Skyrme(*(values[name] for name in Skyrme._fields)),
         )
 
     @property
@@ -232,11 +287,15 @@ class Point(BaseModel):
         counts = read_filling(self.filling)
         return sectors.each_holding(np.array([counts.get(l, 0.0) for l in sectors.l]))
 
+    def oscillator_sectors(self, shells: int) -> Sectors:
+        sectors = self.sectors(shells if self.l_max is None else min(self.l_max, shells))
+        return replace(sectors, sizes=(shells - sectors.l) // 2 + 1)
+
     def lowest_l_max(self) -> int:
         return max(read_filling(self.filling)) if self.filling else 0
 
     def memory_gb(self, elements: int, order: int, l_max: int) -> float:
-        shapes = {shape for force in self.model.forces for _, shape in force.terms}
+        shapes = {shape for force in self.model.all_forces for _, shape in force.terms}
         if self.has_nucleons:
             tensors = 2 * (limits.NUCLEAR_KERNELS + len(shapes))  # and as many for the virial
             return limits.memory_gb(elements, order, l_max, tensors, 2 * len(self.model.numbers))

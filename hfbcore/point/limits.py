@@ -1,12 +1,21 @@
 """How large a calculation may be, and what it will cost."""
 
+import math
 import os
 
 MAX_FUNCTIONS = 4000
 MAX_ORDER = 40
 MAX_L = 60
+MAX_SHELLS = MAX_L
 NUCLEAR_KERNELS = 7  # of exchange and pairing, by spin and species, and Coulomb's
 _MATRICES = 45  # to a sector
+
+
+def oscillator_elements(shells: int) -> tuple[int, int]:
+    """How many elements, of which order, give an oscillator's last function its energy to 1e-8."""
+    degree = 17 + 1.45 * shells
+    elements = math.ceil(degree / MAX_ORDER)
+    return elements, math.ceil(degree / elements + 4.5 * (elements > 1))
 
 
 def memory_limit_gb() -> float:

@@ -10,4 +10,9 @@ from hfbcore.point.keys import FIRST_KEYS, KEYS
 RESERVED = frozenset({*FIRST_KEYS, *FIRST_COLUMNS})
 LATER = frozenset({*KEYS, *COLUMNS}) - RESERVED
 # Of each release: the names that it did not have, and so only a formula's parameter could.
-UNKNOWN_TO = {"1.0.0": LATER, "1.1.0": frozenset(ERROR_COLUMNS)}
+UNKNOWN_TO = {
+    "1.0.0": LATER,
+    "1.1.0": frozenset(
+        {*ERROR_COLUMNS, *KEYS[KEYS.index("shells") :], "hf_skyrme_energy", "hfb_skyrme_energy"}
+    ),
+}

@@ -8,11 +8,15 @@ from typing import Any
 
 from hfbcore.errors import InputError, quoted
 from hfbcore.io.text import plain
-from hfbcore.point.nuclear_forces import nuclear_force
+from hfbcore.point.keys import FIELDS
+from hfbcore.point.nuclear_forces import SkyrmeForce, nuclear_force
 from hfbcore.point.values import as_number
 
 MAGIC_NUMBERS = (2, 8, 20, 28, 50, 82, 126, 184)
 NUMBER_KEYS = ("protons", "neutrons", "nucleus")
+_SKYRME_NAMES = {
+    "spin_orbit": "W0", "density_strength": "t3", "density_exchange": "x3", "density_power": "alpha",
+}  # fmt: skip
 _LIGHTEST_NITROGEN = 9
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _NAME = re.compile(r"\^?(\d{1,4})[- ]?([a-z]+)|([a-z]+)[- ]?(\d{1,4})")
@@ -47,6 +51,9 @@ def with_nucleons(given: dict[str, Any]) -> dict[str, Any]:
     if str(given.get("interaction")).strip().lower() == "nuclear":
         given = {"kappa": 0.0} | given  # `coulomb` is the repulsion of the protons alone
     counts = {"particles": protons + neutrons, "protons": protons, "neutrons": neutrons}
+    for key, own in _SKYRME_NAMES.items() if isinstance(force, SkyrmeForce) else ():
+        if given.get(key, FIELDS[key].default) != FIELDS[key].default:
+            raise InputError(f"{key} is for Gogny's forces; a Skyrme force has {own} in its place")
     return (force.keys if force else {}) | given | counts | {"nucleus": name_of(protons, neutrons)}
 
 

@@ -46,7 +46,11 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
 def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, float | None]]:
     used: dict[str, tuple[str, float | None]] = {}
     for key in POTENTIALS:
-        if isinstance(values.get(key), str) and not is_left_out(key, values[key]):
+        if (
+            key not in used
+            and isinstance(values.get(key), str)
+            and not is_left_out(key, values[key])
+        ):
             try:
                 tree, defaults = read_formula(key, values[key], nuclear)
             except InputError:
@@ -59,8 +63,8 @@ def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, flo
                     raise
             known = {"r", *USABLE_IN_FORMULAS}
             if nuclear:
-                known |= {"protons", "neutrons", *(OPERATORS if key == "interaction" else ())}
-            for name in sorted(formula.names(tree) - known):
+                known |= {"protons", "neutrons", *(OPERATORS if key != "external" else ())}
+            for name in sorted(formula.names(tree) - known) or defaults:
                 if nuclear and name in OPERATORS:
                     raise InputError(f"{key}: {name} acts on two nucleons; put it in interaction")
                 if name in RESERVED or (nuclear and name in NUCLEAR_KEYS):
@@ -86,10 +90,10 @@ def _check_names_of_potentials(
     """A name that is not ours parses as a formula, whose parameters then have no values."""
     for name, (key, default) in used.items():
         text = str(known[key]).strip()
-        if others.get(name, default) is not None:
+        if others.get(name, default) is not None or (nuclear_force(text) and "protons" in known):
             continue
         if name == text:
-            if key == "interaction" and nuclear_force(name):
+            if key != "external" and nuclear_force(name):
                 raise InputError(f"{key}: {name} acts between nucleons; {GIVE_NUCLEONS}")
             nuclear = key == "interaction" and ("protons" in known or "particles" not in known)
             choices = f"give {', '.join(NUCLEAR_FORCES if nuclear else NAMED_FORMULAS)}"
@@ -112,8 +116,10 @@ def formula_parameters(
             raise InputError(
                 f"unknown key {quoted(name)}, which no formula uses{hint or '; remove it'}"
             )
-    parameters = {}
+    parameters: dict[str, float] = {}
     for name, (key, default) in used.items():
+        if name == "W0_prime" and nuclear_force(known[key]):
+            default = parameters["W0"]
         if (value := others.get(name, default)) is None:
             raise InputError(
                 f"{key}: the formula uses '{name}', which has no value; "

@@ -51,6 +51,7 @@ def is_left_out(key: str, value: Any) -> bool:
         "r_max": "auto",
         "l_max": "auto",
         "external": "none",
+        "pairing_interaction": "none",
         "filling": "none",
         "light_speed": "none",
     }

@@ -80,11 +80,12 @@ class Outside:
     def pair_model(self) -> Model:
         """The relative motion of one pair alone, as two particles in one level."""
         model = self.model
-        force = Potential().plus(model.pairing_weight, model.interaction)
+        force = Potential().plus(model.pairing_weight, model.pairing(False))
         return replace(
             model,
             particles=2.0,
             interaction=Potential(),
+            pairing_interaction=None,
             external=force,
             kinetic=2 * model.kinetic,
             nucleons=None,

@@ -46,7 +46,7 @@ class Habits(NamedTuple):
         own = model.nucleons
         return cls(
             *((2, 10) if model.saturates else (3, 100)),
-            1.27 if own and own.spin_orbit else 0.8,  # the highest l intrudes from above
+            1.27 if own and any(own.spin_orbit) else 0.8,  # the highest l intrudes from above
             *((7, 2.5) if own else (60, 9)),
         )
 
@@ -191,7 +191,7 @@ class Survey:
     def _any_length(self) -> float:
         """Where nothing attracts: a formula's own, or the one at which a force begins to count."""
         model = self.model
-        whole = Potential(sum((force.terms for force in model.forces), model.external.terms))
+        whole = Potential(sum((force.terms for force in model.all_forces), model.external.terms))
         if np.isfinite(whole.shortest_length):
             return whole.shortest_length
         return whole.natural_length(model.kinetic)

@@ -33,7 +33,13 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
         max(wall_force(at) / at.scale for at in finals) * space.basis.r_max / space.model.particles
     )
     vapour = vapour_share(finals[-1]) if point.temperature and point.r_max else 0.0
-    if vapour > _NOTICEABLE:
+    if point.basis == "oscillator":
+        if minima.hf.status == "converged" and abs(virial) > _COARSE:
+            found.append(
+                f"the virial check is {virial:.2g}, not 0, so the basis does not fit the state; "
+                "vary oscillator_length, or raise shells"
+            )
+    elif vapour > _NOTICEABLE:
         found.append(
             f"about {vapour:.0%} of the particles are a vapour that fills the box, so the result "
             "depends on r_max; vary it, or lower the temperature"

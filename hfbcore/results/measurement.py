@@ -4,7 +4,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfbcore.discrete.matrices import shifted
 from hfbcore.point.filling import filling_text
 from hfbcore.point.keys import Point
 from hfbcore.results.nuclear import nuclear_columns
@@ -71,7 +70,7 @@ def _lowest_quasiparticle(at: Iterate, minima: Minima) -> float:
     if minima.hfb is minima.hf or not at.paired:
         return float(np.abs(minima.levels.energies - minima.mu("hfb")[:, None]).min())
     if at.filled is None or at.space.size < _LARGE_BASIS or at.residual > _SETTLED:
-        return float(np.linalg.svdvals(shifted(at.field, -minima.mu("hfb"))).min())
+        return float(at.space.sectors.quasiparticle_energies(at.field, minima.mu("hfb")).min())
     block, near = at.fermi_block()  # spares a large basis one more diagonalisation
     return float(
         np.linalg.svdvals(block - (at.mu - at.filled.mu)[:, None, None] * near.number).min()

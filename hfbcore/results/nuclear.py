@@ -7,7 +7,7 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.discrete.fields import Density
-from hfbcore.discrete.matrices import sector_dot, shifted
+from hfbcore.discrete.matrices import sector_dot
 from hfbcore.model.nucleons import LETTERS, NEUTRON, PROTON
 from hfbcore.point.keys import Point
 from hfbcore.point.nucleus import MAGIC_NUMBERS
@@ -67,7 +67,7 @@ def _pairs(minima: Minima, group: int, members: slice) -> dict[str, Any]:
 
     return {
         "hfb_mu": mu[0],
-        "hfb_gap": np.linalg.svdvals(shifted(field, -mu)).min(),
+        "hfb_gap": sectors.of_group(group).quasiparticle_energies(field, mu).min(),
         "hfb_mean_gap": 2 * abs(trace(field.imag, state.real)) / sectors.particles[group],
         "hfb_pairing_energy": trace(field.imag, state.imag),
         "pairing_norm": trace(state.imag, state.imag) ** 0.5,

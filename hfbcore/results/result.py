@@ -5,10 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
-
 from hfbcore.arrays import Array
-from hfbcore.discrete.matrices import shifted
 from hfbcore.point.columns import COLUMNS
 from hfbcore.point.keys import Point
 from hfbcore.point.names import LATER
@@ -39,7 +36,7 @@ class Solution:
     @cached_property
     def levels(self) -> Array:
         """The eigenvalues of h_G."""
-        return np.linalg.eigvalsh(self._field.real, UPLO="U")
+        return self.state._sectors.levels(self._field)
 
     @cached_property
     def canonical_levels(self) -> list[CanonicalLevel]:
@@ -47,7 +44,7 @@ class Solution:
 
     @cached_property
     def quasiparticle_energies(self) -> Array:
-        return np.linalg.svdvals(shifted(self._field, -self._mu))[:, ::-1]
+        return self.state._sectors.quasiparticle_energies(self._field, self._mu)
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,18 +41,20 @@ def named_sectors(sectors: Sectors) -> list[Sector]:
 def canonical_levels(sectors: Sectors, state: Array, field: Array) -> list[CanonicalLevel]:
     """By species and energy: those that hold something, and without pairing each sector's next."""
     levels = []
-    for sector, g, h, weight in zip(
-        named_sectors(sectors), state, field.real, sectors.weight, strict=True
+    sizes = sectors.has_level(state.shape[1]).sum(axis=1)
+    for index, (sector, weight, size) in enumerate(
+        zip(named_sectors(sectors), sectors.weight, sizes, strict=True)
     ):
+        g, h = state[index, :size, :size], field[index, :size, :size].real
         pairs = g.imag.any()
         vectors = np.linalg.eigh(-g.real if pairs else h, UPLO="U")[1]
         energies, shares = (((each @ vectors) * vectors).sum(axis=0) for each in (h, g.real))
         count = int((shares > _LEAST_SHARE).sum()) + (not pairs)
-        for n, index in enumerate(np.arange(len(shares))[:count], 1):
-            held = float(weight * np.clip(shares[index], 0, 1))
+        for n in range(min(count, size)):
+            held = float(weight * np.clip(shares[n], 0, 1))
             levels.append(
                 CanonicalLevel(
-                    sector.species, f"{n}{sector.name}", float(energies[index]), held, float(weight)
+                    sector.species, f"{n + 1}{sector.name}", float(energies[n]), held, float(weight)
                 )
             )
     return sorted(levels, key=lambda level: (level.species or "", level.energy))

@@ -12,13 +12,23 @@ from hfbcore.results.result import Result, Solution
 _OF_THE_WHOLE = [
     "status", "energy", "free_energy", "entropy", "heat_capacity",
     "energy_per_nucleon", "iterations", "residual", "particles",
-    "kinetic_energy", "external_energy", "direct_energy", "exchange_energy", "density_energy",
-    "spin_orbit_energy", "coulomb_energy", "center_of_mass_energy", "pairing_energy", "energy_tail",
+    "kinetic_energy", "external_energy", "direct_energy", "exchange_energy", "skyrme_energy",
+    "density_energy", "spin_orbit_energy", "coulomb_energy", "center_of_mass_energy", "pairing_energy", "energy_tail",
     "other_energy", "rms_radius", "charge_radius", "neutron_skin", "virial",
 ]  # fmt: skip
 _OF_A_SPECIES = ["particle_variance", "homo", "mu", "gap", "mean_gap"]
 _PAIRING = ["pairing_norm", "pairing_gain", "pairing_stability", "pairing_curvature"]
-_OPTIONAL = ("external", "density", "spin_orbit", "coulomb", "center_of_mass")  # shown unless 0
+# Shown unless 0.
+_OPTIONAL = (
+    "external",
+    "direct",
+    "exchange",
+    "skyrme",
+    "density",
+    "spin_orbit",
+    "coulomb",
+    "center_of_mass",
+)
 _THERMAL = ("free_energy", "entropy", "heat_capacity")
 _SPECIES = {"n": "neutrons", "p": "protons"}
 _SHOWN_SHARE, _EMPTY_LEVELS = 2e-3, 2
@@ -55,7 +65,9 @@ def _lines(result: Result, table: "_Table") -> list[str]:
 
 
 def _heading(record: dict[str, Any], nucleons: bool) -> list[str]:
-    keys = ("n_b", "elements", "order", "r_max", "l_max")
+    keys: tuple[str, ...] = ("n_b", "elements", "order", "r_max", "l_max")
+    if record["basis"] == "oscillator":
+        keys = ("shells", "oscillator_length", "l_max")
     basis = ", ".join(f"{key} {record[key]:.6g}" for key in keys if record[key] is not None)
     what = f"{record['particles']:g} particles"
     if nucleons:

@@ -30,12 +30,12 @@ def uniform_start(space: Space) -> Array:
 
 def valence_start(hf: Iterate, n_v: int, theta: float) -> Array:
     """In each sector the last n_v filled levels lose 1 - theta to the first n_v empty ones."""
-    sectors, vectors = hf.space.sectors, np.linalg.eigh(hf.field)[1]
+    sectors, vectors = hf.space.sectors, hf.space.sectors.eigh(hf.field)[1]
     occupations = np.clip(((hf.state @ vectors) * vectors).sum(axis=1), 0, 1)
-    for sector in occupations:
+    for sector, size in zip(occupations, sectors.has_level(hf.space.size).sum(axis=1), strict=True):
         full = int(sector.sum() + _WHOLE_LEVEL)
         first_empty = int(np.ceil(sector.sum() - _WHOLE_LEVEL))
-        moved = min(n_v, full, len(sector) - first_empty)
+        moved = min(n_v, full, size - first_empty)
         givers = np.arange(full - moved, full)
         sector[givers + first_empty - full + moved] += (1 - theta) * sector[givers]
         sector[givers] *= theta

@@ -20,7 +20,10 @@ _MASSLESS: WeakKeyDictionary[Space, tuple[Space, Array]] = WeakKeyDictionary()
 _KINETIC_SCALING = -2
 _SPIKE = 2.0  # times the mean density
 _DRIVEN_OUT = 0.15  # of a species' share in the whole
-_REMEDY = "the force is unstable here, which an oscillator basis would hide, so choose another"
+_ON_A_MESH = (
+    "the force is unstable here, which an oscillator basis hides, so give shells, as in shells=10"
+)
+_IN_SHELLS = "the force is unstable here, so lower shells or choose another force"
 
 
 def collapse(at: Iterate) -> str | None:
@@ -67,6 +70,7 @@ def _massless_space(space: Space) -> tuple[Space, Array] | None:
 def _of_a_nucleus(at: Iterate, nucleons: Nucleons) -> str | None:
     space = at.space
     density = Density(space.grid, at.state.real)
+    remedy = _ON_A_MESH if space.sectors.sizes is None else _IN_SHELLS
     (r, weights), rho = space.basis.quadrature, density.by_species
     total, shares = rho.sum(axis=0), np.array(nucleons.numbers) / space.model.particles
     peak, mean = np.argmax(total), np.average(total, weights=weights * r**2 * np.abs(total))
@@ -76,13 +80,15 @@ def _of_a_nucleus(at: Iterate, nucleons: Nucleons) -> str | None:
         and (rho[:, peak] < _DRIVEN_OUT * shares * total[peak]).any()
     ):
         place = "the centre" if r[peak] < space.radius / 10 else f"r = {r[peak]:.2g}"
-        return f"neutrons and protons separate at {place}, where the density runs away; {_REMEDY}"
-    for term in space.terms:
-        steep = (term.scaling or 0) < _KINETIC_SCALING
-        if (
-            steep
-            and isinstance(term, Interacting)
-            and -term.energy(density) > at.scale * space.model.particles
-        ):
-            return f"the {term.description} outgrows the kinetic energy; {_REMEDY}"
+        return f"neutrons and protons separate at {place}, where the density runs away; {remedy}"
+    steep = [
+        t for t in space.terms if isinstance(t, Interacting) and (t.scaling or 0) < _KINETIC_SCALING
+    ]
+    energies = {term: term.energy(density) for term in steep}
+    for term, energy in energies.items():
+        steeper = sum(
+            e for other, e in energies.items() if (other.scaling or 0) < (term.scaling or 0)
+        )
+        if -energy > at.scale * space.model.particles and steeper <= 0:
+            return f"the {term.description} outgrows the kinetic energy; {remedy}"
     return None

@@ -50,17 +50,29 @@ class PairedGroup:
 
     def quasiparticles(self, mu: float) -> Filled:
         """The negative eigenvalues of F - mu N, and their eigenvectors."""
-        vectors, levels = np.empty_like(self.field), np.empty(self.field.shape[:2])
+        vectors, levels = (
+            np.zeros_like(self.field),
+            np.full(self.field.shape[:2], -self._beyond_all),
+        )
         left, reach = np.ones(len(levels), bool), self.rule.reach(self.width)
-        if not self.dense and len(left) >= _MANY_SECTORS:
+        if not self.dense and len(left) >= _MANY_SECTORS and self.sectors.sizes is None:
             chosen, *found = self._empty.levels(mu, reach)
             (levels[chosen], vectors[chosen]), left[chosen] = found, False
-        for index in np.flatnonzero(left):
-            block = shifted(self.field[index : index + 1], -mu)[0]
+        for index, size in zip(np.flatnonzero(left), self._sizes[left], strict=True):
+            block = shifted(self.field[index : index + 1, :size, :size], -mu)[0]
             split = None if self.dense else perturbative_levels(block, reach)
-            levels[index], vectors[index] = split or exact_levels(block)
+            levels[index, :size], vectors[index, :size, :size] = split or exact_levels(block)
         excess, mus = self.rule.excess(levels, self.width), np.full(len(levels), mu)
         return Filled(self.sectors, self.rule, vectors, levels, excess, mus, self.width)
+
+    @cached_property
+    def _sizes(self) -> Array:
+        return self.sectors.has_level(self.field.shape[1]).sum(axis=1)
+
+    @cached_property
+    def _beyond_all(self) -> float:
+        """An energy for the places past a sector's size, whose vectors are 0."""
+        return float(2 * np.abs(self.field).max() + self.rule.reach(self.width))
 
     @cached_property
     def _empty(self) -> EmptySectors:
@@ -114,7 +126,7 @@ class PairedGroup:
     def _between(self, low: _End, high: _End) -> float:
         """Where the tangents of the convex potential meet, which homes in on a step in nu."""
         below, above = (self._potential(end.filled) for end in (low, high))
-        span, half_capacity = high.mu - low.mu, self.field.shape[1] * self.sectors.d.sum()
+        span, half_capacity = high.mu - low.mu, self.sectors.d @ self._sizes
         rise = above - below + (half_capacity - self.sectors.particles[0]) * span
         t = (high.miss - rise / span) / (high.miss - low.miss)
         if span * (high.miss - low.miss) < _EXACT_COUNT * abs(below):

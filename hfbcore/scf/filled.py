@@ -89,10 +89,15 @@ class Filled:
         return change - (moved * self._inverse_slopes)[:, None, None] * self.number
 
     @cached_property
+    def is_level(self) -> Array:
+        """As [sector, level]; not past a sector's size."""
+        return np.asarray(self.vectors.any(axis=1))
+
+    @cached_property
     def number(self) -> Array:
         """The number operator among the levels."""
         if not paired(self.vectors):
-            return np.tile(np.eye(self.levels.shape[1]), (len(self.levels), 1, 1))
+            return np.eye(self.levels.shape[1]) * self.is_level[:, None]
         return (transposed(self.vectors) @ self.vectors).conj()
 
     @cached_property

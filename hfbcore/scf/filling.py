@@ -46,12 +46,14 @@ class Filling:
 
     def occupy(self, energies: Array, width: float = 0.0) -> tuple[Array, Array]:
         """The occupations of these levels, as [sector, level], and each sector's mu."""
-        sectors, width = self.sectors, usable_width(width, energies)
+        sectors, has_level = self.sectors, self.sectors.has_level(energies.shape[1])
+        width = usable_width(width, energies[has_level])
         capacities = np.broadcast_to(sectors.weight[:, None], energies.shape)
-        occupations, mu = np.empty_like(energies), np.empty(len(energies))
+        occupations, mu = np.zeros_like(energies), np.empty(len(energies))
         for members, particles in zip(sectors.groups, sectors.particles, strict=True):
-            occupations[members], mu[members] = self.rule.occupy(
-                energies[members], capacities[members], particles, width
+            own = has_level[members]
+            occupations[members][own], mu[members] = self.rule.occupy(
+                energies[members][own], capacities[members][own], particles, width
             )
         return occupations, mu
 
@@ -69,7 +71,7 @@ class Filling:
         ]
 
     def _fill_unpaired(self, field: Array, width: float) -> tuple[Array, Filled]:
-        energies, vectors = np.linalg.eigh(field, UPLO="U")
+        energies, vectors = self.sectors.eigh(field)
         occupations, mu = self.occupy(energies, width)
         levels, width = energies - mu[:, None], usable_width(width, energies)
         filled = Filled(self.sectors, self.rule, vectors, levels, occupations - 0.5, mu, width)

@@ -121,7 +121,7 @@ class Iterate:
         errors = [error - shift * slope for error, slope in zip(errors, slopes, strict=True)]
         if filled is not None:
             levels = (block - shift * number).diagonal(axis1=1, axis2=2).real
-            errors.append(near.rule.breach(levels, balanced, near.excess))
+            errors.append(near.rule.breach(levels, balanced, near.excess) * near.is_level)
         squares = sum(map(sector_dot, errors, errors), zeros)
         return float(np.sqrt(squares).sum()), mu + shift.ravel()
 

@@ -21,7 +21,8 @@ class Levels:
     @classmethod
     def of(cls, at: Iterate) -> "Levels":
         """At a temperature, as they would be filled without it."""
-        energies, sectors = np.linalg.eigvalsh(at.field.real, UPLO="U"), at.space.sectors
+        sectors = at.space.sectors
+        energies = sectors.levels(at.field)
         shells = at.populations / sectors.weight
         if at.space.model.temperature:
             shells = Filling(sectors).occupy(energies)[0].sum(axis=1)

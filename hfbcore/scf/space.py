@@ -45,16 +45,28 @@ class Space:
     _subspaces: dict[int, "Space"] = field(default_factory=dict, init=False)
 
     @classmethod
-    def assemble(cls, model: Model, basis: Basis, sectors: Sectors, radius: float) -> "Space":
-        operators, radius = Operators(basis, sectors), min(radius, basis.r_max)
+    def assemble(
+        cls,
+        model: Model,
+        basis: Basis,
+        sectors: Sectors,
+        radius: float,
+        spans: dict[int, Array] | None = None,
+    ) -> "Space":
+        """With `spans`, each l has only those orthonormal functions, as many as `sectors.sizes`."""
+        operators, radius = Operators(basis, sectors, spans), min(radius, basis.r_max)
         terms = [term for kind in TERMS if (term := kind(model, operators)).present]
         overlap, scale = basis.moment(2).toarray(), model.kinetic_energy(radius**-2)
         parts = []
-        _, firsts, shared = np.unique(sectors.l, return_index=True, return_inverse=True)
-        for index in firsts:
+        ls, firsts, shared = np.unique(sectors.l, return_index=True, return_inverse=True)
+        for l, index in zip(ls.tolist(), firsts, strict=True):
             kinetic, *others = (t.matrix(index) for t in terms if isinstance(t, OneBody))
             one_body = sum(others, kinetic)
-            own = orbitals_of(one_body, kinetic, overlap, scale)
+            if spans is None:
+                own = orbitals_of(one_body, kinetic, overlap, scale)
+            else:
+                own = spans[l] @ np.linalg.eigh(spans[l].T @ (one_body @ spans[l]))[1]
+                own = np.pad(own, ((0, 0), (0, spans[0].shape[1] - own.shape[1])))
             # Formed again because low eigenvalues carry the rounding error of the highest.
             parts.append((own, own.T @ (one_body @ own), (own * (kinetic @ own)).sum(axis=0)))
         size, parts = min(len(part[1]) for part in parts), [parts[index] for index in shared]

@@ -158,7 +158,8 @@ class _Operator:
     ) -> None:
         self.space, self.members, size = space, members, space.size
         self.scale, self.half_gap = hf.scale, half_gap
-        energies, self.orbitals = np.linalg.eigh(resized(hf.field[members].real, size), UPLO="U")
+        own = space.sectors.of_group(space.sectors.group[members.start])
+        energies, self.orbitals = own.eigh(resized(hf.field[members].real, size))
         self.weights = np.sqrt(hf.space.sectors.d[members])[:, None, None]
         self.signs, self.distances = (
             np.where(energies > centre, 1.0, -1.0),
@@ -173,6 +174,9 @@ class _Operator:
             self.exact_cost = warm_costs(energies - centre, held, temperature).ravel()
         else:
             self.exact_cost = cold_costs(energies - centre, held, _AT_MU * self.scale).ravel()
+        has_level = own.has_level(size)
+        missing = ~(has_level[:, :, None] & has_level[:, None]).ravel()
+        self.exact_cost[missing] = self.bounding_cost[missing] = np.inf
 
     def to_matrix(self, vector: Array) -> Array:
         among_levels = vector.reshape(self.orbitals.shape) / self.weights

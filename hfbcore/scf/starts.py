@@ -119,13 +119,12 @@ def nearby_fillings(hf: Iterate) -> Iterator[tuple[Array, float]]:
     top, free = np.ceil(levels.shells).astype(int) - 1, np.floor(levels.shells).astype(int)
     held = (levels.shells - top) * sectors.weight
     room = (free + 1 - levels.shells) * sectors.weight
+    sizes = sectors.has_level(hf.space.size).sum(axis=1)
     moves, shells = [], _SHELLS_ON_EITHER_SIDE + 2 * hf.space.model.saturates  # most are pruned
     for group in sectors.groups:
         members = range(group.start, group.stop)
         givers = sorted((-levels.energies[s, top[s]], s) for s in members if top[s] >= 0)
-        takers = sorted(
-            (levels.energies[s, free[s]], s) for s in members if free[s] < hf.space.size
-        )
+        takers = sorted((levels.energies[s, free[s]], s) for s in members if free[s] < sizes[s])
         moves += [
             (up + down, giver, taker)
             for down, giver in givers[:shells]
@@ -156,6 +155,8 @@ def flipped_pairings(at: Iterate) -> Iterator[tuple[Array, float]]:
 
 def ladder(space: Space) -> list[int]:
     """Sizes of nested subspaces, from one that just resolves the system up to the whole."""
+    if space.sectors.sizes is not None:  # too small to gain by any
+        return [space.size]
     model, core = space.model, diagonals(space.core)
     fermi_squared = (fermi_number(model.most_of_a_species) / space.radius) ** 2
     reach = model.kinetic_energy(_REACH * fermi_squared) + _THERMAL_REACH * model.temperature

@@ -12,6 +12,7 @@ from hfbcore.terms.exchange import Exchange
 from hfbcore.terms.external import External
 from hfbcore.terms.kinetic import Kinetic, RelativisticKinetic
 from hfbcore.terms.pairing import Pairing
+from hfbcore.terms.skyrme import SkyrmeContact, SkyrmeGradients
 from hfbcore.terms.spin_orbit import SpinOrbit
 
 PLAIN_TERMS: tuple[type[Term], ...] = (
@@ -25,6 +26,8 @@ PLAIN_TERMS: tuple[type[Term], ...] = (
 NUCLEAR_TERMS: tuple[type[Term], ...] = (
     DensityDependent,
     SpinOrbit,
+    SkyrmeContact,
+    SkyrmeGradients,
     CoulombDirect,
     CoulombExchange,
     SlaterExchange,

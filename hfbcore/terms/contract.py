@@ -89,7 +89,7 @@ class Quadratic(Interacting):
     def energy(self, density: Density) -> float:
         field = density.new_field()
         self.add_field(density, field)
-        return density.dot(field.total(density.held))
+        return field.expectation()
 
     def add_response(self, density: Density, change: Density, field: Field) -> None:
         self.add_field(change, field)

@@ -27,10 +27,6 @@ class Direct(PairForce):
         species = self.model.numbers
         return {(q, p, False): self.model.direct(q == p) for q in species for p in species}
 
-    def energy(self, density: Density) -> float:
-        potential = self.potential_at_nodes(density)
-        return float(density.grid.sectors.d @ np.vecdot(density.at_nodes, potential))
-
     def add_field(self, density: Density, field: Field) -> None:
         field.add_potential(self.potential_at_nodes(density))
 

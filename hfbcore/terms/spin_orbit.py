@@ -1,10 +1,8 @@
-"""The spin-orbit term: (W_LS/2) (J rho' + sum J_q rho_q')."""
+"""The spin-orbit term: (W0 J rho' + W0' sum J_q rho_q') / 2. Gogny's W_LS stands for both."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from hfbcore.terms.contract import Quadratic
 
@@ -17,14 +15,17 @@ class SpinOrbit(Quadratic):
 
     @property
     def present(self) -> bool:
-        return bool(self.nucleons.spin_orbit)
+        return any(self.nucleons.spin_orbit)
 
     def add_field(self, density: Density, field: Field) -> None:
         basis, sectors = density.grid.basis, density.grid.sectors
-        r, weights = basis.quadrature
-        weights = self.nucleons.spin_orbit / 2 * weights * r**2
-        k = np.where(sectors.spin > 0, sectors.l, -sectors.l - 1)[:, None]  # 2 l.s
-        currents = density.summed(k * density.at_nodes) / r
-        slopes = basis.slopes_at_nodes(density.by_species + density.by_species.sum(axis=0))
-        central = basis.slopes_at_nodes(weights * (currents + currents.sum(axis=0)), adjoint=True)
-        field.add_potential(k * (weights * slopes / r)[sectors.species] + central[sectors.species])
+        (r, weights), (whole, own) = basis.quadrature, self.nucleons.spin_orbit
+        currents, rho = (
+            whole * each.sum(axis=0) + own * each
+            for each in (density.spin_currents, density.by_species)
+        )
+        central = basis.slopes_at_nodes(weights * r**2 / 2 * currents, adjoint=True)
+        radial = weights * r / 2 * basis.slopes_at_nodes(rho)
+        field.add_potential(
+            sectors.spin_orbit[:, None] * radial[sectors.species] + central[sectors.species]
+        )

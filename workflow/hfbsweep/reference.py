@@ -12,7 +12,7 @@ from hfbcore.point.columns import (
     THERMAL_COLUMNS,
     Column,
 )
-from hfbcore.point.forces import NAMED_FORMULAS
+from hfbcore.point.forces import NAMED_FORMULAS, POTENTIALS
 from hfbcore.point.keys import FIELDS
 from hfbcore.point.nuclear_forces import NUCLEAR_FORCES
 from hfbsweep import paths
@@ -60,10 +60,7 @@ def schema() -> dict[str, Any]:
         if get_origin(field.annotation) is Literal:
             kind = _one_or_list({"enum": list(get_args(field.annotation))})
         else:
-            kind = {
-                "$ref": "#/definitions/"
-                + ("potential" if name in ("interaction", "external") else "number")
-            }
+            kind = {"$ref": "#/definitions/" + ("potential" if name in POTENTIALS else "number")}
         keys[name] = {"description": field.description, "allOf": [kind]}
     plot = {key: {"description": text} for key, text in PLOT_KEYS.items()}
     kinds = {

@@ -107,13 +107,16 @@ def _curves(details: dict[str, Any]) -> dict[str, Any]:
 
 def chosen_values(values: dict[str, Any]) -> dict[str, Any]:
     """A point, less all that goes without saying."""
-    nuclear, usual = "particles" not in values, dict(_USUAL)
+    nuclear = "particles" not in values
+    usual: dict[str, Any] = dict(_USUAL)
     if nuclear and (force := nuclear_force(values["interaction"])):
         usual |= force.keys
-    for key in (key for key in POTENTIALS if isinstance(values[key], str)):
+    for key in (key for key in POTENTIALS if isinstance(values.get(key), str)):
         tree, defaults = read_formula(key, values[key], nuclear)
         own = formula.names(tree) - {*USABLE_IN_FORMULAS}  # these may have the name of a later key
-        usual = {name: value for name, value in usual.items() if name not in own} | defaults
+        usual = {name: value for name, value in usual.items() if name not in own} | {**defaults}
+    if "W0_prime" in usual:
+        usual["W0_prime"] = values["W0"]
     return {
         key: value
         for key, value in values.items()

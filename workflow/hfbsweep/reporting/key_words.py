@@ -28,6 +28,7 @@ _WORDS = {
 _DIMENSIONS: dict[str, Dimension] = {
     "r_max": "length",
     "mesh": "length",
+    "oscillator_length": "length",
     "temperature": "energy",
     "tolerance": "energy",
 }

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from hfbcore.model.shapes import Coulomb
-from hfbcore.point.forces import POTENTIALS, build_potential
+from hfbcore.point.forces import FIRST_POTENTIALS, build_potential
 
 
 class Correction(NamedTuple):
@@ -19,7 +19,7 @@ def _auto_may_have_missed(record: dict[str, Any]) -> bool:
     if record["basis"] != "auto":
         return False
     numbers = {name: value for name, value in record.items() if isinstance(value, float)}
-    potentials = (build_potential(key, record[key], numbers) for key in POTENTIALS)
+    potentials = (build_potential(key, record[key], numbers) for key in FIRST_POTENTIALS)
     converged = {record["hf_status"], record["hfb_status"]} <= {"converged", None}
     return not (converged and all(isinstance(s, Coulomb) for p in potentials for _, s in p.terms))
 

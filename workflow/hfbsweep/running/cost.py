@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from hfbcore.point.limits import oscillator_elements
+
 if TYPE_CHECKING:
     from hfbcore.point.keys import Point
 
@@ -41,10 +43,12 @@ def estimate_cost(point: "Point") -> Cost:
             seconds *= 3
         return Cost(min(400.0, digits * seconds), 2.0, 1)
     elements, order, l_max = point.n_b or point.elements or 1, point.order or 1, point.l_max or 0
+    if point.shells is not None:
+        (elements, order), l_max = oscillator_elements(point.shells), point.shells
     size = elements * order
     seconds = (l_max + 1) * (0.012 + 4e-6 * size**2 + 1e-9 * size**3) * (1 if pairs else 0.4)
     if point.has_nucleons:
-        seconds *= 10
+        seconds *= 10 if point.shells is None else 4
     if point.algorithm != "auto":
         seconds *= 15
     return Cost(

@@ -18,7 +18,7 @@ def details_of(result: Result) -> dict[str, Any]:
         return {}
     species = [each for each in "np" if any(s.species == each for s in result.state.sectors)]
     r = np.linspace(0, 1, 81) ** 1.5 * min(
-        result.r_max, (_NUCLEAR_REACH if species else _REACH) * radius
+        result.state._basis.r_max, (_NUCLEAR_REACH if species else _REACH) * radius
     )
     details: dict[str, Any] = {"r": _short(r)}
     for theory, solution in (("hf", result.hf), ("hfb", result.hfb)):
@@ -62,7 +62,11 @@ def _of_species(solution: Solution, species: str, r: Array) -> dict[str, Any]:
 def _levels(solution: Solution, with_energies: bool) -> dict[str, Any]:
     occupations = solution.state.occupations
     count = int((occupations > 0.01 * occupations.max()).sum(axis=1).max()) + _SPARE_LEVELS
-    levels = {"levels": solution.levels[:, :count].tolist()} if with_energies else {}
+    levels = (
+        {"levels": [own[np.isfinite(own)].tolist() for own in solution.levels[:, :count]]}
+        if with_energies
+        else {}
+    )
     return levels | {"occupations": occupations[:, :count].tolist()}
 
 

@@ -6,8 +6,9 @@ from hfbcore.model.potential import Potential
 from hfbcore.model.shapes import Coulomb, Expression, Gaussian, Shape, Yukawa
 from hfbcore.model.tabulated import Tabulated
 from hfbcore.point.filling import read_filling
-from hfbcore.point.forces import POTENTIALS
+from hfbcore.point.forces import FIRST_POTENTIALS, POTENTIALS
 from hfbcore.point.keys import FIELDS, Point
+from hfbcore.point.nuclear_forces import SkyrmeForce
 from hfbsweep.running.files import digest, text_digest
 
 _DIGITS = 14  # of a strength: fewer than two machines' exp() agree on
@@ -34,13 +35,19 @@ def point_key(point: Point) -> Key:
     }
     if point.filling:
         settings["filling"] = sorted(read_filling(point.filling).items())
-    terms = {name: _terms(getattr(point.model, name)) for name in POTENTIALS}
+    model = point.model
+    terms: dict[str, Any] = {name: _terms(getattr(model, name)) for name in FIRST_POTENTIALS}
+    if point.pairing_interaction is not None:
+        settings["pairing_interaction"] = list(map(_terms, model.pairing_forces))
+    if point.is_skyrme:
+        names = SkyrmeForce().parameters
+        settings["skyrme"] = {name: point.parameters[name] for name in names}
     if point.has_nucleons:
         terms["interaction"] = list(map(_terms, point.model.forces))
         settings.pop("nucleus", None)
     content = settings | {name: each for name, each in terms.items() if each}
     known_in_1_0 = settings.keys() <= set(_SETTINGS_1_0) and not any(
-        isinstance(getattr(point, name), dict) for name in POTENTIALS
+        isinstance(getattr(point, name), dict) for name in FIRST_POTENTIALS
     )
     return Key(digest(sorted(content.items())), _name_1_0(point) if known_in_1_0 else None)
 
@@ -77,7 +84,7 @@ def _name_1_0(point: Point) -> str:
         return f"({strength!r}, {kind}({''.join(f'{k}={v!r}' for k, v in fields.items())}))"
 
     fields = [f"particles={point.particles!r}"]
-    for name in POTENTIALS:
+    for name in FIRST_POTENTIALS:
         terms = [term(*each) for each in _named(getattr(point.model, name))]
         fields.append(f"{name}=Potential(terms=({', '.join(terms)}{',' * (len(terms) == 1)}))")
     fields += [f"{name}={getattr(point, name)!r}" for name in _MODEL_1_0]

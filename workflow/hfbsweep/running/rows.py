@@ -9,7 +9,7 @@ from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
 Row = dict[str, Any]
 VERSION_COLUMN, STATE_COLUMN = "hfbcore_version", "state_file"
 _NORMS = ("pairing_norm", "pairing_norm_n", "pairing_norm_p")
-_CHOSEN = ("elements", "order", "r_max", "l_max", "mesh")
+_CHOSEN = ("elements", "order", "r_max", "l_max", "mesh", "oscillator_length")
 
 
 def make_row(values: dict[str, Any], place: dict[str, Any], record: dict[str, Any]) -> Row:

@@ -10,7 +10,7 @@ from hfbcore.point.values import as_number
 
 MAX_POINTS = 1_000_000
 RANGE_KEYS = ("from", "to", "step", "count", "log")
-_WHOLE = ("n_b", "elements", "order", "l_max", "max_iterations", "start_n_v")
+_WHOLE = ("n_b", "elements", "order", "l_max", "max_iterations", "start_n_v", "shells")
 
 
 def too_many(count: float) -> InputError:

@@ -21,6 +21,7 @@ from hfbcore.io.cells import (
     with_point,
 )
 from hfbcore.io.rows import SAMPLE_ROWS, read_rows
+from hfbcore.point.forces import POTENTIALS
 from hfbcore.point.nucleus import NUMBER_KEYS
 from hfbcore.point.parameters import formula_names
 from hfbcore.point.symbols import SYMBOLS, is_nuclear, symbol_hint
@@ -123,7 +124,7 @@ class _Table:
             if name == "label" or name not in (*TABLE_KEYS, *parameters)
         ]
         # The table's own formulas are not read yet, and may make a parameter of any name.
-        self.has_formulas = bool({"interaction", "external"} & set(self.names))
+        self.has_formulas = bool({*POTENTIALS} & set(self.names))
         first_is_remark = 0 in self.free_text and self.names[0] and not self.has_formulas
         self.starts_with_text = self.names[0] == "label" or bool(first_is_remark)
         self.notes: dict[str, list[Row]] = defaultdict(list)

@@ -11,6 +11,7 @@ from typing import Any
 from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.point.checks import make_point
 from hfbcore.point.columns import COLUMNS, STATUSES, TEXT_COLUMNS
+from hfbcore.point.forces import POTENTIALS
 from hfbcore.point.keys import BASIS_KEYS, KEYS
 from hfbcore.point.names import RESERVED
 from hfbcore.point.nuclear_forces import nuclear_force
@@ -98,6 +99,7 @@ class Draft:
                 raise InputError(f"unknown key {quoted(key)}{hint}")
             if value in (None, "") and key not in (
                 "external",
+                "pairing_interaction",
                 "filling",
                 "r_max",
                 "l_max",
@@ -130,7 +132,7 @@ class Draft:
         formulas = {
             (key, text)
             for mapping in mappings
-            for key in ("interaction", "external")
+            for key in POTENTIALS
             for text in grid.as_list(mapping.get(key))
             if isinstance(text, str)
         }

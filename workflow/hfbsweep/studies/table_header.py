@@ -15,6 +15,7 @@ from hfbcore.point.symbols import SYMBOLS, symbol_hint
 TEXT_KEYS = (
     "interaction",
     "external",
+    "pairing_interaction",
     "basis",
     "theory",
     "filling",
