@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any
 
-from hfbcore.errors import InputError, quoted
+from hfbcore.errors import InputError, log, quoted
 from hfbcore.io.text import plain
 from hfbcore.point.nuclear_forces import nuclear_force
 from hfbcore.point.values import as_number
@@ -58,12 +58,8 @@ def read_nucleus(value: Any) -> dict[str, float]:
             f"nucleus should be a mass number and an element, as in 120Sn, not {quoted(value)}"
         )
     mass, word = int(match[1] or match[4]), match[2] or match[3]
-    # No nitrogen is lighter than A = 9, while clusters of neutrons are written so.
-    if word == "n" and "n" in text and mass < _LIGHTEST_NITROGEN:
-        raise InputError(
-            f"nucleus {quoted(value)} may mean neutrons or nitrogen; "
-            f"give neutrons={mass} in its place, or write {mass}N"
-        )
+    if word == "n" and "n" in text:
+        _check_nitrogen(text, mass)
     protons = next((z for z, names in _elements().items() if word in map(str.lower, names)), None)
     if protons is None:
         raise InputError(
@@ -75,6 +71,15 @@ def read_nucleus(value: Any) -> dict[str, float]:
             f"{mass}, which counts protons and neutrons"
         )
     return {"protons": float(protons), "neutrons": float(mass - protons)}
+
+
+@cache  # so that a sweep warns once
+def _check_nitrogen(text: str, mass: int) -> None:
+    """Clusters of neutrons are written with the same small n."""
+    remedy = f"give neutrons={mass} in its place, or write {mass}N"
+    if mass < _LIGHTEST_NITROGEN:
+        raise InputError(f"nucleus {quoted(text)} may mean neutrons or nitrogen; {remedy}")
+    log.warning("nucleus %s is read as nitrogen; %s", quoted(text), remedy)
 
 
 def name_of(protons: float, neutrons: float) -> str | None:

@@ -65,8 +65,9 @@ def test_the_hint_is_the_right_one(given, words):
 
 
 @pytest.mark.parametrize("name", ["14N", "N14", "n14", "14n", "nitrogen-14"])
-def test_nitrogen_is_still_nitrogen(name):
+def test_nitrogen_is_still_nitrogen(name, caplog):
     assert make_point(FORCE | {"nucleus": name}).nucleus == "14N"
+    assert ("is read as nitrogen" in caplog.text) == (name in ("n14", "14n"))
 
 
 @pytest.mark.parametrize("name", ["D1M*", "D1'", "D1′", "Gogny D1S", "Gogny-D1S", "D2", "UNEDF 1"])
