@@ -1,6 +1,7 @@
 """On a real Slurm (`make test-slurm`), and from installed packages (`make test-install`)."""
 
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -10,15 +11,13 @@ import pandas as pd
 import pytest
 
 from tests.running.local_slurm import local_slurm
-from tests.running.test_faults import plant
+from tests.running.test_faults import as_in_a_terminal, plant
 from tests.running.test_workflow import SMALL, write
 from tests.support import GRAVITY, ROOT, command, environment, run, table
 
 STUDY = SMALL | {"a": [10, 20, 30], "find": {"zero_of": "hf_homo", "along": "a"}, "plot": "hf_homo"}
 SLURM = "--profile slurm --slurm-status-command squeue --slurm-init-seconds-before-status-checks 2"
-GENERIC = (
-    "--profile cluster-generic --cluster-generic-cancel-cmd scancel --cluster-generic-submit-cmd"
-)
+GENERIC = "--profile cluster-generic --cluster-generic-submit-cmd"
 SBATCH = (
     "sbatch --parsable -o /dev/null -c {threads} --mem {resources.mem_mb} -t {resources.runtime}"
 )
@@ -41,6 +40,7 @@ def submit(cluster, folder, *arguments, **extra):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
+        preexec_fn=as_in_a_terminal,
     )
 
 
@@ -84,6 +84,20 @@ def test_a_job_that_the_scheduler_kills_is_tried_again(tmp_path, cluster, option
     subprocess.run([*cluster, "scancel", job.strip()], check=True)
     finish(process)
     assert table(tmp_path, "s").hf_status.tolist() == ["converged"]
+
+
+@pytest.mark.slurm
+@each_profile
+def test_ctrl_c_cancels_the_jobs(tmp_path, cluster, options):
+    plant(tmp_path, 'open("began", "w").close(); __import__("time").sleep(500)')
+    write(tmp_path / "s.yaml", s=SMALL)
+    process = submit(cluster, tmp_path, "s.yaml", *options, PYTHONPATH=str(tmp_path))
+    while not (tmp_path / "began").exists() and process.poll() is None:
+        time.sleep(0.2)
+    process.send_signal(signal.SIGINT)
+    output = process.communicate(timeout=200)[0]
+    assert process.returncode == 130 and "hfbsweep: interrupted" in output, output
+    assert not subprocess.check_output([*cluster, "squeue", "-h", "-t", "running"])
 
 
 @pytest.mark.slurm

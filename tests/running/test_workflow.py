@@ -232,4 +232,5 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
         else:
             for line in block.splitlines():
                 assert line.rstrip(".") in printed or line == "..."
-    assert json.loads(next((tmp_path / "results/studies").iterdir()).read_text())["notes"] == []
+    [note] = json.loads(next((tmp_path / "results/studies").iterdir()).read_text())["notes"]
+    assert note.startswith("10 of 10 points converged with a warning")
