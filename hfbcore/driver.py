@@ -1,6 +1,7 @@
 """From a point to its result."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any

@@ -14,6 +14,7 @@ from hfbcore.discrete.basis import Basis
 from hfbcore.point.limits import oscillator_elements
 
 _BEYOND_TURNING = 3.8  # lengths from the last function's turning point to the wall
+_SPARE_PRODUCTS = 10  # for what the finite elements leave of them
 
 
 def carrier(shells: int, length: float) -> Basis:
@@ -24,7 +25,7 @@ def carrier(shells: int, length: float) -> Basis:
 
 def products(shells: int) -> int:
     """The dimension of the products of two functions: polynomials times one Gaussian."""
-    return 2 * shells + 1
+    return 2 * shells + 1 + _SPARE_PRODUCTS
 
 
 def spans(basis: Basis, sizes: dict[int, int], length: float) -> dict[int, Array]:

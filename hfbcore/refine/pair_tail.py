@@ -17,6 +17,7 @@ _LEAST_FACTOR = 2.0  # on the last change of the extrapolated value
 _EARLIER_SHARE = 0.25  # of the change before it
 # A fitted term is trusted to a 20th, and its error to a fifth of that.
 _FIT_SHARE, _TERM_GAIN = 0.2, 20
+_UNPAIRED_MARGIN = 1.5  # times the shift of a curvature, which may be all wrong
 _CURVATURE_MARGIN = 3  # times its extrapolated tail
 GAIN_OF_INSTABILITY = 10  # times curvature^2 / kinetic energy per particle
 _TAILS_MOMENTUM = 2  # times (L + 1) / radius
@@ -68,7 +69,7 @@ class PairTail(Source):
             errors[[watched.of_species(name, species) for name in ("hfb_mu", "hfb_gap")]] += (
                 moved / 2
             )
-        return errors * self._unseen(setting) + self._energy_error(setting) * watched.matching(
+        return _UNPAIRED_MARGIN * errors * self._unseen(setting) + self._energy_error(setting) * watched.matching(
             "gain"
         )
 

@@ -125,5 +125,6 @@ def _try_filling(search: Search, best: Iterate, counts: Array) -> Iterate | None
     if at.energy < ceiling:
         search.descend(at.state)
     else:
-        search.rejected = min(search.rejected, at.energy, floors[-1])
+        lowest = floors[-1] if status == "abandoned" else at.energy
+        search.rejected = min(search.rejected, at.energy, lowest)
     return at
