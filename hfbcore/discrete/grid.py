@@ -162,7 +162,7 @@ class Grid:
     def compressed(self, orbitals: Array, rank: int) -> "Grid":
         """Products that span `rank` dimensions are determined by as many of the nodes.
 
-        The pivots of an LU factorisation of sample products pick those, and it interpolates the rest.
+        An LU factorisation of sample products picks those as pivots, and interpolates the rest.
         """
         (r, weights), (count, _, size) = self.basis.quadrature, orbitals.shape
         values = np.stack([self.basis.at_nodes @ sector for sector in orbitals])

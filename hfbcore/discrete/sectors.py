@@ -100,7 +100,7 @@ class Sectors:
         return np.arange(size) < sizes[:, None]
 
     def eigh(self, matrices: Array) -> tuple[Array, Array]:
-        """Past a sector's size the vectors are 0, and the values, which are no levels, lie above all."""
+        """Past a sector's size the vectors are 0, and the values are no levels: they lie above."""
         if self.sizes is None:
             return np.linalg.eigh(matrices, UPLO="U")
         values, vectors = np.linalg.eigh(self._apart(matrices), UPLO="U")

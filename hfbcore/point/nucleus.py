@@ -15,7 +15,8 @@ from hfbcore.point.values import as_number
 MAGIC_NUMBERS = (2, 8, 20, 28, 50, 82, 126, 184)
 NUMBER_KEYS = ("protons", "neutrons", "nucleus")
 _SKYRME_NAMES = {
-    "spin_orbit": "W0", "density_strength": "t3", "density_exchange": "x3", "density_power": "alpha",
+    "spin_orbit": "W0", "density_strength": "t3", "density_exchange": "x3",
+    "density_power": "alpha",
 }  # fmt: skip
 _LIGHTEST_NITROGEN = 9
 _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")

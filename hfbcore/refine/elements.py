@@ -20,7 +20,7 @@ _LAYER = 3  # decay lengths: the first element inside a wall
 _CLOSE = 0.03  # of its kinetic energy: a first mesh places a level better than that
 _WATCH_MARGIN = 3
 _WATCHED_FREE = 2  # levels of a sector above the threshold; a large box has any number of them
-_FINEST = 1e-12  # first edge, over the state's radius: below it, rounding swamps the momenta
+_FINEST = 3e-13  # first edge, over the state's radius: below it, rounding swamps the momenta
 _LEFT_ALONE = 0.5  # of the budget goes to the elements that are not cut
 
 

@@ -19,6 +19,8 @@ _WORTH_WIDENING = 1.15  # towards the end of a Coulomb barrier
 _THERMAL_GROWTH = 0.1  # of the box
 _STRENGTHEN = "strengthen the attraction"
 _NEARLY = 0.9  # of a box, whose edge has been rounded
+_LIGHT = 12  # nucleons
+_LEAST_RECOIL = 0.25  # of the kinetic energy per nucleon: the centre of mass has more than that
 _LEAK = 0.5  # of the tolerance
 FREE = (0.9 * math.pi) ** 2  # a level that high, in kinetic / r_max^2, is a state of the box alone
 _FREE_SLOPE = 0.5  # of r R(r) at that level's wall, in 1 / r_max: half that of a free particle
@@ -148,6 +150,11 @@ class Escape:
                 )
             return None
         if self.model.nucleons and self.model.nucleons.center_of_mass != "none":
+            if self._gains_by_a_lighter_centre(found):
+                return unbound(
+                    "it gains by losing nucleons, once the 1/A of center_of_mass changes too",
+                    "take fewer",
+                )
             kinetic *= (1 - 1 / self.model.particles) ** 2  # the least that a free pair keeps
         height = (fringe.level - self.threshold) * r_max**2 / kinetic
         large, blur = r_max >= self.verdict_box, found.blur * r_max**2 / kinetic
@@ -163,6 +170,14 @@ class Escape:
         if r_max > _LARGEST_BOX * self.survey.size and height > -1:
             return too_weak(f"even in a box of r_max = {r_max:.4g}")
         return None
+
+    def _gains_by_a_lighter_centre(self, found: Found) -> bool:
+        """A light nucleus that keeps spreading, and whose level is far from making up for that."""
+        mass, level = self.model.particles, found.fringes[self.species].level
+        if not 2 < mass <= _LIGHT or found.r_max < self.verdict_box:
+            return False
+        recoil = _LEAST_RECOIL * found.kinetic / (mass * (mass - 2))
+        return level + recoil > self.threshold and self.error(found) > found.tolerance
 
     def has_room(self) -> bool:
         """To leave, with no far force that would always hold it."""

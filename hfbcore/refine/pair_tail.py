@@ -69,9 +69,9 @@ class PairTail(Source):
             errors[[watched.of_species(name, species) for name in ("hfb_mu", "hfb_gap")]] += (
                 moved / 2
             )
-        return _UNPAIRED_MARGIN * errors * self._unseen(setting) + self._energy_error(setting) * watched.matching(
-            "gain"
-        )
+        return _UNPAIRED_MARGIN * errors * self._unseen(setting) + self._energy_error(
+            setting
+        ) * watched.matching("gain")
 
     def budget(self, setting: Setting) -> float:
         return _TAIL_SHARE * self.trials.solve(setting).found["hfb"].tolerance

@@ -9,13 +9,12 @@ from hfbcore.model.tabulated import Tabulated
 from hfbcore.point.keys import Point
 from hfbcore.results.observables import wall_force
 from hfbcore.results.state import state_of
-from hfbcore.results.thermal import vapour_share
+from hfbcore.results.thermal import is_steaming, vapour_share
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.run import Outcome
 from hfbcore.scf.theories import Minima
 
 _LEANING = 3e-3  # -r_max dE/dr_max over the kinetic energy; the box then costs about 1e-4 of it
-_NOTICEABLE = 0.01  # share of vapour
 _COARSE = 0.05  # a virial check
 _CUT_OFF = 1e-5  # of a table's largest r * value
 _OUTSIDE_THE_ROWS = 1e-4  # of the particles
@@ -32,17 +31,11 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
     leaning = (
         max(wall_force(at) / at.scale for at in finals) * space.basis.r_max / space.model.particles
     )
-    vapour = vapour_share(finals[-1]) if point.temperature and point.r_max else 0.0
-    if point.basis == "oscillator":
-        if minima.hf.status == "converged" and abs(virial) > _COARSE:
-            found.append(
-                f"the virial check is {virial:.2g}, not 0, so the basis does not fit the state; "
-                "vary oscillator_length, or raise shells"
-            )
-    elif vapour > _NOTICEABLE:
+    if (point.r_max or point.shells is not None) and is_steaming(finals[-1]):
+        room, key = ("box", "r_max") if point.r_max else ("basis", "shells")
         found.append(
-            f"about {vapour:.0%} of the particles are a vapour that fills the box, so the result "
-            "depends on r_max; vary it, or lower the temperature"
+            f"about {vapour_share(finals[-1]):.0%} of the particles are a vapour that fills the "
+            f"{room}, so the result depends on {key}; vary it, or lower the temperature"
         )
     elif point.r_max is not None and leaning > _LEANING:
         found.append(
@@ -50,9 +43,10 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
             "meant to confine them, raise r_max"
         )
     elif point.basis != "auto" and minima.hf.status == "converged" and abs(virial) > _COARSE:
-        found.append(
-            f"the virial check is {virial:.2g}, not 0, so the mesh is too coarse; refine it"
-        )
+        remedy = "the mesh is too coarse; refine it"
+        if point.shells is not None:
+            remedy = "the basis does not fit the state; vary oscillator_length, or raise shells"
+        found.append(f"the virial check is {virial:.2g}, not 0, so {remedy}")
     last = max(at.populations[space.sectors.l == space.sectors.l_max].sum() for at in finals)
     if (
         point.l_max is not None

@@ -11,8 +11,10 @@ from hfbcore.discrete.matrices import sector_dot
 from hfbcore.model.nucleons import LETTERS, NEUTRON, PROTON
 from hfbcore.point.keys import Point
 from hfbcore.point.nucleus import MAGIC_NUMBERS
-from hfbcore.results.observables import particle_variance, rms_radius
+from hfbcore.results.observables import Observation, particle_variance, rms_radius
+from hfbcore.results.separation import separation_warnings
 from hfbcore.results.shells import named_sectors
+from hfbcore.results.thermal import is_steaming
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.theories import Minima
 
@@ -76,7 +78,7 @@ def _pairs(minima: Minima, group: int, members: slice) -> dict[str, Any]:
     }
 
 
-def nuclear_warnings(point: Point, minima: Minima, status: str) -> Iterator[str]:
+def nuclear_warnings(point: Point, minima: Minima, seen: Observation, status: str) -> Iterator[str]:
     theory, outcome = list(minima.outcomes.items())[-1]
     numbers = point.model.numbers.values()
     if any(number % 2 for number in numbers):
@@ -84,12 +86,13 @@ def nuclear_warnings(point: Point, minima: Minima, status: str) -> Iterator[str]
             "a number of nucleons that is not even is only a mean: no level is blocked, so an odd "
             "nucleus lacks the cost of its broken pair; compare with its even neighbours"
         )
-    if len(numbers) == 2 and _both_shells_open(point, minima, outcome.final):
+    elif len(numbers) == 2 and _both_shells_open(point, minima, outcome.final):
         yield (
             "with both shells open the nucleus is probably deformed, so the spherical energy is an "
             "upper bound; an axial code would tell by how much"
         )
-    if status == "converged" and not point.model.external.terms:
+    confined = point.model.external.terms or any(force.confines for force in point.model.forces)
+    if status == "converged" and not confined and not is_steaming(outcome.final):
         levels = minima.last_levels(theory)
         if levels.get(PROTON, 0) > 0 < point.coulomb:
             yield (
@@ -97,10 +100,13 @@ def nuclear_warnings(point: Point, minima: Minima, status: str) -> Iterator[str]
                 "so this is a proton emitter, not a bound state; its lifetime is not computed"
             )
         if levels.get(NEUTRON, 0) > 0:
+            holder, key = ("basis", "shells") if point.shells is not None else ("box", "r_max")
             yield (
-                "the last neutrons have a positive energy, so only the box holds them and the "
-                "result depends on it; leave r_max out to see whether the nucleus is bound"
+                f"the last neutrons have a positive energy, so only the {holder} holds them and "
+                f"the result depends on it; leave {key} out to see whether the nucleus is bound"
             )
+        if not point.temperature:
+            yield from separation_warnings(point.settings, minima, seen)
     if point.model.external.terms and point.center_of_mass != "none":
         yield (
             "external holds the centre of mass in place, and center_of_mass takes its motion off "

@@ -96,7 +96,10 @@ def make_result(
     values["warnings"] = warnings_for(point, minima, values.get("hf_virial", 0.0))
     values["warnings"] += refined.get("warnings", [])
     if point.has_nucleons and f"{point.theory}_energy" in values:
-        values["warnings"] += nuclear_warnings(point, minima, values[f"{point.theory}_status"])
+        status = values[f"{point.theory}_status"]
+        values["warnings"] += nuclear_warnings(
+            point, minima, measurement.observations[point.theory], status
+        )
     values["warnings"] = list(dict.fromkeys(values["warnings"]))
     results = {name: value for name, value in refined.items() if name not in COLUMNS}
     results |= {name: _plain(values.get(name)) for name in point.columns}

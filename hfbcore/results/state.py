@@ -118,7 +118,9 @@ class State:
                 f"cannot read the state {path}: {error.strerror}; check the path"
             ) from None
         except (ValueError, TypeError, KeyError, EOFError, zipfile.BadZipFile, zlib.error):
-            raise InputError(f"{path} is not a whole hfbcore state; save it again") from None
+            raise InputError(
+                f"{path} is not a whole hfbcore state; save it again, or run its sweep again"
+            ) from None
 
     @cached_property
     def _density_factor(self) -> Array:

@@ -13,7 +13,8 @@ _OF_THE_WHOLE = [
     "status", "energy", "free_energy", "entropy", "heat_capacity",
     "energy_per_nucleon", "iterations", "residual", "particles",
     "kinetic_energy", "external_energy", "direct_energy", "exchange_energy", "skyrme_energy",
-    "density_energy", "spin_orbit_energy", "coulomb_energy", "center_of_mass_energy", "pairing_energy", "energy_tail",
+    "density_energy", "spin_orbit_energy", "coulomb_energy", "center_of_mass_energy",
+    "pairing_energy", "energy_tail",
     "other_energy", "rms_radius", "charge_radius", "neutron_skin", "virial",
 ]  # fmt: skip
 _OF_A_SPECIES = ["particle_variance", "homo", "mu", "gap", "mean_gap"]

@@ -10,6 +10,7 @@ from hfbcore.scf.run import Run
 from hfbcore.terms.direct import direct_potential
 
 _FORCING, _MOST_BUILDS = 1e-3, 60  # the error is the square of the first
+_NOTICEABLE = 0.01  # share of vapour
 _NO_LIMIT = 1e100  # a step this long follows a negative curvature
 
 
@@ -34,3 +35,8 @@ def vapour_share(at: Iterate) -> float:
     lifted = (energies > wall[:, None]) & (np.arange(space.size) >= levels.shells[:, None])
     held = (1 - np.tanh((energies - at.mu[:, None]) / (2 * space.model.temperature))) / 2
     return float(space.sectors.weight @ (held * lifted).sum(axis=1)) / space.model.particles
+
+
+def is_steaming(at: Iterate) -> bool:
+    """Whether enough of it is vapour to be worth a warning."""
+    return bool(at.space.model.temperature) and vapour_share(at) > _NOTICEABLE

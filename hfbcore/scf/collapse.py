@@ -23,6 +23,11 @@ _DRIVEN_OUT = 0.15  # of a species' share in the whole
 _ON_A_MESH = (
     "the force is unstable here, which an oscillator basis hides, so give shells, as in shells=10"
 )
+_TOO_FEW = 4  # nucleons
+_OF_TOO_FEW = (
+    "with so few nucleons, and a number that only holds in the mean, center_of_mass takes off the "
+    "kinetic energy that would hold them up, so set it to one_body or none"
+)
 _IN_SHELLS = "the force is unstable here, so lower shells or choose another force"
 
 
@@ -71,6 +76,8 @@ def _of_a_nucleus(at: Iterate, nucleons: Nucleons) -> str | None:
     space = at.space
     density = Density(space.grid, at.state.real)
     remedy = _ON_A_MESH if space.sectors.sizes is None else _IN_SHELLS
+    if nucleons.center_of_mass == "full" and space.model.particles < _TOO_FEW:
+        remedy = _OF_TOO_FEW
     (r, weights), rho = space.basis.quadrature, density.by_species
     total, shares = rho.sum(axis=0), np.array(nucleons.numbers) / space.model.particles
     peak, mean = np.argmax(total), np.average(total, weights=weights * r**2 * np.abs(total))

@@ -23,7 +23,8 @@ NEIGHBOUR_COLUMNS = {
 MEASURED_COLUMNS = {
     "measured_energy": Column(
         "energy",
-        "minus the binding energy of AME2020; empty where that is only an estimate",
+        "minus the binding energy of the bare nucleus, from AME2020; "
+        "empty where that is only an estimate",
         "energy",
         "measured",
     ),

@@ -1,0 +1,50 @@
+"""Whether a nucleus lies above one with two nucleons fewer, although its mu is below 0.
+
+mu holds the 1/A of the centre of mass fixed, which matters in a light nucleus.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hfbcore.results.observables import Observation
+from hfbcore.scf.settings import Settings
+from hfbcore.scf.space import Space
+from hfbcore.scf.theories import Minima, minimise
+from hfbcore.terms.center_of_mass import CenterOfMass, CenterOfMassExchange
+
+_KINDS = "neutrons", "protons"
+_PAIR = 2.0
+_MARGIN = 2  # on the change of the recoil, for the energy of a filling shell is not quite straight
+
+
+def separation_warnings(settings: Settings, minima: Minima, seen: Observation) -> Iterator[str]:
+    at = minima.outcomes[settings.theory].final
+    model, terms = at.space.model, CenterOfMass | CenterOfMassExchange
+    recoil = sum(energy for term, energy in seen.energies.items() if isinstance(term, terms))
+    for species, level in minima.last_levels(settings.theory).items():
+        lost = min(_PAIR, model.numbers[species])
+        left = model.particles - lost
+        # The energy's slope rules most nuclei out at no cost.
+        if level < 0 and left > 1 and level - _MARGIN * recoil / left > 0:
+            lighter = minimise(settings, _without(at.space, species, lost), {})
+            outcome = lighter.outcomes[settings.theory]
+            if outcome.status == "converged" and (gain := at.energy - outcome.final.energy) > 0:
+                yield (
+                    f"it gains about {gain:.2g} by losing {lost:g} {_KINDS[species]}, once the 1/A "
+                    "of center_of_mass changes too, so it is not bound; take fewer"
+                )
+
+
+def _without(space: Space, species: int, lost: float) -> Space:
+    """In the same basis."""
+    model, sectors = space.model, space.sectors
+    assert model.nucleons
+    numbers = np.array(model.nucleons.numbers) - lost * (np.arange(2) == species)
+    nucleons = replace(model.nucleons, numbers=tuple(numbers.tolist()))
+    model = replace(model, particles=model.particles - lost, nucleons=nucleons)
+    own = sectors.of_nucleons(sectors.l_max, model.numbers, sectors.has_spin)
+    if spans := space.terms[0].operators.spans:
+        own = replace(own, sizes=np.array([spans[l].shape[1] for l in own.l]))
+    return Space.assemble(model, space.basis, own, space.radius, spans)
