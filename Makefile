@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 DEV := .venv/.ready-dev
 
-.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign oscillator error-bars reference pins
+.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings oscillator error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/hfbsweep --cores $(CORES)
@@ -60,6 +60,9 @@ potentials: $(READY)
 
 nuclei-campaign: $(READY)
 	$(BIN)/python -m benchmarks.nuclei
+
+endings: $(READY)
+	$(BIN)/python -m benchmarks.endings
 
 oscillator: $(READY)
 	$(BIN)/python -m benchmarks.oscillator

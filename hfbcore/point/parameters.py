@@ -121,6 +121,12 @@ def formula_parameters(
         if name == "W0_prime" and nuclear_force(known[key]):
             default = parameters["W0"]
         if (value := others.get(name, default)) is None:
+            if nuclear_force(known[key]):
+                missing = (n for n in used if n not in {*others, "W0_prime"} and used[n][1] is None)
+                raise InputError(
+                    f"{key}: {known[key]} has no numbers of its own; give {', '.join(missing)}, "
+                    "or name a set such as SLy4 and change some of its numbers"
+                )
             raise InputError(
                 f"{key}: the formula uses '{name}', which has no value; "
                 + _REMEDIES.get(name, "give it one")

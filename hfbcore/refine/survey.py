@@ -191,6 +191,9 @@ class Survey:
     def _any_length(self) -> float:
         """Where nothing attracts: a formula's own, or the one at which a force begins to count."""
         model = self.model
+        if (own := model.nucleons) and model.saturates:  # a denser start could collapse
+            density = (model.kinetic / own.density_strength) ** (1 / (own.density_power + 1 / 3))
+            return float((3 * model.particles / (4 * np.pi * density)) ** (1 / 3))
         whole = Potential(sum((force.terms for force in model.all_forces), model.external.terms))
         if np.isfinite(whole.shortest_length):
             return whole.shortest_length
