@@ -42,7 +42,8 @@ mu_n: dE/dN with the 1/A of that term held fixed; empty where the neutrons do no
 status: "unbound" has no numbers. "emitter" has converged, but its last protons lie above 0 and only
 the Coulomb barrier holds them.
 measured_energy: minus the binding energy of AME2020 (Wang et al., Chinese Physics C 45 (2021)
-030003), as the periodictable package has it, without estimates.
+030003), as the periodictable package has it, without estimates. It is that of the bare nucleus:
+the binding of the atom's electrons is taken off.
 To read it: pandas.read_csv(path, comment="#")
 """
 

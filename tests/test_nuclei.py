@@ -273,7 +273,7 @@ def test_names_of_a_nucleus(name):
         ({"mu1": 0}, "should be above 0"),
         ({"t3": 1000}, "did you mean 'density_strength'"),
         ({"interaction": "D1SS"}, "did you mean 'D1S'"),
-        ({"interaction": "SLy4"}, "give D1S, D1, "),
+        ({"interaction": "BSk21"}, "give D1S, D1, "),
     ],
 )
 def test_refusals(point, words):

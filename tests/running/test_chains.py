@@ -32,6 +32,14 @@ def folder(tmp_path_factory):
             "neutrons": [6, 8],
             "plot": {"y": "s2p", "x": "neutrons", "map": "protons"},
         },
+        shells={
+            "protons": 8,
+            "neutrons": [8, 10],
+            "interaction": "SLy4",
+            "W0": [100, 123],
+            "shells": [3, 4],
+            "plot": "s2n",
+        },
         warm=SMALL | {"temperature": [0, 0.5, 2]},
         star=STAR
         | {
@@ -52,6 +60,14 @@ def folder(tmp_path_factory):
     )
     run("hfbsweep", "s.yaml", cwd=folder)
     return folder
+
+
+def test_a_chain_in_an_oscillator_basis_with_a_skyrme_force(folder):
+    rows = table(folder, "shells").set_index(["W0", "shells", "neutrons"]).sort_index()
+    assert rows.hfb_energy.round(5).nunique() == 8 and rows.s2n.notna().sum() == 4
+    own = rows.loc[100, 4]
+    assert own.s2n[10] == pytest.approx(own.hfb_energy[8] - own.hfb_energy[10])
+    assert own.oscillator_length[8] < own.oscillator_length[10]
 
 
 def test_measured_energies():

@@ -20,6 +20,7 @@ POINTS = [
     NUCLEAR | {"n_b": 6, "light_speed": 5},
     NUCLEUS | {"density_exchange": 0.6, "density_power": 0.45},
     NUCLEUS | {"nucleus": None, "protons": 5, "coulomb_exchange": "exact", "density_exchange": 0},
+    NUCLEUS | {"interaction": "SLy5", "W0_prime": 40},
 ]
 STEP = 1e-5
 
