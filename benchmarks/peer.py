@@ -10,6 +10,16 @@ from hfbcore.discrete.operators import Operators
 from hfbcore.results.state import expectation
 
 
+# Its D1SX, with the mean of its two masses. Its D1S leaves Slater's exchange out of the field.
+ITS_CONVENTIONS = {
+    "interaction": "D1S",
+    "coulomb_exchange": "exact",
+    "coulomb": 1.43996455,
+    "density_power": 0.333333,
+    "kinetic": 20.735502,
+}
+
+
 def solve_with_hfb3(protons: int, neutrons: int, shells: int, length: float) -> tuple[float, float]:
     """The seconds on one thread, and the energy. It needs a process of its own."""
     os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -17,6 +27,7 @@ def solve_with_hfb3(protons: int, neutrons: int, shells: int, length: float) -> 
     import hfb3
 
     tree = hfb3.DataTree.getDefault()
+    tree.setS("interaction/name", "D1SX")
     for key in ("action/basisOptimization", "action/saveResultFiles"):
         tree.setB(key, False)
     for key, count in (
@@ -42,8 +53,8 @@ def solve_with_hfb3(protons: int, neutrons: int, shells: int, length: float) -> 
     return seconds, action.state.totalEnergy
 
 
-def limit_with_its_masses(result: hfbcore.Result) -> float:
-    """To first order. With its other conventions left aside, that is good to 0.02 MeV."""
+def energy_with_its_masses(result: hfbcore.Result) -> float:
+    """To first order in the difference between the neutron's and the proton's."""
     import hfb3
 
     state = result.state

@@ -207,41 +207,38 @@ def atoms(u: float) -> None:
 
 
 def nuclei(u: float) -> None:
-    heading("D1S, cold", "U", "target, U", "GB", "energy, MeV", "error bar")
-    ours = {}
-    for name, target in (("16O", ""), ("48Ca", ""), ("120Sn", 40), ("208Pb", 15)):
-        seconds, memory, record = measure({"nucleus": name, "interaction": "D1S"})
-        ours[name] = seconds
-        energy, bar = record["hfb_energy"], record["hfb_energy_error"]
-        row(name, f"{seconds / u:.3g}", target, f"{memory:.2f}", f"{energy:.4f}", f"{bar:.0e}")
+    heading("cold", "U", "target, U", "GB", "energy, MeV", "error bar")
+    for name, extra, target in (
+        ("16O", {}, ""),
+        ("48Ca", {}, ""),
+        ("120Sn", {}, 40),
+        ("208Pb", {}, 15),
+        ("120Sn", {"shells": 12}, 5),
+        ("208Pb", {"interaction": "SLy4", "theory": "hf"}, 3),
+    ):
+        point = {"nucleus": name, "interaction": "D1S"} | extra
+        seconds, memory, record = measure(point)
+        energy, bar = (record[f"{record['theory']}_energy{each}"] for each in ("", "_error"))
+        row(
+            " ".join(f"{key}={value}" for key, value in point.items()),
+            *(f"{seconds / u:.3g}", target, f"{memory:.2f}", f"{energy:.4f}"),
+            f"{bar:.0e}" if bar else "",
+        )
+
+
+def beside_hfb3(u: float) -> None:
     if not find_spec("hfb3"):
         print("\nFor the comparison with hfb3: .venv/bin/pip install hfb3")
         return
-    heading(
-        "",
-        "hfbcore, U",
-        "off, MeV",
-        *(f"hfb3, {n} shells, {x}" for n in (12, 16) for x in ("U", "MeV above")),
-    )
+    heading("12 shells", "length, fm", "hfbcore, MeV", "hfb3, MeV", "hfbcore, U", "hfb3, U")
     for name, length in (("16O", 1.5), ("48Ca", 1.7), ("120Sn", 1.95)):
-        usual = solve(nucleus=name, interaction="D1S")
-        limit = solve(nucleus=name, interaction="D1S", accuracy=1e-6, start=usual.state)
-        cells = [f"{ours[name] / u:.3g}", f"{abs(usual.hfb_energy - limit.hfb_energy):.0e}"]
-        for shells in (12, 16):
-            with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-                task = pool.submit(
-                    peer.solve_with_hfb3,
-                    int(limit.protons),
-                    int(limit.neutrons),
-                    shells,
-                    length,
-                )
-                seconds, energy = task.result()
-            cells += [
-                f"{seconds / u:.0f}",
-                f"{energy - peer.limit_with_its_masses(limit):.3f}",
-            ]
-        row(name, *cells)
+        point = peer.ITS_CONVENTIONS | {"nucleus": name, "shells": 12, "oscillator_length": length}
+        ours, result = measure(point)[0], solve(point)
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            numbers = int(result.protons), int(result.neutrons), result.shells
+            seconds, energy = pool.submit(peer.solve_with_hfb3, *numbers, length).result()
+        energies = (f"{each:.4f}" for each in (peer.energy_with_its_masses(result), energy))
+        row(name, length, *energies, f"{ours / u:.2g}", f"{seconds / u:.0f}")
 
 
 def _wall_time(folder: str, *arguments: str) -> float:
@@ -316,7 +313,18 @@ def jobs(u: float) -> None:
 # A child inherits its parent's peak memory, so the parts that report it come before PySCF.
 PARTS: dict[str, Callable[[float], None]] = {
     part.__name__: part
-    for part in (solver, bases, new_meshes, literature, nuclei, atoms, paper, sweeps, jobs)
+    for part in (
+        solver,
+        bases,
+        new_meshes,
+        literature,
+        nuclei,
+        beside_hfb3,
+        atoms,
+        paper,
+        sweeps,
+        jobs,
+    )
 }
 
 if __name__ == "__main__":
