@@ -17,7 +17,7 @@ from hfbcore.results.measurement import measure
 from hfbcore.results.state import project
 from hfbcore.scf.theories import minimise
 
-_TIGHTER = 0.03  # times the usual residual
+_TIGHTER = 0.003  # times the usual residual
 _WIDER = np.array([1.4, 2.2, 4, 10, 30])  # boxes; the last ones are for empty levels
 _MORE_SECTORS = np.array([12, 8, 4])
 _PAIRS_REACH = 9  # in l, per fm of a nucleus's radius
@@ -81,14 +81,15 @@ class Limit:
         minima = minimise(point.settings, space, starts, explore=False, slack=_TIGHTER)
         values = measure(point, minima).values
         if self.is_open:
-            _up_to_the_continuum(values, "_n" * point.has_nucleons)
+            for suffix in ("_n", "_p") if point.has_nucleons else ("",):
+                _up_to_the_continuum(values, suffix)
         return np.array([values.get(name) for name in PHYSICAL], float)
 
 
 def _up_to_the_continuum(values: dict[str, Any], suffix: str) -> None:
-    """Whose edge is at 0 in all these models. Protons are held by their barrier."""
+    """Whose edge is at 0 in all these models."""
     for gap, level in (("hf_gap", "hf_homo"), ("hfb_gap", "hfb_mu")):
-        if gap + suffix in values:
+        if (values.get(level + suffix) or 0) < 0:
             above = max(values[gap + suffix] + values[level + suffix], 0)
             values[gap + suffix] -= above
             values[gap] = min(values[gap], values[gap + suffix])

@@ -47,5 +47,11 @@ def test_a_vapour_is_no_proton_emitter():
 
 
 @pytest.mark.heavy
+def test_pairs_that_leak_past_the_barrier_get_no_error_bar():
+    result = hfbcore.solve(nucleus="7B", interaction="D1S")
+    assert (result.hfb_status, result.hfb_energy_error) == ("unbound", None)
+
+
+@pytest.mark.heavy
 def test_a_gas_of_pairs_ends():
     assert hfbcore.solve(nucleus="6He", interaction="B1").hfb_status == "unbound"

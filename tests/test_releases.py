@@ -168,3 +168,22 @@ def test_a_record_of_format_1_still_opens(folder):
         written["record"].items() <= stored.record.items() and stored.details == written["details"]
     )
     assert stored.record["hfb_energy"] == pytest.approx(today["hfb_energy"], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("point", "name"),
+    [
+        (
+            {"particles": 2, "interaction": "1/r", "external": "50*(r - 3)^2"},
+            "c6a5f04aad9907a3975e5b22",
+        ),
+        ({"particles": 2, "interaction": "(1 + r)*(exp(-r) - 2/r)"}, "4dccd7bf9b066e9138fa8897"),
+        ({"nucleus": "18O", "interaction": "D1S"}, "84e6086d19111cb234da401a"),
+        (
+            {"nucleus": "18O", "interaction": "D1S", "M2": -220, "temperature": 1, "r_max": 9},
+            "598237d98772bffd4165a96b",
+        ),
+    ],
+)
+def test_a_point_keeps_the_key_that_release_1_1_0_gave_it(point, name):
+    assert point_key(make_point(point)).name == name

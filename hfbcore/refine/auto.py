@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from hfbcore.model.cores import certain_collapse, massless
 from hfbcore.point.keys import BASIS_KEYS, Point
 from hfbcore.point.mesh import mesh_text
+from hfbcore.refine.box import Box
+from hfbcore.refine.escape import leaking
 from hfbcore.refine.estimate import estimate
 from hfbcore.refine.kinds import refinement_for
 from hfbcore.refine.loop import Check, Refinement
@@ -73,6 +75,9 @@ def _record(refinement: Refinement, check: Check | None) -> dict[str, Any]:
             verdict = trials.outside.final_verdict(
                 found, energy, error, _pair_energy(trials, theory)
             )
+        if error > found.tolerance and trials.outside.emits(found):
+            leak = Box(trials).energy_error(check.setting, theory)
+            verdict = leaking(leak) if leak > error - leak else verdict
         if verdict or error > found.tolerance:
             verdicts[theory] = verdict or out_of_reach(error)
         if verdict and verdict.status == "unbound":

@@ -23,7 +23,12 @@ class Box(Source):
     def energy_error(self, setting: Setting, theory: str) -> float:
         outside, found = self.trials.outside, self.trials.solve(setting.finer).found[theory]
         moves_out = outside.is_open(found) and self._needed([found]) > found.r_max
-        return math.inf if moves_out else outside.error(found)
+        if moves_out:
+            return math.inf
+        if outside.emits(found):  # the pressure does not show the levels beyond the barrier
+            step = self.errors(setting)[self.trials.watched.energy(theory)]
+            return float(np.fmax(outside.error(found), step))
+        return outside.error(found)
 
     def shrink(self, setting: Setting) -> Setting:
         box = self._needed(self.trials.found(setting.finer))

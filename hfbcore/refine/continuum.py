@@ -17,9 +17,7 @@ _OF_A_CLOSED_SHELL = ("pairing_curvature", "pairing_stability", "hfb_mu", "hfb_g
 class Continuum:
     def __init__(self, outside: Outside, watched: Watched) -> None:
         self._model, self._watched = outside.model, watched
-        # Protons behind the Coulomb barrier count as held, in their empty levels too.
-        is_open = outside.survey.r_max is None
-        self._escapes = [escape for escape in outside.escapes if is_open and not escape.repulsion]
+        self._escapes = outside.escapes if outside.survey.r_max is None else []
 
     def limited(self, measured: Array) -> Array:
         """With no gap wider than that to the edge."""
@@ -45,6 +43,8 @@ class Continuum:
                 if not np.isnan(empty) and beyond.holds(min(empty, edge), 1, 0, (narrow, np.inf)):
                     lowest = beyond.fermi_level(1, MAX_L, (narrow, np.inf))
                     errors[gap] += min(empty, edge) - (edge if lowest is None else lowest)
+                if measured[level] >= edge:  # of protons, among the levels beyond their barrier
+                    errors[gap] = np.nan
             gap, mu = (self._watched.of_species(name, escape.species) for name in _MID_GAP)
             errors[mu] = errors[gap] / 2
             own = [self._watched.of_species(name, escape.species) for name in _OF_A_CLOSED_SHELL]

@@ -70,7 +70,7 @@ class Escape:
         r_max, landscape, fringe = found.r_max, self.landscape, found.fringes[self.species]
         beyond = (landscape.edges[1:] > r_max) & (landscape.edges[:-1] < 2 * r_max)
         height = landscape.low[beyond].min(initial=np.inf) - fringe.level
-        if self._barrier_end(found) is not None:
+        if self.barrier_end(found) is not None:
             height = (self.threshold + self.repulsion / r_max - fringe.level) / 2
         decay = (self.model.kinetic / height) ** 0.5 if height > 0 else np.inf
         if self.survey.hottest:  # it then falls with the potential, however slowly
@@ -80,7 +80,7 @@ class Escape:
 
     def is_loose(self, found: Found) -> bool:
         above = found.fringes[self.species].level >= self.threshold
-        return self.survey.r_max is None and above and self._barrier_end(found) is None
+        return self.survey.r_max is None and above and self.barrier_end(found) is None
 
     def is_open(self, found: Found) -> bool:
         """Whether particles would move out of the box, rather than only lean on its wall."""
@@ -112,14 +112,14 @@ class Escape:
         reach = laying.reach_of_action(self.landscape, level, r_max, action)
         reach += min(action / self.model.rest_momentum, r_max)
         reach += _THERMAL_GROWTH * r_max * bool(self.survey.hottest)
-        if (end := self._barrier_end(found)) is not None:  # a larger box would drain the protons
+        if (end := self.barrier_end(found)) is not None:  # a larger box would drain the protons
             return min(reach, end) if end > _WORTH_WIDENING * r_max else r_max
         return min(reach, self._growth * r_max)
 
     def wider_edges(self, found: Found, order: int) -> list[float]:
         """Of a box in which the state's tail, and any empty level, show how they would spread."""
         r_max, level = found.r_max, found.fringes[self.species].level
-        end = min(laying.GROWTH * r_max, self._barrier_end(found) or np.inf)
+        end = min(laying.GROWTH * r_max, self.barrier_end(found) or np.inf)
         end = max(end, _LEAST_WIDENING * r_max)
         tail = laying.reach_of_action(self.landscape, level, r_max, _ACTION_PER_ORDER * order)
         if _LEAST_WIDENING * tail > end:
@@ -133,15 +133,10 @@ class Escape:
         r_max, kinetic, fringe = found.r_max, self.model.kinetic, found.fringes[self.species]
         if self.threshold == -np.inf:
             return unbound("the potential falls without limit")
-        if (end := self._barrier_end(found)) is not None:
+        if (end := self.barrier_end(found)) is not None:
             if end > _WORTH_WIDENING * r_max or self.error(found) <= _LEAK * found.tolerance:
                 return None
-            return Verdict(
-                "unbound",
-                "is unbound: its last protons leak through the Coulomb barrier so fast that the "
-                f"box changes its energy by about {self.error(found):.1g}; "
-                "give r_max to confine them, or an accuracy that allows for that",
-            )
+            return leaking(self.error(found))
         if self.survey.lattice:
             free = self.is_loose(found) and r_max >= _NEARLY * self.verdict_box
             if free and self._deeper_place(found) is None:
@@ -205,7 +200,7 @@ class Escape:
             "place there is not ruled out; cut it off with step(...), or give r_max"
         )
 
-    def _barrier_end(self, found: Found) -> float | None:
+    def barrier_end(self, found: Found) -> float | None:
         """Where protons above the threshold come out of the Coulomb barrier."""
         excess = found.fringes[self.species].level - self.threshold
         return self.repulsion / excess if self.repulsion and excess > 0 else None
@@ -233,6 +228,15 @@ class Escape:
 
 def unbound(reason: str, remedy: str = _STRENGTHEN) -> Verdict:
     return Verdict("unbound", f"is unbound: {reason}; {remedy}, or give r_max to confine it")
+
+
+def leaking(change: float) -> Verdict:
+    return Verdict(
+        "unbound",
+        "is unbound: its last protons leak through the Coulomb barrier so fast that the "
+        f"box changes its energy by about {change:.1g}; "
+        "give r_max to confine them, or an accuracy that allows for that",
+    )
 
 
 def too_weak(place: str) -> Verdict:

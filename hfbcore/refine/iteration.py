@@ -20,8 +20,9 @@ class Iteration(Source):
         shares = watched.by_theory(
             {t: f.unsettled + rough[t].unsettled for t, f in trial.found.items()}
         )
-        of_stability = watched.matching(OF_HF_STABILITY)
+        # These have an iteration of their own.
+        responses = watched.matching(f"{OF_HF_STABILITY}|heat_capacity")
         if "hfb" in trial.found and not all(trial.found["hfb"].pairing):
-            of_stability |= watched.matching("^hfb_(mu|gap)")
-        shares = np.where(of_stability, shares + PRECISION, shares)
+            responses |= watched.matching("^hfb_(mu|gap)")
+        shares = np.where(responses, shares + PRECISION, shares)
         return shares * self.trials.sizes(setting.finer) * ~watched.matching("free_energy|gain")

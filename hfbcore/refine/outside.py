@@ -29,6 +29,9 @@ class Outside:
     def is_loose(self, found: Found) -> bool:
         return any(escape.is_loose(found) for escape in self.escapes)
 
+    def emits(self, found: Found) -> bool:
+        return any(escape.barrier_end(found) is not None for escape in self.escapes)
+
     def is_open(self, found: Found) -> bool:
         return any(escape.is_open(found) for escape in self.escapes)
 

@@ -26,10 +26,10 @@ def _auto_may_have_missed(record: dict[str, Any]) -> bool:
 
 def _gap_is_the_boxs(record: dict[str, Any]) -> bool:
     """Above 0, where the continuum begins unless a trap holds the particles."""
-    suffix = "_n" * ("hf_homo_n" in record)
     levels = [
         (record.get(level + suffix), record.get(gap + suffix))
         for level, gap in (("hf_homo", "hf_gap"), ("hfb_mu", "hfb_gap"))
+        for suffix in ("", "_n", "_p")
     ]
     across = any(level and gap and level < 0 < level + gap for level, gap in levels)
     return record["basis"] == "auto" and not record.get("temperature") and across
