@@ -66,6 +66,16 @@ def test_a_bent_zero_lies_within_its_error(bias, error):
 
 
 @pytest.mark.parametrize("bias", [-0.9, 0.9])
+def test_an_end_that_is_0_within_its_error_is_not_taken_for_the_zero(bias):
+    def solve(x):
+        error = 0.1 if 0 < x < 1 else 0.02 + 0.3 * x
+        return Sample(x - 0.39 + bias * error, error)
+
+    found = started(solve, 0, 1)[0].root(0, 1)
+    assert abs(found.place - 0.39) < found.error < 0.3
+
+
+@pytest.mark.parametrize("bias", [-0.9, 0.9])
 def test_a_jump_is_as_sure_as_the_energies_that_cross_there(bias):
     def solve(x):
         first, second = -x + bias * 1e-3, -3 * x + 0.6 - bias * 1e-3

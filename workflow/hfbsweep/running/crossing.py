@@ -4,6 +4,7 @@ With errors, a search stops once it is well inside what they leave open. Without
 fixed tolerance, and its error is None.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -94,7 +95,7 @@ class Search:
                 key=lambda at: abs(at - x),
             )
             if not others:
-                break
+                return self._through_a_blur(x, low, high)
             slopes = [(self(at) - value) / (at - x) for at in others[:2]]
             step, reach = -value / slopes[0], error / min(map(abs, slopes))
             nearer = x + 2 * _RESOLVED * reach * (1 if others[0] > x else -1)
@@ -103,6 +104,17 @@ class Search:
                 return Crossing(x + step, "zero", _STRAIGHT * reach + (_STRAIGHT - 1) * abs(step))
             self(nearer)
         return Crossing(x, "zero")
+
+    def _through_a_blur(self, x: float, low: float, high: float) -> Crossing:
+        """If even the ends are only a few errors apart, from the least slope that they allow."""
+        first, last, near = (self._samples[at] for at in (low, high, x))
+        slope = (last.value - first.value) / (high - low)
+        place = min(max(x - near.value / (slope or math.inf), low), high)
+        if first.error is None or last.error is None or near.error is None:
+            return Crossing(place, "zero")
+        least = abs(slope) - (first.error + last.error) / (high - low)
+        error = _STRAIGHT * near.error / least + abs(place - x) if least > 0 else None
+        return Crossing(place, "zero", error)
 
     def edge_of_zero(self, low: float, high: float) -> Crossing:
         return self._boundary(low, high, bool, _EDGE_TOLERANCE, "edge of zero")
@@ -145,10 +157,9 @@ class Search:
         return places[index - 1], places[index]
 
     def _closest(self, low: float, high: float) -> float | None:
-        """Of the samples that are 0 within their error."""
-        close = (
-            x for x in self._between(low, high) if abs(self(x)) < (self._samples[x].error or 0)
-        )
+        """Of the inner samples that are 0 within their error. An end may be far less sharp."""
+        inner = self._between(low, high)[1:-1]
+        close = (x for x in inner if abs(self(x)) < (self._samples[x].error or 0))
         return min(close, key=lambda x: abs(self(x)), default=None)
 
     def _is_sure(self, x: float) -> bool:
