@@ -25,7 +25,10 @@ _INNER_CUTS = (2, 4, 6)  # each to a quarter
 
 
 class Limit:
-    def __init__(self, model: dict[str, Any], result: hfbcore.Result) -> None:
+    def __init__(
+        self, model: dict[str, Any], result: hfbcore.Result, slack: float = _TIGHTER
+    ) -> None:
+        self.slack = slack
         self.given = {key: value for key, value in model.items() if key != "accuracy"}
         self.point, self.result = make_point(model), result
         self.edges = np.array(result.mesh.split(), float)
@@ -33,25 +36,25 @@ class Limit:
         self.is_open &= not self.point.model.interaction.confines
 
     def columns(self) -> dict[str, float]:
-        own = self._solve(self.edges, self.result.order)
+        own = self.solve(self.edges, self.result.order)
         values = self._finer() + self._of_more_sectors()
         if "r_max" not in self.given:
             spreads = self.is_open and not (self.point.has_nucleons or self.result.pairing_norm)
             count = len(_WIDER) if spreads else 2
             wider = np.r_[self.edges, self.edges[-1] * _WIDER[:count]]
-            values += self._solve(wider, self.result.order) - own
+            values += self.solve(wider, self.result.order) - own
         return dict(zip(PHYSICAL, values.tolist(), strict=True))
 
     def _finer(self) -> Array:
         """Every element halved at a higher order, and a cusp followed to the origin."""
         if self.point.model.saturates:
-            return self._solve(self.edges, self.result.order + 3)
+            return self.solve(self.edges, self.result.order + 3)
         edges = np.union1d(self.edges, (self.edges[1:] + self.edges[:-1]) / 2)
         order = self.result.order + 1
         if not ("^1." in str(self.given) or (self.point.light_speed and self.point.external)):
-            return self._solve(edges, order)
+            return self.solve(edges, order)
         first, second, third = (
-            self._solve(np.union1d(edges, edges[1] / 4.0 ** np.arange(count + 1)), order)
+            self.solve(np.union1d(edges, edges[1] / 4.0 ** np.arange(count + 1)), order)
             for count in _INNER_CUTS
         )
         energy = PHYSICAL.index("hf_free_energy")
@@ -62,23 +65,23 @@ class Limit:
         if "l_max" in self.given:
             return 0.0
         result, order = self.result, self.result.order + 2 * (not self.point.has_nucleons)
-        own = self._solve(self.edges, order)
+        own = self.solve(self.edges, order)
         if self.point.theory == "hf" or self.point.has_nucleons:
             reach = round(_PAIRS_REACH * (result.hfb_rms_radius or 0))
-            return self._solve(self.edges, order, min(max(result.l_max + 8, reach), 60)) - own
+            return self.solve(self.edges, order, min(max(result.l_max + 8, reach), 60)) - own
         l_max, slowest = result.l_max + _MORE_SECTORS, 2 * pair_exponent(self.point.model)
         powers = [0, -slowest, -slowest - 1] if self.point.light_speed else [0, -3, -5]
-        gains = [self._solve(self.edges, order, each) - own for each in l_max.tolist()]
+        gains = [self.solve(self.edges, order, each) - own for each in l_max.tolist()]
         fitted = np.linalg.inv((l_max[:, None] + 1.0) ** powers)[0] @ gains
         return np.where([name.startswith("hf_") for name in PHYSICAL], gains[0], fitted)
 
-    def _solve(self, edges: Array, order: int, l_max: int | None = None) -> Array:
+    def solve(self, edges: Array, order: int, l_max: int | None = None) -> Array:
         basis = {"mesh": edges, "order": order, "l_max": l_max or self.result.l_max}
         point = make_point(self.given | basis)
         space = fixed_space(point)
         solutions = {"hf": self.result.hf, "hfb": self.result.hfb}
         starts = {theory: project(each.state, space) for theory, each in solutions.items() if each}
-        minima = minimise(point.settings, space, starts, explore=False, slack=_TIGHTER)
+        minima = minimise(point.settings, space, starts, explore=False, slack=self.slack)
         values = measure(point, minima).values
         if self.is_open:
             for suffix in ("_n", "_p") if point.has_nucleons else ("",):

@@ -17,13 +17,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import hfbcore
+from benchmarks.limits import Limit
 from benchmarks.options import campaign_options
+from hfbcore.arrays import Array
+from hfbcore.point.columns import PHYSICAL
 
 _INSIDE = 1.0  # MeV: how well the liquid drop must bind the last pair of each species
 _NEIGHBOURS_L_MAX = 9  # enough to tell two minima apart
 _PAIRS_REACH = 9  # in l, per fm of the radius
 _HF_ENDINGS = "converged", "unbound", "collapsed"  # pairing may hold what HF does not
 _HIGHER = 1e-6  # MeV
+_SLACK = 10  # on the residual, whose square the energy feels
 
 
 class Outcome(NamedTuple):
@@ -75,11 +79,11 @@ def chart() -> list[tuple[int, int]]:
 
 def finer_energy(point: dict[str, Any], result: hfbcore.Result) -> float:
     """With the gains of a wider box two orders higher, and of all the sectors that pairs reach."""
-    edges, coarse = np.array(result.mesh.split(), float), result.order - 2
+    limit, coarse = Limit(point, result, _SLACK), result.order - 2
+    edges = limit.edges
 
-    def energy(mesh: Any, order: int, l_max: int) -> float:
-        basis = {"mesh": mesh, "order": order, "l_max": l_max}
-        return float(hfbcore.solve(point | basis, start=result.state).hfb_energy)
+    def energy(mesh: Array, order: int, l_max: int) -> float:
+        return float(limit.solve(mesh, order, l_max)[PHYSICAL.index("hfb_energy")])
 
     l_max = min(max(result.l_max + 8, round(_PAIRS_REACH * result.hfb_rms_radius)), 60)
     sectors = energy(edges, coarse, l_max) - energy(edges, coarse, result.l_max)
