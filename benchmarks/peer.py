@@ -9,7 +9,6 @@ import hfbcore
 from hfbcore.discrete.operators import Operators
 from hfbcore.results.state import expectation
 
-
 # Its D1SX, with the mean of its two masses. Its D1S leaves Slater's exchange out of the field.
 ITS_CONVENTIONS = {
     "interaction": "D1S",

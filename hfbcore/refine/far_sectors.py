@@ -45,6 +45,7 @@ class FarSectors(PairTail):
     """The columns are taken to go on moving with the energy as they did on the last step."""
 
     leeway = 1.4  # a nucleus seldom needs the box's share
+    curvature_miss = 0.6  # a sum, not a fit: off by 3% with D1S, and a third with D1M's hard core
 
     def __init__(self, trials: Trials) -> None:
         super().__init__(trials)

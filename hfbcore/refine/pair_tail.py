@@ -35,6 +35,7 @@ class PairTail(Source):
 
     leeway = 1.0  # on its budget, until the other errors are known
     spare_sectors = STEP  # above the last filled, from the start
+    curvature_miss = _UNPAIRED_MARGIN  # the share of its shift by which an unpaired one may be off
 
     def foresee(self, setting: Setting, wanted: Setting) -> Setting:
         if "hfb" not in self.trials.theories:
@@ -69,9 +70,9 @@ class PairTail(Source):
             errors[[watched.of_species(name, species) for name in ("hfb_mu", "hfb_gap")]] += (
                 moved / 2
             )
-        return _UNPAIRED_MARGIN * errors * self._unseen(setting) + self._energy_error(
-            setting
-        ) * watched.matching("gain")
+        margins = np.where(watched.matching("curvature"), self.curvature_miss, _UNPAIRED_MARGIN)
+        gain = self._energy_error(setting) * watched.matching("gain")
+        return margins * errors * self._unseen(setting) + gain
 
     def budget(self, setting: Setting) -> float:
         return _TAIL_SHARE * self.trials.solve(setting).found["hfb"].tolerance
