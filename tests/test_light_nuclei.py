@@ -46,6 +46,16 @@ def test_a_vapour_is_no_proton_emitter():
     assert "vapour" in words and "emitter" not in words
 
 
+def test_separate_pairs_are_told_early():
+    result = hfbcore.solve(neutrons=2, interaction="SLy4")
+    singlet = "190.83*exp(-(r/0.7)^2) - 119.624*exp(-(r/1.2)^2)"
+    pair = hfbcore.solve(
+        particles=1, interaction=0, external=singlet, kinetic=20.73553, theory="hf"
+    )
+    assert result.hfb_status == "unbound" and result.hfb_iterations < 300
+    assert f"separate pairs have a lower energy, {pair.hf_energy:.3f}" in result.warnings[-1]
+
+
 @pytest.mark.heavy
 def test_pairs_that_leak_past_the_barrier_get_no_error_bar():
     result = hfbcore.solve(nucleus="7B", interaction="D1S")

@@ -20,7 +20,7 @@ from hfbcore.scf.collapse import WEAKEN, pressure_margin
 from hfbcore.scf.theories import Minima, Progress
 
 _WOULD_SHRINK = 0.1  # a virial check below this share of what the attraction leaves of c|p|
-_ARBITERS_ACCURACY, _PAIR_ACCURACY = 1e-4, 1e-7
+_ARBITERS_ACCURACY = 1e-4
 
 
 class Refined(NamedTuple):
@@ -72,9 +72,8 @@ def _record(refinement: Refinement, check: Check | None) -> dict[str, Any]:
             record["hfb_energy_tail"] = energy - found.energy
         verdict = None
         if error < math.inf:
-            verdict = trials.outside.final_verdict(
-                found, energy, error, _pair_energy(trials, theory)
-            )
+            pair = refinement.verdicts.pair_energy() if theory == "hfb" else 0.0
+            verdict = trials.outside.final_verdict(found, energy, error, pair)
         if error > found.tolerance and trials.outside.emits(found):
             leak = Box(trials).energy_error(check.setting, theory)
             verdict = leaking(leak) if leak > error - leak else verdict
@@ -94,20 +93,6 @@ def _record(refinement: Refinement, check: Check | None) -> dict[str, Any]:
         record[f"{theory}_status"] = status
         record["warnings"].append(f"in {theory.upper()} the system {reason}")
     return record
-
-
-def _pair_energy(trials: Trials, theory: str) -> float:
-    """Of one pair alone; 0 unless it is bound, and could leave."""
-    free = theory == "hfb" and trials.survey.can_pair and trials.point.l_max is None
-    if not (free and trials.outside.comes_apart):
-        return 0.0
-    model = trials.outside.pair_model()
-    pair = Trials(Point.for_model(model, theory="hf", l_max=0, accuracy=_PAIR_ACCURACY), None, None)
-    if pair.survey.fermi_level is None:
-        return 0.0
-    refinement, setting = refinement_for(pair)
-    check = refinement.run(setting)[1]
-    return min(check.energies["hf"] / 2 - pair.outside.threshold, 0.0) if check else 0.0
 
 
 def _hf_alone(point: Point, start: State | None, progress: Progress | None, reason: str) -> Refined:

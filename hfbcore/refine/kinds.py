@@ -1,9 +1,12 @@
 """What each kind of model supplies to the loop: its sources of error, and a first setting."""
 
+from functools import cache, partial
+
 import numpy as np
 
 from hfbcore.errors import InputError
 from hfbcore.model.potential import core_power
+from hfbcore.point.keys import Point
 from hfbcore.refine.box import Box
 from hfbcore.refine.far_sectors import FarSectors
 from hfbcore.refine.heat import Heat
@@ -19,6 +22,7 @@ from hfbcore.refine.verdicts import Verdicts
 _FIRST_ORDERS = {1e-6: 6, 1e-8: 7, 1e-10: 8, 0: 9}  # from each accuracy up
 _SMOOTH_CORE = 0.2  # the power of 1/r
 _FUNCTIONS_PER_SHELL = 3
+_PAIR_ACCURACY = 1e-7
 
 
 def refinement_for(trials: Trials) -> tuple[Refinement, Setting]:
@@ -34,7 +38,21 @@ def refinement_for(trials: Trials) -> tuple[Refinement, Setting]:
         later=[tail, box],
         every=[box, tail, *shells, Cusp(trials), mesh, Iteration(trials)],
     )
-    return Refinement(trials, sources, Verdicts(trials, tail)), _first_setting(trials, spare)
+    verdicts = Verdicts(trials, tail, cache(partial(_pair_energy, trials)))
+    return Refinement(trials, sources, verdicts), _first_setting(trials, spare)
+
+
+def _pair_energy(trials: Trials) -> float:
+    """Of one pair alone; 0 unless it is bound, and could leave."""
+    if not (trials.survey.can_pair and trials.point.l_max is None and trials.outside.comes_apart):
+        return 0.0
+    model = trials.outside.pair_model()
+    pair = Trials(Point.for_model(model, theory="hf", l_max=0, accuracy=_PAIR_ACCURACY), None, None)
+    if pair.survey.fermi_level is None:
+        return 0.0
+    refinement, setting = refinement_for(pair)
+    check = refinement.run(setting)[1]
+    return min(check.energies["hf"] / 2 - pair.outside.threshold, 0.0) if check else 0.0
 
 
 def _pair_tail(trials: Trials) -> PairTail:

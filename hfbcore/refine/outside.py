@@ -84,13 +84,15 @@ class Outside:
         """The relative motion of one pair alone, as two particles in one level."""
         model = self.model
         force = Potential().plus(model.pairing_weight, model.pairing(False))
+        # The two-body part gives back to a pair what the one-body part takes from it.
+        one_body = bool(model.nucleons and model.nucleons.center_of_mass == "one_body")
         return replace(
             model,
             particles=2.0,
             interaction=Potential(),
             pairing_interaction=None,
             external=force,
-            kinetic=2 * model.kinetic,
+            kinetic=2 * model.kinetic * (1 - one_body / model.particles),
             nucleons=None,
             light_speed=model.light_speed and 2 * model.light_speed,
         )

@@ -1,6 +1,7 @@
 """The endings other than `converged` that only a refinement can see."""
 
 import math
+from collections.abc import Callable
 
 from hfbcore.refine.escape import Verdict, too_weak
 from hfbcore.refine.mesh import needs_cuts
@@ -8,11 +9,12 @@ from hfbcore.refine.pair_tail import PairTail
 from hfbcore.refine.trials import Setting, Trials
 
 _STILL_OUTSIDE = 0.2  # of the free particles: with fewer left, the next sectors might bind them
+_STILL_TO_GAIN = 0.5  # by a compact state, of what the sectors up to a verdict's have given
 
 
 class Verdicts:
-    def __init__(self, trials: Trials, tail: PairTail) -> None:
-        self.trials, self._tail = trials, tail
+    def __init__(self, trials: Trials, tail: PairTail, pair_energy: Callable[[], float]) -> None:
+        self.trials, self._tail, self.pair_energy = trials, tail, pair_energy
         self.given: dict[str, Verdict] = {}
 
     def take(self, setting: Setting) -> Setting:
@@ -26,10 +28,27 @@ class Verdicts:
                 verdict = Verdict("collapsed", f"collapses: {trial.collapse}")
             if verdict and found.paired and not falls:
                 setting, verdict = self._with_more_pairs(setting, verdict)
+            elif found.paired and "hf" in self.given and not verdict:
+                verdict = self._as_separate_pairs(setting)
             if verdict:
                 self.given[theory] = verdict
                 trials.theories.remove(theory)
         return setting
+
+    def _as_separate_pairs(self, setting: Setting) -> Verdict | None:
+        """A gas of them needs ever higher sectors, so its energy would never converge."""
+        trials, pair = self.trials, self.pair_energy()
+        apart = trials.point.model.particles * (trials.outside.threshold + pair / 2)
+        fewer = setting.up_to(trials.settled_l_max)
+        more = setting.up_to(max(self._tail.l_max_for_a_verdict(setting), setting.l_max))
+        if not pair or trials.solve(setting).found["hfb"].energy < apart or more == fewer:
+            return None
+        before, found = (trials.solve(each).found["hfb"] for each in (fewer, more))
+        error = _STILL_TO_GAIN * (before.energy - found.energy)
+        error += trials.outside.error(found) + found.errors.total
+        if found.energy - error < apart:
+            return None
+        return trials.outside.final_verdict(found, found.energy, error, pair)
 
     def _with_more_pairs(
         self, setting: Setting, verdict: Verdict
