@@ -204,7 +204,7 @@ def test_the_error_bar_holds_where_high_sectors_interact():
 
 
 @pytest.mark.heavy
-@pytest.mark.parametrize("index", [9, 12, 13, 20])
+@pytest.mark.parametrize("index", [9, 11, 12, 13, 20])
 def test_a_slice_of_the_campaign(index):
     assert nuclei.judge(index).holds
 

@@ -29,7 +29,7 @@ if TYPE_CHECKING:  # the list of columns imports the terms, and need not wait fo
 
 Channel = tuple[int, int, bool]
 Forces = dict[Channel, Potential]
-_LEAST_DENSITY = 1e-18  # of the highest
+_LEAST_DENSITY, _LEAST_IN_SINGLE_PRECISION = 1e-18, 1e-6  # of the highest
 _NO_NUCLEONS = Nucleons((0.0, 0.0), ())
 
 
@@ -167,4 +167,5 @@ class Local(Interacting):
 
 def _positive(density: Density) -> Array:
     """Powers of the density are singular where it vanishes, and there it is only rounding."""
-    return np.maximum(density.by_species, _LEAST_DENSITY * density.by_species.max())
+    least = _LEAST_IN_SINGLE_PRECISION if density.grid.dtype == np.float32 else _LEAST_DENSITY
+    return np.maximum(density.by_species, least * density.by_species.max())
