@@ -6,6 +6,7 @@ A converged energy is compared with much finer bases. What is called unbound is 
 wide box, where a level must lie above 0, or the energy above that of a lighter nucleus.
 """
 
+import re
 import sys
 import time
 from collections import Counter, defaultdict
@@ -23,7 +24,7 @@ _SETS = "SLy4", "SLy5", "SkM*", "SIII"
 _LIGHT_FORCES, _LIGHT = ("D1S", "SLy4", "Minnesota"), 12
 _WIDE_BOX = {"mesh": "0 1.5 3 5 8 13 20 32", "order": 6, "l_max": 10}
 _OF_THE_CHART = 60
-POINTS = [
+POINTS: list[dict[str, Any]] = [
     {"protons": z, "neutrons": n, "interaction": _SETS[index % len(_SETS)]}
     for index, (z, n) in enumerate(chart()[:_OF_THE_CHART])
 ] + [
@@ -41,13 +42,20 @@ class Ending(NamedTuple):
     distance: float = np.nan  # over the error bar
 
 
-def is_unbound(point: dict[str, Any]) -> bool:
+def is_unbound(point: dict[str, Any], reasons: str) -> bool:
     result = hfbcore.solve(point | _WIDE_BOX)
     words = "positive energy", "Coulomb barrier", "by losing", "collapses"
     levels = (result.record.get(f"hfb_mu_{species}") or 0 for species in "np")
-    return (
-        any(word in warning for word in words for warning in result.warnings)
-        or max(result.hfb_energy, *levels) > 0
+    if any(word in warning for word in words for warning in result.warnings) or max(levels) > 0:
+        return True
+    pairs = re.search(r"HFB .* separate pairs have a lower energy, ([^;]+)", reasons)
+    if result.hfb_energy > (float(pairs[1]) if pairs else 0):
+        return True
+    lighter = (point | {key: point[key] - 1} for key in ("neutrons", "protons") if point[key])
+    return any(
+        (hfbcore.solve(each | _WIDE_BOX).hfb_energy or 0) < result.hfb_energy
+        for each in lighter
+        if result.particles > 2
     )
 
 
@@ -58,9 +66,8 @@ def judge(point: dict[str, Any]) -> Ending:
     if status == "converged":
         distance = abs(finer_energy(point, result) - result.hfb_energy) / result.hfb_energy_error
         return Ending(status, seconds, distance <= 1, distance)
-    return Ending(
-        status, seconds, status == "collapsed" or (status == "unbound" and is_unbound(point))
-    )
+    is_true = status == "unbound" and is_unbound(point, " ".join(result.warnings))
+    return Ending(status, seconds, is_true or status == "collapsed")
 
 
 def main() -> int:

@@ -81,7 +81,7 @@ class Limit:
         space = fixed_space(point)
         solutions = {"hf": self.result.hf, "hfb": self.result.hfb}
         starts = {theory: project(each.state, space) for theory, each in solutions.items() if each}
-        minima = minimise(point.settings, space, starts, explore=False, slack=self.slack)
+        minima = minimise(point.settings, space, starts, explore=(), slack=self.slack)
         values = measure(point, minima).values
         if self.is_open:
             for suffix in ("_n", "_p") if point.has_nucleons else ("",):

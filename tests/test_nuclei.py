@@ -213,7 +213,8 @@ def test_a_slice_of_the_campaign(index):
     ("point", "status", "words"),
     [
         ({"neutrons": 2}, "unbound", "last neutrons are free"),
-        ({"nucleus": "12He"}, "unbound", "last neutrons are free"),
+        ({"nucleus": "12He"}, "unbound", "gains by losing nucleons"),
+        ({"nucleus": "32O"}, "unbound", "last neutrons are free"),
         ({"protons": 10, "neutrons": 2}, "unbound", "leak through the Coulomb barrier"),
         ({"nucleus": "32Ca"}, "converged", "only the Coulomb barrier holds them"),
         (

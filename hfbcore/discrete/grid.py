@@ -45,6 +45,11 @@ class Kernel:
             flat[:, start : start + _CHUNK] = series @ flat[:, start : start + _CHUNK]
         return cls(tensor)
 
+    def lowest(self, count: int) -> "Kernel":
+        """With only that many multipoles."""
+        legendre, weights = legendre_at_angles(len(self.at_angles))
+        return Kernel.of(np.tensordot(legendre[:, :count].T * weights, self.at_angles, 1))
+
     def potential(self, density: Array) -> Array:
         """Of a spherical density, both at the nodes."""
         if len(density) >= _LARGE_KERNEL:

@@ -18,21 +18,24 @@ from hfbcore.model.model import Model
 from hfbcore.model.potential import Potential
 from hfbcore.model.shapes import Shape
 
+_SPARSE_FROM = 150  # functions
+
 
 @dataclass(frozen=True, eq=False)
 class Operators:
     basis: Basis
     sectors: Sectors
     spans: dict[int, Array] | None = None  # for each l, the functions that a state is kept to
+    larger: "Operators | None" = None  # with more sectors, whose integrals serve here too
     _kernels: dict[tuple[Potential | Shape, bool, int], Kernel] = field(
         default_factory=dict, init=False
     )
     _momenta: dict[int, tuple[Array, Array, Array]] = field(default_factory=dict, init=False)
 
-    def laplacian(self, sector: int) -> csr_array:
+    def laplacian(self, sector: int) -> Array | csr_array:
         """Minus the Laplacian."""
         l = self.sectors.l[sector]
-        return self._stiffness + l * (l + 1) * self.basis.moment(0)
+        return self._stiffness + l * (l + 1) * self._barrier
 
     def momenta(self, sector: int) -> tuple[Array, Array, Array]:
         """|p|, its orthonormal modes, and S times them.
@@ -55,14 +58,14 @@ class Operators:
         """Of r times each function."""
         return self.basis.r_max * self.basis.at(self.basis.edges[-1:], slope=True).toarray()[0]
 
-    def external(self, model: Model, dilated: bool = False) -> csr_array:
+    def external(self, model: Model, dilated: bool = False) -> Array | csr_array:
         """Of V or, if `dilated`, of r V'(r): by parts, which also serves a step."""
         r, weights = external_rule(model, self.basis)
         values = self.basis.at(r)
         if not dilated:
-            return gram(values, weights)
+            return _quickest(gram(values, weights))
         mixed = gram(values, weights * r, self.basis.at(r, slope=True))
-        return -(3 * gram(values, weights) + mixed + mixed.T)
+        return _quickest(-(3 * gram(values, weights) + mixed + mixed.T))
 
     def raising(self) -> Array:
         """d/dr - l/r, which takes l to l + 1, for each l."""
@@ -76,7 +79,9 @@ class Operators:
         count = 1 if direct and self.sectors.nuclear else 2 * self.sectors.l_max + 1
         key = potential, dilated, count
         if key not in self._kernels:
-            if self.sectors.nuclear:  # many forces are made of the same few shapes
+            if self.larger:
+                self._kernels[key] = self.larger.kernel(potential, dilated, direct).lowest(count)
+            elif self.sectors.nuclear:  # many forces are made of the same few shapes
                 parts = (c * self._of_shape(shape, dilated, count) for c, shape in potential.terms)
                 self._kernels[key] = Kernel(reduce(iadd, parts))
             else:
@@ -91,5 +96,13 @@ class Operators:
         return self._kernels[key].at_angles
 
     @cached_property
-    def _stiffness(self) -> csr_array:
-        return self.basis.stiffness()
+    def _stiffness(self) -> Array | csr_array:
+        return _quickest(self.basis.stiffness())
+
+    @cached_property
+    def _barrier(self) -> Array | csr_array:
+        return _quickest(self.basis.moment(0))
+
+
+def _quickest(matrix: csr_array) -> Array | csr_array:
+    return matrix.toarray() if matrix.shape[0] < _SPARSE_FROM else matrix

@@ -51,6 +51,10 @@ class Sectors:
             species, l, spin, self.group[members] - group, particles, self.nuclear, sizes
         )
 
+    def up_to(self, l_max: int) -> "Sectors":
+        own = {name: getattr(self, name) for name in ("species", "l", "spin", "group")}
+        return replace(self, **{name: each[self.l <= l_max] for name, each in own.items()})
+
     def __len__(self) -> int:
         return len(self.l)
 
@@ -133,6 +137,11 @@ class Sectors:
     def populations(self, state: Array) -> Array:
         """The particles in each sector."""
         return self.weight * np.trace(state, axis1=1, axis2=2).real
+
+    def counts_match(self, state: Array, share: float, more: float = 0.0) -> bool:
+        """Whether each group has its particles, to within that share of them or that many."""
+        missing = np.abs(self.particles - np.bincount(self.group, self.populations(state)))
+        return bool((missing <= np.maximum(share * self.particles, more)).all())
 
     def group_sums(self, values: Array) -> Array:
         """For each sector, the sum of the values over its group."""

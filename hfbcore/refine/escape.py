@@ -20,6 +20,7 @@ _THERMAL_GROWTH = 0.1  # of the box
 _STRENGTHEN = "strengthen the attraction"
 _NEARLY = 0.9  # of a box, whose edge has been rounded
 _LIGHT = 12  # nucleons
+_HALO_OF_PAIRS = 24  # an l_max that so few need for nothing else
 _LEAST_RECOIL = 0.25  # of the kinetic energy per nucleon: the centre of mass has more than that
 _LEAK = 0.5  # of the tolerance
 FREE = (0.9 * math.pi) ** 2  # a level that high, in kinetic / r_max^2, is a state of the box alone
@@ -53,6 +54,7 @@ class Escape:
             force = model.direct(other == species)
             less = other == species and force(np.array([self.verdict_box]))[0] > 0
             felt = felt.plus(others if less else model.direct_weight * count / 2, force)
+        self._recoils = bool(model.nucleons and model.nucleons.center_of_mass != "none")
         self.repulsion = 0.0  # r times the Coulomb barrier
         if model.nucleons and species == PROTON:
             charge = max(number - 1, 0) if model.nucleons.coulomb > 0 else number
@@ -144,12 +146,12 @@ class Escape:
                     f"within r = {r_max:.4g} it has no place lower than the endless row of wells"
                 )
             return None
-        if self.model.nucleons and self.model.nucleons.center_of_mass != "none":
-            if self._gains_by_a_lighter_centre(found):
-                return unbound(
-                    "it gains by losing nucleons, once the 1/A of center_of_mass changes too",
-                    "take fewer",
-                )
+        if self.gains_by_a_lighter_centre(found):
+            return unbound(
+                "it gains by losing nucleons, once the 1/A of center_of_mass changes too",
+                "take fewer",
+            )
+        if self._recoils:
             kinetic *= (1 - 1 / self.model.particles) ** 2  # the least that a free pair keeps
         height = (fringe.level - self.threshold) * r_max**2 / kinetic
         large, blur = r_max >= self.verdict_box, found.blur * r_max**2 / kinetic
@@ -166,13 +168,14 @@ class Escape:
             return too_weak(f"even in a box of r_max = {r_max:.4g}")
         return None
 
-    def _gains_by_a_lighter_centre(self, found: Found) -> bool:
+    def gains_by_a_lighter_centre(self, found: Found) -> bool:
         """A light nucleus that keeps spreading, and whose level is far from making up for that."""
         mass, level = self.model.particles, found.fringes[self.species].level
-        if not 2 < mass <= _LIGHT or found.r_max < self.verdict_box:
+        if not (self._recoils and 2 < mass <= _LIGHT) or found.r_max < self.verdict_box:
             return False
         recoil = _LEAST_RECOIL * found.kinetic / (mass * (mass - 2))
-        return level + recoil > self.threshold and self.error(found) > found.tolerance
+        spreads = self.error(found) > found.tolerance or found.state._sectors.l_max > _HALO_OF_PAIRS
+        return level + recoil > self.threshold and spreads
 
     def has_room(self) -> bool:
         """To leave, with no far force that would always hold it."""

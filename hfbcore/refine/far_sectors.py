@@ -29,7 +29,7 @@ _CURVATURE_MARGIN = 2  # times its shift
 _LEAST_TURN = 0.3  # of a column's own shift
 _STRAY = 30  # and of its size, for an energy as large as the kinetic one
 _USUAL_SHARE = 0.1  # to plan a first step with
-_MOST_STEP = 16  # of l_max, since the estimate improves on the way
+_MOST_STEP = 22  # of l_max, since the estimate improves on the way
 
 
 class _Sums(NamedTuple):
@@ -57,10 +57,11 @@ class FarSectors(PairTail):
         if self.energy_error(setting, "hfb") <= budget:
             return setting
         errors = self._errors(setting, self._measured_share(setting, _USUAL_SHARE))
-        step = np.argmax(errors <= max(budget, 2 * errors[-1]))
-        return setting.up_to(
-            min(setting.l_max + int(np.clip(step, STEP, _MOST_STEP)), limits.MAX_L)
-        )
+        step = int(np.argmax(errors <= max(budget, 2 * errors[-1])))
+        # A halo of pairs outruns the forecast, so each step that fell short doubles the least.
+        misses = len({each.l_max for each in self._done if each.l_max < setting.l_max}) - 1
+        step = min(max(step, STEP << max(misses, 0)), _MOST_STEP)
+        return setting.up_to(min(setting.l_max + step, limits.MAX_L))
 
     def least_l_max(self, setting: Setting) -> int:
         """A paired state needs one step, to see how its columns move."""

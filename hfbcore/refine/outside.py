@@ -32,6 +32,10 @@ class Outside:
     def emits(self, found: Found) -> bool:
         return any(escape.barrier_end(found) is not None for escape in self.escapes)
 
+    def sheds(self, found: Found) -> bool:
+        """By so much that no mesh would change it."""
+        return any(escape.gains_by_a_lighter_centre(found) for escape in self.escapes)
+
     def is_open(self, found: Found) -> bool:
         return any(escape.is_open(found) for escape in self.escapes)
 

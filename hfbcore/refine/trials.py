@@ -1,6 +1,6 @@
 """The solves that `auto` does on its way, each started from the nearest, within one budget."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +19,7 @@ from hfbcore.refine.watched import Watched
 from hfbcore.results.measurement import Measurement, measure
 from hfbcore.results.state import State, project
 from hfbcore.scf.space import Space
-from hfbcore.scf.theories import Minima, Progress, minimise
+from hfbcore.scf.theories import THEORIES, Minima, Progress, minimise
 
 # Work is counted, not timed, so that a result does not depend on the machine.
 _BUDGET = 1.2e11  # in builds times sectors times functions^3
@@ -91,14 +91,15 @@ class Trials:
         self.done: dict[Setting, Trial] = {}
         self.listeners: list[Callable[[Setting, Minima], None]] = []  # to a solve's whole state
         self.settled_l_max = 0  # from here on, more sectors hold only pairs
-        self._searched: Setting  # the last in which rival minima were tried
+        self._searched: dict[str, Setting] = {}  # the last in which each theory's rivals were tried
         self.leads: dict[str, float] = {}  # of each theory's winner there
         self._last: tuple[Setting, Minima, Measurement] | None = None  # that was solved in full
 
     def solve(self, setting: Setting, afresh: bool = False, in_full: bool = False) -> Trial:
         """`afresh` searches from the beginning, as it must when new shells come into reach."""
         if setting not in self.done:
-            self._solve(setting, afresh or self._may_have_a_rival(setting), afresh, in_full)
+            explore = THEORIES if afresh else self._may_have_rivals(setting)
+            self._solve(setting, explore, afresh, in_full)
         return self.done[setting]
 
     def found(self, setting: Setting) -> list[Found]:
@@ -123,7 +124,7 @@ class Trials:
         )
         try:
             if (other := base.on(edges)) not in self.done and self._fits(other):
-                self._solve(other, False, False, False, base)
+                self._solve(other, (), False, False, base)
         except (NotConverged, InputError):  # a formula may well end just past the box
             return None
         return (self.done[base], self.done[other]) if other in self.done else None
@@ -131,7 +132,7 @@ class Trials:
     def result(self, setting: Setting) -> tuple[Minima, Measurement]:
         """To the full tolerance."""
         if not (self._last and self._last[0] == setting):
-            self._solve(setting, False, False, True, setting)
+            self._solve(setting, (), False, True, setting)
         assert self._last
         return self._last[1:]
 
@@ -153,30 +154,41 @@ class Trials:
         share = share if self.point.model.interacts else _ONE_BODY_WORK
         return share * len(self.point.sectors(setting.l_max)) * (setting.size + _OVERHEAD) ** 3
 
-    def _may_have_a_rival(self, setting: Setting) -> bool:
-        """Whether a better basis could overturn the lead that the last search found."""
+    def _may_have_rivals(self, setting: Setting) -> list[str]:
+        """The theories in which a better basis could overturn the lead of the last search."""
         if any(map(setting.has_mesh_of, self.done)):
-            return False
-        before, lead = self._searched, min(self.leads.values())
-        found = self.done[before].found
-        if setting.edges != before.edges and self.survey.has_several_wells(found["hf"].level):
-            return True
-        doubt = max(f.errors.total + f.wall * f.r_max + f.tolerance for f in found.values())
-        return lead < self.survey.habits.rivals_error * doubt
+            return []
+        doubtful = []
+        for theory, before in self._searched.items():
+            found = self.done[before].found
+            if setting.edges != before.edges and self.survey.has_several_wells(found["hf"].level):
+                return list(THEORIES)
+            doubt = max(f.errors.total + f.wall * f.r_max + f.tolerance for f in found.values())
+            if self.leads[theory] < self.survey.habits.rivals_error * doubt:
+                doubtful.append(theory)
+        return doubtful
 
     def _nearest(self, setting: Setting) -> Setting | None:
         """The latest, among those on the same mesh if there are any."""
 
         def distance(other: Setting) -> tuple[bool, int]:
-            apart = abs(other.l_max - setting.l_max)
-            return bool(apart) and not other.has_mesh_of(setting), apart
+            return not other.has_mesh_of(setting), abs(other.l_max - setting.l_max)
 
         return min(reversed(self.done), key=distance, default=None)
+
+    def _foreseen_change(self, source: Setting, setting: Setting, space: Space) -> Array | float:
+        """Of the paired state, from the same step in l_max on another mesh."""
+        if setting.has_mesh_of(source) and setting != source:
+            for end in (each for each in reversed(self.done) if each.l_max == setting.l_max):
+                if (start := end.up_to(source.l_max)) in self.done:
+                    old, new = (self.done[each].found["hfb"].state for each in (start, end))
+                    return project(new, space) - project(old, space)
+        return 0.0
 
     def _solve(
         self,
         setting: Setting,
-        explore: bool,
+        explore: Collection[str],
         afresh: bool,
         in_full: bool,
         source: Setting | None = None,
@@ -200,14 +212,13 @@ class Trials:
             listener(setting, minima)
         if afresh:
             self.settled_l_max = setting.l_max
-        if explore:
-            self._searched = setting
-            self.leads = {theory: outcome.lead for theory, outcome in minima.outcomes.items()}
+        for theory in minima.outcomes.keys() & explore:
+            self._searched[theory], self.leads[theory] = setting, minima.outcomes[theory].lead
         if in_full:
             self._last = setting, minima, measurement
 
     def _minimise(
-        self, setting: Setting, source: Setting | None, explore: bool, afresh: bool, slack: float
+        self, setting: Setting, source: Setting | None, explore: Collection[str], afresh: bool, slack: float
     ) -> Minima:
         point, basis = self.point, Basis(np.array(setting.edges), setting.order)
         check_potentials(point.model, basis.r_max)
@@ -217,11 +228,13 @@ class Trials:
             states = {theory: found.state for theory, found in self.done[source].found.items()}
             # A new well or a wider box may hold a softer mode, which the old one would not find.
             modes = self.done[source].modes
-            if modes and not explore and source.edges[-1] == setting.edges[-1]:
+            if modes and "hfb" not in explore and source.edges[-1] == setting.edges[-1]:
                 states["modes"] = modes
         starts = {theory: project(state, space) for theory, state in states.items()}
+        if source and not afresh and "hfb" in starts:
+            starts["hfb"] = starts["hfb"] + self._foreseen_change(source, setting, space)
         level = self.done[source].found["hf"].level if source else None
-        others = self.survey.starts(space, level) if explore and point.branch == "lowest" else []
+        others = self.survey.starts(space, level) if "hf" in explore and point.branch == "lowest" else []
         each = self._work_of_a_build(setting)
         left = max(int((_BUDGET - self._work) / each), _LEAST_BUILDS)
         minima = minimise(

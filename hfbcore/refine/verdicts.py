@@ -23,7 +23,8 @@ class Verdicts:
         for theory in list(trials.theories):
             trial, falls = trials.solve(setting), outside.threshold == -math.inf
             found = trial.found[theory]
-            verdict = outside.verdict(found) if falls or not needs_cuts(trials, found) else None
+            is_clear = falls or outside.sheds(found) or not needs_cuts(trials, found)
+            verdict = outside.verdict(found) if is_clear else None
             if theory == "hf" and trial.collapse:
                 verdict = Verdict("collapsed", f"collapses: {trial.collapse}")
             if verdict and found.paired and not falls:

@@ -9,6 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from hfbcore.results.observables import Observation
+from hfbcore.results.state import project, state_of
+from hfbcore.scf.run import Outcome
 from hfbcore.scf.settings import Settings
 from hfbcore.scf.space import Space
 from hfbcore.scf.theories import Minima, minimise
@@ -16,6 +18,7 @@ from hfbcore.terms.center_of_mass import CenterOfMass, CenterOfMassExchange
 
 _KINDS = "neutrons", "protons"
 _PAIR = 2.0
+_SEARCHED_L = 6
 _MARGIN = 2  # on the change of the recoil, for the energy of a filling shell is not quite straight
 
 
@@ -28,13 +31,23 @@ def separation_warnings(settings: Settings, minima: Minima, seen: Observation) -
         left = model.particles - lost
         # The energy's slope rules most nuclei out at no cost.
         if level < 0 and left > 1 and level - _MARGIN * recoil / left > 0:
-            lighter = minimise(settings, _without(at.space, species, lost), {})
-            outcome = lighter.outcomes[settings.theory]
+            outcome = _lowest(settings, _without(at.space, species, lost))
             if outcome.status == "converged" and (gain := at.energy - outcome.final.energy) > 0:
                 yield (
                     f"it gains about {gain:.2g} by losing {lost:g} {_KINDS[species]}, once the 1/A "
                     "of center_of_mass changes too, so it is not bound; take fewer"
                 )
+
+
+def _lowest(settings: Settings, space: Space) -> Outcome:
+    """Sought among the low sectors, which is far cheaper."""
+    if space.sectors.l_max <= _SEARCHED_L or space.sectors.sizes is not None:
+        return minimise(settings, space, {}).outcomes[settings.theory]
+    low = minimise(settings, space.up_to(_SEARCHED_L), {}).outcomes
+    if low[settings.theory].status != "converged":
+        return low[settings.theory]
+    starts = {theory: project(state_of(each.final), space) for theory, each in low.items()}
+    return minimise(settings, space, starts, explore=()).outcomes[settings.theory]
 
 
 def _without(space: Space, species: int, lost: float) -> Space:

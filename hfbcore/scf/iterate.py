@@ -24,6 +24,8 @@ class Iterate:
     guess: Array | None = None  # of mu, for a state that no filling made
     filled: Filled | None = None
     foreseen: Array | None = None  # a change of the field that the next step will bring
+    drive: Array | None = None  # the field that holds it, if Newton's method may go straight on
+    admissible: bool = True  # if not, it is only a start, and its energy bounds nothing
 
     @classmethod
     def at(

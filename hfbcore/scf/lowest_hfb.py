@@ -83,7 +83,7 @@ class _PairingSearch:
         if start is not None and np.abs(start.imag).max() > _UNPAIRED:
             adapted = starts.adapted(self.hf.space, start, self.stability.mu)
             if adapted is not None:
-                self._descend(adapted, self.stability.mu)
+                self._descend(adapted, None)
 
     def try_unstable_mode(self) -> None:
         """Just past the onset, the instability may exist only in the larger spaces."""
@@ -128,7 +128,9 @@ class _PairingSearch:
                 or stability.curvatures[group] > _GAP_MARGIN * moved + _SAFE * at.scale
             ):
                 known[group] = stability
-        stability = pairing_stability(at, now, [at.space.size], search.run.slack, known)
+        stability = pairing_stability(
+            at, now, [at.space.size], search.run.slack, known, stability.modes
+        )
         curvatures = np.where(unpaired, stability.curvatures, np.inf)
         if curvatures.min() < 0:
             mu = np.where(unpaired[sectors.group], stability.mu, at.mu)

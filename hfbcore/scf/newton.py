@@ -18,6 +18,7 @@ from hfbcore.scf.filling import Filling
 from hfbcore.scf.history import History
 from hfbcore.scf.iterate import Iterate, best_damping, mix, parabola
 from hfbcore.scf.run import ABOVE_ROUNDING, Run
+from hfbcore.scf.space import Space
 
 # The filling's width, in units of the energy scale: the larger, the shorter a gradient step.
 _FIRST_SHIFT, _LEAST_SHIFT, _MOST_SHIFT = 0.3, 2e-3, 30.0
@@ -30,7 +31,9 @@ _LINEAR_STEP = 0.15  # Newton can undo an overshoot that moves the state by less
 _FIRST_RADIUS, _LEAST_RADIUS, _MOST_RADIUS = 0.5, 1e-4, 1.0
 _RETREATS, _RETREAT = 3, 4  # a step that loses is shortened this often, by this factor
 _MAX_CG = 50
-_FORCING = 0.1  # conjugate gradients gain at least this factor, and no more past the goal
+_CONVERGING = 0.3  # of the residual: after such a step, the next needs no gradient step before it
+_FORCING = 1e-4, 0.1  # what conjugate gradients leave; single precision allows no less
+_PAST_THE_GOAL = 0.2  # and of the goal
 
 # Iterations that lower neither the energy nor the residual end as `stalled`.
 _PATIENCE, _PROGRESS = 6, 0.7
@@ -64,7 +67,7 @@ class Minimiser:
             floor = min(goal, ABOVE_ROUNDING * current.space.rounding)
             goal = max(tighten * goal, floor)
             new = self._iteration(current, goal)
-            gain, current = current.energy - new.energy, new
+            gain, current = current.energy - new.energy if current.admissible else np.inf, new
             if collapse(new):
                 return new, "collapsed"
             if new.filled is None:
@@ -84,12 +87,15 @@ class Minimiser:
         return current, "max_iterations"
 
     def _iteration(self, current: Iterate, goal: float) -> Iterate:
+        if current.drive is not None:
+            if (new := self._newton(current, current.drive, goal)) is not current:
+                return new
         width = self.shift * current.scale
         drive = current.field - width * shifted(current.state, -0.5)
         if current.foreseen is not None:
             drive += current.foreseen
-        best = trial = self._visit(current, drive, width)
-        ceiling = current.energy + current.noise
+        best = trial = self._visit(current.space, drive, width, current.mu)
+        ceiling = current.energy + current.noise if current.admissible else np.inf
         usable = (
             trial.energy <= ceiling or np.linalg.norm(trial.state - current.state) < _LINEAR_STEP
         )
@@ -109,21 +115,24 @@ class Minimiser:
         damped = mix(current, trial, best_damping(slope, curvature))
         return replace(damped, guess=damped.mu, filled=None)
 
-    def _visit(self, near: Iterate, drive: Array, width: float) -> Iterate:
-        return self.run.visit(near.space, *self.filling.fill(drive, width, near.mu))
+    def _visit(self, space: Space, drive: Array, width: float, mu: Array) -> Iterate:
+        return self.run.visit(space, *self.filling.fill(drive, width, mu))
 
     def _newton(self, base: Iterate, drive: Array, goal: float) -> Iterate:
         filled = base.filled
         assert filled is not None
         # `drive` holds `base` exactly, so what the true field adds to it is the gradient.
         gradient = filled.to_levels(base.field - drive - filled.width * shifted(base.state, -0.5))
-        superlinear = min(_FORCING, (base.residual / base.scale) ** 0.5)
-        forcing = max(superlinear, _FORCING * goal / base.residual)
+        quadratic = float(np.clip(base.residual / base.scale, *_FORCING))
+        left = min(max(goal, base.space.rounding) / base.residual, 1)
+        forcing = max(quadratic, _PAST_THE_GOAL * left)
         step, push = newton_step(base, gradient, forcing, self.radius, self.run)
-        push, length = filled.from_levels(filled.weigh_active(push)), float(np.linalg.norm(step))
+        push, length = filled.from_levels(push), float(np.linalg.norm(step))
         for _ in range(_RETREATS):
-            new = self._visit(base, drive + push, filled.width)
+            new = self._visit(base.space, drive + push, filled.width, filled.mu)
             if new.energy <= base.energy + base.noise:
+                if length < _LINEAR_STEP and new.residual < _CONVERGING * base.residual:
+                    new.drive = drive + push
                 self.radius = min(max(self.radius, 2 * length), _MOST_RADIUS)
                 return new
             push, length = push / _RETREAT, length / _RETREAT
@@ -159,14 +168,15 @@ def newton_step(
         alpha = min(size / curvature, limit) if curvature > 0 else limit
         step += alpha * direction
         push += alpha * cause
+        residual = filled.at_fixed_number(residual + alpha * image)
         if alpha == limit:
             break
-        residual = filled.at_fixed_number(residual + alpha * image)
         response = filled.respond(residual)
         size, previous = inner(residual, response), size
         direction = size / previous * direction - response
         cause = size / previous * cause + residual
-    return step, push
+    # The part of the residual that does not move the state brings its levels up to date.
+    return step, push + residual - filled.weigh_active(residual)
 
 
 def _interaction(base: Iterate, filled: Filled) -> Callable[[Array], Array]:

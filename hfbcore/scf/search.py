@@ -24,6 +24,8 @@ _DOUBT = 10  # times the kinetic energy in the subspace's top quarter
 _SETTLED = 1e-6  # a subspace that gains less is followed by the whole
 _ON_THE_WAY = 0.3  # times the tolerance, so that the whole basis needs only one step
 _CLIMBING_SHIFT = 0.01  # more would slow the new levels down, so close to the minimum
+_SETTLED_SHIFT = 0.1  # a state whose shells are settled can take longer steps
+_EXACT_NUMBER = 1e-12
 _TAIL_REACH, _TAIL_START = 6, 3  # times and parts of the last subspace's size
 
 
@@ -64,6 +66,9 @@ class Search:
             return
         minimiser = Minimiser(self.run, self.space.filling, History(self.run.report))
         at = self.run.visit(self.space.leading(start.shape[1]), start, mu=mu)
+        at.admissible = at.space.sectors.counts_match(start, _EXACT_NUMBER)
+        if not self.has_rivals:
+            minimiser.shift = _SETTLED_SHIFT
         tighten = ROUGH if self.has_rivals or at.space is not self.space else 1.0
         at, status = minimiser.minimise(at, tighten, lambda at, _: self._known(at) or hopeless(at))
         if status == "collapsed":

@@ -171,6 +171,20 @@ class Space:
             )
         return self._subspaces[size]
 
+    def up_to(self, l_max: int) -> "Space":
+        """The subspace of the lowest sectors."""
+        kept, sectors = self.sectors.l <= l_max, self.sectors.up_to(l_max)
+        operators = Operators(self.basis, sectors, larger=self.terms[0].operators)
+        return replace(
+            self,
+            terms=[replace(term, operators=operators) for term in self.terms],
+            filling=replace(self.filling, sectors=sectors),
+            grid=Grid.of(self.basis, sectors, self.orbitals[kept]),
+            orbitals=self.orbitals[kept],
+            core=self.core[kept],
+            kinetic_levels=self.kinetic_levels[kept],
+        )
+
     @cached_property
     def _quadratic(self) -> dict[str, list[Interacting]]:
         terms = [term for term in self.terms if isinstance(term, Quadratic)]

@@ -118,7 +118,8 @@ def _of_group(
         starts, ladder = [[guess[members].real], [guess[members].imag]], ladder[-1:]
     for size in ladder:
         space = hf.space.leading(size)
-        operator = _Operator(hf, space if slack <= 1 else space.rough, members, centre, half_gap)
+        sharp = slack <= 1 and guess is None
+        operator = _Operator(hf, space if sharp else space.rough, members, centre, half_gap)
         known = [
             operator.halves([operator.to_vector(resized(each, size)) for each in own])
             for own in starts

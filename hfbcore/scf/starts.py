@@ -17,8 +17,8 @@ _BALL = 0.6  # <r^2> / R^2 of a uniform ball
 _ROOMY_BOX = 1.6  # times the compact radius, from which a spread state is another one
 _SMEARING = 0.5  # of a shell spacing: the width of an unpaired start, and the gap of a paired one
 _MODE_WIDTH = 0.1  # of the curvature, so that an open shell stays open
-_EXACT_NUMBER = 1e-13
-_SAME_NUMBER, _NEIGHBOURING = 0.05, 0.2  # in particles, and as a share of them
+_SAME_NUMBER = 3e-3  # as a share of the particles
+_NEIGHBOURING = 0.2, 2.05  # as a share, and in particles
 _NEIGHBOURS_WIDTH = 0.02  # of the kinetic energy per particle
 _SHELLS_ON_EITHER_SIDE = 3
 _MOST_FLIPS, _WELL_PAIRED = 8, 0.1
@@ -60,14 +60,13 @@ def unpaired_start(space: Space, radius: float) -> Array:
 
 
 def adapted(space: Space, state: Array, mu: Array | None = None) -> Array | None:
-    """An admissible state from another point's; None for that of a nucleus too unlike this one."""
+    """A start from another point's state; None for that of a nucleus too unlike this one."""
     sectors = space.sectors
-    missing = np.abs(np.bincount(sectors.group, sectors.populations(state)) - sectors.particles)
-    if (missing <= _EXACT_NUMBER * sectors.particles).all():  # so it was not cut to fit the basis
+    if sectors.counts_match(state, _SAME_NUMBER):  # the first step makes up for that
         return state
-    if not sectors.nuclear or missing.max() < _SAME_NUMBER:
+    if not sectors.nuclear:
         return space.filling.closest(state)
-    if (missing > np.maximum(_NEIGHBOURING * sectors.particles, 2 + _SAME_NUMBER)).any():
+    if not sectors.counts_match(state, *_NEIGHBOURING):
         return None
     # The closest state would spread the new nucleons over all empty levels alike.
     return space.filling.fill(

@@ -1,6 +1,6 @@
 """HF, its pairing stability and HFB, in one fixed basis."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from hfbcore.scf.stability import Stability, pairing_stability
 
 Progress = Callable[[str], None]
 
+THEORIES = "hf", "hfb"
 _MAX_BUILDS_AUTO, _MAX_BUILDS_CLASSIC = 20_000, 1000
 _NO_PAIRING = 1e-6  # a norm or an amplitude below this
 
@@ -60,22 +61,22 @@ def minimise(
     space: Space,
     starts_by_theory: dict[str, Array],
     progress: Progress | None = None,
-    explore: bool = True,
+    explore: Collection[str] = THEORIES,
     slack: float = 1.0,
     others: Sequence[Array] = (),
     budget: int = _MAX_BUILDS_AUTO,
 ) -> Minima:
-    """`others` are more HF starts. Without `explore`, a start's shells are taken as settled.
+    """`others` are more HF starts. Rival minima are sought in the theories of `explore`.
 
     A start called `modes` is for the pairing stability. `budget` is in builds for each theory,
     and gives way to the user's own.
     """
     usual = min(budget, _MAX_BUILDS_AUTO if settings.algorithm == "auto" else _MAX_BUILDS_CLASSIC)
     settings = settings._replace(max_iterations=settings.max_iterations or usual)
-    runs = {theory: _run(settings, space, theory, progress, slack) for theory in ("hf", "hfb")}
+    runs = {theory: _run(settings, space, theory, progress, slack) for theory in THEORIES}
     start, pair_start = starts_by_theory.get("hf"), starts_by_theory.get("hfb")
     if settings.algorithm == "auto":
-        hf = lowest_hf(space, runs["hf"], settings.branch, start, explore, others)
+        hf = lowest_hf(space, runs["hf"], settings.branch, start, "hf" in explore, others)
     else:
         start = classic.uniform_start(space) if start is None else space.filling.closest(start.real)
         hf = classic.iterate(space, start, runs["hf"], settings.algorithm == "oda")
@@ -83,10 +84,10 @@ def minimise(
     if settings.theory == "hfb" and hf.status == "collapsed":
         minima.hfb = hf
         if settings.algorithm == "auto" and not space.model.light_speed:
-            _pair_without_hf(minima, settings.branch, runs, pair_start, explore)
+            _pair_without_hf(minima, settings.branch, runs, pair_start, "hfb" in explore)
     elif settings.theory == "hfb" and settings.algorithm == "auto":
         modes = starts_by_theory.get("modes")
-        _pair_automatically(minima, settings.branch, runs, pair_start, explore, modes)
+        _pair_automatically(minima, settings.branch, runs, pair_start, "hfb" in explore, modes)
     elif settings.theory == "hfb":
         _pair_as_published(minima, settings, runs["hfb"], pair_start)
     minima.builds = {theory: runs[theory].builds for theory in minima.outcomes}
