@@ -7,8 +7,16 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.discrete.matrices import sector_dot, shifted
+from hfbcore.model.nucleons import LETTERS
 
 Label = tuple[int, int, int]  # species, l and spin
+LETTERS_OF_L = "spdfghiklmnoqrtuv", "spdfghijklmnoqrtuvwxyz"  # nuclear physics keeps the j
+SPINS = "up", "down"
+
+
+def sector_name(l: int, spin: int, nuclear: bool) -> str:
+    letters = LETTERS_OF_L[nuclear]
+    return (letters[l] if l < len(letters) else f"(l={l})") + f"{2 * l + spin}/2" * bool(spin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +28,7 @@ class Sectors:
     particles: Array  # of each group
     nuclear: bool = False  # whether the species are neutrons and protons
     sizes: Array | None = None  # of the matrices, where they differ; a stack is 0 beyond them
+    polarised: bool = False  # whether the species are the two spins
 
     @classmethod
     def spinless(cls, l_max: int, particles: float) -> "Sectors":
@@ -39,6 +48,10 @@ class Sectors:
         species, l, spin, group = np.transpose(labels)
         return cls(species, l, spin, group, np.array(list(numbers.values())), nuclear=True)
 
+    @classmethod
+    def of_spins(cls, l_max: int, numbers: dict[int, float]) -> "Sectors":
+        return replace(cls.of_nucleons(l_max, numbers, False), nuclear=False, polarised=True)
+
     def each_holding(self, particles: Array) -> "Sectors":
         """With a group to each sector."""
         return replace(self, group=np.arange(len(self)), particles=particles)
@@ -47,9 +60,8 @@ class Sectors:
         members, particles = self.groups[group], self.particles[group : group + 1]
         species, l, spin = (each[members] for each in (self.species, self.l, self.spin))
         sizes = None if self.sizes is None else self.sizes[members]
-        return Sectors(
-            species, l, spin, self.group[members] - group, particles, self.nuclear, sizes
-        )
+        own = self.group[members] - group
+        return Sectors(species, l, spin, own, particles, self.nuclear, sizes, self.polarised)
 
     def up_to(self, l_max: int) -> "Sectors":
         own = {name: getattr(self, name) for name in ("species", "l", "spin", "group")}
@@ -70,10 +82,17 @@ class Sectors:
     def labels(self) -> list[Label]:
         return list(zip(self.species.tolist(), self.l.tolist(), self.spin.tolist(), strict=True))
 
+    def name(self, index: int) -> str:
+        return sector_name(int(self.l[index]), int(self.spin[index]), self.nuclear)
+
+    def species_name(self, index: int) -> str | None:
+        names = LETTERS if self.nuclear else SPINS if self.polarised else (None,)
+        return names[self.species[index]]
+
     @cached_property
     def weight(self) -> Array:
         """The particles in a full level."""
-        return 2.0 * self.l + self.spin + 1 if self.has_spin else 2.0 * (2 * self.l + 1)
+        return (2.0 * self.l + self.spin + 1) * (1 if self.has_spin or self.polarised else 2)
 
     @cached_property
     def members(self) -> dict[int, slice]:

@@ -27,6 +27,7 @@ class Model:
     temperature: float = 0.0
     light_speed: float | None = None
     pairing_interaction: Potential | None = None  # without nucleons, if not `interaction`
+    spin: float | None = None  # up less down, which are then two species
 
     @property
     def rest_momentum(self) -> float:
@@ -49,13 +50,25 @@ class Model:
     @property
     def numbers(self) -> dict[int, float]:
         """Of each species that is there."""
-        if not self.nucleons:
-            return {0: self.particles}
-        return {species: n for species, n in enumerate(self.nucleons.numbers) if n}
+        numbers = self.nucleons.numbers if self.nucleons else (self.particles,)
+        if self.spin is not None:
+            numbers = (self.particles + self.spin) / 2, (self.particles - self.spin) / 2
+        return {species: n for species, n in enumerate(numbers) if n}
+
+    @property
+    def spin_states(self) -> int:
+        """Of a species."""
+        return 2 if self.spin is None else 1
 
     @property
     def most_of_a_species(self) -> float:
-        return max(self.numbers.values())
+        """As many as would fill the same levels with both spins."""
+        return max(self.numbers.values()) * (2 / self.spin_states)
+
+    @property
+    def ignores_spin(self) -> bool:
+        """Whether the weights are those of such a force."""
+        return self.direct_weight == -2 * self.exchange_weight
 
     @property
     def spins(self) -> tuple[bool, ...]:
@@ -66,7 +79,14 @@ class Model:
         return self.nucleons.direct(like) if self.nucleons else self.interaction
 
     def exchange(self, like: bool, spin: bool) -> Potential:
-        return self.nucleons.exchange(like, spin) if self.nucleons else self.interaction
+        if self.nucleons:
+            return self.nucleons.exchange(like, spin)
+        return self.interaction if like else Potential()
+
+    @property
+    def exchange_within(self) -> float:
+        """The weight of exchange, which acts on half of a species' pairs, or on all of one spin."""
+        return self.exchange_weight * (2 / self.spin_states)
 
     def pairing(self, spin: bool) -> Potential:
         return self.nucleons.pairing(spin) if self.nucleons else self.pairing_forces[0]

@@ -125,20 +125,21 @@ def _ball_energy(model: Model, radii: Array) -> tuple[Array, Array]:
     """Kinetic and potential energy per particle at each radius."""
     distances = 24 * _X**2 * (1 - 1.5 * _X + 0.5 * _X**3) * _WEIGHTS  # of two points, over 2R
     x, numbers = 2 * radii[:, None] * _X, model.numbers
-    holes = {species: _exchange_hole(number) for species, number in numbers.items()}
+    filled = {species: n * (2 / model.spin_states) for species, n in numbers.items()}
+    holes = {species: _exchange_hole(n) for species, n in filled.items()}
     with np.errstate(all="ignore"):
         potential = model.external(radii[:, None] * _X) @ (3 * _X**2 * _WEIGHTS)
         for q, p in product(numbers, repeat=2):
             pairs = distances * numbers[q] * (numbers[p] / model.particles) / 4
             direct, exchange = model.direct(q == p), model.exchange(q == p, False)
-            shares = model.direct_weight, model.exchange_weight * np.sqrt(holes[q] * holes[p])
+            shares = model.direct_weight, model.exchange_within * np.sqrt(holes[q] * holes[p])
             if direct == exchange:
                 potential += direct(x) @ (pairs * (shares[0] + shares[1]))
             else:
                 potential += direct(x) @ (pairs * shares[0]) + exchange(x) @ (pairs * shares[1])
         if model.nucleons:
             potential += _nuclear_energy(model.nucleons, radii) / model.particles
-    k_squared = sum(n / model.particles * fermi_number(n) ** 2 for n in numbers.values())
+    k_squared = sum(n / model.particles * fermi_number(filled[q]) ** 2 for q, n in numbers.items())
     return model.kinetic_energy(0.6 * k_squared / radii**2), potential
 
 

@@ -16,6 +16,7 @@ from hfbcore.point.keys import BASIS_KEYS, KEYS, NUCLEAR_KEYS, Point
 from hfbcore.point.mesh import read_mesh
 from hfbcore.point.nuclear_forces import nuclear_force
 from hfbcore.point.nucleus import has_nucleons, with_nucleons
+from hfbcore.point.options import check_blocking, check_multipole, check_spin
 from hfbcore.point.parameters import GIVE_NUCLEONS, formula_names, formula_parameters
 from hfbcore.point.symbols import symbols_count_nucleons, without_symbols
 from hfbcore.point.values import is_left_out
@@ -45,11 +46,14 @@ def make_point(values: Mapping[str, Any]) -> Point:
     except ValidationError as error:
         raise InputError(_first_problem(error, known)) from None
     point = _with_mesh(point)
+    check_spin(point)
     _check_basis(point)
     _check_nucleons(point)
     _check_filling(point)
     _check_potentials(point)
     _check_temperature(point)
+    check_blocking(point)
+    check_multipole(point)
     return point
 
 
@@ -106,6 +110,8 @@ def _check_basis(point: Point) -> None:
         raise InputError(
             f"elements times order is {size}, above the limit of {limits.MAX_FUNCTIONS}"
         )
+    if point.spin and point.model.most_of_a_species > 2 * size * (l_max + 1) ** 2:
+        raise InputError(f"the basis does not hold so many of one spin; raise {larger} or l_max")
     counted = ("protons", "neutrons") if point.has_nucleons else ("particles",)
     for key in counted:
         if getattr(point, key) > (capacity := 2 * size * (l_max + 1) ** 2):
@@ -127,7 +133,8 @@ def _check_oscillator(point: Point) -> None:
         )
     sectors = point.oscillator_sectors(point.shells)
     if point.lowest_l_max() > sectors.l_max:
-        raise InputError(f"filling uses l = {point.lowest_l_max()}; raise shells or l_max to that")
+        key = "filling" if point.filling else "blocking"
+        raise InputError(f"{key} uses l = {point.lowest_l_max()}; raise shells or l_max to that")
     room = np.bincount(sectors.group, sectors.weight * sectors.sizes)
     for held, capacity in zip(sectors.particles, room, strict=True):
         if held > capacity:

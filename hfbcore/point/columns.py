@@ -1,12 +1,14 @@
 """The results in a record, which follow the point's parameters."""
 
+import re
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from hfbcore.discrete.sectors import SPINS
 from hfbcore.terms import NUCLEAR_TERMS, PLAIN_TERMS
 from hfbcore.terms.contract import Term
 
-Dimension = Literal["energy", "length", "number"]
+Dimension = Literal["energy", "length", "number", "response"]
 _TERM_WORDS = {
     "spin_orbit": "spin-orbit",
     "coulomb": "Coulomb",
@@ -146,7 +148,29 @@ NUCLEAR_COLUMNS = {
         "length",
     ),
 }
-_OF_THE_WHOLE = FIRST_COLUMNS | THERMAL_COLUMNS
+BLOCKED_COLUMNS = {
+    "hfb_blocked": Column(
+        "blocked level", "with `blocking`: the level, counted from 1 in its sector, as in 2s"
+    ),
+    "hfb_spin_parity": Column(
+        "spin and parity", "of that level, as in 1/2+; empty where there is no single one"
+    ),
+}
+SHAPE_COLUMNS = {
+    **_both(
+        "shape_curvature",
+        "shape curvature",
+        "with `multipole`: the energy's lowest curvature at that rank; below 0 the state deforms",
+        "energy",
+    ),
+    **_both(
+        "polarizability",
+        "polarizability",
+        "alpha in E = E0 - alpha x^2 / 2, for the field x r^K P_K; empty for an unstable state",
+        "response",
+    ),
+}
+_OF_THE_WHOLE = FIRST_COLUMNS | THERMAL_COLUMNS | BLOCKED_COLUMNS | SHAPE_COLUMNS
 
 
 def _of_a_species(name: str, meaning: str) -> dict[str, Column]:
@@ -172,6 +196,7 @@ SPECIES_COLUMNS = {  # each with _n and _p
     **_of_a_species("pairing_norm", "the norm of the pairing"),
     **_of_a_species("pairing_stability", "the lower bound on the pairing curvature"),
     **_of_a_species("pairing_curvature", "below 0, the HF state gains by pairing"),
+    **_of_a_species("hfb_blocked", "with `blocking`: the level, as in 3s1/2"),
     **_both("particles", "particles", "the number of nucleons"),
     **_both("particle_variance", "particle variance", "the variance of that number", "number"),
     **_both(
@@ -183,7 +208,16 @@ BY_SPECIES = {
     for name, column in SPECIES_COLUMNS.items()
     for letter, species in (("n", "neutrons"), ("p", "protons"))
 }
-_VALUES = _OF_THE_WHOLE | NUCLEAR_COLUMNS | BY_SPECIES
+SPIN_COLUMNS = {  # each with _up and _down
+    **{name: SPECIES_COLUMNS[name] for name in ("hf_mu", "hf_homo", "hf_gap", "hf_rms_radius")},
+    **_of_a_species("hf_filling", "the particles in each sector"),
+}
+BY_SPIN = {
+    f"{name}_{spin}": column._replace(species=f"spin {spin}")
+    for name, column in SPIN_COLUMNS.items()
+    for spin in SPINS
+}
+_VALUES = _OF_THE_WHOLE | NUCLEAR_COLUMNS | BY_SPECIES | BY_SPIN
 PHYSICAL = tuple(name for name, column in _VALUES.items() if column.dimension)
 # Those of the two energies are older, and stand among the first columns.
 ERROR_COLUMNS = {
@@ -207,7 +241,14 @@ def with_errors(names: Iterable[str]) -> tuple[str, ...]:
 
 COLUMNS = {name: _VALUES.get(name) or ERROR_COLUMNS[name] for name in with_errors(_VALUES)}
 STATUSES = ("hf_status", "hfb_status")
-TEXT_COLUMNS = ("hf_filling", "hf_filling_n", "hf_filling_p", *STATUSES, "warnings")
+TEXT_COLUMNS = tuple(
+    name for name in COLUMNS if re.search("_filling|_blocked|_parity|_status|^warnings", name)
+)
+RECORD_COLUMNS = {  # of each kind of point
+    "particles": with_errors(_OF_THE_WHOLE),
+    "spins": with_errors(_OF_THE_WHOLE | BY_SPIN),
+    "nucleons": with_errors(_OF_THE_WHOLE | NUCLEAR_COLUMNS | BY_SPECIES),
+}
 
 
 def theory_of(name: str) -> str:

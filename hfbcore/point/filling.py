@@ -4,9 +4,10 @@ import re
 from itertools import count
 
 from hfbcore.arrays import Array
+from hfbcore.discrete.sectors import LETTERS_OF_L
 from hfbcore.errors import InputError, quoted
 
-_LETTERS = "spdfghiklmnoqrtuv"
+_LETTERS = LETTERS_OF_L[False]
 _ITEM = rf"([{_LETTERS}])(\d+(?:\.\d*)?|\.\d+)"
 _SHELL = re.compile(rf"(\d{{1,3}}){_ITEM}")
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"

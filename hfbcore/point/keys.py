@@ -11,25 +11,20 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from hfbcore.discrete.sectors import Sectors
 from hfbcore.model.features import LONGEST
 from hfbcore.model.model import Model
-from hfbcore.model.nucleons import EXCHANGES, Nucleons, Skyrme
+from hfbcore.model.nucleons import EXCHANGES, NEUTRON, PROTON, Nucleons, Skyrme
 from hfbcore.model.potential import Potential
 from hfbcore.model.shapes import Coulomb
 from hfbcore.point import limits
-from hfbcore.point.columns import (
-    COLUMNS,
-    ERROR_COLUMNS,
-    FIRST_COLUMNS,
-    THERMAL_COLUMNS,
-    with_errors,
-)
+from hfbcore.point.blocking import read_blocking
+from hfbcore.point.columns import ERROR_COLUMNS, FIRST_COLUMNS, RECORD_COLUMNS, with_errors
 from hfbcore.point.filling import read_filling
 from hfbcore.point.forces import OPERATORS, USABLE_IN_FORMULAS, build_potential
 from hfbcore.point.mesh import mesh_text, read_mesh
 from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, SkyrmeForce, nuclear_force
 from hfbcore.point.values import Real, Source, Whole, Word
-from hfbcore.scf.settings import Settings
+from hfbcore.scf.settings import Blocked, Settings
 
-_PLAIN_COLUMNS, _NUCLEAR_COLUMNS = with_errors(FIRST_COLUMNS | THERMAL_COLUMNS), tuple(COLUMNS)
+_ONLY_IF_GIVEN = "pairing_interaction", "blocking", "spin", "multipole"
 _NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
 _NUCLEAR_QUANTUM = 41  # hbar omega in MeV, times A^(1/3)
 IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
@@ -137,6 +132,17 @@ class Point(BaseModel):
         "the force in the pairing term alone: a formula, {table: FILE} or a Gogny force's name; "
         "`interaction` if left out, but D1S with a Skyrme force",
     )
+    blocking: str | None = _key(
+        None,
+        "HFB with an odd number: none, lowest, a sector (h11/2; d with `particles`), or one for "
+        "each species (`n:f7/2 p:g9/2`)",
+    )
+    spin: Real | None = _key(
+        None, "with `particles`: the number with spin up less that with spin down"
+    )
+    multipole: Whole | None = _key(
+        None, "K: test the state against a deformation of that rank", ge=0, le=limits.MAX_MULTIPOLE
+    )
 
     parameters: dict[str, float] = Field(default_factory=dict)  # of the formulas; not a key
 
@@ -157,8 +163,8 @@ class Point(BaseModel):
             return self.basis == "auto" or self.mesh is not None
         if name in BASIS_KEYS["oscillator"]:
             return self.basis == "oscillator"
-        if name == "pairing_interaction":
-            return self.pairing_interaction is not None
+        if name in _ONLY_IF_GIVEN:
+            return getattr(self, name) is not None
         return self.has_nucleons or name not in NUCLEAR_KEYS
 
     @property
@@ -174,7 +180,19 @@ class Point(BaseModel):
     @property
     def columns(self) -> tuple[str, ...]:
         """Of its record."""
-        return _NUCLEAR_COLUMNS if self.has_nucleons else _PLAIN_COLUMNS
+        return RECORD_COLUMNS[self._kind]
+
+    @property
+    def _kind(self) -> str:
+        return "nucleons" if self.has_nucleons else "particles" if self.spin is None else "spins"
+
+    @property
+    def blocked(self) -> Blocked:
+        """Of the species on which `blocking` acts."""
+        if self.blocking is None:
+            return {}
+        named, numbers = read_blocking(self.blocking, self.model), self.model.numbers
+        return {q: own for q, own in named.items() if numbers[q] % 2 == 1 and self.theory == "hfb"}
 
     @property
     def filled_columns(self) -> tuple[str, ...]:
@@ -191,9 +209,14 @@ class Point(BaseModel):
             "_other_energy$": self.algorithm != "roothaan",
             "_skyrme_": not self.is_skyrme,
             "^hf_filling$": self.has_nucleons,
+            "_blocked|_parity$": not self.blocked,
+            "_blocked$": self.has_nucleons,
+            "_blocked_n$": NEUTRON not in self.blocked,
+            "_blocked_p$": PROTON not in self.blocked,
+            "_shape_|_polarizability$": self.multipole is None,
         }
         pattern = "|".join(words for words, lacks in lacking.items() if lacks)
-        return _filled(self.has_nucleons, pattern, self.basis == "auto")
+        return _filled(self._kind, pattern, self.basis == "auto")
 
     @staticmethod
     def for_model(model: Model, **settings: Any) -> "Point":
@@ -239,6 +262,7 @@ class Point(BaseModel):
             self.temperature,
             self.light_speed,
             None if nucleons else self._pairing_force(values),
+            self.spin,
         )
 
     def _pairing_force(self, values: dict[str, float]) -> Potential | None:
@@ -281,6 +305,8 @@ class Point(BaseModel):
     def sectors(self, l_max: int) -> Sectors:
         if nucleons := self.model.nucleons:
             return Sectors.of_nucleons(l_max, self.model.numbers, nucleons.feel_spin)
+        if self.spin is not None:
+            return Sectors.of_spins(l_max, self.model.numbers)
         sectors = Sectors.spinless(l_max, self.particles)
         if self.filling is None:
             return sectors
@@ -292,7 +318,9 @@ class Point(BaseModel):
         return replace(sectors, sizes=(shells - sectors.l) // 2 + 1)
 
     def lowest_l_max(self) -> int:
-        return max(read_filling(self.filling)) if self.filling else 0
+        """That `filling` or `blocking` names."""
+        named = [own[0] for own in self.blocked.values() if own]
+        return max([0, *named, *(read_filling(self.filling) if self.filling else ())])
 
     def memory_gb(self, elements: int, order: int, l_max: int) -> float:
         shapes = {shape for force in self.model.all_forces for _, shape in force.terms}
@@ -300,12 +328,13 @@ class Point(BaseModel):
             tensors = 2 * (limits.NUCLEAR_KERNELS + len(shapes))  # and as many for the virial
             return limits.memory_gb(elements, order, l_max, tensors, 2 * len(self.model.numbers))
         # Two more while terms are summed.
-        return limits.memory_gb(elements, order, l_max, 1 if shapes <= {Coulomb()} else 3, 1)
+        tensors = 1 if shapes <= {Coulomb()} else 3
+        return limits.memory_gb(elements, order, l_max, tensors, len(self.model.numbers))
 
 
 @cache
-def _filled(nuclear: bool, lacking: str, has_errors: bool) -> tuple[str, ...]:
-    columns = _NUCLEAR_COLUMNS if nuclear else _PLAIN_COLUMNS
+def _filled(kind: str, lacking: str, has_errors: bool) -> tuple[str, ...]:
+    columns, nuclear = RECORD_COLUMNS[kind], kind == "nucleons"
     values = [name for name in columns if name not in ERROR_COLUMNS]
     own = [name for name in values if not re.search(lacking, name)]
     filled = {*(with_errors(own) if has_errors else own), *(() if nuclear else FIRST_COLUMNS)}

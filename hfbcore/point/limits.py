@@ -7,6 +7,7 @@ MAX_FUNCTIONS = 4000
 MAX_ORDER = 40
 MAX_L = 60
 MAX_SHELLS = MAX_L
+MAX_MULTIPOLE = 6
 NUCLEAR_KERNELS = 7  # of exchange and pairing, by spin and species, and Coulomb's
 _MATRICES = 45  # to a sector
 

@@ -54,6 +54,9 @@ def is_left_out(key: str, value: Any) -> bool:
         "pairing_interaction": "none",
         "filling": "none",
         "light_speed": "none",
+        "blocking": "none",
+        "spin": "none",
+        "multipole": "none",
     }
     return value is None or (isinstance(value, str) and value.strip().lower() == words.get(key))
 

@@ -12,6 +12,7 @@ from hfbcore.refine.escape import leaking
 from hfbcore.refine.estimate import estimate
 from hfbcore.refine.kinds import refinement_for
 from hfbcore.refine.loop import Check, Refinement
+from hfbcore.refine.lowest_level import refine_lowest
 from hfbcore.refine.trials import NotConverged, Trials
 from hfbcore.refine.verdicts import out_of_reach
 from hfbcore.results.measurement import Measurement, measure
@@ -32,6 +33,14 @@ class Refined(NamedTuple):
 def refine(point: Point, start: State | None, progress: Progress | None) -> Refined:
     if point.theory == "hfb" and (reason := certain_collapse(point.model, point.l_max is None)):
         return _hf_alone(point, start, progress, f"{reason}; {WEAKEN}")
+    if None in point.blocked.values():
+        return refine_lowest(
+            Trials(point, start, progress), lambda named: _refine(named, start, progress)
+        )
+    return _refine(point, start, progress)
+
+
+def _refine(point: Point, start: State | None, progress: Progress | None) -> Refined:
     trials = Trials(point, start, progress)
     refinement, setting = refinement_for(trials)
     try:

@@ -48,8 +48,9 @@ class Escape:
         # Far away a particle feels the others as a lump, but not itself. Err towards attraction.
         number, felt = model.numbers[species], model.external
         everyone = model.direct_weight * number / 2
-        others = everyone + model.exchange_weight * min(1.0, number / 2)
-        self.felt_share = max(others / everyone, 0.0) if everyone else 1.0
+        itself = model.exchange_weight * min(1.0, number / model.spin_states)
+        others, alike = everyone + itself, number if model.nucleons else model.particles
+        self.felt_share = max(1 + 2 * itself / model.direct_weight / alike, 0) if everyone else 1.0
         for other, count in model.numbers.items():
             force = model.direct(other == species)
             less = other == species and force(np.array([self.verdict_box]))[0] > 0

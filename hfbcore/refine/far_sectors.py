@@ -13,6 +13,7 @@ from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.basis import Basis
 from hfbcore.discrete.matrices import sector_dot
 from hfbcore.point import limits
+from hfbcore.refine.found import Seeds
 from hfbcore.refine.pair_tail import GAIN_OF_INSTABILITY, STEP, PairTail, unseen_share
 from hfbcore.refine.trials import Setting, Trials
 from hfbcore.results.state import project
@@ -51,6 +52,7 @@ class FarSectors(PairTail):
         super().__init__(trials)
         self._range = min(self.model.pairing(spin).shortest_length for spin in self.model.spins)
         self._done: dict[Setting, list[_Sums]] = {}
+        self._of_hf: dict[Setting, list[_Sums]] = {}
 
     def needed(self, setting: Setting) -> Setting:
         budget = self.budget(setting)
@@ -90,7 +92,12 @@ class FarSectors(PairTail):
     def _unpaired_shift(self, setting: Setting) -> Array:
         watched = self.trials.watched
         shift = np.zeros(len(watched))
-        for species, sums in zip(watched.suffixes, self._sums(setting), strict=True):
+        trial, each = self.trials.solve(setting), self._sums(setting)
+        if trial.hf_seeds is not trial.seeds:
+            if setting not in self._of_hf:
+                self._of_hf[setting] = self._second_order(setting, trial.hf_seeds)
+            each = self._of_hf[setting]
+        for species, sums in zip(watched.suffixes, each, strict=True):
             for name in ("pairing_curvature", "pairing_stability"):
                 shift[watched.of_species(name, species)] = -sums.above[0]
         return shift
@@ -145,12 +152,12 @@ class FarSectors(PairTail):
 
     def _sums(self, setting: Setting) -> list[_Sums]:
         if setting not in self._done:
-            self._done[setting] = self._second_order(setting)
+            self._done[setting] = self._second_order(setting, self.trials.solve(setting).seeds)
         return self._done[setting]
 
-    def _second_order(self, setting: Setting) -> list[_Sums]:
+    def _second_order(self, setting: Setting, seeds: Seeds) -> list[_Sums]:
         point, trial = self.trials.point, self.trials.solve(setting)
-        seeds, radius, model = trial.seeds, trial.found["hfb"].radius, point.model
+        radius, model = trial.found["hfb"].radius, point.model
         digits = max(-np.log10(self.trials.survey.accuracy) - 5, 0)
         needed = (_REACH + _REACH_PER_DIGIT * digits) * radius / self._range
         reach = max(int(min(needed, _FURTHEST)), setting.l_max + _LEAST_SECTORS)

@@ -11,6 +11,8 @@ from hfbcore.refine.elements import ElementErrors, element_errors, watched_level
 from hfbcore.refine.survey import Survey
 from hfbcore.results.observables import wall_force
 from hfbcore.results.state import State, state_of
+from hfbcore.scf.iterate import Iterate
+from hfbcore.scf.stability import Stability
 from hfbcore.scf.theories import Minima
 from hfbcore.terms.direct import direct_potential
 
@@ -22,6 +24,7 @@ class Fringe(NamedTuple):
     """What the outside sees of one species."""
 
     level: float  # the energy at which a particle leaves
+    in_pairs: float  # the same for each of a pair
     paired: bool
     outer_share: float  # of the particles, beyond half the box
     wall: float  # -dE/dr_max
@@ -74,6 +77,7 @@ def found_in(minima: Minima, theory: str, survey: Survey) -> Found:
     fringes = {
         species: Fringe(
             levels[species],
+            _level_of_pairs(minima, own) if at.shares[own].any() else levels[species],
             bool(at.state[own].imag.any()),
             float(counts[own, r > space.basis.r_max / 2].sum() / counts[own].sum()),
             wall_force(at, own),
@@ -124,6 +128,15 @@ def _leaving_levels(minima: Minima, theory: str, survey: Survey) -> dict[int, fl
     return levels
 
 
+def _level_of_pairs(minima: Minima, members: slice) -> float:
+    """Of a blocked species, whose odd particle lies higher."""
+    at, stability = minima.outcomes["hfb"].final, minima.unpaired_stability
+    mu = float(minima.mu("hfb")[members][0])
+    if not stability or at.state[members].imag.any():
+        return mu
+    return mu - max(stability.curvatures[at.space.sectors.group[members.start]], 0) / 2
+
+
 class Seeds(NamedTuple):
     """What pairing in higher sectors would grow from. The arrays are by group."""
 
@@ -133,15 +146,21 @@ class Seeds(NamedTuple):
     curvatures: Array
 
 
-def seeds_in(minima: Minima) -> Seeds:
-    if not (minima.hfb and (stability := minima.unpaired_stability)):
-        return Seeds(state_of(minima.hf.final), *np.zeros((3, 0)))
-    at = minima.hfb.final
+def seeds_in(minima: Minima) -> tuple[Seeds, Seeds]:
+    """At the HFB state; and at the HF state, if blocking makes that another without any pairs."""
+    if not (minima.hfb and minima.stability and (stability := minima.unpaired_stability)):
+        return (Seeds(state_of(minima.hf.final), *np.zeros((3, 0))),) * 2
+    seeds = _seeds(minima.hfb.final, stability, minima.mu("hfb"))
+    if not minima.blocked or seeds.norms.any():
+        return seeds, seeds
+    return seeds, _seeds(minima.hf.final, minima.stability, minima.stability.mu)
+
+
+def _seeds(at: Iterate, stability: Stability, mu: Array) -> Seeds:
     sectors, norms = at.space.sectors, at.pairing_norms
     modes = resized(stability.mode, at.space.size) * (norms == 0)[sectors.group, None, None]
     state = State(at.space.basis, sectors, at.space.orbitals, at.state + 1j * modes)
-    mu = minima.mu("hfb")[[members.start for members in sectors.groups]]
-    return Seeds(state, mu, norms, stability.curvatures)
+    return Seeds(state, mu[[own.start for own in sectors.groups]], norms, stability.curvatures)
 
 
 def modes_in(minima: Minima) -> State | None:

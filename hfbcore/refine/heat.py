@@ -79,7 +79,8 @@ def _l_max_for_a_gas(at: Iterate, hottest: float) -> int:
     model, (r, weights) = at.space.model, at.space.basis.quadrature
     temperature, potential = model.temperature, model.external(r)
     kinetic = model.effective_kinetic(3 * temperature)
-    states = 8 * np.pi * (temperature / (4 * np.pi * kinetic)) ** 1.5 * weights * r**2
+    volumes = 4 * np.pi * weights * r**2
+    states = model.spin_states * (temperature / (4 * np.pi * kinetic)) ** 1.5 * volumes
     log_sum = logsumexp(-potential / temperature, b=states)
     ideal = -temperature * sum(n * (log_sum - np.log(n) + 1) for n in model.numbers.values())
     # Twice the direct attraction of two particles at the gas's usual distances.

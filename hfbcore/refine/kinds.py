@@ -57,7 +57,8 @@ def _pair_energy(trials: Trials) -> float:
 
 def _pair_tail(trials: Trials) -> PairTail:
     point, model, size = trials.point, trials.point.model, trials.survey.size
-    if point.theory == "hf" or point.l_max is not None or not model.interacts:
+    has_pairs = point.theory == "hfb" and point.spin is None and model.interacts
+    if not has_pairs or point.l_max is not None:
         return PairTail(trials)
     forces = map(model.pairing, model.spins)
     core = max(core_power(force, min(size, force.shortest_length))[0] for force in forces)
@@ -71,7 +72,7 @@ def _first_setting(trials: Trials, spare: int) -> Setting:
     point, survey = trials.point, trials.survey
     order = next(order for least, order in _FIRST_ORDERS.items() if survey.accuracy >= least)
     filled = int(survey.habits.shells_per_cube_root * point.model.most_of_a_species ** (1 / 3))
-    l_max = (point.lowest_l_max() if point.filling else filled) + spare
+    l_max = max(point.lowest_l_max(), 0 if point.filling else filled) + spare
     l_max = l_max if point.l_max is None else point.l_max
     setting = Setting((), order, l_max, survey.habits.order_step).on(survey.first_edges(order))
     sectors = point.sectors(l_max)

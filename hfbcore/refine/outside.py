@@ -66,7 +66,7 @@ class Outside:
         """For a state that holds together: do separate particles, or pairs at `pair`, lie lower?"""
         if not self.comes_apart:
             return None
-        apart = self.model.particles * (self.threshold + pair / 2)
+        apart = self.apart(pair)
         fragments = "pairs" if pair else "particles"
         if energy - error > apart:
             return unbound(f"separate {fragments} have a lower energy, {apart:.6g}")
@@ -75,10 +75,15 @@ class Outside:
         margin = (
             _LEVEL_MARGIN * (error + abs(energy - found.energy)) / min(1.0, self.model.particles)
         )
-        levels = [found.fringes[e.species].level for e in self.escapes if not e.repulsion]
+        levels = [found.fringes[e.species].in_pairs for e in self.escapes if not e.repulsion]
         if pair and max(levels, default=-np.inf) - margin > self.threshold + pair / 2:
             return unbound(f"it gains by losing a pair, whose energy is {pair:.6g}")
         return None
+
+    def apart(self, pair: float) -> float:
+        """The energy of separate pairs, and of any odd particles."""
+        particles = self.model.particles
+        return particles * self.threshold + (particles - self.survey.odd_ones) * pair / 2
 
     @cached_property
     def comes_apart(self) -> bool:

@@ -59,8 +59,9 @@ class Trial(NamedTuple):
     found: dict[str, Found]
     measured: Array  # the watched columns in this basis
     values: Array  # the same, with no gap wider than that to the continuum
-    top_sector: int  # the highest l that HF occupies, but for the heat
+    top_sector: int  # the highest l that HF occupies, but for the heat, or that is blocked
     seeds: Seeds
+    hf_seeds: Seeds  # the same, unless the state is blocked
     modes: State | None  # of the HF state's pairing stability
     collapse: str | None  # of HF, while HFB goes on
 
@@ -198,13 +199,14 @@ class Trials:
         minima = self._minimise(setting, source, explore, afresh, slack)
         measurement, hf = measure(self.point, minima), minima.hf.final
         filled = minima.levels.shells * hf.space.sectors.weight
+        held = filled > _OCCUPIED * filled.max()
         measured = self.watched.vector(measurement.values)
         self.done[setting] = Trial(
             {theory: found_in(minima, theory, self.survey) for theory in minima.outcomes},
             measured,
             self.continuum.limited(measured),
-            int(hf.space.sectors.l[filled > _OCCUPIED * filled.max()].max()),
-            seeds_in(minima),
+            int(hf.space.sectors.l[[*np.flatnonzero(held), *minima.blocked]].max()),
+            *seeds_in(minima),
             modes_in(minima),
             minima.hf.reason,
         )

@@ -39,7 +39,7 @@ class Verdicts:
     def _as_separate_pairs(self, setting: Setting) -> Verdict | None:
         """A gas of them needs ever higher sectors, so its energy would never converge."""
         trials, pair = self.trials, self.pair_energy()
-        apart = trials.point.model.particles * (trials.outside.threshold + pair / 2)
+        apart = trials.outside.apart(pair)
         fewer = setting.up_to(trials.settled_l_max)
         more = setting.up_to(max(self._tail.l_max_for_a_verdict(setting), setting.l_max))
         if not pair or trials.solve(setting).found["hfb"].energy < apart or more == fewer:

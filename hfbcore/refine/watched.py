@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hfbcore.arrays import Array
+from hfbcore.discrete.sectors import SPINS
 from hfbcore.model.nucleons import LETTERS
 from hfbcore.point.columns import COLUMNS, theory_of
 from hfbcore.point.keys import Point
@@ -18,7 +19,8 @@ class Watched:
     def __init__(self, point: Point) -> None:
         self.names = [name for name in point.columns if COLUMNS[name].dimension]
         self.index = {name: index for index, name in enumerate(self.names)}
-        self.suffixes = {q: f"_{LETTERS[q]}" * point.has_nucleons for q in point.model.numbers}
+        names = LETTERS if point.has_nucleons else () if point.spin is None else SPINS
+        self.suffixes = {q: f"_{names[q]}" if names else "" for q in point.model.numbers}
         self.of_hfb = np.array([theory_of(name) == "hfb" for name in self.names])
 
     def __len__(self) -> int:
@@ -36,13 +38,13 @@ class Watched:
         return self.index[f"{theory}_free_energy"]
 
     def of_species(self, name: str, species: int) -> int:
-        return self.index[name + self.suffixes[species]]
+        return self.index.get(name + self.suffixes[species], self.index[name])
 
     def by_theory(self, values: dict[str, float]) -> Array:
         return np.where(self.of_hfb, values.get("hfb", np.nan), values.get("hf", np.nan))
 
     def by_dimension(self, energy: float, length: float) -> Array:
-        units = {"energy": energy, "length": length}
+        units = {"energy": energy, "length": length, "response": 0.0}
         return np.array([units.get(str(COLUMNS[name].dimension), 1.0) for name in self.names])
 
     def take_least(self, values: Array, errors: Array) -> None:

@@ -8,6 +8,7 @@ from hfbcore.point.filling import filling_text
 from hfbcore.point.keys import Point
 from hfbcore.results.nuclear import nuclear_columns
 from hfbcore.results.observables import Observation, observe
+from hfbcore.results.odd import blocked_columns, spin_columns
 from hfbcore.results.thermal import heat_capacity
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.theories import Minima
@@ -54,13 +55,17 @@ def _columns(point: Point, minima: Minima, theory: str, seen: Observation) -> di
     if theory == "hf":
         gaps = (minima.levels.of_group(members).gap for members in sectors.members.values())
         values |= {"hf_homo": minima.levels.homo, "hf_gap": min(gaps)}
-        values["hf_filling"] = None if point.has_nucleons else filling_text(at.populations)
+        by_l = np.bincount(sectors.l, at.populations)
+        values["hf_filling"] = None if point.has_nucleons else filling_text(by_l)
     elif minima.stability:
         values["pairing_norm"] = at.pairing_norm
         values["pairing_stability"] = minima.stability.bounds.min()
         values["pairing_curvature"] = minima.stability.curvatures.min()
         if not point.has_nucleons:
             values["hfb_gap"] = _lowest_quasiparticle(at, minima)
+        values |= blocked_columns(minima)
+    if sectors.polarised:
+        values |= spin_columns(minima, theory, seen.parts["G"])
     return values | (
         nuclear_columns(point, minima, theory, seen.parts["G"]) if point.has_nucleons else {}
     )
@@ -72,6 +77,5 @@ def _lowest_quasiparticle(at: Iterate, minima: Minima) -> float:
     if at.filled is None or at.space.size < _LARGE_BASIS or at.residual > _SETTLED:
         return float(at.space.sectors.quasiparticle_energies(at.field, minima.mu("hfb")).min())
     block, near = at.fermi_block()  # spares a large basis one more diagonalisation
-    return float(
-        np.linalg.svdvals(block - (at.mu - at.filled.mu)[:, None, None] * near.number).min()
-    )
+    shift = minima.mu("hfb") - at.filled.mu
+    return float(np.linalg.svdvals(block - shift[:, None, None] * near.number).min())

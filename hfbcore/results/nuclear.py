@@ -52,7 +52,7 @@ def _shells(minima: Minima, members: slice) -> dict[str, Any]:
     sectors = zip(named_sectors(at.space.sectors)[members], at.populations[members], strict=True)
     filling = " ".join(f"{sector.name}:{held:.6g}" for sector, held in sectors if held > _OCCUPIED)
     return {
-        "hf_mu": at.mu[members][0],
+        "hf_mu": minima.mu("hf")[members][0],
         "hf_homo": levels.homo,
         "hf_gap": levels.gap,
         "hf_filling": filling,
@@ -80,11 +80,14 @@ def _pairs(minima: Minima, group: int, members: slice) -> dict[str, Any]:
 
 def nuclear_warnings(point: Point, minima: Minima, seen: Observation, status: str) -> Iterator[str]:
     theory, outcome = list(minima.outcomes.items())[-1]
-    numbers = point.model.numbers.values()
-    if any(number % 2 for number in numbers):
+    numbers = point.model.numbers
+    if means := [n % 2 for q, n in numbers.items() if n % 2 and q not in point.blocked]:
+        remedy = "compare with its even neighbours"
+        if 1 in means and not point.temperature:
+            remedy = "add blocking=lowest" + ", with theory=hfb" * (theory == "hf")
         yield (
             "a number of nucleons that is not even is only a mean: no level is blocked, so an odd "
-            "nucleus lacks the cost of its broken pair; compare with its even neighbours"
+            f"nucleus lacks the cost of its broken pair; {remedy}"
         )
     elif len(numbers) == 2 and _both_shells_open(point, minima, outcome.final):
         yield (

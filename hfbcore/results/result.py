@@ -13,6 +13,7 @@ from hfbcore.results.diagnosis import warnings_for
 from hfbcore.results.measurement import Measurement
 from hfbcore.results.nuclear import nuclear_warnings
 from hfbcore.results.observables import virials
+from hfbcore.results.odd import odd_warnings
 from hfbcore.results.shells import CanonicalLevel, canonical_levels
 from hfbcore.results.state import State, state_of
 from hfbcore.scf.history import Step
@@ -100,6 +101,8 @@ def make_result(
         values["warnings"] += nuclear_warnings(
             point, minima, measurement.observations[point.theory], status
         )
+    elif f"{point.theory}_energy" in values:
+        values["warnings"] += odd_warnings(point, minima)
     values["warnings"] = list(dict.fromkeys(values["warnings"]))
     results = {name: value for name, value in refined.items() if name not in COLUMNS}
     results |= {name: _plain(values.get(name)) for name in point.columns}

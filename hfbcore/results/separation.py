@@ -1,4 +1,4 @@
-"""Whether a nucleus lies above one with two nucleons fewer, although its mu is below 0.
+"""Whether a nucleus lies above one with fewer nucleons, although its mu is below 0.
 
 mu holds the 1/A of the centre of mass fixed, which matters in a light nucleus.
 """
@@ -16,7 +16,7 @@ from hfbcore.scf.space import Space
 from hfbcore.scf.theories import Minima, minimise
 from hfbcore.terms.center_of_mass import CenterOfMass, CenterOfMassExchange
 
-_KINDS = "neutrons", "protons"
+_KINDS = "neutron", "proton"
 _PAIR = 2.0
 _SEARCHED_L = 6
 _MARGIN = 2  # on the change of the recoil, for the energy of a filling shell is not quite straight
@@ -27,16 +27,20 @@ def separation_warnings(settings: Settings, minima: Minima, seen: Observation) -
     model, terms = at.space.model, CenterOfMass | CenterOfMassExchange
     recoil = sum(energy for term, energy in seen.energies.items() if isinstance(term, terms))
     for species, level in minima.last_levels(settings.theory).items():
-        lost = min(_PAIR, model.numbers[species])
-        left = model.particles - lost
-        # The energy's slope rules most nuclei out at no cost.
-        if level < 0 and left > 1 and level - _MARGIN * recoil / left > 0:
-            outcome = _lowest(settings, _without(at.space, species, lost))
+        for lost in [1.0] * (species in settings.blocked) + [min(_PAIR, model.numbers[species])]:
+            left = model.particles - lost
+            # The energy's slope rules most nuclei out at no cost.
+            if not (level < 0 and left > 1 and level - _MARGIN * recoil / left > 0):
+                continue
+            blocked = dict.fromkeys(q for q in settings.blocked if q != species or lost == _PAIR)
+            outcome = _lowest(settings._replace(blocked=blocked), _without(at.space, species, lost))
             if outcome.status == "converged" and (gain := at.energy - outcome.final.energy) > 0:
+                kind = _KINDS[species] + "s" * (lost != 1)
                 yield (
-                    f"it gains about {gain:.2g} by losing {lost:g} {_KINDS[species]}, once the 1/A "
-                    "of center_of_mass changes too, so it is not bound; take fewer"
+                    f"it gains about {gain:.2g} by losing {lost:g} {kind}, once the 1/A of "
+                    "center_of_mass changes too, so it is not bound; take fewer"
                 )
+                break
 
 
 def _lowest(settings: Settings, space: Space) -> Outcome:

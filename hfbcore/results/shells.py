@@ -5,22 +5,19 @@ from typing import NamedTuple
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.sectors import Sectors
-from hfbcore.model.nucleons import LETTERS
+from hfbcore.discrete.sectors import Sectors, sector_name
 
-_ORBITAL_LETTERS = "spdfghijklmnoqrtuvwxyz"  # nuclear physics keeps the j
 _LEAST_SHARE = 1e-5  # below it, canonical orbitals are too alike in occupation to tell apart
 
 
 class Sector(NamedTuple):
-    species: str | None  # n or p
+    species: str | None  # n or p; up or down
     l: int
     j: float | None  # None where both are one sector
 
     @property
     def name(self) -> str:
-        letter = _ORBITAL_LETTERS[self.l] if self.l < len(_ORBITAL_LETTERS) else f"(l={self.l})"
-        return letter + (f"{2 * self.j:g}/2" if self.j else "")
+        return sector_name(self.l, round(2 * (self.j - self.l)) if self.j else 0, True)
 
 
 class CanonicalLevel(NamedTuple):
@@ -33,8 +30,8 @@ class CanonicalLevel(NamedTuple):
 
 def named_sectors(sectors: Sectors) -> list[Sector]:
     return [
-        Sector(LETTERS[species] if sectors.nuclear else None, l, l + spin / 2 if spin else None)
-        for species, l, spin in sectors.labels
+        Sector(sectors.species_name(index), l, l + spin / 2 if spin else None)
+        for index, (_, l, spin) in enumerate(sectors.labels)
     ]
 
 

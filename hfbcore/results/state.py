@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.basis import Basis
-from hfbcore.discrete.sectors import Sectors
+from hfbcore.discrete.sectors import SPINS, Sectors
 from hfbcore.errors import InputError, quoted
 from hfbcore.io.atomic import atomic_file
 from hfbcore.model.nucleons import NEUTRON, PROTON
@@ -21,8 +21,9 @@ from hfbcore.results.shells import Sector, named_sectors
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.space import Space
 
-FORMAT = 2
+FORMAT = 3
 _SPECIES = {"n": NEUTRON, "neutrons": NEUTRON, "p": PROTON, "protons": PROTON}
+_SPINS = {name: species for species, name in enumerate(SPINS)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class State:
 
     @property
     def sectors(self) -> list[Sector]:
-        """The species, l and j of each. With `particles`, a sector's index is its l."""
+        """The species, l and j of each. With `particles` and no `spin`, its index is its l."""
         return named_sectors(self._sectors)
 
     @cached_property
@@ -61,7 +62,10 @@ class State:
         return self._sectors.weight[:, None] * shares
 
     def density(self, r: ArrayLike, species: str | None = None) -> Array:
-        """Particles per volume: 4 pi r^2 times it integrates to N. `species` is n or p."""
+        """Particles per volume: 4 pi r^2 times it integrates to N.
+
+        `species` is n or p, or with `spin` up or down.
+        """
         return self._diagonal(self._density_factor, r, species)
 
     def pair_density(self, r: ArrayLike, species: str | None = None) -> Array:
@@ -78,9 +82,9 @@ class State:
             "G": self.G,
             "A": self.A,
         }
-        if sectors.nuclear:
+        if sectors.nuclear or sectors.polarised:
             content |= {
-                "format": 2,
+                "format": 2 if sectors.nuclear else 3,
                 "species": sectors.species,
                 "l": sectors.l,
                 "j": sectors.l + sectors.spin / 2,
@@ -103,7 +107,7 @@ class State:
                 sectors = (
                     Sectors.spinless(len(matrices) - 1, np.nan)
                     if version == 1
-                    else _saved_sectors(saved)
+                    else _saved_sectors(saved, polarised=version == 3)
                 )
             if len(sectors) != len(matrices):
                 raise ValueError
@@ -142,20 +146,22 @@ class State:
     def _members(self, species: str | None) -> slice:
         if species is None:
             return slice(None)
-        if not self._sectors.nuclear:
+        if not (self._sectors.nuclear or self._sectors.polarised):
             raise InputError("this state has one kind of particle; leave species out")
-        if species not in _SPECIES:
-            raise InputError(f"species should be n or p, not {quoted(species)}")
-        return self._sectors.members.get(_SPECIES[species], slice(0))
+        known, words = (_SPECIES, "n or p") if self._sectors.nuclear else (_SPINS, "up or down")
+        if species not in known:
+            raise InputError(f"species should be {words}, not {quoted(species)}")
+        return self._sectors.members.get(known[species], slice(0))
 
 
-def _saved_sectors(saved: Any) -> Sectors:
+def _saved_sectors(saved: Any, polarised: bool) -> Sectors:
     species = [each for each in (NEUTRON, PROTON) if each in saved["species"]]
     l_max, by_j = (
         min(int(saved["l"].max()), len(saved["l"])),
         bool((saved["j"] != saved["l"]).any()),
     )
-    sectors = Sectors.of_nucleons(l_max, dict.fromkeys(species, np.nan), by_j)
+    numbers = dict.fromkeys(species, np.nan)
+    sectors = Sectors.of_spins(l_max, numbers) if polarised else Sectors.of_nucleons(l_max, numbers, by_j)
     own = sectors.species, sectors.l, sectors.l + sectors.spin / 2
     if not np.array_equal(own, [saved[name] for name in ("species", "l", "j")]):
         raise ValueError

@@ -76,7 +76,7 @@ class EmptySectors:
             transposed(self._orbitals) @ np.ascontiguousarray(field.imag) @ self._orbitals
         )
 
-    def levels(self, mu: float, reach: float) -> tuple[Array, Array, Array]:
+    def levels(self, mu: float, reach: Array) -> tuple[Array, Array, Array]:
         """Which sectors are that empty, and the e and W of those."""
         energies = np.maximum(self._energies - mu, _TINY)
         sums = energies[:, :, None] + energies[:, None]

@@ -56,7 +56,7 @@ class PairedGroup:
         )
         left, reach = np.ones(len(levels), bool), self.rule.reach(self.width)
         if not self.dense and len(left) >= _MANY_SECTORS and self.sectors.sizes is None:
-            chosen, *found = self._empty.levels(mu, reach)
+            chosen, *found = self._empty.levels(mu, np.where(self.rule.shares, np.inf, reach))
             (levels[chosen], vectors[chosen]), left[chosen] = found, False
         for index, size in zip(np.flatnonzero(left), self._sizes[left], strict=True):
             block = shifted(self.field[index : index + 1, :size, :size], -mu)[0]

@@ -69,7 +69,8 @@ class Filled:
         """Minus the first-order change of the state with the field, at fixed mu."""
         if not paired(self.vectors):
             return self._difference_quotients * change
-        return self._difference_quotients * change.real + 1j * (self._sum_quotients * change.imag)
+        real = self.rule.constrained(self._difference_quotients * change.real, self.excess)
+        return real + 1j * (self._sum_quotients * change.imag)
 
     @property
     def responsive(self) -> Array:
@@ -79,8 +80,8 @@ class Filled:
 
     def weigh_active(self, change: Array) -> Array:
         """The part of a change of field to which the state responds."""
-        real = (self._difference_quotients > 0) * change.real
-        return real + 1j * change.imag if paired(self.vectors) else real
+        real = self.rule.constrained((self._difference_quotients > 0) * change.real, self.excess)
+        return real + 1j * ((self._sum_quotients > 0) * change.imag) if paired(change) else real
 
     def at_fixed_number(self, change: Array) -> Array:
         """A change of field, less the changes of mu that keep each group's particle number."""

@@ -8,6 +8,7 @@ import numpy as np
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.matrices import paired, shifted
 from hfbcore.discrete.sectors import Sectors
+from hfbcore.scf.blocking import UnpairedGroup
 from hfbcore.scf.fermi_level import PairedGroup, usable_width
 from hfbcore.scf.filled import Filled
 from hfbcore.scf.rule import Aufbau
@@ -66,8 +67,8 @@ class Filling:
         if len(self.sectors.groups) == 1:
             return [self]
         return [
-            replace(self, sectors=self.sectors.of_group(index))
-            for index in range(len(self.sectors.groups))
+            Filling(self.sectors.of_group(index), self.rule.of_group(members))
+            for index, members in enumerate(self.sectors.groups)
         ]
 
     def _fill_unpaired(self, field: Array, width: float) -> tuple[Array, Filled]:
@@ -80,6 +81,8 @@ class Filling:
     def _fill_paired(
         self, field: Array, width: float, mu: float, dense: bool
     ) -> tuple[Array, Filled]:
+        if self.rule.shares.any() and not field.imag.any():
+            return UnpairedGroup(self.sectors, self.rule, field, width).fill(mu)
         if dense or field.imag.any():
             return PairedGroup(self.sectors, self.rule, field, width, dense).fill(mu)
         # A group that does not pair, beside one that does, needs matrices of half the size.

@@ -73,6 +73,11 @@ class Iterate:
         return np.bincount(sectors.group, sectors.d * sector_dot(pairing, pairing)) ** 0.5
 
     @property
+    def shares(self) -> Array:
+        """Of a blocked quasiparticle, in each sector."""
+        return np.zeros(len(self.state)) + (self.filled.rule.shares if self.filled else 0)
+
+    @property
     def populations(self) -> Array:
         return self.space.sectors.populations(self.state)
 

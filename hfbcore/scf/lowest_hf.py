@@ -66,7 +66,7 @@ def _searched(
         search.descend(space.filling.fill(space.core)[0])
         return search.finish()
     if start is not None and (adapted := starts.adapted(space, start.real)) is not None:
-        search.descend(adapted)
+        search.descend(adapted, admissible=False)
     if not search.found:
         _try_sizes(search)
     for other in others if search.found else []:

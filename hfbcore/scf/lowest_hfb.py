@@ -14,7 +14,7 @@ from hfbcore.scf.search import Search
 from hfbcore.scf.space import Space
 from hfbcore.scf.stability import Stability, pairing_stability
 
-_UNPAIRED = 1e-4  # a smaller norm without a gain in energy is an HF state
+UNPAIRED = 1e-4  # a smaller norm without a gain in energy is an HF state
 _BOLD_MODE, _GENTLE_MODE = 0.35, 0.05  # the largest amplitude in a start from the unstable mode
 _GAP_MARGIN, _SAFE = 1.5, 0.02  # times the change of a gap and the kinetic energy: a sure curvature
 _MARGINAL = 0.05  # of the kinetic energy
@@ -47,7 +47,7 @@ def lowest_hfb(
     if pairing.found:
         stability = pairing.try_unpaired_groups()
     if pairing.found and explore and not space.model.pairs_in_phase:
-        pairing.try_other_signs()
+        try_other_signs(pairing.search)
     outcome = pairing.finish()
     return outcome, stability if outcome else pairing.stability
 
@@ -60,6 +60,33 @@ def paired_survivor(space: Space, run: Run, branch: str, start: Array | None) ->
     start = None if start is None else starts.adapted(space, start)
     search.descend(starts.strongly_paired_start(space, space.radius) if start is None else start)
     return search.best.at if search.found else None
+
+
+def stability_at(at: Iterate, hf: Iterate, stability: Stability, slack: float) -> Stability:
+    """Of the groups that do not pair; that of the HF state serves where it is surely positive."""
+    before, now = Levels.of(hf), Levels.of(at)
+    known = {}
+    for group, members in enumerate(at.space.sectors.groups):
+        moved = abs(now.of_group(members).gap - before.of_group(members).gap)
+        is_sure = stability.curvatures[group] > _GAP_MARGIN * moved + _SAFE * at.scale
+        if at.state[members].imag.any() or (is_sure and not at.shares[members].any()):
+            known[group] = stability
+    return pairing_stability(at, now, [at.space.size], slack, known, stability.modes)
+
+
+def try_other_signs(search: Search) -> None:
+    """A shell that sustains its own pairing does so with either sign, in two rival minima."""
+    for candidate in search.found:  # grows on the way, so that a rival's rivals are tried too
+        at, filling = candidate.at, candidate.minimiser.filling
+        pairing_energy = at.space.sectors.inner(at.field.imag, at.state.imag)
+        if at.energy - search.best.at.energy > _CLOSE_RIVAL * abs(pairing_energy):
+            continue
+        for flipped, full_cost in starts.flipped_pairings(at):
+            if search.run.exhausted:
+                return
+            cost = search.run.visit(at.space, flipped).energy - at.energy
+            if cost < _SELF_SUSTAINED * full_cost:
+                search.descend(at.space.filling.closest(flipped), at.mu, filling=filling)
 
 
 def _smearing(at: Iterate) -> float:
@@ -77,13 +104,13 @@ class _PairingSearch:
 
     @property
     def found(self) -> bool:
-        return any(candidate.at.pairing_norm > _UNPAIRED for candidate in self.search.found)
+        return any(candidate.at.pairing_norm > UNPAIRED for candidate in self.search.found)
 
     def try_start(self, start: Array | None) -> None:
-        if start is not None and np.abs(start.imag).max() > _UNPAIRED:
+        if start is not None and np.abs(start.imag).max() > UNPAIRED:
             adapted = starts.adapted(self.hf.space, start, self.stability.mu)
             if adapted is not None:
-                self._descend(adapted, None)
+                self.search.descend(adapted, None, self._fell_back, admissible=False)
 
     def try_unstable_mode(self) -> None:
         """Just past the onset, the instability may exist only in the larger spaces."""
@@ -113,24 +140,13 @@ class _PairingSearch:
         """One species' pairing moves the other's levels, and may unsettle its closed shell."""
         search, best, stability = self.search, self.search.best, self.stability
         at, sectors = best.at, best.at.space.sectors
-        unpaired = at.pairing_norms < _UNPAIRED
+        unpaired = at.pairing_norms < UNPAIRED
         if not unpaired.any() or search.run.exhausted:
             return stability
         cleared = np.where(unpaired[sectors.group, None, None], at.state.real, at.state)
         if at.pairing_norms[unpaired].any():
             best.at = at = search.run.visit(at.space, cleared, mu=at.mu)
-        before, now = Levels.of(self.hf), Levels.of(at)
-        known = {}
-        for group, members in enumerate(sectors.groups):
-            moved = abs(now.of_group(members).gap - before.of_group(members).gap)
-            if (
-                not unpaired[group]
-                or stability.curvatures[group] > _GAP_MARGIN * moved + _SAFE * at.scale
-            ):
-                known[group] = stability
-        stability = pairing_stability(
-            at, now, [at.space.size], search.run.slack, known, stability.modes
-        )
+        stability = stability_at(at, self.hf, stability, search.run.slack)
         curvatures = np.where(unpaired, stability.curvatures, np.inf)
         if curvatures.min() < 0:
             mu = np.where(unpaired[sectors.group], stability.mu, at.mu)
@@ -139,21 +155,6 @@ class _PairingSearch:
                 if search.best is best:
                     self._descend(*starts.mode_start(at, own, at.space.size, amplitude))
         return stability
-
-    def try_other_signs(self) -> None:
-        """A shell that sustains its own pairing does so with either sign, in two rival minima."""
-        search = self.search
-        for candidate in search.found:  # grows on the way, so that a rival's rivals are tried too
-            at = candidate.at
-            pairing_energy = at.space.sectors.inner(at.field.imag, at.state.imag)
-            if at.energy - search.best.at.energy > _CLOSE_RIVAL * abs(pairing_energy):
-                continue
-            for flipped, full_cost in starts.flipped_pairings(at):
-                if search.run.exhausted:
-                    return
-                cost = search.run.visit(at.space, flipped).energy - at.energy
-                if cost < _SELF_SUSTAINED * full_cost:
-                    search.descend(at.space.filling.closest(flipped), at.mu)
 
     def finish(self) -> Outcome | None:
         if self.search.is_unbounded:
@@ -165,11 +166,11 @@ class _PairingSearch:
             return outcome
         gain = self.hf.energy - outcome.final.energy
         # At the onset the gain is below rounding, and the instability vouches for it.
-        onset = self.stability.unstable and outcome.final.pairing_norm > _UNPAIRED
+        onset = self.stability.unstable and outcome.final.pairing_norm > UNPAIRED
         return outcome if gain > (-1 if onset else 1) * self.hf.noise else None
 
     def _descend(self, start: Array, mu: Array | None) -> None:
         self.search.descend(start, mu, self._fell_back)
 
     def _fell_back(self, at: Iterate) -> bool:
-        return at.pairing_norm < _UNPAIRED and at.energy > self.hf.energy - self.hf.noise
+        return at.pairing_norm < UNPAIRED and at.energy > self.hf.energy - self.hf.noise

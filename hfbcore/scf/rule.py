@@ -19,6 +19,18 @@ from hfbcore.arrays import Array
 class Aufbau:
     """Zero temperature: occupations ramp from 1 to 0 over the width."""
 
+    @property
+    def shares(self) -> Array:
+        """Of a quasiparticle that each sector must hold; see `blocking`."""
+        return np.zeros(1)
+
+    def of_group(self, members: slice) -> "Aufbau":
+        return self
+
+    def constrained(self, change: Array, excess: Array) -> Array:
+        """A change among the levels, less what the rule forbids; in place."""
+        return change
+
     def reach(self, width: float) -> float:
         """From mu, beyond which levels are safely empty."""
         return 2 * width

@@ -7,6 +7,7 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.scf.filled import Filled
+from hfbcore.scf.filling import Filling
 from hfbcore.scf.history import Step
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.space import Space
@@ -60,3 +61,5 @@ class Outcome:
     partner: Iterate | None = None  # the other state of a two-cycle
     lead: float = np.inf  # how far above it, at least, the rivals lay that a search tried
     reason: str | None = None  # of a collapse
+    filling: Filling | None = None  # with blocking: its own, and each of its rivals' with the state
+    rivals: list[tuple[Filling, Iterate]] = field(default_factory=list)

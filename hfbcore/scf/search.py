@@ -8,6 +8,7 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.discrete.matrices import diagonals, resized
 from hfbcore.scf.collapse import collapse
+from hfbcore.scf.filling import Filling
 from hfbcore.scf.history import History
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.newton import Minimiser
@@ -25,7 +26,6 @@ _SETTLED = 1e-6  # a subspace that gains less is followed by the whole
 _ON_THE_WAY = 0.3  # times the tolerance, so that the whole basis needs only one step
 _CLIMBING_SHIFT = 0.01  # more would slow the new levels down, so close to the minimum
 _SETTLED_SHIFT = 0.1  # a state whose shells are settled can take longer steps
-_EXACT_NUMBER = 1e-12
 _TAIL_REACH, _TAIL_START = 6, 3  # times and parts of the last subspace's size
 
 
@@ -60,13 +60,16 @@ class Search:
         start: Array,
         mu: Array | None = None,
         hopeless: Callable[[Iterate], bool] = lambda at: False,
+        filling: Filling | None = None,
+        admissible: bool = True,
     ) -> None:
         """Go downhill from a start, and keep the minimum if it is a new one."""
         if (self.found and self.run.exhausted) or self.is_unbounded:
             return
-        minimiser = Minimiser(self.run, self.space.filling, History(self.run.report))
+        filling = filling or self.space.filling
+        minimiser = Minimiser(self.run, filling, History(self.run.report))
         at = self.run.visit(self.space.leading(start.shape[1]), start, mu=mu)
-        at.admissible = at.space.sectors.counts_match(start, _EXACT_NUMBER)
+        at.admissible = admissible and not filling.rule.shares.any()
         if not self.has_rivals:
             minimiser.shift = _SETTLED_SHIFT
         tighten = ROUGH if self.has_rivals or at.space is not self.space else 1.0
@@ -111,7 +114,8 @@ class Search:
             runner_up - rivals[0].at.energy,
             collapse(best.at) if status == "collapsed" else None,
         )
-        return Outcome(best.at, status, best.minimiser.history.steps, lead=lead, reason=reason)
+        steps, filling = best.minimiser.history.steps, best.minimiser.filling
+        return Outcome(best.at, status, steps, lead=lead, reason=reason, filling=filling)
 
     def _strayed(self, at: Iterate) -> bool:
         """A chosen branch may not be left for a minimum of quite another size."""

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+Blocked = dict[int, tuple[int, int] | None]  # each odd species' l and 2 (j - l); None for the lowest
+
 
 class Settings(NamedTuple):
     theory: str
@@ -11,3 +13,4 @@ class Settings(NamedTuple):
     max_iterations: int | None
     start_n_v: int
     start_theta: float
+    blocked: Blocked

@@ -17,6 +17,7 @@ import numpy as np
 
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.matrices import resized
+from hfbcore.scf.blocking import BlockedLevels
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
 from hfbcore.scf.pair_costs import cold_costs, warm_costs
@@ -112,6 +113,12 @@ def _of_group(
 ) -> _OfGroup:
     """Solved in each subspace of the ladder, until one adds nothing to the last."""
     centre, half_gap = _free_range(hf, members, levels)
+    if hf.shares[members].any():
+        blocked = BlockedLevels(*_levels_and_shares(hf, hf.space, members)[::2], hf.shares[members])
+        centre, half_gap = blocked.mu_range()
+        if not blocked.can_pair:
+            far = _FULL_BASIS_GAP * hf.scale
+            return far, far, centre, np.zeros_like(hf.state[members]), True
     starts: list[list[Array]] = [[], []]
     previous = np.inf
     if guess is not None:
@@ -151,6 +158,14 @@ def _free_range(hf: Iterate, members: slice, levels: Levels) -> tuple[float, flo
     return levels.homo + half_gap, frozen
 
 
+def _levels_and_shares(hf: Iterate, space: Space, members: slice) -> tuple[Array, Array, Array]:
+    """The energies of a group's levels in a subspace, their vectors, and how full each is."""
+    own = space.sectors.of_group(space.sectors.group[members.start])
+    energies, orbitals = own.eigh(resized(hf.field[members].real, space.size))
+    state = resized(hf.state[members].real, space.size)
+    return energies, orbitals, ((state @ orbitals) * orbitals).sum(axis=1)
+
+
 class _Operator:
     """Acts on one group's A among its levels, flattened and weighted so that dot products hold."""
 
@@ -159,8 +174,7 @@ class _Operator:
     ) -> None:
         self.space, self.members, size = space, members, space.size
         self.scale, self.half_gap = hf.scale, half_gap
-        own = space.sectors.of_group(space.sectors.group[members.start])
-        energies, self.orbitals = own.eigh(resized(hf.field[members].real, size))
+        energies, self.orbitals, held = _levels_and_shares(hf, space, members)
         self.weights = np.sqrt(hf.space.sectors.d[members])[:, None, None]
         self.signs, self.distances = (
             np.where(energies > centre, 1.0, -1.0),
@@ -170,12 +184,16 @@ class _Operator:
         self.charge = (self.signs[:, :, None] + self.signs[:, None]).ravel()
         stiffness = hf.space.filling.rule.stiffness(energies - centre)
         self.bounding_cost = (stiffness[:, :, None] + stiffness[:, None]).ravel()
-        held = ((resized(hf.state[members].real, size) @ self.orbitals) * self.orbitals).sum(axis=1)
         if (temperature := hf.space.model.temperature) and not half_gap:
             self.exact_cost = warm_costs(energies - centre, held, temperature).ravel()
         else:
             self.exact_cost = cold_costs(energies - centre, held, _AT_MU * self.scale).ravel()
-        has_level = own.has_level(size)
+        if hf.shares[members].any():
+            usual = (each.reshape(self.orbitals.shape) for each in (self.exact_cost, self.charge))
+            costs = BlockedLevels(energies, held, hf.shares[members]).pair_costs(centre, *usual)
+            self.exact_cost, self.charge = (each.ravel() for each in costs)
+            self.bounding_cost = self.exact_cost
+        has_level = space.sectors.has_level(size)[members]
         missing = ~(has_level[:, :, None] & has_level[:, None]).ravel()
         self.exact_cost[missing] = self.bounding_cost[missing] = np.inf
 

@@ -7,9 +7,11 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.scf import classic, starts
+from hfbcore.scf.blocking import Blocking
 from hfbcore.scf.history import Step
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.levels import Levels
+from hfbcore.scf.lowest_blocked import likely_fillings, lowest_blocked
 from hfbcore.scf.lowest_hf import lowest_hf
 from hfbcore.scf.lowest_hfb import lowest_hfb, paired_survivor
 from hfbcore.scf.run import Outcome, Run
@@ -37,19 +39,40 @@ class Minima:
     def outcomes(self) -> dict[str, Outcome]:
         return {"hf": self.hf, "hfb": self.hfb} if self.hfb else {"hf": self.hf}
 
+    @property
+    def blocked(self) -> list[int]:
+        """The sectors."""
+        filling = self.hfb and self.hfb.filling
+        return np.flatnonzero(filling.rule.shares).tolist() if filling else []
+
     def mu(self, theory: str) -> Array:
         """Of each sector's group; where HFB does not pair, the mu at which that is cheapest."""
         final, stability = self.outcomes[theory].final, self.unpaired_stability
+        if theory == "hf" and not final.space.model.temperature:
+            return self._mid_gap
         if theory == "hf" or not stability:
             return final.mu
         return np.where(final.pairing_norms[final.space.sectors.group] > 0, final.mu, stability.mu)
+
+    @property
+    def _mid_gap(self) -> Array:
+        """Any mu in a gap fits the state, so the iteration's own is not quite the middle."""
+        mu = self.hf.final.mu.copy()
+        for members in self.hf.final.space.sectors.groups:
+            own = self.levels.of_group(members)
+            if own.shells.any() and 0 < own.gap < np.inf:
+                mu[members] = own.homo + own.gap / 2
+        return mu
 
     def last_levels(self, theory: str) -> dict[int, float]:
         """The energy at which a particle of each species leaves."""
         at = self.outcomes[theory].final
         levels = self.levels if at is self.hf.final else None
+        mu, filled = at.mu, at.filled
+        if filled and isinstance(filled.rule, Blocking):  # the odd particle is held less firmly
+            mu = mu + filled.rule.lifts(filled.levels, filled.excess, filled.width)
         return {
-            species: float(at.mu[members].max())
+            species: float(mu[members].max())
             if at.state[members].imag.any()
             else (levels or Levels.of(at)).of_group(members).homo
             for species, members in at.space.sectors.members.items()
@@ -81,13 +104,13 @@ def minimise(
         start = classic.uniform_start(space) if start is None else space.filling.closest(start.real)
         hf = classic.iterate(space, start, runs["hf"], settings.algorithm == "oda")
     minima = Minima(hf, Levels.of(hf.final), {})
-    if settings.theory == "hfb" and hf.status == "collapsed":
+    if settings.theory == "hfb" and (hf.status == "collapsed" or space.sectors.polarised):
         minima.hfb = hf
-        if settings.algorithm == "auto" and not space.model.light_speed:
-            _pair_without_hf(minima, settings.branch, runs, pair_start, "hfb" in explore)
+        if settings.algorithm == "auto" and space.sectors.nuclear and not space.model.light_speed:
+            _pair_without_hf(minima, settings, runs, pair_start, "hfb" in explore)
     elif settings.theory == "hfb" and settings.algorithm == "auto":
         modes = starts_by_theory.get("modes")
-        _pair_automatically(minima, settings.branch, runs, pair_start, "hfb" in explore, modes)
+        _pair_automatically(minima, settings, runs, pair_start, "hfb" in explore, modes)
     elif settings.theory == "hfb":
         _pair_as_published(minima, settings, runs["hfb"], pair_start)
     minima.builds = {theory: runs[theory].builds for theory in minima.outcomes}
@@ -110,17 +133,22 @@ def _run(
 
 def _pair_automatically(
     minima: Minima,
-    branch: str,
+    settings: Settings,
     runs: dict[str, Run],
     start: Array | None,
     explore: bool,
     modes: Array | None = None,
 ) -> None:
-    space = minima.hf.final.space
+    space, branch = minima.hf.final.space, settings.branch
     while True:
         minima.stability = pairing_stability(
             minima.hf.final, minima.levels, starts.ladder(space), runs["hfb"].slack, guess=modes
         )
+        if settings.blocked:
+            minima.hfb, minima.unpaired_stability = lowest_blocked(
+                minima.hf.final, minima.stability, runs["hfb"], settings, start, explore
+            )
+            return
         paired, minima.unpaired_stability = lowest_hfb(
             minima.hf.final, minima.stability, runs["hfb"], branch, start, explore
         )
@@ -145,15 +173,15 @@ def _pair_automatically(
 
 
 def _pair_without_hf(
-    minima: Minima, branch: str, runs: dict[str, Run], start: Array | None, explore: bool
+    minima: Minima, settings: Settings, runs: dict[str, Run], start: Array | None, explore: bool
 ) -> None:
     """The lowest levels of the paired state's field stand in for the HF state that is lacking."""
     space = minima.hf.final.space
-    if paired := paired_survivor(space, runs["hfb"], branch, start):
+    if paired := paired_survivor(space, runs["hfb"], settings.branch, start):
         stand_in = Iterate.at(space, space.filling.fill(paired.field.real)[0])
         stand_in.field, stand_in.internal_energy = paired.field.real, paired.energy + paired.scale
         minima.hf, minima.levels = replace(minima.hf, final=stand_in), Levels.of(stand_in)
-        _pair_automatically(minima, branch, runs, paired.state, explore)
+        _pair_automatically(minima, settings, runs, paired.state, explore)
 
 
 def _pair_as_published(minima: Minima, settings: Settings, run: Run, start: Array | None) -> None:
@@ -167,6 +195,14 @@ def _pair_as_published(minima: Minima, settings: Settings, run: Run, start: Arra
         start = classic.valence_start(hf, settings.start_n_v, settings.start_theta)
     else:
         start = space.filling.closest(start)
-    minima.hfb = classic.iterate(
-        space, start, run, settings.algorithm == "oda", minima.stability.mu
-    )
+    damped = settings.algorithm == "oda"
+    minima.hfb = classic.iterate(space, start, run, damped, minima.stability.mu)
+    if settings.blocked:
+        mean, rivals = minima.hfb.final, []
+        for filling in likely_fillings(mean, settings.blocked):
+            start, filled = filling.fill(mean.field, mu=mean.mu)
+            own = replace(run, builds=0)
+            outcome = classic.iterate(replace(space, filling=filling), start, own, damped, filled.mu)
+            rivals.append(replace(outcome, filling=filling))
+            run.builds += own.builds
+        minima.hfb = min(rivals, key=lambda outcome: outcome.final.energy)

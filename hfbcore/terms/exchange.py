@@ -10,7 +10,7 @@ class Exchange(NonLocal):
 
     @property
     def weight(self) -> float:
-        return self.model.exchange_weight
+        return self.model.exchange_within
 
     def forces(self) -> Forces:
         model = self.model
