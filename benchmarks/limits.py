@@ -84,7 +84,8 @@ class Limit:
         minima = minimise(point.settings, space, starts, explore=(), slack=self.slack)
         values = measure(point, minima).values
         if self.is_open:
-            for suffix in ("_n", "_p") if point.has_nucleons else ("",):
+            spins = ("",) if point.spin is None else ("_up", "_down")
+            for suffix in ("_n", "_p") if point.has_nucleons else spins:
                 _up_to_the_continuum(values, suffix)
         return np.array([values.get(name) for name in PHYSICAL], float)
 

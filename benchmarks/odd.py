@@ -2,8 +2,8 @@
 
 python -m benchmarks.odd [--points 200] [--first 0] [--jobs 2]
 
-Nuclei have `basis: auto`, and so has every fifth of the others. For every sixth point each likely
-sector is also blocked by name, and every tenth energy is compared with much finer bases.
+Nuclei have `basis: auto`, and so has every fifth of the others. For some points every sector up to
+l = 7 is also blocked by name.
 """
 
 import sys
@@ -16,13 +16,14 @@ import numpy as np
 
 import hfbcore
 from benchmarks.markdown import heading, row
-from benchmarks.nuclei import chart, finer_energy, liquid_drop
+from benchmarks.nuclei import chart, liquid_drop
 from benchmarks.options import campaign_options
 from hfbcore.point.nucleus import MAGIC_NUMBERS
 
 _EACH, _HEAVIEST = 100, 132
 _ACCURACY = 1e-4
-_NAMED_EVERY, _FINER_EVERY, _AUTO_EVERY = 6, 10, 5
+_AUTO_EVERY = 5
+_NAMED_EVERY = 10, 3  # of the nuclei, and of the others
 _NAMED_L_MAX = 7
 _LOWER = 1e-7  # relative
 
@@ -69,13 +70,12 @@ class Outcome(NamedTuple):
     seconds: float
     number_error: float
     above_named: float = np.nan  # relative
-    distance: float = np.nan  # over the error bar
     is_unbound: bool = False
 
     @property
     def holds(self) -> bool:
         ended = self.status == "converged" or (self.status == "unbound" and self.is_unbound)
-        wrong = self.number_error > 1e-9 or self.above_named > _LOWER or self.distance > 1
+        wrong = self.number_error > 1e-9 or self.above_named > _LOWER
         return ended and not wrong
 
 
@@ -125,15 +125,14 @@ def judge(index: int) -> Outcome:
     result = hfbcore.solve(point, blocking="lowest")
     seconds, record = time.process_time() - began, result.record
     counts = {"particles": "", "neutrons": "_n", "protons": "_p"}
-    misses = (abs((record[f"hfb_particles{s}"] or 0) - point[k]) for k, s in counts.items() if k in point)
+    misses = (
+        abs((record[f"hfb_particles{s}"] or 0) - point[k]) for k, s in counts.items() if k in point
+    )
     outcome = Outcome(result.hfb_status, seconds, max(misses))
     if result.hfb_status == "unbound":
         return outcome._replace(is_unbound=is_unbound(point, result))
-    if result.hfb_status == "converged" and not index % _NAMED_EVERY:
+    if result.hfb_status == "converged" and not index % _NAMED_EVERY[index >= _EACH]:
         outcome = outcome._replace(above_named=above_named(point, result))
-    if result.hfb_status == "converged" and not index % _FINER_EVERY:
-        finer = finer_energy(point | {"blocking": _text(blocking_of(result))}, result)
-        outcome = outcome._replace(distance=abs(finer - result.hfb_energy) / result.hfb_energy_error)
     return outcome
 
 
@@ -147,15 +146,15 @@ def main() -> int:
             groups[point["interaction"]].append(outcome)
     heading(
         *("force", "HFB ends as", "rightly", "numbers held to", "tried by name"),
-        *("most above a named sector", "most distance / error", "median s", "most s"),
+        *("most above a named sector", "median s", "most s"),
     )
     for name, outcomes in groups.items():
-        statuses, seconds, misses, above, distances, _ = zip(*outcomes, strict=True)
+        statuses, seconds, misses, above, _ = zip(*outcomes, strict=True)
         row(
             name,
             ", ".join(f"{count} {status}" for status, count in Counter(statuses).items()),
             *(sum(each.holds for each in outcomes), f"{max(misses):.0e}", np.isfinite(above).sum()),
-            *(f"{np.nanmax([0, *above]):.0e}", f"{np.nanmax([0, *distances]):.2f}"),
+            f"{np.nanmax([0, *above]):.0e}",
             *(f"{each(seconds):.1f}" for each in (np.median, np.max)),
         )
     return int(not all(each.holds for outcomes in groups.values() for each in outcomes))

@@ -83,4 +83,21 @@ MODELS: list[dict[str, Any]] = [
     ATOM | {"particles": 2, "external": "-1/r^1.8", "accuracy": 1e-4},
     CUSP | {"external": "-0.5/r"},
     CUSP | {"external": "-0.62/r", "accuracy": 1e-3},
+    # Odd numbers, with and without pairs.
+    *({"nucleus": name, "interaction": "D1S", "blocking": "d5/2"} for name in ("17O", "19O")),
+    {"nucleus": "43Sc", "interaction": "SLy4", "blocking": "f7/2", "accuracy": 1e-4},
+    {"particles": 7, "interaction": "gravity", "blocking": "p"},
+    {"particles": 9, "interaction": "nuclear", "a": 18, "kappa": 0, "blocking": "d"},
+    ATOM | {"particles": 3, "external": "-3/r", "spin": 1},
+    ATOM | {"particles": 7, "external": "-7/r", "spin": 3, "light_speed": 40},
+    ATOM | {"particles": 5, "external": "r^2/2", "spin": 2, "temperature": 0.2},
+    # Shapes.
+    *(ATOM | {"particles": n, "external": f"-{n}/r", "multipole": k} for n, k in ((10, 1), (4, 2))),
+    ATOM | {"particles": 2, "external": "-1/r", "multipole": 1},
+    ONE_BODY | {"particles": 2, "external": "-6*exp(-r^2)", "multipole": 2},
+    *({"particles": n, "interaction": "gravity", "multipole": k} for n, k in ((16, 2), (10, 4))),
+    {"particles": 8, "interaction": "nuclear", "a": 18, "kappa": 0, "multipole": 3},
+    {"nucleus": "16O", "interaction": "SLy4", "multipole": 2},
+    {"nucleus": "20O", "interaction": "D1S", "multipole": 2},
+    {"nucleus": "18O", "interaction": "SkM*", "multipole": 0},
 ]

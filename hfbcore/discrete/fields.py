@@ -92,6 +92,10 @@ class Field:
         """Local, with the weights of the nodes: as [node], or as [sector, node]."""
         self._potential = potential if self._potential is None else self._potential + potential
 
+    def add_to_species(self, potentials: Array) -> None:
+        """The same as [species, node]."""
+        self.add_potential(potentials[self._grid.sectors.species])
+
     def add_exchange(self, weight: float, kernel: Kernel, to: int, source: int, spin: bool) -> None:
         """weight times sum_l' d_l' K(density), from one species to another."""
         if self._grid.for_exchange:
@@ -194,14 +198,14 @@ class _Exchange:
                 if (source, spin) not in at_angles:
                     rows = self._sources[source]
                     at_angles[source, spin] = to_angles[:, rows] @ flat[rows]
-                product = at_angles[source, spin].reshape(blocks[pair].shape) * blocks[pair]
+                product = at_angles[source, spin].reshape(-1, *blocks[pair].shape) * blocks[pair]
                 if total is None:
                     total, unit = product, weight
                 else:
                     total += product if weight == unit else weight / unit * product
             if total is not None:
                 rows = self._targets[to]
-                field[rows] += unit * to_sectors[rows] @ total.reshape(len(total), -1)
+                field[rows] += unit * to_sectors[rows] @ total.reshape(-1, flat.shape[1])
         return field.reshape(-1, *values.shape[1:])
 
 

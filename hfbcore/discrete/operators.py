@@ -30,6 +30,7 @@ class Operators:
     _kernels: dict[tuple[Potential | Shape, bool, int], Kernel] = field(
         default_factory=dict, init=False
     )
+    _multipoles: dict[tuple[Potential, int], Array] = field(default_factory=dict, init=False)
     _momenta: dict[int, tuple[Array, Array, Array]] = field(default_factory=dict, init=False)
 
     def laplacian(self, sector: int) -> Array | csr_array:
@@ -88,6 +89,13 @@ class Operators:
                 tensor = interaction_tensor(potential, self.basis, count, dilated)
                 self._kernels[key] = Kernel.of(tensor)
         return self._kernels[key]
+
+    def multipole(self, potential: Potential, rank: int) -> Array:
+        """V_rank of W, between the nodes."""
+        if (potential, rank) not in self._multipoles:
+            tensor = interaction_tensor(potential, self.basis, rank + 1)
+            self._multipoles[potential, rank] = tensor[rank].copy()
+        return self._multipoles[potential, rank]
 
     def _of_shape(self, shape: Shape, dilated: bool, count: int) -> Array:
         if (key := (shape, dilated, count)) not in self._kernels:

@@ -113,6 +113,10 @@ class Sectors:
         return list(map(slice, starts, starts[1:]))
 
     @cached_property
+    def barrier(self) -> Array:
+        return self.l * (self.l + 1)
+
+    @cached_property
     def spin_orbit(self) -> Array:
         """2 l.s."""
         return np.where(self.spin > 0, self.l, -self.l - 1) * (self.spin != 0)

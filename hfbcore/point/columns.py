@@ -9,6 +9,7 @@ from hfbcore.terms import NUCLEAR_TERMS, PLAIN_TERMS
 from hfbcore.terms.contract import Term
 
 Dimension = Literal["energy", "length", "number", "response"]
+SPECIES = {"n": "neutrons", "p": "protons", "up": "spin up", "down": "spin down"}  # by suffix
 _TERM_WORDS = {
     "spin_orbit": "spin-orbit",
     "coulomb": "Coulomb",
@@ -204,16 +205,16 @@ SPECIES_COLUMNS = {  # each with _n and _p
     ),
 }
 BY_SPECIES = {
-    f"{name}_{letter}": column._replace(species=species)
+    f"{name}_{letter}": column._replace(species=SPECIES[letter])
     for name, column in SPECIES_COLUMNS.items()
-    for letter, species in (("n", "neutrons"), ("p", "protons"))
+    for letter in "np"
 }
 SPIN_COLUMNS = {  # each with _up and _down
     **{name: SPECIES_COLUMNS[name] for name in ("hf_mu", "hf_homo", "hf_gap", "hf_rms_radius")},
     **_of_a_species("hf_filling", "the particles in each sector"),
 }
 BY_SPIN = {
-    f"{name}_{spin}": column._replace(species=f"spin {spin}")
+    f"{name}_{spin}": column._replace(species=SPECIES[spin])
     for name, column in SPIN_COLUMNS.items()
     for spin in SPINS
 }

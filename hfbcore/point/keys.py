@@ -172,6 +172,11 @@ class Point(BaseModel):
         return self.has_nucleons and isinstance(nuclear_force(self.interaction), SkyrmeForce)
 
     @property
+    def may_translate(self) -> bool:
+        """Whether moving the whole is among the changes of rank `multipole`."""
+        return self.multipole == 1 and not self.model.external.terms
+
+    @property
     def length(self) -> float:
         """Of the oscillator basis."""
         quantum = _NUCLEAR_QUANTUM / self.particles ** (1 / 3)
@@ -324,12 +329,13 @@ class Point(BaseModel):
 
     def memory_gb(self, elements: int, order: int, l_max: int) -> float:
         shapes = {shape for force in self.model.all_forces for _, shape in force.terms}
+        kinds = len(self.model.numbers) * (1 if self.multipole is None else self.multipole + 2)
         if self.has_nucleons:
             tensors = 2 * (limits.NUCLEAR_KERNELS + len(shapes))  # and as many for the virial
-            return limits.memory_gb(elements, order, l_max, tensors, 2 * len(self.model.numbers))
+            return limits.memory_gb(elements, order, l_max, tensors, 2 * kinds)
         # Two more while terms are summed.
         tensors = 1 if shapes <= {Coulomb()} else 3
-        return limits.memory_gb(elements, order, l_max, tensors, len(self.model.numbers))
+        return limits.memory_gb(elements, order, l_max, tensors, kinds)
 
 
 @cache

@@ -28,6 +28,8 @@ class Continuum:
                     values[gap] = np.minimum(values[gap], escape.threshold - values[level])
             gap, mu = (self._watched.of_species(name, escape.species) for name in _MID_GAP)
             values[mu] += np.nan_to_num(values[gap] - measured[gap]) / 2
+            for column, most in self._break_ups(escape, values).items():
+                values[column] = min(values[column], most)
         self._watched.take_least(values, np.zeros(len(values)))
         return values
 
@@ -50,7 +52,19 @@ class Continuum:
             own = [self._watched.of_species(name, escape.species) for name in _OF_A_CLOSED_SHELL]
             curvature, _, cheapest, _ = measured[own]
             errors[own] += 2 * np.fmax(cheapest + curvature / 2 - edge, 0)  # a pair added above it
+            for column, most in self._break_ups(escape, self.limited(measured)).items():
+                errors[column] += 2 * FREE * unit * (measured[column] >= most)
         return errors
+
+    def _break_ups(self, escape: Escape, values: Array) -> dict[int, float]:
+        """A shape curvature is no more than the cost of sending a particle to the edge."""
+        homo, mu, gap = (
+            values[self._watched.of_species(name, escape.species)]
+            for name in ("hf_homo", "hfb_mu", "hfb_gap")
+        )
+        costs = {"hf": escape.threshold - homo, "hfb": escape.threshold - mu + gap}
+        index = self._watched.index
+        return {index[f"{t}_shape_curvature"]: cost for t, cost in costs.items() if cost > 0}
 
     def _gaps(self, escape: Escape) -> list[list[int]]:
         of_species = self._watched.of_species

@@ -28,6 +28,12 @@ def estimate(refinement: Refinement, check: Check) -> tuple[Array, Array]:
     for theory, error in known.items():  # minima are ranked without what is extrapolated
         if trials.leads[theory] < error + abs(check.energies[theory] - trial.found[theory].energy):
             errors[(watched.of_hfb == (theory == "hfb")) & ~watched.matching(_ENERGIES)] = np.nan
+    for theory in known:  # it grows without limit as a shape gives way
+        own, response = (
+            watched.index[f"{theory}_{n}"] for n in ("shape_curvature", "polarizability")
+        )
+        if values[own] < errors[own] and not trials.point.may_translate:
+            errors[response] = np.nan
     _give_the_energies_theirs(trials, known, errors)
     watched.take_least(values, errors)
     return values, errors

@@ -7,6 +7,9 @@ from hfbcore.refine.source import Source
 from hfbcore.refine.trials import Setting
 from hfbcore.refine.watched import OF_HF_STABILITY
 from hfbcore.scf.stability import PRECISION
+from hfbcore.shape.columns import precision
+
+_SHAPE_MARGIN = 3
 
 
 class Iteration(Source):
@@ -25,4 +28,6 @@ class Iteration(Source):
         if "hfb" in trial.found and not all(trial.found["hfb"].pairing):
             responses |= watched.matching("^hfb_(mu|gap)")
         shares = np.where(responses, shares + PRECISION, shares)
+        own = {t: precision(self.trials.point, found.paired) for t, found in rough.items()}
+        shares += _SHAPE_MARGIN * watched.by_theory(own) * watched.matching("_shape_|_polariz")
         return shares * self.trials.sizes(setting.finer) * ~watched.matching("free_energy|gain")

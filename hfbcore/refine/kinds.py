@@ -72,7 +72,9 @@ def _first_setting(trials: Trials, spare: int) -> Setting:
     point, survey = trials.point, trials.survey
     order = next(order for least, order in _FIRST_ORDERS.items() if survey.accuracy >= least)
     filled = int(survey.habits.shells_per_cube_root * point.model.most_of_a_species ** (1 / 3))
-    l_max = max(point.lowest_l_max(), 0 if point.filling else filled) + spare
+    l_max = (
+        max(point.lowest_l_max(), 0 if point.filling else filled) + spare + (point.multipole or 0)
+    )
     l_max = l_max if point.l_max is None else point.l_max
     setting = Setting((), order, l_max, survey.habits.order_step).on(survey.first_edges(order))
     sectors = point.sectors(l_max)

@@ -65,11 +65,18 @@ class PairTail(Source):
             return errors
         if self.trials.solve(setting).paired:
             return np.where(watched.of_hfb, self._paired_errors(setting), 0)
+        values = self.trials.solve(setting).values
         for species in watched.suffixes:  # mu lies between a pair added and a pair removed
             moved = errors[watched.of_species("pairing_curvature", species)]
             errors[[watched.of_species(name, species) for name in ("hfb_mu", "hfb_gap")]] += (
                 moved / 2
             )
+            # The softest shape may be a pair, unless HF's is softer than even a round one.
+            hf, hfb = (watched.index[f"{theory}_shape_curvature"] for theory in ("hf", "hfb"))
+            pair = (
+                values[watched.of_species("pairing_curvature", species)] - _CURVATURE_MARGIN * moved
+            )
+            errors[hfb] += moved * (values[hf] > pair or not np.isclose(values[hf], values[hfb]))
         margins = np.where(watched.matching("curvature"), self.curvature_miss, _UNPAIRED_MARGIN)
         gain = self._energy_error(setting) * watched.matching("gain")
         return margins * errors * self._unseen(setting) + gain

@@ -59,7 +59,9 @@ class Trial(NamedTuple):
     found: dict[str, Found]
     measured: Array  # the watched columns in this basis
     values: Array  # the same, with no gap wider than that to the continuum
-    top_sector: int  # the highest l that HF occupies, but for the heat, or that is blocked
+    top_sector: (
+        int  # the highest l that cold HF fills, that is blocked, or that `multipole` reaches
+    )
     seeds: Seeds
     hf_seeds: Seeds  # the same, unless the state is blocked
     modes: State | None  # of the HF state's pairing stability
@@ -200,12 +202,13 @@ class Trials:
         measurement, hf = measure(self.point, minima), minima.hf.final
         filled = minima.levels.shells * hf.space.sectors.weight
         held = filled > _OCCUPIED * filled.max()
+        top = hf.space.sectors.l[[*np.flatnonzero(held), *minima.blocked]].max()
         measured = self.watched.vector(measurement.values)
         self.done[setting] = Trial(
             {theory: found_in(minima, theory, self.survey) for theory in minima.outcomes},
             measured,
             self.continuum.limited(measured),
-            int(hf.space.sectors.l[[*np.flatnonzero(held), *minima.blocked]].max()),
+            int(top) + (self.point.multipole or 0),
             *seeds_in(minima),
             modes_in(minima),
             minima.hf.reason,
@@ -220,7 +223,12 @@ class Trials:
             self._last = setting, minima, measurement
 
     def _minimise(
-        self, setting: Setting, source: Setting | None, explore: Collection[str], afresh: bool, slack: float
+        self,
+        setting: Setting,
+        source: Setting | None,
+        explore: Collection[str],
+        afresh: bool,
+        slack: float,
     ) -> Minima:
         point, basis = self.point, Basis(np.array(setting.edges), setting.order)
         check_potentials(point.model, basis.r_max)
@@ -236,7 +244,9 @@ class Trials:
         if source and not afresh and "hfb" in starts:
             starts["hfb"] = starts["hfb"] + self._foreseen_change(source, setting, space)
         level = self.done[source].found["hf"].level if source else None
-        others = self.survey.starts(space, level) if "hf" in explore and point.branch == "lowest" else []
+        others = (
+            self.survey.starts(space, level) if "hf" in explore and point.branch == "lowest" else []
+        )
         each = self._work_of_a_build(setting)
         left = max(int((_BUDGET - self._work) / each), _LEAST_BUILDS)
         minima = minimise(

@@ -12,6 +12,7 @@ from hfbcore.results.odd import blocked_columns, spin_columns
 from hfbcore.results.thermal import heat_capacity
 from hfbcore.scf.iterate import Iterate
 from hfbcore.scf.theories import Minima
+from hfbcore.shape.columns import shape_columns
 
 # From this size and below this residual, the last filling's levels serve for the gap.
 _LARGE_BASIS, _SETTLED = 100, 1e-6
@@ -34,6 +35,8 @@ def measure(point: Point, minima: Minima) -> Measurement:
                 values["hfb_heat_capacity"] = values["hf_heat_capacity"]
             elif outcome.status == "converged":
                 values[f"{theory}_heat_capacity"] = heat_capacity(outcome.final)
+            if point.multipole is not None and outcome.status == "converged":
+                values |= shape_columns(point, minima, theory)
     if len(observations) == 2:
         values["pairing_gain"] = values["hf_free_energy"] - values["hfb_free_energy"]
     return Measurement(values, observations)

@@ -89,10 +89,17 @@ def nuclear_warnings(point: Point, minima: Minima, seen: Observation, status: st
             "a number of nucleons that is not even is only a mean: no level is blocked, so an odd "
             f"nucleus lacks the cost of its broken pair; {remedy}"
         )
-    elif len(numbers) == 2 and _both_shells_open(point, minima, outcome.final):
+    elif (
+        len(numbers) == 2
+        and point.multipole != 2
+        and _both_shells_open(point, minima, outcome.final)
+    ):
+        tested = (
+            "an even neighbour" if point.blocked else "it at T = 0" if point.temperature else "it"
+        )
         yield (
             "with both shells open the nucleus is probably deformed, so the spherical energy is an "
-            "upper bound; an axial code would tell by how much"
+            f"upper bound; multipole=2 tests {tested}"
         )
     confined = point.model.external.terms or any(force.confines for force in point.model.forces)
     if status == "converged" and not confined and not is_steaming(outcome.final):

@@ -19,6 +19,7 @@ from hfbcore.results.state import State, state_of
 from hfbcore.scf.history import Step
 from hfbcore.scf.run import Outcome
 from hfbcore.scf.theories import Minima
+from hfbcore.shape.columns import shape_warnings
 
 _OF_BOTH_THEORIES = ("pairing_stability", "pairing_curvature", "pairing_gain")
 
@@ -103,6 +104,8 @@ def make_result(
         )
     elif f"{point.theory}_energy" in values:
         values["warnings"] += odd_warnings(point, minima)
+    if point.multipole is not None:
+        values["warnings"] += shape_warnings(point, values)
     values["warnings"] = list(dict.fromkeys(values["warnings"]))
     results = {name: value for name, value in refined.items() if name not in COLUMNS}
     results |= {name: _plain(values.get(name)) for name in point.columns}

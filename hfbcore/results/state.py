@@ -161,7 +161,9 @@ def _saved_sectors(saved: Any, polarised: bool) -> Sectors:
         bool((saved["j"] != saved["l"]).any()),
     )
     numbers = dict.fromkeys(species, np.nan)
-    sectors = Sectors.of_spins(l_max, numbers) if polarised else Sectors.of_nucleons(l_max, numbers, by_j)
+    sectors = (
+        Sectors.of_spins(l_max, numbers) if polarised else Sectors.of_nucleons(l_max, numbers, by_j)
+    )
     own = sectors.species, sectors.l, sectors.l + sectors.spin / 2
     if not np.array_equal(own, [saved[name] for name in ("species", "l", "j")]):
         raise ValueError

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from hfbcore.digits import NO_ESTIMATE, with_error
-from hfbcore.point.columns import COLUMNS
+from hfbcore.discrete.sectors import SPINS
+from hfbcore.point.columns import COLUMNS, SPECIES
 from hfbcore.point.display import is_rough, nuclear_unit
 from hfbcore.results.result import Result, Solution
 
@@ -16,8 +17,9 @@ _OF_THE_WHOLE = [
     "density_energy", "spin_orbit_energy", "coulomb_energy", "center_of_mass_energy",
     "pairing_energy", "energy_tail",
     "other_energy", "rms_radius", "charge_radius", "neutron_skin", "virial",
+    "spin_parity", "shape_curvature", "polarizability",
 ]  # fmt: skip
-_OF_A_SPECIES = ["particle_variance", "homo", "mu", "gap", "mean_gap"]
+_OF_A_SPECIES = ["particle_variance", "homo", "mu", "gap", "mean_gap", "blocked"]
 _PAIRING = ["pairing_norm", "pairing_gain", "pairing_stability", "pairing_curvature"]
 # Shown unless 0.
 _OPTIONAL = (
@@ -31,7 +33,6 @@ _OPTIONAL = (
     "center_of_mass",
 )
 _THERMAL = ("free_energy", "entropy", "heat_capacity")
-_SPECIES = {"n": "neutrons", "p": "protons"}
 _SHOWN_SHARE, _EMPTY_LEVELS = 2e-3, 2
 _CELL_WIDTH = 20
 _FOOTNOTE = f"{NO_ESTIMATE} has no estimate of its error, so even these digits may be wrong."
@@ -52,12 +53,17 @@ def _lines(result: Result, table: "_Table") -> list[str]:
         table.line("", [theory.upper() for theory in table.theories]),
     ]
     lines += table.rows(_OF_THE_WHOLE)
+    if spins := [s for s in SPINS if record.get(f"hf_homo_{s}") is not None]:
+        for spin in spins:
+            rows = table.rows(["rms_radius", *_OF_A_SPECIES, "filling"], f"_{spin}")
+            lines += ["", SPECIES[spin], *rows, "", *_levels(table, result.hf, None, spin)]
+        return lines
     if not table.nucleons:
         lines += table.rows([*_OF_A_SPECIES, "filling", *_PAIRING])
         return [*lines, "", *_levels(table, result.hf, result.hfb)]
     lines += table.rows(["pairing_gain"])
     theory, solution = table.theories[-1], result.hfb or result.hf
-    for letter, species in _SPECIES.items():
+    for letter, species in ((letter, SPECIES[letter]) for letter in "np"):
         names = ["rms_radius", *_OF_A_SPECIES, "pairing_energy", *_PAIRING]
         if record[species] and record[f"{theory}_energy"] is not None:
             lines += ["", species, *table.rows(names, f"_{letter}"), ""]
@@ -71,6 +77,8 @@ def _heading(record: dict[str, Any], nucleons: bool) -> list[str]:
         keys = ("shells", "oscillator_length", "l_max")
     basis = ", ".join(f"{key} {record[key]:.6g}" for key in keys if record[key] is not None)
     what = f"{record['particles']:g} particles"
+    if record.get("hf_homo_up") or record.get("hf_homo_down"):
+        what += f", spin {record['spin']:g}"
     if nucleons:
         what = f"{record['protons']:g} protons and {record['neutrons']:g} neutrons"
         what = f"{record['nucleus']}: {what}" if record["nucleus"] else what
@@ -83,7 +91,7 @@ class _Table:
         # A formula's parameter may have the name of a column, or of an error.
         self.record, self.in_mev = result.record | result._hidden, in_mev
         self.theories = ["hf", "hfb"] if result.hfb else ["hf"]
-        self.nucleons = result.state.sectors[0].species is not None
+        self.nucleons = result.state._sectors.nuclear
         self.warm = self.record.get("hf_entropy") or self.record.get("hfb_entropy")
         self.has_errors = self.record["basis"] == "auto"
         self.width = 22 if self.nucleons else 18
@@ -123,10 +131,11 @@ class _Table:
         return with_error(energy, None) if self.has_errors else f"{energy:.{decimals}f}"
 
 
-def _levels(table: _Table, hf: Solution, hfb: Solution | None) -> list[str]:
+def _levels(table: _Table, hf: Solution, hfb: Solution | None, spin: str = "") -> list[str]:
     """The occupied levels and the next two."""
-    held = hf.state.occupations
-    order = np.argsort(hf.levels, axis=None)
+    own = [not spin or sector.species == spin for sector in hf.state.sectors]
+    held, energies = hf.state.occupations[own], hf.levels[own]
+    order = np.argsort(energies, axis=None)
     last = np.flatnonzero(held.ravel()[order] > 1e-7 * held.max())[-1]
     lines = [
         table.line("level", ["HF energy", "HF occupation", *(["HFB occupation"] if hfb else [])])
@@ -134,7 +143,7 @@ def _levels(table: _Table, hf: Solution, hfb: Solution | None) -> list[str]:
     for l, n in zip(*np.unravel_index(order[: last + 1 + _EMPTY_LEVELS], held.shape), strict=True):
         occupations = [held[l, n], *([hfb.state.occupations[l, n]] if hfb else [])]
         cells = [f"{each:.{3 if table.has_errors else 7}f}" for each in occupations]
-        lines.append(table.line(f"l = {l}, n = {n + 1}", [table.level(hf.levels[l, n], 7), *cells]))
+        lines.append(table.line(f"l = {l}, n = {n + 1}", [table.level(energies[l, n], 7), *cells]))
     return lines
 
 
@@ -146,7 +155,7 @@ def _canonical_levels(table: _Table, solution: Solution, species: str) -> list[s
     energy = "energy, MeV" if table.in_mev else "energy"
     lines = [
         table.line(
-            f"{table.theories[-1].upper()} canonical level", [energy, f"{_SPECIES[species]} in it"]
+            f"{table.theories[-1].upper()} canonical level", [energy, f"{SPECIES[species]} in it"]
         )
     ]
     for level in (level for level, wanted in zip(levels, shown, strict=True) if wanted):

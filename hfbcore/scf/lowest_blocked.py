@@ -31,7 +31,12 @@ _AMPLITUDES = 0.3, 0.03  # of the starts from an unstable mode
 
 
 def lowest_blocked(
-    hf: Iterate, stability: Stability, run: Run, settings: Settings, start: Array | None, explore: bool
+    hf: Iterate,
+    stability: Stability,
+    run: Run,
+    settings: Settings,
+    start: Array | None,
+    explore: bool,
 ) -> tuple[Outcome, Stability]:
     """And the stability, at that state, of each group that does not pair in it."""
     space = hf.space
@@ -92,9 +97,12 @@ def _choices(space: Space, blocked: Blocked) -> list[list[int]]:
 
 
 def _try_sectors(search: Search, mean: Iterate, hf: Iterate, blocked: Blocked) -> None:
-    size = search.small.size
+    size, sectors = search.small.size, mean.space.sectors
+    room = sectors.group_sums(sectors.weight * sectors.has_level(size).sum(axis=1))
+    held = sectors.particles[sectors.group]
+    is_alone = (np.minimum(held, room - held) == 1)[:, None, None]  # or with one hole: no pairs
+    start = resized(np.where(is_alone, mean.state.real, mean.state), size).astype(complex)
     for filling in likely_fillings(mean, blocked):
-        start = resized(mean.state, size).astype(complex)
         search.descend(start, mean.mu, _is_hopeless(search), filling)
         # Beside a closed shell the HF state is a blocked one, and a barrier may keep it apart.
         own = filling.rule.shares > 0

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-Blocked = dict[int, tuple[int, int] | None]  # each odd species' l and 2 (j - l); None for the lowest
+Blocked = dict[
+    int, tuple[int, int] | None
+]  # each odd species' l and 2 (j - l); None for the lowest
 
 
 class Settings(NamedTuple):

@@ -202,7 +202,9 @@ def _pair_as_published(minima: Minima, settings: Settings, run: Run, start: Arra
         for filling in likely_fillings(mean, settings.blocked):
             start, filled = filling.fill(mean.field, mu=mean.mu)
             own = replace(run, builds=0)
-            outcome = classic.iterate(replace(space, filling=filling), start, own, damped, filled.mu)
+            outcome = classic.iterate(
+                replace(space, filling=filling), start, own, damped, filled.mu
+            )
             rivals.append(replace(outcome, filling=filling))
             run.builds += own.builds
         minima.hfb = min(rivals, key=lambda outcome: outcome.final.energy)

@@ -14,6 +14,7 @@ from hfbcore.terms.contract import OneBody, Quadratic
 
 if TYPE_CHECKING:
     from hfbcore.discrete.fields import Density, Field
+    from hfbcore.shape.change import Change, Response
 
 _NAME, _DESCRIPTION = "center_of_mass", "centre-of-mass correction, one-body and exchange"
 
@@ -52,10 +53,29 @@ class CenterOfMassExchange(Quadratic):
             total[reached] += steps[reached] @ mixed @ transposed(steps[reached])
         field.add_in_basis(total)
 
+    def add_shape_response(self, density: Density, change: Change, field: Response) -> None:
+        """Each of a pair's two l may step up or down."""
+        pairs, held, dtype = change.pairs, change.in_basis, change.grid.dtype
+        couplings = 2 * self.weight * self.model.kinetic / self.model.particles
+        couplings = (couplings * pairs.gradient_couplings[:, change.held]).astype(dtype)
+        ls, raising = pairs.of.l[[pairs.left, pairs.right]], self._raising.astype(dtype)
+        steps = {1: raising[ls - 1], -1: -transposed(raising[ls])}
+        rises = ls[:, :, None] - ls[:, None, change.held]
+        total = np.zeros(change.matrices.shape, dtype)
+        for left, right in product(steps, repeat=2):
+            own = couplings * (rises[0] == left) * (rises[1] == right)
+            mixed = (own @ held.reshape(len(held), -1)).reshape(total.shape)
+            total += steps[left][0] @ mixed @ transposed(steps[right][1])
+        field.add_in_basis(total)
+
+    @cached_property
+    def _raising(self) -> Array:
+        return self.operators.raising()
+
     @cached_property
     def _links(self) -> dict[type, list[tuple[Array, Array]]]:
         """Upwards in l, then downwards: c / d as [to, from], and each target's step in l."""
-        sectors, raising = self.operators.sectors, self.operators.raising()
+        sectors, raising = self.operators.sectors, self._raising
         index = {label: i for i, label in enumerate(sectors.labels)}
         c = np.zeros((len(sectors), len(sectors)))
         for (species, l, spin), upper_spin in product(index, (-1, 0, 1)):

@@ -4,7 +4,8 @@ A term reads one density matrix, G or A. Its field, a part of h or of p, is defi
 
     d energy = sum over sectors of weight * tr(field d density) = 2 <field, d density>,
 
-and its response is the derivative of that field along a change of the density.
+and its response is the derivative of that field along a change of the density. Its shape
+response is the same for a change of rank K, which only `multipole` asks for.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal
 import numpy as np
 
 from hfbcore.arrays import Array
+from hfbcore.errors import InputError
 from hfbcore.model.model import Model
 from hfbcore.model.nucleons import Nucleons
 from hfbcore.model.potential import Potential
@@ -26,6 +28,7 @@ if TYPE_CHECKING:  # the list of columns imports the terms, and need not wait fo
     from hfbcore.discrete.fields import Density, Field
     from hfbcore.discrete.grid import Kernel
     from hfbcore.discrete.operators import Operators
+    from hfbcore.shape.change import Change, Response
 
 Channel = tuple[int, int, bool]
 Forces = dict[Channel, Potential]
@@ -82,6 +85,9 @@ class Interacting(Term):
     @abstractmethod
     def add_response(self, density: Density, change: Density, field: Field) -> None: ...
 
+    def add_shape_response(self, density: Density, change: Change, field: Response) -> None:
+        raise InputError(f"multipole does not go with the {self.description}; remove one of them")
+
 
 class Quadratic(Interacting):
     """Its field is linear in the density, and the rest follows from that."""
@@ -127,6 +133,9 @@ class NonLocal(PairForce):
         for channel, kernel in self._kernels.items():
             field.add_exchange(self.weight, kernel, *channel)
 
+    def add_shape_response(self, density: Density, change: Change, field: Response) -> None:
+        self.add_field(change, field)
+
     @cached_property
     def _kernels(self) -> dict[Channel, Kernel]:
         return {
@@ -151,13 +160,14 @@ class Local(Interacting):
         return float(4 * np.pi * self._weights @ self.energy_density(_positive(density)))
 
     def add_field(self, density: Density, field: Field) -> None:
-        self._add(self.potentials(_positive(density)), field)
+        field.add_to_species(self._weights * self.potentials(_positive(density)))
 
     def add_response(self, density: Density, change: Density, field: Field) -> None:
-        self._add(self.change_of_potentials(_positive(density), change.by_species), field)
+        potentials = self.change_of_potentials(_positive(density), change.by_species)
+        field.add_to_species(self._weights * potentials)
 
-    def _add(self, potentials: Array, field: Field) -> None:
-        field.add_potential((self._weights * potentials)[self.operators.sectors.species])
+    def add_shape_response(self, density: Density, change: Change, field: Response) -> None:
+        self.add_response(density, change, field)
 
     @cached_property
     def _weights(self) -> Array:

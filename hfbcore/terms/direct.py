@@ -14,6 +14,7 @@ from hfbcore.terms.contract import Channel, Forces, PairForce, Term
 if TYPE_CHECKING:
     from hfbcore.discrete.fields import Density, Field
     from hfbcore.discrete.grid import Kernel
+    from hfbcore.shape.change import Change, Response
 
 
 class Direct(PairForce):
@@ -29,6 +30,15 @@ class Direct(PairForce):
 
     def add_field(self, density: Density, field: Field) -> None:
         field.add_potential(self.potential_at_nodes(density))
+
+    def add_shape_response(self, density: Density, change: Change, field: Response) -> None:
+        sources, potentials = (
+            2 * np.pi * self.weight * change.by_species,
+            np.zeros_like(change.by_species),
+        )
+        for (to, source, _), force in self._acting.items():
+            potentials[to] += self.operators.multipole(force, change.pairs.rank) @ sources[source]
+        field.add_to_species(potentials)
 
     def potential_at_nodes(self, density: Density) -> Array:
         """As [sector, node]."""

@@ -17,6 +17,7 @@ from hfbcore.terms.contract import Quadratic
 
 if TYPE_CHECKING:
     from hfbcore.discrete.fields import Density, Field
+    from hfbcore.shape.change import Change, Response
 
 
 class SkyrmeContact(Quadratic):
@@ -28,7 +29,10 @@ class SkyrmeContact(Quadratic):
 
     def add_field(self, density: Density, field: Field) -> None:
         felt = 2 * _felt(self._force.contact, density.by_species)
-        field.add_potential((self._volumes * felt)[self.operators.sectors.species])
+        field.add_to_species(self._volumes * felt)
+
+    def add_shape_response(self, density: Density, change: Change, field: Response) -> None:
+        self.add_field(change, field)
 
     @property
     def _force(self) -> Skyrme:
@@ -50,9 +54,9 @@ class SkyrmeGradients(SkyrmeContact):
         return bool(self._force.t1 or self._force.t2)
 
     def add_field(self, density: Density, field: Field) -> None:
-        basis, sectors, force = self.operators.basis, self.operators.sectors, self._force
+        basis, sectors, force = self.operators.basis, density.grid.sectors, self._force
         r, volumes, slopes = basis.quadrature[0], self._volumes, self._slopes
-        barrier = (sectors.l * (sectors.l + 1))[:, None] / r**2
+        barrier = sectors.barrier[:, None] / r**2
         own = (sectors.weight / (4 * np.pi) * (sectors.species == np.arange(2)[:, None]))[
             :, density.held
         ]
@@ -68,6 +72,13 @@ class SkyrmeGradients(SkyrmeContact):
             central[q] + barrier * mass[q] + sectors.spin_orbit[:, None] * current[q]
         )
         field.add_in_basis(((slopes.T * mass[:, None]) @ slopes).astype(density.grid.dtype)[q])
+
+    def add_shape_response(self, density: Density, change: Change, field: Response) -> None:
+        """Without the term in J, and with the density's gradient along the surface."""
+        self.add_field(change, field)
+        rank, weights = change.pairs.rank, self.operators.basis.quadrature[1]
+        along = 2 * rank * (rank + 1) * weights * _felt(self._force.surface, change.by_species)
+        field.add_to_species(along)
 
     @cached_property
     def _slopes(self) -> Array:

@@ -8,6 +8,7 @@ from hfbcore.terms.contract import Quadratic
 
 if TYPE_CHECKING:
     from hfbcore.discrete.fields import Density, Field
+    from hfbcore.shape.change import Change, Response
 
 
 class SpinOrbit(Quadratic):
@@ -29,3 +30,13 @@ class SpinOrbit(Quadratic):
         field.add_potential(
             sectors.spin_orbit[:, None] * radial[sectors.species] + central[sectors.species]
         )
+
+    def add_shape_response(self, density: Density, change: Change, field: Response) -> None:
+        """By parts, the term is minus half the density times the current's divergence."""
+        (r, weights), (whole, own) = change.grid.basis.quadrature, self.nucleons.spin_orbit
+        divergence, rho = (
+            -weights * r**2 / 2 * (whole * each.sum(axis=0) + own * each)
+            for each in (change.current_divergence, change.by_species)
+        )
+        field.add_to_species(divergence)
+        field.add_with_divergence(rho)

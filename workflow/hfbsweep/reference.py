@@ -4,10 +4,13 @@ import json
 from typing import Any, Literal, get_args, get_origin
 
 from hfbcore.point.columns import (
+    BLOCKED_COLUMNS,
     COLUMNS,
     FIRST_COLUMNS,
     NUCLEAR_COLUMNS,
+    SHAPE_COLUMNS,
     SPECIES_COLUMNS,
+    SPIN_COLUMNS,
     STATUSES,
     THERMAL_COLUMNS,
     Column,
@@ -155,6 +158,16 @@ def page() -> str:
                 "Columns at a temperature",
                 "Every record has these, and so has the table of a study that gives `temperature`.",
                 _meanings(THERMAL_COLUMNS),
+            ),
+            _table(
+                "Columns of odd numbers and shapes",
+                "Every record has these. See [odd systems](odd.md) and [shapes](shapes.md).",
+                _meanings(BLOCKED_COLUMNS | SHAPE_COLUMNS),
+            ),
+            _table(
+                "Columns of each spin",
+                "With `spin`, each name takes `_up` or `_down`, as in `hf_homo_up`.",
+                _meanings(SPIN_COLUMNS),
             ),
             _table(
                 "Columns of nuclei",

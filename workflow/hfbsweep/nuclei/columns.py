@@ -1,30 +1,66 @@
 """The columns that a nucleus gets from its neighbours in a study, and from experiment."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 from hfbcore.point.columns import Column
 from hfbsweep.nuclei.measured import measured_energy
 
 Row = dict[str, Any]
-_STEPS = {"s2n": "neutrons", "s2p": "protons"}
+
+
+class _Difference(NamedTuple):
+    key: str
+    weights: dict[int, float]  # of the energies, by how many more of that species each has
+    words: str
+    meaning: str
+    alternates: bool = False  # with the sign of (-1)^number
+
+    def neighbours(self, point: Row) -> list[Row]:
+        return [point | {self.key: round(point[self.key] + n, 12) + 0.0} for n in self.weights]
+
+    def of(self, point: Row, energy: Callable[[Row], float | None]) -> float | None:
+        energies = [each for each in map(energy, self.neighbours(point)) if each is not None]
+        if len(energies) < len(self.weights) or (self.alternates and point[self.key] % 1):
+            return None
+        total = sum(w * each for w, each in zip(self.weights.values(), energies, strict=True))
+        return -total if self.alternates and point[self.key] % 2 else total
+
+
+def _differences(key: str) -> dict[str, _Difference]:
+    letter, one, number = key[0], key[:-1], "NZ"[key == "protons"]
+    lighter = "the (free) energy of the study's point with {} fewer, less this one's".format
+    return {
+        f"s2{letter}": _Difference(
+            key, {-2: 1, 0: -1}, f"two-{one} separation energy", lighter(f"two {key}")
+        ),
+        f"s1{letter}": _Difference(
+            key, {-1: 1, 0: -1}, f"one-{one} separation energy", lighter(f"one {one}")
+        ),
+        f"odd_even_{letter}": _Difference(
+            key,
+            {-1: 0.5, 0: -1, 1: 0.5},
+            f"odd-even difference of {key}",
+            "(-1)^N (E(N - 1) + E(N + 1) - 2 E(N)) / 2".replace("N", number),
+            alternates=True,
+        ),
+    }
+
+
+_DIFFERENCES = _differences("neutrons") | _differences("protons")
 NEIGHBOUR_COLUMNS = {
     name: declared
-    for column, species in _STEPS.items()
-    for words in [f"two-{species[:-1]} separation energy"]
+    for column, (_, _, words, meaning, _) in _DIFFERENCES.items()
     for name, declared in {
-        column: Column(
-            words,
-            f"the (free) energy of the study's point with two {species} fewer, less this one's",
-            "energy",
-        ),
-        f"{column}_error": Column(f"error of the {words}", "the sum of the two errors"),
+        column: Column(words, meaning, "energy"),
+        f"{column}_error": Column(f"error of the {words}", "the sum of its energies' errors"),
     }.items()
 }
 MEASURED_COLUMNS = {
     "measured_energy": Column(
         "energy",
         "minus the binding energy of the bare nucleus, from AME2020; "
-        "empty where that is only an estimate",
+        "empty where that is only an estimate, or where an odd number is not blocked",
         "energy",
         "measured",
     ),
@@ -41,78 +77,71 @@ MEASURED_COLUMNS = {
         f"measured_{column}": NEIGHBOUR_COLUMNS[column]._replace(
             meaning=f"the same as `{column}`, from AME2020", theory="measured"
         )
-        for column in _STEPS
+        for column in _DIFFERENCES
     },
 }
 
 
-def chain_columns(points: list[dict[str, Any]], real: list[bool]) -> list[str]:
+def chain_columns(points: list[Row], real: list[bool]) -> list[str]:
     """Those that these points can fill. `real` says which can be compared with experiment."""
     points = [point for point in points if "particles" not in point]
     places = set(map(_place, points))
     names = []
-    for column, key in _STEPS.items():
-        if pairs := [p for p in points if _place(_lighter(p, key)) in places]:
-            names += [column, *[f"{column}_error"] * any(p["basis"] == "auto" for p in pairs)]
+    for column, difference in _DIFFERENCES.items():
+        if whole := [p for p in points if places.issuperset(map(_place, difference.neighbours(p)))]:
+            names += [column, *[f"{column}_error"] * any(p["basis"] == "auto" for p in whole)]
     if any(real):
         names += [
             "measured_energy",
             "measured_energy_per_nucleon",
             "above_measured",
             *["above_measured_error"] * any(point["basis"] == "auto" for point in points),
-            *(f"measured_{c}" for c in _STEPS if c in names),
+            *(f"measured_{c}" for c in _DIFFERENCES if c in names),
         ]
     return names
 
 
-def with_chain_columns(
-    rows: list[Row], points: list[dict[str, Any]], real: list[bool]
-) -> list[Row]:
+def with_chain_columns(rows: list[Row], points: list[Row], real: list[bool]) -> list[Row]:
     by_place = {_place(point): row for point, row in zip(points, rows, strict=True)}
+
+    def energy(point: Row) -> float | None:
+        row, theory = by_place.get(_place(point)), point["theory"]
+        converged = row is not None and row[f"{theory}_status"] == "converged"
+        return row[f"{theory}_free_energy"] if row and converged else None
+
+    def error(point: Row) -> Any:
+        """Release 1.1.0 had that of the free energy under the energy's name."""
+        row, theory = by_place[_place(point)], point["theory"]
+        return row.get(f"{theory}_free_energy_error") or row[f"{theory}_energy_error"]
+
     result = []
     for row, point, is_real in zip(rows, points, real, strict=True):
         own: Row = {}
-        for column, key in _STEPS.items() if "particles" not in point else ():
-            lighter, theory = by_place.get(_place(_lighter(point, key))), point["theory"]
-            own[column] = _difference(_energy(lighter, theory), _energy(row, theory))
-            if lighter and own[column] is not None and _error(row, theory):
-                own[f"{column}_error"] = _error(row, theory) + _error(lighter, theory)
+        for column, difference in _DIFFERENCES.items() if "particles" not in point else ():
+            own[column] = difference.of(point, energy)
+            if own[column] is not None and error(point):
+                each = zip(difference.weights.values(), difference.neighbours(point), strict=True)
+                own[f"{column}_error"] = sum(abs(weight) * error(other) for weight, other in each)
             if is_real:
-                own[f"measured_{column}"] = _difference(
-                    _measured(_lighter(point, key)), _measured(point)
-                )
+                own[f"measured_{column}"] = difference.of(point, _measured)
         if is_real:
-            measured, mass = _measured(point), point["protons"] + point["neutrons"]
-            own["measured_energy"] = measured
+            measured, ours = _measured(point), energy(point)
+            own["measured_energy"], own["above_measured"] = measured, None
+            mass = point["protons"] + point["neutrons"]
             own["measured_energy_per_nucleon"] = measured and measured / mass
-            own["above_measured"] = _difference(_energy(row, point["theory"]), measured)
-            if own["above_measured"] is not None:
-                own["above_measured_error"] = _error(row, point["theory"])
+            if measured is not None and ours is not None:
+                own |= {"above_measured": ours - measured, "above_measured_error": error(point)}
         result.append(own | row)
     return result
 
 
-def _place(point: dict[str, Any]) -> str:
+def _place(point: Row) -> str:
     return repr(sorted(point.items()))
 
 
-def _lighter(point: dict[str, Any], key: str) -> dict[str, Any]:
-    return point | {key: round(point[key] - 2, 12) + 0.0}
-
-
-def _energy(row: Row | None, theory: str) -> float | None:
-    converged = row is not None and row[f"{theory}_status"] == "converged"
-    return row[f"{theory}_free_energy"] if row and converged else None
-
-
-def _error(row: Row, theory: str) -> Any:
-    """Release 1.1.0 had that of the free energy under the energy's name."""
-    return row.get(f"{theory}_free_energy_error") or row[f"{theory}_energy_error"]
-
-
-def _measured(point: dict[str, Any]) -> float | None:
+def _measured(point: Row) -> float | None:
+    """A mean over even numbers is no odd nucleus."""
+    is_blocked = isinstance(point.get("blocking"), str) and point["theory"] == "hfb"
+    if not is_blocked and (point["protons"] % 2 or point["neutrons"] % 2):
+        return None
     return measured_energy(point["protons"], point["neutrons"])
-
-
-def _difference(first: float | None, second: float | None) -> float | None:
-    return None if first is None or second is None else first - second

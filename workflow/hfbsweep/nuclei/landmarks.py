@@ -43,7 +43,9 @@ def is_bound(row: Row) -> bool:
         row.get(f"hfb_mu_{q}" if row.get(f"pairing_norm_{q}") else f"hf_homo_{q}") or 0
         for q in "np"
     ]
-    separations = [row.get(name) or 0 for name in ("s2n", "s2p")]
+    if row.get("hfb_blocked_p") and row.get("pairing_norm_p"):
+        levels.append(row["hfb_mu_p"] + row["hfb_gap_p"])
+    separations = [row.get(name) or 0 for name in ("s2n", "s2p", "s1n", "s1p")]
     return _status(row) == "converged" and max(levels) <= 0 <= min(separations)
 
 

@@ -1,19 +1,30 @@
 """Which columns a page shows first, and how its menus group them all."""
 
-from hfbcore.point.columns import COLUMNS, STATUSES, THERMAL_COLUMNS
+from hfbcore.point.columns import BLOCKED_COLUMNS, COLUMNS, SHAPE_COLUMNS, STATUSES, THERMAL_COLUMNS
 from hfbcore.version import VERSION
 from hfbsweep.reporting.glossary import CHAIN_COLUMNS, Glossary
 from hfbsweep.reporting.key_words import KEY_COLUMNS
 from hfbsweep.running.rows import VERSION_COLUMN
 
-AXES, OWN, CHAIN, ENERGIES, PAIRING, SIZES, HEAT, NEUTRONS, PROTONS, TERMS, CHECKS, KEYS, ERRORS = (
-    GROUPS
-) = (
+(
+    AXES, OWN, CHAIN, ENERGIES, PAIRING, SIZES,
+    HEAT, NEUTRONS, PROTONS, SPINS, TERMS, CHECKS,
+    KEYS, ERRORS,
+) = GROUPS = (
     "Axes", "This study's own", "Chain and experiment", "Energies and levels", "Pairing", "Sizes",
-    "Heat", "Neutrons", "Protons", "Terms of the energy", "State and convergence", "Parameters",
-    "Errors",
+    "Heat", "Neutrons", "Protons", "By spin", "Terms of the energy", "State and convergence",
+    "Parameters", "Errors",
 )  # fmt: skip
-_OF_A_CHAIN = ["s2n", "measured_s2n", "s2p", "measured_s2p"]
+_OF_A_CHAIN = [
+    "hfb_spin_parity",
+    *(
+        f"{kind}{name}{q}"
+        for q in "np"
+        for name in ("s1", "odd_even_", "s2")
+        for kind in ("", "measured_")
+    ),
+]
+_IF_ASKED_FOR = ["hfb_blocked", *SHAPE_COLUMNS]
 _ENERGIES = ["hf_energy", "hfb_energy", "hf_free_energy", "hfb_free_energy"]
 _OF_THE_WHOLE = ["pairing_gain", "pairing_norm", "hf_homo", "hf_gap", "hfb_mu", "hf_filling"]
 _OF_A_NUCLEUS = [
@@ -36,12 +47,14 @@ def group_of(name: str, glossary: Glossary) -> str:
     if name in CHAIN_COLUMNS:
         return CHAIN
     if column.species:
-        return NEUTRONS if column.species == "neutrons" else PROTONS
+        return {"neutrons": NEUTRONS, "protons": PROTONS}.get(column.species, SPINS)
+    if name in SHAPE_COLUMNS:
+        return SIZES
     if name in THERMAL_COLUMNS:
         return HEAT
     if column.dimension == "length":
         return SIZES
-    if name.startswith("pairing_") or column.dimension == "number":
+    if name.startswith("pairing_") or name in BLOCKED_COLUMNS or column.dimension == "number":
         return PAIRING
     if column.dimension and name in COLUMNS:
         return TERMS if column.words.endswith(" energy") else ENERGIES
@@ -55,7 +68,11 @@ def headline(glossary: Glossary) -> list[str]:
         pairs = "hfb_energy" in study["results"]
         usual = [name.format("hfb" if pairs else "hf") for name in _OF_A_NUCLEUS]
         usual += _OF_AN_HF_NUCLEUS * (not pairs)
-    ours = [name for name in (*_OF_A_CHAIN, *_ENERGIES, *usual) if name in study["results"]]
+    ours = [
+        name
+        for name in (*_OF_A_CHAIN, *_ENERGIES, *_IF_ASKED_FOR, *usual)
+        if name in study["results"]
+    ]
     return _filled([*study["columns"], *ours], glossary)
 
 

@@ -24,6 +24,7 @@ _WORDS = {
     "density_exchange": "exchange of the density term",
     "density_power": "power of the density term",
     "light_speed": "speed of light",
+    "spin": "excess of spin up",
 }
 _DIMENSIONS: dict[str, Dimension] = {
     "r_max": "length",

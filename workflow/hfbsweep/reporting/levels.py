@@ -1,10 +1,11 @@
 """A point's levels by name, for its fixed plot and for the explorer alike."""
 
+import re
 from typing import Any, NamedTuple
 
+from hfbcore.point.columns import SPECIES
 from hfbcore.results.shells import Sector
 
-SPECIES = {"n": "neutrons", "p": "protons"}
 _HELD = 1e-6  # of the fullest level: less counts as empty
 _EMPTY_SHOWN = 3
 _ENDINGS = {1: "st", 2: "nd", 3: "rd"}
@@ -33,6 +34,10 @@ def level_scheme(details: dict[str, Any]) -> Scheme | None:
         for letter, species in SPECIES.items()
         if letter in last
     }
+    if last.keys() & {"up", "down"}:
+        for levels in columns.values():
+            levels[:] = [level._replace(words=_with_ordinal(level.words)) for level in levels]
+        return Scheme("HF level", "particles in each level", columns)
     if columns:
         return Scheme(f"canonical {theory.upper()} level", "nucleons in each level", columns)
     return _plain_scheme(details["hf"], details.get("hfb")) if "hf" in details else None
@@ -53,6 +58,10 @@ def _plain_scheme(hf: dict[str, Any], hfb: dict[str, Any] | None) -> Scheme:
         levels.append(Level(energy, held / (2 * (2 * l + 1)), words))
     note = "particles in each level" + ": HF (HFB)" * bool(hfb)
     return Scheme("HF level", note, {"": levels})
+
+
+def _with_ordinal(words: str) -> str:
+    return re.sub(r"^\d+", lambda number: _ordinal(int(number[0])) + " ", words)
 
 
 def _ordinal(n: int) -> str:

@@ -6,12 +6,13 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from hfbcore.point.columns import SPECIES
 from hfbsweep.reporting import style
 from hfbsweep.reporting.glossary import Glossary, with_unit
-from hfbsweep.reporting.levels import SPECIES, Scheme, level_scheme
+from hfbsweep.reporting.levels import Scheme, level_scheme
 from hfbsweep.running.rows import is_trusted
 
-_COLOURS = {"neutrons": style.BLUE, "protons": style.VERMILION}
+_COLOURS = dict(zip(SPECIES.values(), [style.BLUE, style.VERMILION] * 2, strict=True))
 _HEIGHT_INCHES = 5.0  # room for the labels of a heavy nucleus's levels
 _LABEL_GAP = 0.032  # of the levels' span
 _FEW_LEVELS, _HELD_SHARE = 15, 1e-3
@@ -45,8 +46,6 @@ def _density(axes: Axes, details: dict[str, Any], in_fm: bool) -> None:
         if hfb:
             axes.plot(r, hfb["density"], "--", color=style.VERMILION, label="HFB density")
             axes.plot(r, hfb["pair_density"], ":", color=style.GREEN, label="pair density")
-        if hf["density"][0] > _CUSP * hf["density"][len(r) // 3]:
-            axes.set_yscale("log", nonpositive="mask")
         words = "particles per volume"
     else:
         for letter, species in SPECIES.items():
@@ -56,6 +55,10 @@ def _density(axes: Axes, details: dict[str, Any], in_fm: bool) -> None:
                 if any(own["pair_density"]):
                     axes.plot(r, own["pair_density"], ":", label=f"pair density, {species}", **look)
         words = f"nucleons per volume, {'HFB' if hfb else 'HF'}"
+    if spins := [hf[spin] for spin in ("up", "down") if spin in hf]:
+        hf, words = spins[0], "particles per volume"
+    if "density" in hf and hf["density"][0] > _CUSP * hf["density"][len(r) // 3]:
+        axes.set_yscale("log", nonpositive="mask")
     axes.set(
         xlabel=with_unit("radius $r$", "fm" * in_fm),
         ylabel=with_unit(words, "fm$^{-3}$" * in_fm),
@@ -68,7 +71,7 @@ def _levels(axes: Axes, scheme: Scheme, in_mev: bool) -> None:
     """A level is coloured as far as it is full, and its label is moved clear of the one below."""
     levels = [level for column in scheme.columns.values() for level in column]
     highest_held = max((level.energy for level in levels if level.share > _HELD_SHARE), default=0)
-    if "" in scheme.columns and levels[0].energy < _DEEP * highest_held < 0:
+    if not in_mev and levels[0].energy < _DEEP * highest_held < 0:
         axes.set_yscale("symlog", linthresh=-highest_held)
     stretched = axes.yaxis.get_transform()
 

@@ -29,16 +29,22 @@ class Cost(NamedTuple):
 
 def estimate_cost(point: "Point") -> Cost:
     """Fitted to one core of a 2025 server."""
+    plain = _plain_cost(point)
+    factor = (2 if point.blocked else 1) * (1 if point.multipole is None else 3)
+    return plain._replace(seconds=plain.seconds * factor)
+
+
+def _plain_cost(point: "Point") -> Cost:
     pairs = point.theory == "hfb"
     if point.basis == "auto":
         digits = max(1.0, 1e-5 / (point.accuracy or 1)) ** (0.3 if pairs else 0.1)
         seconds = 2.0 if pairs else 1.0
         if pairs and point.l_max is None:  # the fewer the particles, the more pairing's tail counts
-            seconds = 8 * max(1.0, 12 / point.particles) ** 2
+            seconds = 2 * max(1.0, 10 / point.particles) ** 2
         if point.has_nucleons:
             # Towards a drip line the box grows, and pairing reaches higher sectors.
             excess = min(abs(1 - 2 * (point.protons or 0) / point.particles), _EXCESS_AT_DRIP_LINE)
-            seconds = (1 + point.particles / 25) * (1 + 17 * excess**2 if pairs else 0.3)
+            seconds = (1 + point.particles / 45) * (1 + 17 * excess**2 if pairs else 0.3)
         if point.temperature or point.light_speed:
             seconds *= 3
         return Cost(min(400.0, digits * seconds), 2.0, 1)

@@ -16,9 +16,10 @@ def details_of(result: Result) -> dict[str, Any]:
     radius = max(result.hf_rms_radius or 0, result.hfb_rms_radius or 0)
     if not radius:  # it collapsed
         return {}
-    species = [each for each in "np" if any(s.species == each for s in result.state.sectors)]
+    species = list(dict.fromkeys(s.species for s in result.state.sectors if s.species))
     r = np.linspace(0, 1, 81) ** 1.5 * min(
-        result.state._basis.r_max, (_NUCLEAR_REACH if species else _REACH) * radius
+        result.state._basis.r_max,
+        (_NUCLEAR_REACH if result.state._sectors.nuclear else _REACH) * radius,
     )
     details: dict[str, Any] = {"r": _short(r)}
     for theory, solution in (("hf", result.hf), ("hfb", result.hfb)):

@@ -35,6 +35,8 @@ def point_key(point: Point) -> Key:
     }
     if point.filling:
         settings["filling"] = sorted(read_filling(point.filling).items())
+    if settings.pop("blocking", None) and point.blocked:
+        settings["blocking"] = sorted(point.blocked.items())
     model = point.model
     terms: dict[str, Any] = {name: _terms(getattr(model, name)) for name in FIRST_POTENTIALS}
     if point.pairing_interaction is not None:

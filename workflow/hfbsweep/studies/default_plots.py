@@ -22,6 +22,9 @@ def default_plots(
         ]
     else:
         plots = [{"y": [y]} for y in ("hf_energy", "hf_homo", "hf_gap")]
+    plots += [
+        {"y": [f"hf_{name}", f"hfb_{name}"]} for name in ("shape_curvature", "polarizability")
+    ]
     plots = [plot | {"y": y} for plot in plots if (y := [n for n in plot["y"] if n in results])]
     shown = {*STATUSES, *(name for plot in plots for name in plot["y"])}
     searched = dict.fromkeys(zero["zero_of"] for zero in zeros)
@@ -48,6 +51,7 @@ def _along_a_chain(axes: dict[str, list[Any]], theory: str) -> list[dict[str, An
         [f"{theory}_rms_radius_n", f"{theory}_rms_radius_p"],
         [f"{theory}_neutron_skin"],
     ]
+    groups[2:2] = [[name, f"measured_{name}"] for name in (f"s1{x[0]}", f"odd_even_{x[0]}")]
     if len(keys) == 1:
         return [{"y": y, "x": x} for y in groups]
     [other] = set(keys) - {x}

@@ -104,6 +104,9 @@ class Draft:
                 "r_max",
                 "l_max",
                 "light_speed",
+                "blocking",
+                "spin",
+                "multipole",
             ):
                 raise InputError(f"{key} has no value; give it one, or remove it")
         self.rows = self._read_rows() if "points" in config else [(0, {})]

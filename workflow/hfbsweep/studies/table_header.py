@@ -16,6 +16,7 @@ TEXT_KEYS = (
     "interaction",
     "external",
     "pairing_interaction",
+    "blocking",
     "basis",
     "theory",
     "filling",

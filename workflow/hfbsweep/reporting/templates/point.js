@@ -1,7 +1,7 @@
 // One point: its densities, levels, convergence and warnings, and its command.
 const point = (() => {
   const [BLUE, VERMILION, GREEN] = data.palette;
-  const COLOURS = { neutrons: BLUE, protons: VERMILION, HF: BLUE, HFB: VERMILION, pairs: GREEN };
+  const COLOURS = { neutrons: BLUE, protons: VERMILION, "spin up": BLUE, "spin down": VERMILION, HF: BLUE, HFB: VERMILION, pairs: GREEN };
   const BAR = 0.3, LABEL_AT = 0.38; // of a column's width
   const LABEL_PIXELS = 13, LEVELS_PIXELS = 270;
   const FEW_STEPS = 8; // Plotly would put ticks between them

@@ -1,0 +1,1 @@
+"""`multipole`: how a finished spherical state answers a deformation. No solver knows of this."""

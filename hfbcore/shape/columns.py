@@ -1,0 +1,90 @@
+"""The shape curvature and the polarizability of a state, and what to say of them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hfbcore.arrays import Array, composite_gauss
+from hfbcore.discrete.basis import gram
+from hfbcore.model.nucleons import PROTON
+from hfbcore.point.keys import Point
+from hfbcore.point.limits import MAX_MULTIPOLE
+from hfbcore.scf.theories import Minima
+from hfbcore.shape.form import Form, forms
+from hfbcore.shape.subspace import Aim, Answer, lowest
+
+_PRECISIONS = 1e-6, 3e-5
+_ROUNDING = 1e-9  # of the kinetic energy per particle
+
+
+def precision(point: Point, pairs: bool) -> float:
+    """Pairs are dear, and with `basis: auto` their high sectors leave a larger error anyway."""
+    return float(np.clip((point.accuracy or 0) * pairs, *_PRECISIONS))
+
+
+def shape_columns(point: Point, minima: Minima, theory: str) -> dict[str, Any]:
+    """Beside the columns, whether the state is a saddle: a curvature of translation says nothing."""
+    at, rank = minima.outcomes[theory].final, point.multipole
+    assert rank is not None
+    mu = minima.mu(theory) if theory == "hfb" else np.zeros(len(at.state))
+    first, *others = forms(at, mu, rank, may_pair=theory == "hfb")
+    aim = Aim(at.scale, precision(point, bool(at.pairing_norm)))
+    curvature, answer = _of_the_field(point, first, aim)
+    if answer is None or curvature is None:
+        return {}
+    least = answer.curvature
+    for form in others:
+        if (own := lowest(form, aim, ceiling=least)) is None:
+            return {}
+        curvature, least = min(curvature, own.curvature), min(least, own.curvature)
+    is_saddle = least < -_ROUNDING * at.scale
+    response = None if is_saddle else answer.response
+    return {
+        f"{theory}_shape_curvature": curvature,
+        f"{theory}_polarizability": response and 2 * response / (2 * rank + 1),
+        f"{theory}_is_saddle": is_saddle,
+    }
+
+
+def _of_the_field(point: Point, form: Form, aim: Aim) -> tuple[float | None, Answer | None]:
+    """The lowest curvature; and the answer with the numbers, and a free centre of mass, fixed."""
+    basis, pairs, model = form.basis, form.pairs, point.model
+    r, weights = composite_gauss(basis.edges, basis.order + 2 + MAX_MULTIPOLE // 2)
+    moment = gram(basis.at(r), weights * r ** (2 + (pairs.rank or 2))).toarray()
+    field, is_relative = form.of_field(moment), pairs.rank == 1 and len(model.numbers) == 2
+    fixed: list[Array] = []
+    if pairs.rank == 0:
+        overlap, groups = basis.moment(2).toarray(), np.unique(pairs.group)
+        counts = (form.of_field(overlap, pairs.group == group) for group in groups)
+        fixed = [each * (np.linalg.norm(each) > _ROUNDING**0.5) for each in counts]
+    if is_relative:
+        charges = (pairs.species == PROTON) - model.numbers[PROTON] / model.particles
+        whole, field = field, form.of_field(moment, charges)
+    if not (point.may_translate and (is_relative or point.r_max is None)):
+        answer = lowest(form, aim, field, True, fixed)
+        return answer and answer.curvature, answer
+    whole = whole if is_relative else field
+    moving = lowest(form, aim, whole)
+    ceiling = np.inf if is_relative else 0.0
+    return moving and moving.curvature, lowest(form, aim, field, is_relative, [whole], ceiling)
+
+
+def shape_warnings(point: Point, values: dict[str, Any]) -> Iterator[str]:
+    for theory in ("hf", "hfb"):
+        if values.get(f"{theory}_status") != "converged":
+            continue
+        name, rank = theory.upper(), f"rank {point.multipole}"
+        curvature, error = (values.get(f"{theory}_shape_curvature{end}") for end in ("", "_error"))
+        if curvature is None:
+            yield f"in {name} the shape test did not converge; try another basis"
+        elif error and abs(curvature) < error and not point.may_translate:
+            yield (
+                f"in {name} the shape curvature at {rank} is 0 within its error, so the state may "
+                "be a saddle; ask for more accuracy"
+            )
+        elif curvature < 0 if error and not point.may_translate else values[f"{theory}_is_saddle"]:
+            yield (
+                f"the {name} state is a saddle: it gains by a deformation of {rank}, so its energy "
+                "is only an upper bound; a deformed code would tell by how much"
+            )

@@ -1,0 +1,141 @@
+"""The energy's second derivative along the admissible changes of one rank, as a matrix.
+
+Among a state's levels, a change Z of rank K costs sum (E_i + E_j) Z_ij^2, and its interaction with
+itself. A vector holds each Z_ij that is allowed once, weighted so that dot products hold.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from hfbcore.arrays import Array, transposed
+from hfbcore.discrete.fields import Density
+from hfbcore.discrete.matrices import choice_of
+from hfbcore.scf.fermi_level import PairedGroup, usable_width
+from hfbcore.scf.iterate import Iterate
+from hfbcore.scf.rule import Aufbau
+from hfbcore.scf.space import Space
+from hfbcore.shape.angular import Pairs
+from hfbcore.shape.change import Change, PairGrid
+from hfbcore.terms.contract import Interacting
+
+_WHOLE = 1e-6  # an occupation this close to 0 or 1 is not fractional
+_SPARE_SECTORS = 2  # fewer than these are not worth leaving out
+_WORTH_SINGLE = 3e5  # pairs times pairs of nodes
+
+
+class Levels(NamedTuple):
+    """As [sector, level]. In a sector that pairs they are the W of `bogoliubov`."""
+
+    vectors: Array
+    energies: Array  # less mu
+    excess: Array  # occupation - 1/2
+    pairs: Array  # whether each sector does
+
+    @classmethod
+    def of(cls, at: Iterate, mu: Array) -> "Levels":
+        parts = []
+        for group, members in enumerate(at.space.sectors.groups):
+            own, field, state = (
+                at.space.sectors.of_group(group),
+                at.field[members],
+                at.state[members],
+            )
+            if pairs := state.imag.any():
+                group_at_mu = PairedGroup(own, Aufbau(), field, usable_width(0, field))
+                filled = group_at_mu.quasiparticles(mu[members][0])
+                vectors, energies, excess = filled.vectors, filled.levels, filled.excess
+            else:
+                energies, vectors = own.eigh(field.real)
+                energies = energies - mu[members, None]
+                excess = ((state.real @ vectors) * vectors).sum(axis=1) - 0.5
+                excess = np.where(np.abs(excess) > 0.5 - _WHOLE, np.sign(excess) / 2, excess)
+            parts.append((vectors, energies, excess, np.full(len(own), pairs)))
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def forms(at: Iterate, mu: Array, rank: int, may_pair: bool) -> Iterator["Form"]:
+    """The one that a field acts on; then, apart from it, the pairs of each species without any."""
+    levels, space = Levels.of(at, mu), at.space
+    sectors, held = space.sectors, (levels.excess > -0.5).any(axis=1)
+    kept = sectors.l <= sectors.l[held].max() + rank
+    if sectors.sizes is None and (~kept).sum() > _SPARE_SECTORS:
+        low, own = space.up_to(sectors.l[kept].max()), Levels(*(each[kept] for each in levels))
+        yield Form(low, at.state[kept], own, rank, held[kept] | held[kept, None], own.pairs)
+    else:
+        yield Form(space, at.state, levels, rank, held | held[:, None], levels.pairs)
+    for species in sectors.members if may_pair else ():
+        if not levels.pairs[own_kind := sectors.species == species].any():
+            yield Form(space, at.state, levels, rank, own_kind, own_kind)
+
+
+class Form:
+    """In the sectors of `imaginary` the change is i W Z W^T, and in the others it is one of G."""
+
+    def __init__(
+        self, space: Space, state: Array, levels: Levels, rank: int, wanted: Array, imaginary: Array
+    ) -> None:
+        pairs = self.pairs = Pairs.joining(space.sectors, rank, wanted)
+        self.basis = space.basis
+        is_large = len(pairs) * len(space.basis.quadrature[0]) ** 2 > _WORTH_SINGLE
+        grid = space.rough.grid if is_large and imaginary.any() else space.grid
+        self._grid, self._density = PairGrid.beside(grid, pairs), Density(grid, state.real)
+        self._upper = np.flatnonzero(pairs.left <= pairs.right)
+        left, right = pairs.left[self._upper], pairs.right[self._upper]
+
+        signs = np.where(imaginary[left], 1.0, -1.0)[:, None, None]
+        energies, excess, partly, is_level = (
+            (each[left, :, None], each[right, None])
+            for each in (*levels[1:3], np.abs(levels.excess) < 0.5, levels.vectors.any(axis=1))
+        )
+        rise, shared = excess[0] + signs * excess[1], partly[0] & partly[1]
+        once = (left < right)[:, None, None] | np.tri(space.size, dtype=bool)
+        self._allowed = once & (shared | (rise != 0)) & is_level[0] & is_level[1]
+        costs = -(energies[0] + signs * energies[1]) / np.where(shared | (rise == 0), np.inf, rise)
+        self.costs = costs[self._allowed]
+
+        self._halves = np.where(
+            (left == right)[:, None, None] & np.eye(space.size, dtype=bool), 0.5, 1
+        )
+        self._halves = self._halves[self._allowed]
+        d = np.broadcast_to(pairs.d[self._upper, None, None], costs.shape)[self._allowed]
+        self._weights = np.sqrt(2 * self._halves * d)
+
+        functions = space.orbitals @ levels.vectors
+        self._left = functions[left] * (np.where(signs > 0, 1j, 1) if imaginary.any() else 1)
+        dtype = np.result_type(grid.dtype, np.complex64 if imaginary.any() else np.float32)
+        self._left, self._right = (
+            (each if imaginary.any() else each.real).astype(dtype)
+            for each in (self._left, functions[right])
+        )
+        terms = [term for term in space.terms if isinstance(term, Interacting)]
+        changing = {"G": (levels.pairs | ~imaginary)[pairs.left], "A": imaginary[pairs.left]}
+        self._parts = {
+            part: ([term for term in terms if term.reads == part], choice_of(own))
+            for part, own in changing.items()
+            if own.any()
+        }
+
+    def of_field(self, matrix: Array, factors: Array | float = 1.0) -> Array:
+        """For a local field with this radial matrix, times a factor for each pair."""
+        factors = np.broadcast_to(factors, len(self.pairs))[self._upper, None, None]
+        return self._to_vector(factors * matrix)
+
+    def __call__(self, vector: Array) -> Array:
+        among_levels = np.zeros(self._allowed.shape, self._left.real.dtype)
+        among_levels[self._allowed] = vector * self._halves / self._weights
+        half = np.zeros((len(self.pairs), *[self._left.shape[1]] * 2), self._left.dtype)
+        half[self._upper] = self._left @ among_levels @ transposed(self._right)
+        whole, total = half + transposed(half[self.pairs.mirror]), 0.0
+        for part, (terms, wanted) in self._parts.items():
+            change = Change(self._grid, whole.real if part == "G" else whole.imag)
+            field = change.new_field()
+            for term in terms:
+                term.add_shape_response(self._density, change, field)
+            total = total + field.total(wanted)[self._upper] * (1 if part == "G" else 1j)
+        return self.costs * vector + self._to_vector(np.asarray(total))
+
+    def _to_vector(self, fields: Array) -> Array:
+        among_levels = transposed(self._left.conj()) @ fields @ self._right.conj()
+        return among_levels.real[self._allowed] * self._weights
