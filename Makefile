@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 DEV := .venv/.ready-dev
 
-.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings oscillator error-bars reference pins
+.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/hfbsweep --cores $(CORES)
@@ -63,6 +63,13 @@ nuclei-campaign: $(READY)
 
 endings: $(READY)
 	$(BIN)/python -m benchmarks.endings
+
+odd-campaign: $(READY)
+	$(BIN)/python -m benchmarks.odd
+
+# Redraws a figure of the findings that takes two rows of a table for each point.
+odd-figure: beyond
+	$(BIN)/python -m benchmarks.odd_cost
 
 oscillator: $(READY)
 	$(BIN)/python -m benchmarks.oscillator

@@ -20,22 +20,24 @@ from benchmarks.nuclei import chart, liquid_drop
 from benchmarks.options import campaign_options
 from hfbcore.point.nucleus import MAGIC_NUMBERS
 
-_EACH, _HEAVIEST = 100, 132
+_EACH = 100
+_HEAVIEST, _HEAVIEST_AT_A_DRIP_LINE = 132, 70  # mass numbers
 _ACCURACY = 1e-4
 _AUTO_EVERY = 5
-_NAMED_EVERY = 10, 3  # of the nuclei, and of the others
+_NAMED_EVERY = 13, 3  # of the nuclei, and of the others
 _NAMED_L_MAX = 7
 _LOWER = 1e-7  # relative
 
 
 def nuclei() -> list[dict[str, Any]]:
-    """A third anywhere, a third beside a closed shell, and a third at a drip line."""
+    """A quarter anywhere, half beside a closed shell, and a quarter at a drip line."""
     rng, points = np.random.default_rng(2014), []
     even = [(z, n) for z, n in chart() if z + n <= _HEAVIEST]
     closed = [(z, n) for z, n in even if z in MAGIC_NUMBERS or n in MAGIC_NUMBERS]
     last = [(z, n) for z, n in even if (z, n + 2) not in chart() or (z, n - 2) not in chart()]
+    last = [(z, n) for z, n in last if z + n <= _HEAVIEST_AT_A_DRIP_LINE]
     while len(points) < _EACH:
-        among = (even, closed, last)[len(points) % 3]
+        among = (even, closed, last, closed)[len(points) % 4]
         steps = [(1, 0), (0, 1), (1, 1)][rng.integers(3)] * rng.choice([-1, 1], 2)
         z, n = (among[rng.integers(len(among))] + steps).tolist()
         point = {"protons": z, "neutrons": n, "interaction": "D1S", "accuracy": _ACCURACY}

@@ -85,7 +85,7 @@ def solver(u: float) -> None:
     for name, point, target in (
         ("gravity, n_b = 200", GRAVITY | {"n_b": 200}, 3),
         ("gravity, n_b = 500", GRAVITY | {"n_b": 500}, 20),
-        ("gravity, n_b = 2000", GRAVITY | {"n_b": 2000}, 400),
+        ("gravity, n_b = 2000", GRAVITY | {"n_b": 2000}, 160),
         ("nuclear, n_b = 50, cached tensors", NUCLEAR | {"a": 20, "n_b": 50}, 0.4),
     ):
         huge, cached = point["n_b"] == 2000, point["n_b"] == 50
@@ -211,19 +211,50 @@ def nuclei(u: float) -> None:
     for name, extra, target in (
         ("16O", {}, ""),
         ("48Ca", {}, ""),
-        ("120Sn", {}, 40),
+        ("120Sn", {}, 15),
+        ("160Sn", {}, 40),
+        ("200Pb", {}, 25),
         ("208Pb", {}, 15),
         ("120Sn", {"shells": 12}, 5),
         ("208Pb", {"interaction": "SLy4", "theory": "hf"}, 3),
     ):
         point = {"nucleus": name, "interaction": "D1S"} | extra
-        seconds, memory, record = measure(point)
+        seconds, memory, record = measure(point, 2)
         energy, bar = (record[f"{record['theory']}_energy{each}"] for each in ("", "_error"))
         row(
             " ".join(f"{key}={value}" for key, value in point.items()),
             *(f"{seconds / u:.3g}", target, f"{memory:.2f}", f"{energy:.4f}"),
             f"{bar:.0e}" if bar else "",
         )
+
+
+def few_particles(u: float) -> None:
+    heading("gravity, cold", "U", "target, U", "GB", "energy", "error bar")
+    for particles, accuracy, target in ((4, 1e-5, 25), (6, 1e-6, 50), (2, 1e-5, "")):
+        point = {"particles": particles, "interaction": "gravity", "accuracy": accuracy}
+        seconds, memory, record = measure(point, 1)
+        row(
+            f"N = {particles}, accuracy {accuracy:g}",
+            *(f"{seconds / u:.3g}", target, f"{memory:.2f}"),
+            *(f"{record['hfb_energy']:.7f}", f"{record['hfb_energy_error']:.0e}"),
+        )
+
+
+def extras(u: float) -> None:
+    heading("with", "U", "times the plain solve", "target")
+    tin, star = (
+        {"nucleus": "120Sn", "interaction": "D1S"},
+        {"particles": 16, "interaction": "gravity"},
+    )
+    for plain, others in (
+        (tin, [{"nucleus": "119Sn", "blocking": "lowest"}, {"multipole": 2}]),
+        (star, [{"particles": 15, "blocking": "lowest"}, {"multipole": 2}]),
+    ):
+        base = measure(plain, 2)[0]
+        for extra in others:
+            seconds = measure(plain | extra, 2)[0]
+            words = " ".join(f"{key}={value}" for key, value in (plain | extra).items())
+            row(words, f"{seconds / u:.3g}", f"{seconds / base:.1f}", 3)
 
 
 def beside_hfb3(u: float) -> None:
@@ -319,6 +350,8 @@ PARTS: dict[str, Callable[[float], None]] = {
         new_meshes,
         literature,
         nuclei,
+        few_particles,
+        extras,
         beside_hfb3,
         atoms,
         paper,

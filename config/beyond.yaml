@@ -223,3 +223,27 @@ studies:
       - {zero_of: pairing_curvature_n, along: a}
       - {zero_of: pairing_curvature_p, along: a}
     plot: {y: [pairing_curvature_n, pairing_curvature_p], x: a, panels: nucleus}
+
+  # 9. What does an odd particle cost, beside the gap?
+  odd_particle:
+    particles: {from: 3, to: 29, step: 2}
+    interaction: gravity
+    blocking: [none, lowest]
+    plot: {y: hfb_gap, by: blocking}
+
+  # 10. Are the paper's states really spherical?
+  gravity_shapes:
+    <<: &shapes
+      multipole: [2, 3, 4]
+      accuracy: 1e-4
+    particles: {from: 2, to: 40, step: 2}
+    interaction: gravity
+    plot: {y: [hf_shape_curvature, hfb_shape_curvature], x: particles, panels: multipole, reference: {label: unstable below, value: 0}}
+
+  nucleon_shapes:
+    <<: *shapes
+    particles: [4, 8]
+    interaction: nuclear
+    kappa: 1
+    a: {from: 20, to: 40, step: 4}
+    plot: {y: [hf_shape_curvature, hfb_shape_curvature], x: a, panels: [particles, multipole], reference: {label: unstable below, value: 0}}

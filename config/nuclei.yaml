@@ -25,3 +25,34 @@ studies:
     plot:
       - {y: pairing_norm_n, x: neutrons, map: temperature}
       - {y: pairing_curvature_n, x: temperature, by: neutrons}
+
+  odd_calcium:  # the even isotopes are those of the chains
+    <<: &odd {interaction: D1S, blocking: lowest, plot: {y: [odd_even_n, measured_odd_even_n]}}
+    protons: 20
+    neutrons: {from: 18, to: 34, step: 1}
+
+  odd_tin:
+    <<: *odd
+    protons: 50
+    neutrons: {from: 50, to: 84, step: 1}
+
+  round_nuclei:  # the even-even ones up to calcium whose masses are measured
+    points: nuclei/light.csv
+    interaction: D1S
+    shells: 8
+    multipole: 2
+    columns:
+      shape:
+        deforms: step(-hfb_shape_curvature)
+        spherical only with pairing: step(-hf_shape_curvature)
+        spherical: 1
+    plot:
+      - {y: shape, x: neutrons, map: protons}
+      - {y: hfb_shape_curvature, x: neutrons, map: protons}
+
+  dipole:
+    nucleus: [48Ca, 208Pb]
+    interaction: [D1S, SLy4]
+    multipole: 1
+    columns: {dipole_polarizability: coulomb * hfb_polarizability}
+    plot: {y: dipole_polarizability, x: nucleus, by: interaction}

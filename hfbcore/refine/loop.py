@@ -27,7 +27,8 @@ class Refinement(NamedTuple):
 
     def run(self, setting: Setting) -> tuple[Setting, Check | None]:
         """The last setting, and the best check; none if a verdict or a limit came first."""
-        setting, settled = self.settle(setting)
+        self.trials.solve(setting, afresh=True)
+        setting, settled = self._foresee(setting, self.sources.first, searching=True)
         checks: list[Check] = []
         try:
             for _ in range(_MOST_ROUNDS if settled else 0):
@@ -48,11 +49,6 @@ class Refinement(NamedTuple):
             if not checks or any(outcome.reason for outcome in failure.minima.outcomes.values()):
                 raise
         return setting, self._best(checks)
-
-    def settle(self, setting: Setting) -> tuple[Setting, bool]:
-        """The shells and the mesh, before pairing adds sectors; False if a limit came first."""
-        self.trials.solve(setting, afresh=True)
-        return self._foresee(setting, self.sources.first, searching=True)
 
     def _foresee(
         self, setting: Setting, sources: list[Source], searching: bool = False

@@ -1,4 +1,4 @@
-"""`blocking: lowest` with `basis: auto`: rank the sectors once, then refine all that may win."""
+"""`blocking: lowest` with `basis: auto`: rank the sectors cheaply, and refine all that may win."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from hfbcore.point.blocking import blocking_text
 from hfbcore.point.keys import Point
+from hfbcore.refine.escape import FREE
 from hfbcore.refine.kinds import refinement_for
 from hfbcore.refine.trials import NotConverged, Setting, Trials
 from hfbcore.results.observables import wall_force
@@ -23,21 +24,73 @@ _TAIL_SHARE, _TAIL_MARGIN = 0.3, 2  # of any more pairing energy; or times the f
 class _Rival(NamedTuple):
     energy: float
     pairing: float  # the size of its pairing energy
-    squeezed: float  # the most that a wider box could lower it
+    squeezed: float  # the most that a wider box, or a finer mesh, could lower it
     blocking: str
 
 
 def refine_lowest(trials: Trials, refine: Callable[[Point], "Refined"]) -> "Refined":
-    point, rivals = trials.point, _ranked(trials)
-    if not rivals:
-        return refine(point)
+    setting = refinement_for(trials)[1]
+    if not (rivals := _ranked(trials, setting)):
+        return refine(trials.point)
     results: dict[str, Refined] = {}
+
+    def refined(rival: _Rival) -> "Refined":
+        if (name := rival.blocking) not in results:
+            results[name] = refine(trials.point.model_copy(update={"blocking": name}))
+        return results[name]
+
+    first = refined(rivals[0])
+    edges = first.minima.hf.final.space.basis.edges
+    if first.record.get("hfb_status") == "unbound" and not _has_a_held_level(trials, first.minima):
+        rivals = []
+    elif edges[-1] > setting.edges[-1]:
+        rivals = _ranked(trials, setting.on(edges)) or rivals
     for rival in rivals:
-        if not results or _may_win(rival, rivals[0], results[rivals[0].blocking]):
-            named = point.model_copy(update={"blocking": rival.blocking})
-            results[rival.blocking] = refine(named)
-            if _escaping(trials, results[rival.blocking]):  # all higher ones tend to the same
-                break
+        may_win = rival is rivals[0] or _may_win(rival, rivals[0], refined(rivals[0]))
+        if may_win and _escaping(trials, refined(rival)):  # all higher ones tend to the same
+            break
+    return _lowest(trials, results)
+
+
+def _ranked(trials: Trials, setting: Setting) -> list[_Rival]:
+    seen: list[Minima] = []
+    trials.listeners.append(lambda _, minima: seen.append(minima))
+    try:
+        mesh = trials.solve(setting, afresh=not trials.done).found["hfb"].errors.total
+    except NotConverged:
+        return []
+    rivals = (
+        _Rival(
+            at.energy,
+            abs(at.space.sectors.inner(at.field.imag, at.state.imag)),
+            wall_force(at) * at.space.basis.r_max + mesh,
+            blocking_text(at.space.sectors, np.flatnonzero(filling.rule.shares).tolist()),
+        )
+        for filling, at in seen[-1].outcomes["hfb"].rivals
+    )
+    return sorted({rival.blocking: rival for rival in sorted(rivals, reverse=True)}.values())
+
+
+def _has_a_held_level(trials: Trials, minima: Minima) -> bool:
+    """Whether an odd particle that escapes would stay in another sector."""
+    at, mu, levels = minima.outcomes["hfb"].final, minima.mu("hfb"), minima.last_levels("hfb")
+    sectors, free = at.space.sectors, FREE * at.space.model.kinetic / at.space.basis.r_max**2
+    lowest = mu + sectors.quasiparticle_energies(at.field, mu)[:, 0]
+    return any(
+        lowest[sectors.members[each.species]].min() < each.threshold + free < levels[each.species]
+        for each in trials.outside.escapes
+        if each.species in trials.point.blocked
+    )
+
+
+def _may_win(rival: _Rival, first: _Rival, refined: "Refined") -> bool:
+    gain = abs(first.energy - _energy(refined))
+    share = max(_TAIL_SHARE, _TAIL_MARGIN * gain / (first.pairing + gain or 1))
+    more = _UNLIKE_GAINS * gain + share * max(rival.pairing - first.pairing, 0)
+    return rival.energy - rival.squeezed - more < first.energy + _error(refined)
+
+
+def _lowest(trials: Trials, results: dict[str, "Refined"]) -> "Refined":
     energies = {name: _energy(each) - _escaping(trials, each) for name, each in results.items()}
     lowest = min(energies, key=energies.__getitem__)
     best = results[lowest]
@@ -53,43 +106,12 @@ def refine_lowest(trials: Trials, refine: Callable[[Point], "Refined"]) -> "Refi
     return best
 
 
-def _may_win(rival: _Rival, first: _Rival, refined: "Refined") -> bool:
-    gain = abs(first.energy - _energy(refined))
-    share = max(_TAIL_SHARE, _TAIL_MARGIN * gain / (first.pairing + gain or 1))
-    more = _UNLIKE_GAINS * gain + share * max(rival.pairing - first.pairing, 0)
-    return rival.energy - rival.squeezed - more < first.energy + _error(refined)
-
-
 def _escaping(trials: Trials, refined: "Refined") -> float:
-    """What an odd particle that only the box holds would gain by leaving."""
+    """What a particle that only the box holds would gain by leaving."""
     if refined.record.get("hfb_status") != "unbound":
         return 0.0
     levels, escapes = refined.minima.last_levels("hfb"), trials.outside.escapes
     return max([0.0, *(levels[e.species] - e.threshold for e in escapes if not e.repulsion)])
-
-
-def _ranked(trials: Trials) -> list[_Rival]:
-    """In the first basis that holds the state, before pairing adds sectors."""
-    seen: dict[Setting, list[_Rival]] = {}
-
-    def note(setting: Setting, minima: Minima) -> None:
-        seen[setting] = sorted(
-            _Rival(
-                at.energy,
-                abs(at.space.sectors.inner(at.field.imag, at.state.imag)),
-                wall_force(at) * at.space.basis.r_max,
-                blocking_text(at.space.sectors, np.flatnonzero(filling.rule.shares).tolist()),
-            )
-            for filling, at in minima.outcomes["hfb"].rivals
-        )
-
-    trials.listeners.append(note)
-    refinement, setting = refinement_for(trials)
-    try:
-        rivals = seen[refinement.settle(setting)[0]]
-    except NotConverged:
-        return []
-    return sorted({rival.blocking: rival for rival in reversed(rivals)}.values())
 
 
 def _energy(refined: "Refined") -> float:

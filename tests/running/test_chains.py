@@ -40,6 +40,31 @@ def folder(tmp_path_factory):
             "shells": [3, 4],
             "plot": "s2n",
         },
+        odd={
+            "protons": 8,
+            "neutrons": [8, 9, 10, 11],
+            "interaction": "D1S",
+            "shells": 3,
+            "blocking": ["none", "lowest"],
+        },
+        lithium=SMALL
+        | {
+            "particles": 3,
+            "external": "-3/r",
+            "a": 0,
+            "spin": 1,
+            "theory": "hf",
+            "keep_states": True,
+        },
+        shape=SMALL
+        | {
+            "a": [4, 20],
+            "theory": "hf",
+            "particles": 3,
+            "multipole": 2,
+            "find": {"zero_of": "hf_shape_curvature", "along": "a"},
+            "plot": "hf_shape_curvature",
+        },
         warm=SMALL | {"temperature": [0, 0.5, 2]},
         star=STAR
         | {
@@ -68,6 +93,35 @@ def test_a_chain_in_an_oscillator_basis_with_a_skyrme_force(folder):
     own = rows.loc[100, 4]
     assert own.s2n[10] == pytest.approx(own.hfb_energy[8] - own.hfb_energy[10])
     assert own.oscillator_length[8] < own.oscillator_length[10]
+
+
+def test_a_chain_in_steps_of_one(folder):
+    rows = hfbsweep.load(folder / "reports/odd").set_index(["blocking", "neutrons"])
+    blocked, mean = rows.loc["lowest"], rows[rows.index.get_level_values(0) != "lowest"]
+    energy = blocked.hfb_energy
+    assert blocked.hfb_spin_parity.fillna("").tolist() == ["", "5/2+", "", "5/2+"]
+    assert blocked.s1n[9] == energy[8] - energy[9]
+    assert blocked.odd_even_n[9] == pytest.approx(energy[9] - (energy[8] + energy[10]) / 2)
+    assert blocked.odd_even_n[10] == pytest.approx((energy[9] + energy[11]) / 2 - energy[10])
+    assert blocked.measured_s1n[9] == pytest.approx(4.143, abs=1e-3)
+    assert blocked.measured_odd_even_n[9] == pytest.approx((8.045 - 4.143) / 2, abs=1e-3)
+    assert mean.measured_energy.notna().tolist() == [True, False, True, False]
+    assert mean.measured_s1n.isna().all()
+    assert (folder / "reports/odd/odd_even_n_measured_odd_even_n.png").exists()
+
+
+def test_a_point_with_spin_has_its_columns_plots_and_state(folder):
+    [row] = hfbsweep.load(folder / "reports/lithium").itertuples()
+    assert row.hf_homo_up > row.hf_homo_down and (folder / "reports/lithium/levels.png").exists()
+    assert hfbcore.State.load(row.state_file).sectors[0].species == "up"
+
+
+def test_find_locates_where_a_shape_gives_way(folder):
+    [zero] = table(folder, "shape", "crossings").itertuples()
+    point = SMALL | {"theory": "hf", "particles": 3, "multipole": 2}
+    below, above = (hfbcore.solve(point, a=zero.a + step) for step in (-1e-3, 1e-3))
+    assert below.hf_shape_curvature * above.hf_shape_curvature < 0
+    assert (below.hf_polarizability is None) != (above.hf_polarizability is None)
 
 
 def test_measured_energies():

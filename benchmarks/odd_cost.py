@@ -1,0 +1,45 @@
+"""What an odd particle costs in the gravitating system, from the reports of `make beyond`.
+
+python -m benchmarks.odd_cost
+"""
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+import hfbsweep
+from benchmarks.markdown import heading, row
+from hfbcore.digits import with_error
+from hfbsweep.reporting import style
+
+FIGURE = Path(__file__).parents[1] / "docs" / "figures" / "odd_particle.png"
+
+
+def main() -> None:
+    table = hfbsweep.load(Path("reports", "odd_particle")).set_index("particles")
+    is_blocked = table.hfb_blocked.notna()
+    blocked, mean = table[is_blocked], table[~is_blocked]
+    cost = blocked.hfb_energy - mean.hfb_energy
+    error = blocked.hfb_energy_error + mean.hfb_energy_error
+    heading("N", "blocked", "cost", "gap of the mean", "cost / gap")
+    for n, level in blocked.hfb_blocked.items():
+        gap = with_error(mean.hfb_gap[n], mean.hfb_gap_error[n])
+        row(f"{n:g}", level, with_error(cost[n], error[n]), gap, f"{cost[n] / mean.hfb_gap[n]:.2f}")
+
+    figure = Figure(figsize=style.PLOT_INCHES)
+    axes = figure.add_subplot(xlabel="particles $N$", ylabel="energy", xticks=cost.index[::2])
+    axes.plot(mean.hfb_gap, "s--", color=style.VERMILION, label="gap of the state with a mean $N$")
+    axes.plot(cost, "o-", color=style.BLUE, label="blocked state above that one, and its level")
+    for n, level in blocked.hfb_blocked.items():
+        below = 1 if cost[n] > mean.hfb_gap[n] else -1
+        axes.annotate(
+            level, (n, cost[n]), (0, 10 * below), textcoords="offset points",
+            ha="center", va="center", color=style.BLUE, fontsize=9,
+        )  # fmt: skip
+    axes.set_ylim(bottom=0)
+    axes.legend(loc="lower right")
+    figure.savefig(FIGURE, dpi=200)
+
+
+if __name__ == "__main__":
+    main()
