@@ -31,7 +31,8 @@ _LOWER = 1e-7  # relative
 
 def nuclei() -> list[dict[str, Any]]:
     """A quarter anywhere, half beside a closed shell, and a quarter at a drip line."""
-    rng, points = np.random.default_rng(2014), []
+    rng = np.random.default_rng(2014)
+    points: list[dict[str, Any]] = []
     even = [(z, n) for z, n in chart() if z + n <= _HEAVIEST]
     closed = [(z, n) for z, n in even if z in MAGIC_NUMBERS or n in MAGIC_NUMBERS]
     last = [(z, n) for z, n in even if (z, n + 2) not in chart() or (z, n - 2) not in chart()]
@@ -39,7 +40,7 @@ def nuclei() -> list[dict[str, Any]]:
     while len(points) < _EACH:
         among = (even, closed, last, closed)[len(points) % 4]
         steps = [(1, 0), (0, 1), (1, 1)][rng.integers(3)] * rng.choice([-1, 1], 2)
-        z, n = (among[rng.integers(len(among))] + steps).tolist()
+        z, n = np.add(among[rng.integers(len(among))], steps).tolist()
         point = {"protons": z, "neutrons": n, "interaction": "D1S", "accuracy": _ACCURACY}
         if point not in points and liquid_drop(z, n) > 0:
             points.append(point)

@@ -242,18 +242,13 @@ def few_particles(u: float) -> None:
 
 def extras(u: float) -> None:
     heading("with", "U", "times the plain solve", "target")
-    tin, star = (
-        {"nucleus": "120Sn", "interaction": "D1S"},
-        {"particles": 16, "interaction": "gravity"},
-    )
-    for plain, others in (
-        (tin, [{"nucleus": "119Sn", "blocking": "lowest"}, {"multipole": 2}]),
-        (star, [{"particles": 15, "blocking": "lowest"}, {"multipole": 2}]),
-    ):
+    tin: dict[str, Any] = {"nucleus": "120Sn", "interaction": "D1S"}
+    star: dict[str, Any] = {"particles": 16, "interaction": "gravity"}
+    for plain, odd in ((tin, tin | {"nucleus": "119Sn"}), (star, star | {"particles": 15})):
         base = measure(plain, 2)[0]
-        for extra in others:
-            seconds = measure(plain | extra, 2)[0]
-            words = " ".join(f"{key}={value}" for key, value in (plain | extra).items())
+        for point in (odd | {"blocking": "lowest"}, plain | {"multipole": 2}):
+            seconds = measure(point, 2)[0]
+            words = " ".join(f"{key}={value}" for key, value in point.items())
             row(words, f"{seconds / u:.3g}", f"{seconds / base:.1f}", 3)
 
 

@@ -1,6 +1,6 @@
-# Semi-magic chains with the Gogny force D1S; docs/findings.md gives the results.
+# Real nuclei, mostly with the Gogny force D1S; docs/findings_nuclei.md gives the results.
 studies:
-  # Each ends just past its drip lines, so that they show.
+  # Semi-magic chains. Each ends just past its drip lines, so that they show.
   oxygen: {protons: 8, neutrons: {from: 2, to: 20, step: 2}, interaction: D1S}
   calcium: {protons: 20, neutrons: {from: 12, to: 46, step: 2}, interaction: D1S}
   nickel: {protons: 28, neutrons: {from: 18, to: 60, step: 2}, interaction: D1S}

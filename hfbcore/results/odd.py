@@ -35,7 +35,10 @@ def _blocked_level(at: Iterate, sector: int) -> int:
 
 
 def spin_columns(minima: Minima, theory: str, density: Density) -> dict[str, Any]:
-    at, values = minima.hf.final, {}
+    if theory == "hfb":
+        return {"pairing_norm": 0.0, "hfb_mu": None}
+    at = minima.hf.final
+    values: dict[str, Any] = {}
     for members in at.space.sectors.members.values():
         levels = minima.levels.of_group(members)
         own = {
@@ -47,7 +50,7 @@ def spin_columns(minima: Minima, theory: str, density: Density) -> dict[str, Any
         }
         spin = at.space.sectors.species_name(members.start)
         values |= {f"{name}_{spin}": value for name, value in own.items()}
-    return values if theory == "hf" else {"pairing_norm": 0.0, "hfb_mu": None}
+    return values
 
 
 def odd_warnings(point: Point, minima: Minima) -> Iterator[str]:
@@ -60,11 +63,12 @@ def odd_warnings(point: Point, minima: Minima) -> Iterator[str]:
             "an odd number is only a mean here, and lacks the cost of its broken pair; "
             "add blocking=lowest for the state with one odd particle"
         )
+    shares = minima.levels.shells % 1
+    if at.pairing_norm or not (shares.any() and model.ignores_spin and model.direct_weight > 0):
+        return
     force = model.interaction(model.interaction.samples(2 * at.space.basis.r_max))
-    repels = model.ignores_spin and (force >= 0).all() and force.any() and model.direct_weight > 0
-    if repels and not at.pairing_norm and (minima.levels.shells % 1).any():
-        sectors, shares = at.space.sectors, minima.levels.shells % 1
-        spin = sectors.weight @ np.minimum(shares, 1 - shares)
+    if force.any() and (force >= 0).all():
+        spin = at.space.sectors.weight @ np.minimum(shares, 1 - shares)
         yield (
             "the last shell is open and has both spins alike, which a repulsion does not favour; "
             f"add spin={spin:.3g} to let them differ"

@@ -68,7 +68,7 @@ def lowest_blocked(
             break
         mode = resized(stability.mode, space.size) * unstable[:, None, None]
         paired = _again(search, outcome, at.state + 1j * amplitude / np.abs(mode).max() * mode)
-        if paired.final.energy < at.energy + at.noise:
+        if paired.status == "converged" and paired.final.energy < at.energy + at.noise:
             outcome = paired
     return outcome, stability
 

@@ -2,7 +2,8 @@
 
 Each iteration takes a projected gradient step, which decides which levels are full, empty or
 shared, and then a trust-region Newton step over everything that can move. Both only ever go
-downhill, and Newton follows negative curvature, so saddles repel instead of attracting.
+downhill, and Newton follows negative curvature, so saddles repel instead of attracting. Once its
+steps converge, they follow one another.
 """
 
 from collections.abc import Callable
@@ -87,9 +88,9 @@ class Minimiser:
         return current, "max_iterations"
 
     def _iteration(self, current: Iterate, goal: float) -> Iterate:
-        if current.drive is not None:
-            if (new := self._newton(current, current.drive, goal)) is not current:
-                return new
+        new = current if current.drive is None else self._newton(current, current.drive, goal)
+        if new is not current:
+            return new
         width = self.shift * current.scale
         drive = current.field - width * shifted(current.state, -0.5)
         if current.foreseen is not None:

@@ -34,8 +34,8 @@ class Pairs(Sectors):
         joined = (of.species[:, None] == of.species) & ((l + l.T + rank) % 2 == 0)
         joined &= (np.abs(j - j.T) <= rank) & (j + j.T >= rank)
         left, right = np.nonzero(joined & wanted)
-        own = (each[left] for each in (of.species, of.l, of.spin, of.group))
-        return cls(*own, of.particles, rank=rank, of=of, left=left, right=right)
+        own = {name: getattr(of, name)[left] for name in ("species", "l", "spin", "group")}
+        return cls(**own, particles=of.particles, rank=rank, of=of, left=left, right=right)
 
     @cached_property
     def mirror(self) -> Array:
@@ -45,7 +45,7 @@ class Pairs(Sectors):
     @cached_property
     def weight(self) -> Array:
         """(2K + 1) tr T^T T, so that the densities come out as the coefficients of P_K."""
-        squares = sum((each**2).sum(axis=0) for each in self.at_angles)
+        squares = (np.concatenate(self.at_angles) ** 2).sum(axis=0)
         return np.asarray(2 * gauss(len(squares))[1] @ squares)
 
     @cached_property
@@ -56,7 +56,7 @@ class Pairs(Sectors):
 
     @cached_property
     def divergence(self) -> tuple[Array, Array, Array]:
-        """The factors of R_a R_b' / r, R_a' R_b / r and R_a R_b / r^2 in that of the spin current."""
+        """The factors of R_a R_b' / r, R_a' R_b / r and R_a R_b / r^2 in that of J."""
         left, right = self.of.spin_orbit[self.left], self.of.spin_orbit[self.right]
         return left, right, self.barrier - left * right
 

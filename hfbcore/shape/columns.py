@@ -24,7 +24,7 @@ def precision(point: Point, pairs: bool) -> float:
 
 
 def shape_columns(point: Point, minima: Minima, theory: str) -> dict[str, Any]:
-    """Beside the columns, whether the state is a saddle: a curvature of translation says nothing."""
+    """And whether the state is a saddle, of which the curvature of a translation says nothing."""
     at, rank = minima.outcomes[theory].final, point.multipole
     assert rank is not None
     mu = minima.mu(theory) if theory == "hfb" else np.zeros(len(at.state))

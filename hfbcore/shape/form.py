@@ -58,7 +58,7 @@ class Levels(NamedTuple):
 def forms(at: Iterate, mu: Array, rank: int, may_pair: bool) -> Iterator["Form"]:
     """The one that a field acts on; then, apart from it, the pairs of each species without any."""
     levels, space = Levels.of(at, mu), at.space
-    sectors, held = space.sectors, (levels.excess > -0.5).any(axis=1)
+    sectors, held = space.sectors, np.asarray((levels.excess > -0.5).any(axis=1))
     kept = sectors.l <= sectors.l[held].max() + rank
     if sectors.sizes is None and (~kept).sum() > _SPARE_SECTORS:
         low, own = space.up_to(sectors.l[kept].max()), Levels(*(each[kept] for each in levels))
@@ -70,44 +70,46 @@ def forms(at: Iterate, mu: Array, rank: int, may_pair: bool) -> Iterator["Form"]
             yield Form(space, at.state, levels, rank, own_kind, own_kind)
 
 
+def _costs(levels: Levels, left: Array, right: Array, imaginary: Array) -> Array:
+    """Of each Z_ij, as [pair, i, j]; infinite where it is not admissible."""
+    signs = np.where(imaginary[left], 1.0, -1.0)[:, None, None]
+    partly, is_level = np.abs(levels.excess) < 0.5, np.asarray(levels.vectors.any(axis=1))
+    energies, excess = (
+        each[left, :, None] + signs * each[right, None] for each in (levels.energies, levels.excess)
+    )
+    shared = partly[left, :, None] & partly[right, None]  # a level may be filled unevenly for free
+    allowed = (shared | (excess != 0)) & is_level[left, :, None] & is_level[right, None]
+    return np.where(allowed, -energies / np.where(shared | ~allowed, np.inf, excess), np.inf)
+
+
 class Form:
     """In the sectors of `imaginary` the change is i W Z W^T, and in the others it is one of G."""
 
     def __init__(
         self, space: Space, state: Array, levels: Levels, rank: int, wanted: Array, imaginary: Array
     ) -> None:
+        self.basis, is_complex = space.basis, imaginary.any()
         pairs = self.pairs = Pairs.joining(space.sectors, rank, wanted)
-        self.basis = space.basis
         is_large = len(pairs) * len(space.basis.quadrature[0]) ** 2 > _WORTH_SINGLE
-        grid = space.rough.grid if is_large and imaginary.any() else space.grid
+        grid = space.rough.grid if is_large and is_complex else space.grid
         self._grid, self._density = PairGrid.beside(grid, pairs), Density(grid, state.real)
+
         self._upper = np.flatnonzero(pairs.left <= pairs.right)
         left, right = pairs.left[self._upper], pairs.right[self._upper]
-
-        signs = np.where(imaginary[left], 1.0, -1.0)[:, None, None]
-        energies, excess, partly, is_level = (
-            (each[left, :, None], each[right, None])
-            for each in (*levels[1:3], np.abs(levels.excess) < 0.5, levels.vectors.any(axis=1))
-        )
-        rise, shared = excess[0] + signs * excess[1], partly[0] & partly[1]
-        once = (left < right)[:, None, None] | np.tri(space.size, dtype=bool)
-        self._allowed = once & (shared | (rise != 0)) & is_level[0] & is_level[1]
-        costs = -(energies[0] + signs * energies[1]) / np.where(shared | (rise == 0), np.inf, rise)
+        costs, within = _costs(levels, left, right, imaginary), (left == right)[:, None, None]
+        self._allowed = np.isfinite(costs) & (~within | np.tri(space.size, dtype=bool))
         self.costs = costs[self._allowed]
-
-        self._halves = np.where(
-            (left == right)[:, None, None] & np.eye(space.size, dtype=bool), 0.5, 1
-        )
-        self._halves = self._halves[self._allowed]
+        self._halves = np.where(within & np.eye(space.size, dtype=bool), 0.5, 1)[self._allowed]
         d = np.broadcast_to(pairs.d[self._upper, None, None], costs.shape)[self._allowed]
         self._weights = np.sqrt(2 * self._halves * d)
 
-        functions = space.orbitals @ levels.vectors
-        self._left = functions[left] * (np.where(signs > 0, 1j, 1) if imaginary.any() else 1)
-        dtype = np.result_type(grid.dtype, np.complex64 if imaginary.any() else np.float32)
+        functions, units = (
+            space.orbitals @ levels.vectors,
+            np.where(imaginary, 1j, 1)[left, None, None],
+        )
         self._left, self._right = (
-            (each if imaginary.any() else each.real).astype(dtype)
-            for each in (self._left, functions[right])
+            each.astype(np.result_type(grid.dtype, 1j)) if is_complex else each.real
+            for each in (functions[left] * units, functions[right])
         )
         terms = [term for term in space.terms if isinstance(term, Interacting)]
         changing = {"G": (levels.pairs | ~imaginary)[pairs.left], "A": imaginary[pairs.left]}
@@ -127,14 +129,14 @@ class Form:
         among_levels[self._allowed] = vector * self._halves / self._weights
         half = np.zeros((len(self.pairs), *[self._left.shape[1]] * 2), self._left.dtype)
         half[self._upper] = self._left @ among_levels @ transposed(self._right)
-        whole, total = half + transposed(half[self.pairs.mirror]), 0.0
+        whole, total = half + transposed(half[self.pairs.mirror]), np.zeros_like(half[self._upper])
         for part, (terms, wanted) in self._parts.items():
             change = Change(self._grid, whole.real if part == "G" else whole.imag)
             field = change.new_field()
             for term in terms:
                 term.add_shape_response(self._density, change, field)
-            total = total + field.total(wanted)[self._upper] * (1 if part == "G" else 1j)
-        return self.costs * vector + self._to_vector(np.asarray(total))
+            (total.real if part == "G" else total.imag)[:] = field.total(wanted)[self._upper]
+        return self.costs * vector + self._to_vector(total)
 
     def _to_vector(self, fields: Array) -> Array:
         among_levels = transposed(self._left.conj()) @ fields @ self._right.conj()

@@ -39,7 +39,7 @@ def lowest(
     `start` is a field, whose response is sought if `respond`. Above `ceiling` no digits are needed.
     """
     costs, floor = form.costs, _LEAST_COST * aim.unit
-    normal = np.array([each for each in fixed if each.any()]).reshape(-1, len(costs))
+    normal = np.array([each for each in fixed if each.any()]).reshape(-1, len(costs) or 1)
     normal = np.linalg.qr(normal.T)[0].T
     if len(costs) <= len(normal):
         return Answer(np.inf, 0.0 if respond else None)

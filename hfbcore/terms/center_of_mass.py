@@ -56,8 +56,8 @@ class CenterOfMassExchange(Quadratic):
     def add_shape_response(self, density: Density, change: Change, field: Response) -> None:
         """Each of a pair's two l may step up or down."""
         pairs, held, dtype = change.pairs, change.in_basis, change.grid.dtype
-        couplings = 2 * self.weight * self.model.kinetic / self.model.particles
-        couplings = (couplings * pairs.gradient_couplings[:, change.held]).astype(dtype)
+        factor = 2 * self.weight * self.model.kinetic / self.model.particles
+        couplings = (factor * pairs.gradient_couplings[:, change.held]).astype(dtype)
         ls, raising = pairs.of.l[[pairs.left, pairs.right]], self._raising.astype(dtype)
         steps = {1: raising[ls - 1], -1: -transposed(raising[ls])}
         rises = ls[:, :, None] - ls[:, None, change.held]

@@ -100,6 +100,11 @@ def test_free_particles_in_closed_form():
         assert abs(hydrogen.hf_shape_curvature - gap) < hydrogen.hf_shape_curvature_error
 
 
+def test_a_basis_with_nowhere_to_go():
+    result = hfbcore.solve(NUCLEAR, particles=2, multipole=2, theory="hf")
+    assert (result.hf_shape_curvature, result.hf_polarizability) == (None, 0)
+
+
 def test_the_continuum_bounds_a_curvature():
     well = hfbcore.solve(
         particles=2, interaction=0, external="-6*exp(-r^2)", multipole=2, theory="hf"
