@@ -99,3 +99,6 @@ def _up_to_the_continuum(values: dict[str, Any], suffix: str) -> None:
             values[gap] = min(values[gap], values[gap + suffix])
             if gap == "hf_gap" and values["hf_mu" + suffix] is not None:
                 values["hf_mu" + suffix] -= above / 2
+            if values.get(shape := gap.replace("gap", "shape_curvature")) is not None:
+                leaving = values[gap + suffix] * (gap == "hfb_gap") - values[level + suffix]
+                values[shape] = min(values[shape], leaving)

@@ -104,8 +104,11 @@ def above_named(point: dict[str, Any], result: hfbcore.Result) -> float:
     """In one basis, with each other sector in the place of a species' own."""
     fixed, own = same_basis(point, result), blocking_of(result)
     lowest = hfbcore.solve(fixed, blocking="lowest")
-    sectors = (s for s in lowest.state.sectors if s.l <= _NAMED_L_MAX)
-    names = {(f"{s.species}:" * bool(s.species), s.name) for s in sectors}
+    sectors = lowest.state._sectors
+    names = {
+        (f"{sectors.species_name(index)}:" * sectors.nuclear, sectors.name(index))
+        for index in np.flatnonzero(sectors.l <= _NAMED_L_MAX).tolist()
+    }
     others = (own | {prefix: name} for prefix, name in sorted(names) if prefix in own)
     energies = [
         hfbcore.solve(fixed, blocking=_text(each), start=lowest.state).hfb_energy for each in others

@@ -70,16 +70,18 @@ def forms(at: Iterate, mu: Array, rank: int, may_pair: bool) -> Iterator["Form"]
             yield Form(space, at.state, levels, rank, own_kind, own_kind)
 
 
-def _costs(levels: Levels, left: Array, right: Array, imaginary: Array) -> Array:
-    """Of each Z_ij, as [pair, i, j]; infinite where it is not admissible."""
+def _costs(levels: Levels, left: Array, right: Array, imaginary: Array) -> tuple[Array, Array]:
+    """Of each Z_ij, as [pair, i, j], and how far it moves the state: 0 if it is not admissible."""
     signs = np.where(imaginary[left], 1.0, -1.0)[:, None, None]
     partly, is_level = np.abs(levels.excess) < 0.5, np.asarray(levels.vectors.any(axis=1))
     energies, excess = (
         each[left, :, None] + signs * each[right, None] for each in (levels.energies, levels.excess)
     )
     shared = partly[left, :, None] & partly[right, None]  # a level may be filled unevenly for free
-    allowed = (shared | (excess != 0)) & is_level[left, :, None] & is_level[right, None]
-    return np.where(allowed, -energies / np.where(shared | ~allowed, np.inf, excess), np.inf)
+    moves = (
+        np.where(shared, 1, np.abs(excess) ** 0.5) * is_level[left, :, None] * is_level[right, None]
+    )
+    return -energies * np.sign(excess) * ~shared, moves
 
 
 class Form:
@@ -96,12 +98,14 @@ class Form:
 
         self._upper = np.flatnonzero(pairs.left <= pairs.right)
         left, right = pairs.left[self._upper], pairs.right[self._upper]
-        costs, within = _costs(levels, left, right, imaginary), (left == right)[:, None, None]
-        self._allowed = np.isfinite(costs) & (~within | np.tri(space.size, dtype=bool))
+        costs, moves = _costs(levels, left, right, imaginary)
+        within = (left == right)[:, None, None]
+        self._allowed = (moves > 0) & (~within | np.tri(space.size, dtype=bool))
         self.costs = costs[self._allowed]
-        self._halves = np.where(within & np.eye(space.size, dtype=bool), 0.5, 1)[self._allowed]
+        halves = np.where(within & np.eye(space.size, dtype=bool), 0.5, 1)[self._allowed]
         d = np.broadcast_to(pairs.d[self._upper, None, None], costs.shape)[self._allowed]
-        self._weights = np.sqrt(2 * self._halves * d)
+        weights, moves = np.sqrt(2 * halves * d), moves[self._allowed]
+        self._to_half, self._from_field = moves * halves / weights, moves * weights
 
         functions, units = (
             space.orbitals @ levels.vectors,
@@ -126,7 +130,7 @@ class Form:
 
     def __call__(self, vector: Array) -> Array:
         among_levels = np.zeros(self._allowed.shape, self._left.real.dtype)
-        among_levels[self._allowed] = vector * self._halves / self._weights
+        among_levels[self._allowed] = vector * self._to_half
         half = np.zeros((len(self.pairs), *[self._left.shape[1]] * 2), self._left.dtype)
         half[self._upper] = self._left @ among_levels @ transposed(self._right)
         whole, total = half + transposed(half[self.pairs.mirror]), np.zeros_like(half[self._upper])
@@ -140,4 +144,4 @@ class Form:
 
     def _to_vector(self, fields: Array) -> Array:
         among_levels = transposed(self._left.conj()) @ fields @ self._right.conj()
-        return among_levels.real[self._allowed] * self._weights
+        return among_levels.real[self._allowed] * self._from_field

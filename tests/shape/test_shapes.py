@@ -93,6 +93,9 @@ def test_free_particles_in_closed_form():
         shells=6, oscillator_length=1,
     )  # fmt: skip
     assert trap.hf_shape_curvature == pytest.approx(1, abs=1e-6)  # from p to d
+    open_shell = hfbcore.solve(ATOM, particles=3, interaction=0, external="r^2/2", multipole=1)
+    assert open_shell.hf_shape_curvature == pytest.approx(1, abs=1e-5)
+    assert open_shell.hf_polarizability == pytest.approx(3, abs=1e-4)
     for rank, expected in ((1, 9 / 2), (2, 15), (3, 525 / 4)):
         hydrogen = hfbcore.solve(ATOM, particles=2, interaction=0, external="-1/r", multipole=rank)
         assert abs(hydrogen.hf_polarizability - 2 * expected) < hydrogen.hf_polarizability_error
