@@ -5,12 +5,15 @@ python -m benchmarks.campaign [--points 1000] [--first 0] [--jobs 2]
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import hfbcore
+from benchmarks.markdown import heading, row
 from benchmarks.options import campaign_options
 from hfbcore.driver import fixed_space
 from hfbcore.model.size import estimate_size
@@ -20,6 +23,7 @@ from hfbcore.scf.run import Outcome, Run
 
 CLASSIC_ITERATIONS = 200
 THEORIES = ("hf", "hfb")
+_HIGHER = 1e-7
 
 
 def random_point(seed: int) -> dict[str, Any]:
@@ -65,74 +69,66 @@ def classic_runs(point: dict[str, Any], seed: int, iterations: int) -> dict[str,
 
 
 def baseline(seed: int, iterations: int = CLASSIC_ITERATIONS) -> dict[str, Any]:
-    row: dict[str, Any] = {}
+    runs: dict[str, Any] = {}
     for name, outcomes in classic_runs(random_point(seed), seed, iterations).items():
-        row[f"{name}_status"], row[f"{name}_iterations"] = (
+        runs[f"{name}_status"], runs[f"{name}_iterations"] = (
             outcomes[0].status,
             len(outcomes[0].steps) - 1,
         )
-        row[f"{name}_energy"] = min(outcome.final.energy for outcome in outcomes)
-    return row
+        runs[f"{name}_energy"] = min(outcome.final.energy for outcome in outcomes)
+    return runs
 
 
-def faults(record: dict[str, Any], row: dict[str, Any]) -> list[str]:
+def faults(record: dict[str, Any], runs: dict[str, Any]) -> list[str]:
     found = ["hfb above hf"] if record["hfb_energy"] > record["hf_energy"] else []
     for theory in THEORIES:
         if record[f"{theory}_status"] != "converged":
             found.append(f"{theory} {record[f'{theory}_status']}")
         if abs(record[f"{theory}_particles"] - record["particles"]) > 1e-9:
             found.append(f"{theory} lost particles")
-        if (excess := record[f"{theory}_energy"] - row[f"{theory}_oda_energy"]) > 1e-7:
+        if (excess := record[f"{theory}_energy"] - runs[f"{theory}_oda_energy"]) > _HIGHER:
             found.append(f"{theory} is {excess:.1e} above ODA")
     return found
 
 
 def compare(seed: int) -> dict[str, Any]:
     with threadpool_limits(1):
-        record, row = hfbcore.solve(random_point(seed)).record, baseline(seed)
+        record, runs = hfbcore.solve(random_point(seed)).record, baseline(seed)
     for theory in THEORIES:
-        row |= {
+        runs |= {
             f"{theory}_auto_{name}": record[f"{theory}_{name}"]
             for name in ("status", "iterations", "energy")
         }
-    return row | {"seed": seed, "faults": faults(record, row)}
+    return runs | {"seed": seed, "faults": faults(record, runs)}
 
 
-def summary(rows: list[dict[str, Any]]) -> str:
-    lines = [
-        "| theory | algorithm | converged | oscillating | median builds | 90% | most | higher |",
-        "|---|---|---|---|---|---|---|---|",
-    ]
-    for theory in THEORIES:
-        for algorithm in ("roothaan", "oda", "auto"):
-            name = f"{theory}_{algorithm}"
-            statuses = np.array([row[f"{name}_status"] for row in rows])
-            done = statuses == "converged"
-            counts = np.array([row[f"{name}_iterations"] for row in rows])[done]
-            above = np.array(
-                [row[f"{name}_energy"] > row[f"{theory}_auto_energy"] + 1e-7 for row in rows]
-            )
-            cells = [
-                f"{np.mean(statuses == status):.1%}" for status in ("converged", "oscillating")
-            ]
-            cells += [
-                f"{np.percentile(counts, q):.0f}" if done.any() else "" for q in (50, 90, 100)
-            ]
-            lines.append(
-                f"| {theory.upper()} | {algorithm} | {' | '.join(cells)} | {above.mean():.1%} |"
-            )
-    return "\n".join(lines)
+def summarise(found: list[dict[str, Any]]) -> None:
+    heading(
+        "theory", "algorithm", "converged", "oscillating", "median builds", "90%", "most", "higher"
+    )
+    table = pd.DataFrame(found)
+    for theory, algorithm in product(THEORIES, ("roothaan", "oda", "auto")):
+        status, builds, energy = (
+            table[f"{theory}_{algorithm}_{name}"] for name in ("status", "iterations", "energy")
+        )
+        row(
+            theory.upper(),
+            algorithm,
+            *(f"{np.mean(status == each):.1%}" for each in ("converged", "oscillating")),
+            *(f"{each:.0f}" for each in builds[status == "converged"].quantile([0.5, 0.9, 1])),
+            f"{np.mean(energy > table[f'{theory}_auto_energy'] + _HIGHER):.1%}",
+        )
 
 
 def main() -> int:
     options = campaign_options(__doc__, 1000)
     with ProcessPoolExecutor(options.jobs) as pool:
-        rows = list(pool.map(compare, range(options.first, options.first + options.points)))
-    print(summary(rows))
-    failed = [row for row in rows if row["faults"]]
-    for row in failed:
-        print(row["seed"], random_point(row["seed"]), row["faults"])
-    print(f"{len(failed)} of {len(rows)} points have a fault")
+        found = list(pool.map(compare, range(options.first, options.first + options.points)))
+    summarise(found)
+    failed = [runs for runs in found if runs["faults"]]
+    for runs in failed:
+        print(runs["seed"], random_point(runs["seed"]), runs["faults"])
+    print(f"{len(failed)} of {len(found)} points have a fault")
     return int(bool(failed))
 
 

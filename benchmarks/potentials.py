@@ -19,6 +19,7 @@ import numpy as np
 
 import hfbcore
 from benchmarks import wells
+from benchmarks.markdown import heading, row
 from benchmarks.options import campaign_options
 
 FORCES = ["0.5/r", "0.1/r", "2*exp(-r**2)", "-0.3/r", "-2*exp(-r**2)", "-exp(-r)/r"]
@@ -128,22 +129,20 @@ def main() -> int:
             outcomes.append(outcome)
             if not outcome.verdict.startswith("right"):
                 print(outcome, flush=True)
-    print("| family | right | unbound | not converged | wrong | distance / bar | seconds |")
-    print("|---|---|---|---|---|---|---|")
+    heading("family", "right", "unbound", "not converged", "wrong", "distance / bar", "seconds")
     for family in [*(each.__name__ for each in wells.FAMILIES), "all"]:
         own = [outcome for outcome in outcomes if family in (outcome.family, "all")]
         counts = Counter(outcome.verdict for outcome in own)
         cells = [counts[name] for name in ("right", "rightly unbound", "not converged")]
         worst = np.nanmax([0, *(outcome.ratio for outcome in own)])
         seconds = np.median([outcome.seconds for outcome in own])
-        row = [
+        row(
             family.replace("_", " "),
             *cells,
             len(own) - sum(cells),
             f"{worst:.2f}",
             f"{seconds:.2f}",
-        ]
-        print(f"| {' | '.join(map(str, row))} |")
+        )
     return int(any(outcome.verdict.isupper() for outcome in outcomes))
 
 
