@@ -71,6 +71,8 @@ def test_a_sweep_a_store_and_the_states_of_release_1_1_0(tmp_path):
         old, new = table(release, study), table(tmp_path, study)
         # That release counted the binding of the electrons in these.
         old = old.drop(columns=old.filter(regex="^measured_energy|^above_measured").columns)
+        if "measured_s2n" in old:  # and it set a mean over odd numbers beside experiment
+            old.loc[old.nucleus == "17O", "measured_s2n"] = float("nan")
         pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True)
     old, new = (table(each, "helium").iloc[0] for each in (release, tmp_path))
     assert abs(new.hf_energy - old.hf_energy) < old.hf_energy_error
