@@ -247,3 +247,12 @@ studies:
     kappa: 1
     a: {from: 20, to: 40, step: 4}
     plot: {y: [hf_shape_curvature, hfb_shape_curvature], x: a, panels: [particles, multipole], reference: {label: unstable below, value: 0}}
+
+  deformed_pairs:  # where the closed shell gives way
+    particles: 8
+    interaction: nuclear
+    kappa: [0, 0.5, 1]
+    a: [11, 14, 17, 20]
+    multipole: 2
+    find: {zero_of: hfb_shape_curvature, along: a}
+    plot: {y: hfb_shape_curvature, by: kappa}

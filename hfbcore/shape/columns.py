@@ -11,7 +11,8 @@ from hfbcore.model.nucleons import PROTON
 from hfbcore.point.keys import Point
 from hfbcore.point.limits import MAX_MULTIPOLE
 from hfbcore.scf.theories import Minima
-from hfbcore.shape.form import Form, forms
+from hfbcore.shape.form import Form, Levels, form_of
+from hfbcore.shape.new_pairs import curvature_of_new_pairs
 from hfbcore.shape.subspace import Aim, Answer, lowest
 
 _PRECISIONS = 1e-6, 3e-5
@@ -28,16 +29,17 @@ def shape_columns(point: Point, minima: Minima, theory: str) -> dict[str, Any]:
     at, rank = minima.outcomes[theory].final, point.multipole
     assert rank is not None
     mu = minima.mu(theory) if theory == "hfb" else np.zeros(len(at.state))
-    first, *others = forms(at, mu, rank, may_pair=theory == "hfb")
+    levels, sectors = Levels.of(at, mu), at.space.sectors
     aim = Aim(at.scale, precision(point, bool(at.pairing_norm)))
-    curvature, answer = _of_the_field(point, first, aim)
+    curvature, answer = _of_the_field(point, form_of(at, levels, rank), aim)
     if answer is None or curvature is None:
         return {}
     least = answer.curvature
-    for form in others:
-        if (own := lowest(form, aim, ceiling=least)) is None:
-            return {}
-        curvature, least = min(curvature, own.curvature), min(least, own.curvature)
+    for species in sectors.members if theory == "hfb" else ():
+        if not levels.pairs[members := sectors.species == species].any():
+            if (own := curvature_of_new_pairs(at, levels, members, rank, aim, least)) is None:
+                return {}
+            curvature, least = min(curvature, own), min(least, own)
     is_saddle = least < -_ROUNDING * at.scale
     response = None if is_saddle else answer.response
     return {

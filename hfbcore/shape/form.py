@@ -4,7 +4,6 @@ Among a state's levels, a change Z of rank K costs sum (E_i + E_j) Z_ij^2, and i
 itself. A vector holds each Z_ij that is allowed once, weighted so that dot products hold.
 """
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -55,19 +54,15 @@ class Levels(NamedTuple):
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def forms(at: Iterate, mu: Array, rank: int, may_pair: bool) -> Iterator["Form"]:
-    """The one that a field acts on; then, apart from it, the pairs of each species without any."""
-    levels, space = Levels.of(at, mu), at.space
+def form_of(at: Iterate, levels: Levels, rank: int) -> "Form":
+    """The one that a field acts on. A species without pairs gains none by it."""
+    space = at.space
     sectors, held = space.sectors, np.asarray((levels.excess > -0.5).any(axis=1))
     kept = sectors.l <= sectors.l[held].max() + rank
     if sectors.sizes is None and (~kept).sum() > _SPARE_SECTORS:
         low, own = space.up_to(sectors.l[kept].max()), Levels(*(each[kept] for each in levels))
-        yield Form(low, at.state[kept], own, rank, held[kept] | held[kept, None], own.pairs)
-    else:
-        yield Form(space, at.state, levels, rank, held | held[:, None], levels.pairs)
-    for species in sectors.members if may_pair else ():
-        if not levels.pairs[own_kind := sectors.species == species].any():
-            yield Form(space, at.state, levels, rank, own_kind, own_kind)
+        return Form(low, at.state[kept], own, rank, held[kept] | held[kept, None], own.pairs)
+    return Form(space, at.state, levels, rank, held | held[:, None], levels.pairs)
 
 
 def _costs(levels: Levels, left: Array, right: Array, imaginary: Array) -> tuple[Array, Array]:
@@ -102,6 +97,8 @@ class Form:
         within = (left == right)[:, None, None]
         self._allowed = (moves > 0) & (~within | np.tri(space.size, dtype=bool))
         self.costs = costs[self._allowed]
+        removes = np.sign(levels.excess[left, :, None] + levels.excess[right, None])
+        self.slopes = 2 * removes[self._allowed]  # of a new pair's cost with mu
         halves = np.where(within & np.eye(space.size, dtype=bool), 0.5, 1)[self._allowed]
         d = np.broadcast_to(pairs.d[self._upper, None, None], costs.shape)[self._allowed]
         weights, moves = np.sqrt(2 * halves * d), moves[self._allowed]

@@ -24,6 +24,7 @@ class Aim(NamedTuple):
 class Answer(NamedTuple):
     curvature: float
     response: float | None  # None without a field, or where the state is unstable
+    slope: float = 0.0  # of the curvature with mu, for new pairs
 
 
 def lowest(
@@ -85,5 +86,5 @@ def lowest(
             if residual @ step / _MARGIN > aim.precision * response:
                 pending.append(step)
         if not pending or count == before:
-            return Answer(value, response)
+            return Answer(value, response, float(form.slopes @ (mixtures[:, 0] @ vectors) ** 2))
     return None

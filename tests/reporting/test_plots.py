@@ -135,3 +135,10 @@ def test_every_published_number_has_its_own_words():
     names = {row["quantity"] for row in published_rows()}
     words = set(map(quantity_words, names))
     assert len(words) == len(names) and not any("_" in each for each in words)
+
+
+def test_panels_follow_the_order_of_their_keys():
+    places = [{"kappa": k, "a": a, "g": g} for k in (1, 0) for a in (5, 6, 7) for g in (1.0, 2.0)]
+    figure = drawn(plot("hf_gap", "g", panels=["a", "kappa"]), places, [{"hf_gap": 1.0}] * 12)
+    digits = ["".join(filter(str.isdigit, axes.get_title())) for axes in figure.axes]
+    assert digits == ["51", "50", "61", "60", "71", "70"]

@@ -30,10 +30,13 @@ def draw(plot: Plot, glossary: Glossary) -> Figure:
     data = data_of(plot, glossary)
     wordy = any(isinstance(datum.row.get(y), str | list) for datum in data for y in plot.y)
     as_map = plot.is_map or wordy
+    values = {key: list(dict.fromkeys(datum.place[key] for datum in data)) for key in plot.panels}
+    groups = grouped(data, plot.panels)
+    groups.sort(key=lambda group: [own.index(group[0][key]) for key, own in values.items()])
     panels = [
         (plot.where | where, members, ys)
         for ys in ([[y] for y in plot.y] if as_map else [plot.y])
-        for where, members in grouped(data, plot.panels)
+        for where, members in groups
     ]
     shown = panels[:MAX_PANELS]
     across = len(shown) if len(shown) < 4 else 2 if len(shown) == 4 else 3 if len(shown) < 13 else 4
