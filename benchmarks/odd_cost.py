@@ -28,16 +28,14 @@ def main() -> None:
 
     figure = Figure(figsize=style.PLOT_INCHES)
     axes = figure.add_subplot(xlabel="particles $N$", ylabel="energy", xticks=cost.index[::2])
-    axes.plot(mean.hfb_gap, "s--", color=style.VERMILION, label="gap of the state with a mean $N$")
-    axes.plot(cost, "o-", color=style.BLUE, label="blocked state above that one, and its level")
-    for n, level in blocked.hfb_blocked.items():
-        below = 1 if cost[n] > mean.hfb_gap[n] else -1
-        axes.annotate(
-            level, (n, cost[n]), (0, 10 * below), textcoords="offset points",
-            ha="center", va="center", color=style.BLUE, fontsize=9,
-        )  # fmt: skip
+    axes.plot(mean.hfb_gap, "s--", color=style.VERMILION, label="gap without blocking")
+    axes.plot(cost, "o-", color=style.BLUE, label="cost of blocking (its level below)")
     axes.set_ylim(bottom=0)
-    axes.legend(loc="lower right")
+    for n, level in blocked.hfb_blocked.items():
+        axes.text(
+            n, 0.03, level, transform=axes.get_xaxis_transform(), ha="center", color=style.BLUE
+        )
+    axes.legend(loc="upper left")
     figure.savefig(FIGURE, dpi=200)
 
 
