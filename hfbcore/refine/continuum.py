@@ -50,11 +50,26 @@ class Continuum:
             gap, mu = (self._watched.of_species(name, escape.species) for name in _MID_GAP)
             errors[mu] = errors[gap] / 2
             own = [self._watched.of_species(name, escape.species) for name in _OF_A_CLOSED_SHELL]
-            curvature, _, cheapest, _ = measured[own]
-            errors[own] += 2 * np.fmax(cheapest + curvature / 2 - edge, 0)  # a pair added above it
+            errors[own] += self._of_a_pair_outside(escape, measured)
             for column, most in self._break_ups(escape, self.limited(measured)).items():
                 errors[column] += 2 * FREE * unit * (measured[column] >= most)
         return errors
+
+    def beyond_a_barrier(self, values: Array) -> Array:
+        """That part of the pairing curvatures' errors, which cannot make the state inside pair."""
+        errors = np.zeros(len(values))
+        for escape in (each for each in self._escapes if each.repulsion):
+            column = self._watched.of_species("pairing_curvature", escape.species)
+            errors[column] = self._of_a_pair_outside(escape, values)
+        return errors
+
+    def _of_a_pair_outside(self, escape: Escape, values: Array) -> float:
+        """The error where the cheapest pair that is added lies above the edge."""
+        curvature, mu = (
+            values[self._watched.of_species(name, escape.species)]
+            for name in ("pairing_curvature", "hfb_mu")
+        )
+        return float(2 * np.fmax(mu + curvature / 2 - escape.threshold, 0))
 
     def _break_ups(self, escape: Escape, values: Array) -> dict[int, float]:
         """A shape curvature is no more than the cost of sending a particle to the edge."""

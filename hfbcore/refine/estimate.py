@@ -41,7 +41,7 @@ def estimate(refinement: Refinement, check: Check) -> tuple[Array, Array]:
 
 def _may_pair_otherwise(trials: Trials, setting: Setting, values: Array, errors: Array) -> bool:
     """Whether a species is so close to the onset of pairing that the limit may lie across it."""
-    trial = trials.solve(setting)
+    trial, errors = trials.solve(setting), errors - trials.continuum.beyond_a_barrier(values)
     for group, species in enumerate(trials.watched.suffixes if trials.survey.can_pair else ()):
         column = trials.watched.of_species("pairing_curvature", species)
         curvature = trial.seeds.curvatures[group] + values[column] - trial.values[column]

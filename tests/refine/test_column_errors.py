@@ -74,6 +74,12 @@ def test_at_the_onset_of_pairing_its_size_has_no_error():
 
 
 @pytest.mark.heavy
+def test_pairs_beyond_the_coulomb_barrier_leave_the_nucleus_its_errors():
+    result = hfbcore.solve(nucleus="12O", interaction="D1S")
+    assert result.pairing_curvature_p < result.pairing_curvature_p_error
+    assert 0 < result.hfb_rms_radius_error < 0.01
+
+
 def test_the_sectors_above_l_max_are_in_the_pairing_columns():
     star = hfbcore.solve(particles=6, interaction="gravity")
     assert_within_bars(star, 5e-6, hfb_gap=0.18219)

@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import Normalize
 
+from hfbcore.arrays import Array
 from hfbcore.point.nucleus import MAGIC_NUMBERS
-from hfbsweep.reporting import style
-from hfbsweep.running.rows import Row, is_trusted
+from hfbsweep.running.rows import Row
 
 AXES = ("neutrons", "protons")
 _CORNERS = np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]]) / 2
@@ -50,18 +49,14 @@ def is_bound(row: Row) -> bool:
 
 
 def draw_chart(
-    axes: Axes, rows: list[Row], column: str, norm: Normalize, label: str
+    axes: Axes, rows: list[Row], values: Array, look: dict[str, Any], marks: str
 ) -> dict[str, Any]:
     """A square for each nucleus, however far apart the chains lie. Returns the legend's entries."""
     places = np.array([[row[key] for key in AXES] for row in rows])
     side = min(np.diff(np.unique(each)).min(initial=2) for each in places.T)
-    shown = np.array([is_trusted(row, column) and row.get(column) is not None for row in rows])
-    values = [row[column] for row, wanted in zip(rows, shown, strict=True) if wanted]
-    squares = PolyCollection(
-        list(places[shown, None] + side * _CORNERS), array=values, norm=norm, lw=0
-    )
-    axes.add_collection(squares)
-    axes.figure.colorbar(squares, ax=axes, label=label, shrink=0.8)
+    shown = np.isfinite(values)
+    corners = list(places[shown, None] + side * _CORNERS)
+    axes.add_collection(PolyCollection(corners, array=values[shown], lw=0.2, ec="w", **look))
     keys = {}
     for words, marker, chosen in (
         (
@@ -72,9 +67,7 @@ def draw_chart(
         ("not converged", "X", [_status(row) not in ("converged", "unbound") for row in rows]),
     ):
         if any(chosen):
-            keys[words] = axes.plot(
-                *places[chosen].T, marker, color=style.VERMILION, ms=3.5, mew=0.8
-            )[0]
+            keys[words] = axes.plot(*places[chosen].T, marker, color=marks, ms=3.5, mew=0.8)[0]
     for name, each in zip("xy", places.T, strict=True):
         keys |= mark_magic_numbers(axes, name, each.tolist())
     (left, bottom), (right, top) = places.min(axis=0) - side, places.max(axis=0) + side

@@ -22,17 +22,15 @@ _AREA_COLOURS = (style.SKY, style.VERMILION, style.YELLOW, *style.PALETTE[2:5], 
 
 def draw_map(sheet: Sheet, axes: Axes, data: list[Datum], y: str) -> None:
     wordy = any(isinstance(datum.row.get(y), str | list) for datum in sheet.data)
-    if sheet.real_nuclei and (sheet.x, sheet.by) == landmarks.AXES and not wordy:
-        _draw_chart(sheet, axes, data, y)
+    words = _words(sheet) if wordy else []
+    if sheet.real_nuclei and (sheet.x, sheet.by) == landmarks.AXES and not y.endswith("_status"):
+        _draw_chart(sheet, axes, data, y, words)
         return
     across, upright = sheet.scale(sheet.x), sheet.family
-    words = _words(sheet) if wordy else []
     cells = np.full((len(upright.values), len(across.values)), np.nan)
     for place, row in data:
-        value = row.get(y)
-        cells[upright.index[place.get(sheet.by, "")], across.index[place[sheet.x]]] = (
-            words.index(value) if isinstance(value, str) else number(value)
-        )
+        cell = upright.index[place.get(sheet.by, "")], across.index[place[sheet.x]]
+        cells[cell] = _shade(row.get(y), words)
     look = _word_colours(sheet, words) if wordy else {"norm": _norm(sheet, sheet.data, y)}
     mesh = axes.pcolormesh(across.edges(), upright.edges(), cells, rasterized=True, **look)
     if not wordy:
@@ -53,11 +51,20 @@ def draw_map(sheet: Sheet, axes: Axes, data: list[Datum], y: str) -> None:
     upright.dress(axes, "y")
 
 
-def _draw_chart(sheet: Sheet, axes: Axes, data: list[Datum], y: str) -> None:
-    norm = _norm(sheet, [datum for datum in data if is_trusted(datum.row, y)], y)
-    rows, label = [datum.row for datum in data], axis_label(sheet.glossary, [y])
-    for entry in landmarks.draw_chart(axes, rows, y, norm, label).items():
+def _shade(value: Any, words: list[str]) -> float:
+    return words.index(value) if isinstance(value, str) else number(value)
+
+
+def _draw_chart(sheet: Sheet, axes: Axes, data: list[Datum], y: str, words: list[str]) -> None:
+    rows, trusted = [datum.row for datum in data], [d for d in data if is_trusted(d.row, y)]
+    values = np.array([_shade(row.get(y) if is_trusted(row, y) else None, words) for row in rows])
+    look = _word_colours(sheet, words) if words else {"norm": _norm(sheet, trusted, y)}
+    marks = style.BLACK if words else style.VERMILION
+    for entry in landmarks.draw_chart(axes, rows, values, look, marks).items():
         sheet.legend.add(*entry)
+    if not words:
+        label = axis_label(sheet.glossary, [y])
+        sheet.figure.colorbar(axes.collections[0], ax=axes, label=label, shrink=0.8)
     sheet.scale(sheet.x).dress(axes, "x")
     sheet.family.dress(axes, "y")
 
