@@ -59,11 +59,11 @@ def generalised_occupations(state):
 
 
 def environment(**extra):
-    """As a user has it: no cache chosen, and the virtual environment not activated."""
+    """As a user has it: no cache chosen, bytecode kept, the virtual environment not activated."""
     own = {
         key: value
         for key, value in os.environ.items()
-        if key not in ("HFBCORE_CACHE", "PYTHONPATH")
+        if key not in ("HFBCORE_CACHE", "PYTHONPATH", "PYTHONDONTWRITEBYTECODE")
     }
     return own | {"PATH": os.defpath} | extra
 

@@ -154,6 +154,7 @@ def test_the_study_on_a_page_names_the_same_points(folder, tmp_path, study):
     assert ": 0 to solve" in run("hfbsweep", tmp_path / "s.yaml", "-n", cwd=folder)
 
 
+@pytest.mark.heavy
 def test_a_row_leads_to_its_state_which_is_made_again_if_lost(folder, tmp_path):
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
     path = hfbsweep.load(tmp_path / "reports/chain").state_file[1]

@@ -101,6 +101,7 @@ def test_a_killed_run_and_damaged_files_cost_nothing_finished(tmp_path):
     assert table(tmp_path, "s").equals(whole)
 
 
+@pytest.mark.heavy
 def test_two_runs_share_one_cache(tmp_path):
     for name, strengths in (("x", range(10, 20)), ("y", range(15, 25))):
         write(tmp_path / f"{name}.yaml", **{name: SMALL | {"a": list(strengths), "plot": "hf_gap"}})
@@ -155,6 +156,7 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
+@pytest.mark.heavy
 def test_editing_the_solver_recomputes_and_restyling_does_not(tmp_path):
     for name in ("hfbcore", "workflow", "envs"):
         shutil.copytree(ROOT / name, tmp_path / name)
@@ -190,9 +192,8 @@ def as_in_a_terminal():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-@pytest.mark.parametrize(
-    "death", ["os.kill(os.getpid(), 9)", pytest.param("raise MemoryError", marks=pytest.mark.heavy)]
-)
+@pytest.mark.heavy
+@pytest.mark.parametrize("death", ["os.kill(os.getpid(), 9)", "raise MemoryError"])
 def test_a_solver_that_lacks_memory_is_tried_again_with_more(tmp_path, death):
     plant(tmp_path, f'if values["a"] == 12 or (values["a"], attempt) == (11, "1"): {death}')
     write(tmp_path / "s.yaml", s=SMALL | {"a": [10, 11, 12], "plot": "hf_gap"})

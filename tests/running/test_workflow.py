@@ -60,6 +60,7 @@ def test_a_point_is_solved_once(tmp_path):
     assert [path.name for path in (tmp_path / "reports/one").glob("*.png")] == ["hf_gap.png"]
 
 
+@pytest.mark.heavy
 def test_a_run_says_little_but_errors_stay_whole(tmp_path):
     write(tmp_path / "s.yaml", s=SMALL | {"a": [10, 20], "plot": "hf_homo"})
     lines = run("hfbsweep", "s.yaml", cwd=tmp_path).splitlines()
@@ -124,11 +125,8 @@ def test_bad_input_stops_the_run_before_any_job(tmp_path):
     assert not (tmp_path / "results/records").exists()
 
 
-@pytest.mark.parametrize(
-    "triggers",
-    [[], pytest.param(["--rerun-triggers", "mtime"], marks=pytest.mark.heavy)],
-    ids=["copied", "mtime"],
-)
+@pytest.mark.heavy
+@pytest.mark.parametrize("triggers", [[], ["--rerun-triggers", "mtime"]], ids=["copied", "mtime"])
 def test_what_is_current_follows_from_content(tmp_path, triggers):
     def sweep(*strengths, options=()):
         write(tmp_path / "s.yaml", s=SMALL | {"a": list(strengths), "plot": "hf_gap"})
@@ -147,6 +145,7 @@ def test_what_is_current_follows_from_content(tmp_path, triggers):
     assert "Nothing to be done" in sweep(10, 20)
 
 
+@pytest.mark.heavy
 def test_a_study_of_the_same_name_is_not_replaced_in_silence(tmp_path):
     for name, a in (("first", 10), ("second", 20)):
         write(tmp_path / f"{name}.yaml", s=SMALL | {"a": a})
@@ -175,6 +174,7 @@ def test_bad_arguments_get_one_line(tmp_path, arguments, words):
     assert words in line
 
 
+@pytest.mark.heavy
 def test_use_as_a_module(tmp_path):
     write(tmp_path / "s.yaml", one=SMALL | {"a": [20, 21], "plot": "hf_gap"})
     (tmp_path / "Snakefile").write_text(

@@ -10,7 +10,8 @@ from hfbcore.scf.rule import Aufbau
 from tests.support import GRAVITY, NUCLEAR, generalised_occupations, symmetric
 
 ONCE_STALLED = [36, 48, 55]  # fewer than one particle
-ONCE_TOO_HIGH = [337, 851, 930]  # the lowest minimum pairs two shells with opposite signs
+# The lowest minimum pairs two shells with opposite signs.
+ONCE_TOO_HIGH = [930, *(pytest.param(seed, marks=pytest.mark.heavy) for seed in (337, 851))]
 
 
 @pytest.mark.parametrize("seed", [3, 6, 7, 9, 11, *ONCE_STALLED, *ONCE_TOO_HIGH])
