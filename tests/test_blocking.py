@@ -119,6 +119,12 @@ def test_an_odd_neutron_that_is_lower_outside_is_unbound():
     )
 
 
+@pytest.mark.heavy
+def test_a_hole_above_the_threshold_points_to_the_lowest_sector():
+    hole = hfbcore.solve(nucleus="17O", interaction="D1S", blocking="p1/2", accuracy=1e-3)
+    assert hole.hfb_status == "unbound" and "try blocking=lowest" in hole.warnings[-1]
+
+
 @pytest.mark.parametrize("index", [102, 143, 177, 186])
 def test_a_slice_of_the_campaign(index):
     assert odd.judge(index).holds

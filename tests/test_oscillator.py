@@ -63,6 +63,16 @@ def test_a_state_is_saved_and_starts_other_bases(tmp_path):
         assert warm.hfb_energy == pytest.approx(cold.hfb_energy, rel=1e-10)
 
 
+def test_a_species_that_fills_the_basis_has_no_gap_or_mu():
+    one = hfbcore.solve(protons=6, neutrons=8, interaction="D1S", shells=1)
+    assert one.hfb_mu_n is one.hfb_gap_n is one.pairing_curvature_n is None
+    assert one.hfb_gap == one.hfb_gap_p < 20 and "raise shells" in one.warnings[0]
+    both = hfbcore.solve(nucleus="16O", interaction="D1S", shells=1, multipole=2)
+    assert both.hfb_gap is both.hfb_shape_curvature is both.hf_polarizability is None
+    hats = hfbcore.solve(particles=4, interaction="gravity", n_b=2, r_max=4, l_max=0)
+    assert hats.hfb_mu is None and "raise n_b" in hats.warnings[0]
+
+
 @pytest.mark.parametrize(
     ("point", "words"),
     [

@@ -89,6 +89,10 @@ def test_a_gogny_force_as_its_own_pairing_force_changes_nothing():
     ("point", "words"),
     [
         ({"pairing_interaction": "SLy4"}, "no limit to converge to"),
+        ({"pairing_interaction": "-200*delta(r)"}, "no limit to converge to"),
+        ({"pairing_interaction": "None"}, "write 0 for no pairing"),
+        ({"pairing_interaction": "surface"}, "give D1S?, D1"),
+        ({"hbar_omega": 14}, "oscillator_length"),
         ({"interaction": "skyrme", "t0": -1800}, "give t1, t2, t3, x0, x1, x2, x3, alpha, W0,"),
         ({"spin_orbit": 100}, "has W0 in its place"),
         ({"alpha": -1}, "should be from 0"),

@@ -66,6 +66,13 @@ def test_an_open_shell_under_a_repulsion_gets_a_hint():
     assert "spin" not in " ".join(hfbcore.solve(LITHIUM, particles=2).warnings)
 
 
+@pytest.mark.parametrize(("spin", "warned"), [(0.5, True), (2, True), (1, False), (-3, False)])
+def test_a_spin_that_splits_a_particle_is_pointed_out(spin, warned):
+    assert (
+        "or 2S, so give an odd" in " ".join(hfbcore.solve(LITHIUM, spin=spin).warnings)
+    ) == warned
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

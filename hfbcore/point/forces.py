@@ -1,5 +1,6 @@
 """From a named force, a formula or a table's file to a potential."""
 
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -20,6 +21,7 @@ NAMED_FORMULAS = {
 }
 USABLE_IN_FORMULAS = ("particles", "kinetic")
 OPERATORS = ("P_sigma", "P_tau")
+_DELTA = re.compile(r"\bdelta\s*\(")
 
 
 def read_formula(
@@ -30,7 +32,9 @@ def read_formula(
     force = nuclear_force(source)
     if force and nuclear and key == "interaction":
         return formula.parse(force.formula), force.parameters
-    if isinstance(force, SkyrmeForce) and key == "pairing_interaction":
+    if key == "pairing_interaction" and text.strip().lower() == "none":
+        raise InputError(f"{key}: write 0 for no pairing, or auto for the default force")
+    if key == "pairing_interaction" and (isinstance(force, SkyrmeForce) or _DELTA.search(text)):
         raise InputError(
             f"{key}: {source} has zero range, and pairing with it has no limit to converge to; "
             "give a force of finite range, such as D1S"

@@ -129,8 +129,8 @@ class Point(BaseModel):
     )
     pairing_interaction: Source | None = _key(
         None,
-        "the force in the pairing term alone: a formula, {table: FILE} or a Gogny force's name; "
-        "`interaction` if left out, but D1S with a Skyrme force",
+        "the force in the pairing term alone: a formula, {table: FILE}, a Gogny force's name, or 0 "
+        "for none; `interaction` if auto or left out, but D1S with a Skyrme force",
     )
     blocking: str | None = _key(
         None,

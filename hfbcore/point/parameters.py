@@ -15,7 +15,7 @@ from hfbcore.point.forces import (
 )
 from hfbcore.point.keys import KEYS, NUCLEAR_KEYS
 from hfbcore.point.names import RESERVED
-from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, nuclear_force
+from hfbcore.point.nuclear_forces import NUCLEAR_FORCES, GognyForce, nuclear_force
 from hfbcore.point.nucleus import has_nucleons
 from hfbcore.point.symbols import symbol_hint
 from hfbcore.point.values import as_number, is_left_out
@@ -31,7 +31,8 @@ _REMEDIES = {
 
 _SYNONYMS = {
     "t3": "density_strength", "x0": "density_exchange", "alpha": "density_power",
-    "W_LS": "spin_orbit",
+    "W_LS": "spin_orbit", "W0": "spin_orbit", "b": "oscillator_length",
+    "hbar_omega": "oscillator_length",
 }  # fmt: skip
 # Words with no r among them, such as D1M*, D1' or Gogny D1S: meant for a name, not a formula.
 _FORCE_NAME = re.compile(r"(?!.*\br\b)[A-Za-z]\w+([ :-]+\(?[A-Za-z\d]\w*\)?)*[*'’′+]*")
@@ -84,6 +85,16 @@ def _unknown_force(text: str) -> InputError:
     return InputError(f"interaction: unknown force {quoted(text)}; {hint}")
 
 
+def _named_choices(key: str, known: dict[str, Any]) -> list[str]:
+    if key == "external" or ("particles" in known and "protons" not in known):
+        return list(NAMED_FORMULAS)
+    return [
+        name
+        for name in NUCLEAR_FORCES
+        if key == "interaction" or isinstance(nuclear_force(name), GognyForce)
+    ]
+
+
 def _check_names_of_potentials(
     used: dict[str, tuple[str, float | None]], known: dict[str, Any], others: dict[str, Any]
 ) -> None:
@@ -95,8 +106,7 @@ def _check_names_of_potentials(
         if name == text:
             if key != "external" and nuclear_force(name):
                 raise InputError(f"{key}: {name} acts between nucleons; {GIVE_NUCLEONS}")
-            nuclear = key == "interaction" and ("protons" in known or "particles" not in known)
-            choices = f"give {', '.join(NUCLEAR_FORCES if nuclear else NAMED_FORMULAS)}"
+            choices = f"give {', '.join(_named_choices(key, known))}"
             close = suggestion(name, [*NAMED_FORMULAS, *NUCLEAR_FORCES])
             hint = f"{close} Else " if close else "; "
             raise InputError(f"{key}: unknown potential '{name}'{hint}{choices} or a formula in r")
@@ -111,7 +121,8 @@ def formula_parameters(
     _check_names_of_potentials(used, known, others)
     for name in others:
         if name not in used and ("interaction" in known or suggestion(name, KEYS)):
-            close = suggestion(_SYNONYMS.get(name, name), [*KEYS, *used])
+            meant = _SYNONYMS.get(name, name) if "protons" in known else name
+            close = suggestion(meant, [*KEYS, *used])
             hint = symbol_hint(name, "protons" in known) or close
             raise InputError(
                 f"unknown key {quoted(name)}, which no formula uses{hint or '; remove it'}"

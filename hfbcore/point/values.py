@@ -51,7 +51,7 @@ def is_left_out(key: str, value: Any) -> bool:
         "r_max": "auto",
         "l_max": "auto",
         "external": "none",
-        "pairing_interaction": "none",
+        "pairing_interaction": "auto",
         "filling": "none",
         "light_speed": "none",
         "blocking": "none",

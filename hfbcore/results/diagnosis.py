@@ -31,6 +31,12 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
     leaning = (
         max(wall_force(at) / at.scale for at in finals) * space.basis.r_max / space.model.particles
     )
+    if minima.without_room:
+        larger = "shells" if point.shells is not None else "n_b" if point.n_b else "elements"
+        found.append(
+            "one kind of particle fills every level of the basis, so it cannot move or pair, and "
+            f"has no gap or mu; raise {larger}"
+        )
     if (point.r_max or point.shells is not None) and is_steaming(finals[-1]):
         room, key = ("box", "r_max") if point.r_max else ("basis", "shells")
         found.append(

@@ -16,6 +16,10 @@ from hfbcore.shape.columns import shape_columns
 
 # From this size and below this residual, the last filling's levels serve for the gap.
 _LARGE_BASIS, _SETTLED = 100, 1e-6
+_OF_AN_EMPTY_LEVEL = (
+    *("hf_mu", "hfb_mu", "hfb_gap", "pairing_stability", "pairing_curvature"),
+    *("hfb_shape_curvature", "hf_polarizability", "hfb_polarizability"),
+)
 
 
 class Measurement(NamedTuple):
@@ -39,7 +43,16 @@ def measure(point: Point, minima: Minima) -> Measurement:
                 values |= shape_columns(point, minima, theory)
     if len(observations) == 2:
         values["pairing_gain"] = values["hf_free_energy"] - values["hfb_free_energy"]
-    return Measurement(values, observations)
+    return Measurement(values | dict.fromkeys(_needing_an_empty_level(point, minima)), observations)
+
+
+def _needing_an_empty_level(point: Point, minima: Minima) -> list[str]:
+    """A species that fills its basis has no level to take one more particle."""
+    sectors = minima.hf.final.space.sectors
+    full = [sectors.species_name(sectors.members[each].start) for each in minima.without_room]
+    names = [f"{name}_{species}" for name in _OF_AN_EMPTY_LEVEL for species in full]
+    names += _OF_AN_EMPTY_LEVEL * (len(full) == len(sectors.members))
+    return [name for name in names if name in point.columns]
 
 
 def _columns(point: Point, minima: Minima, theory: str, seen: Observation) -> dict[str, Any]:

@@ -111,9 +111,11 @@ def nuclear_warnings(point: Point, minima: Minima, seen: Observation, status: st
             )
         if levels.get(NEUTRON, 0) > 0:
             holder, key = ("basis", "shells") if point.shells is not None else ("box", "r_max")
+            counted = ", with their quasiparticle's" * (NEUTRON in point.blocked)
             yield (
-                f"the last neutrons have a positive energy, so only the {holder} holds them and "
-                f"the result depends on it; leave {key} out to see whether the nucleus is bound"
+                f"the last neutrons have a positive energy{counted}, so only the {holder} holds "
+                f"them and the result depends on it; leave {key} out to see whether the nucleus is "
+                "bound"
             )
         if not point.temperature:
             yield from separation_warnings(point.settings, minima, seen)

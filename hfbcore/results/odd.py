@@ -53,6 +53,22 @@ def spin_columns(minima: Minima, theory: str, density: Density) -> dict[str, Any
     return values
 
 
+def warnings_of_a_choice(point: Point, status: str) -> Iterator[str]:
+    """Where `blocking` or `spin` names a state that the user may not have meant."""
+    if status == "unbound" and any(point.blocked.values()):
+        yield (
+            "the sector that blocking names may lie above the threshold of a system that is itself "
+            "bound; try blocking=lowest"
+        )
+    whole = point.particles % 1 == 0 and not point.temperature
+    if point.spin is not None and whole and (point.particles + point.spin) % 2:
+        parity = "odd" if point.particles % 2 else "even"
+        yield (
+            f"spin={point.spin:g} leaves a fraction of a particle in each spin; it is the number "
+            f"up less the number down, or 2S, so give an {parity} one"
+        )
+
+
 def odd_warnings(point: Point, minima: Minima) -> Iterator[str]:
     """For `particles`, where the words that a user has left out would give another number."""
     if point.temperature or point.spin is not None or point.blocked:

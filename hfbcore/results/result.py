@@ -13,7 +13,7 @@ from hfbcore.results.diagnosis import warnings_for
 from hfbcore.results.measurement import Measurement
 from hfbcore.results.nuclear import nuclear_warnings
 from hfbcore.results.observables import virials
-from hfbcore.results.odd import odd_warnings
+from hfbcore.results.odd import odd_warnings, warnings_of_a_choice
 from hfbcore.results.shells import CanonicalLevel, canonical_levels
 from hfbcore.results.state import State, state_of
 from hfbcore.scf.history import Step
@@ -104,6 +104,7 @@ def make_result(
         )
     elif f"{point.theory}_energy" in values:
         values["warnings"] += odd_warnings(point, minima)
+    values["warnings"] += warnings_of_a_choice(point, values[f"{point.theory}_status"])
     if point.multipole is not None:
         values["warnings"] += shape_warnings(point, values)
     values["warnings"] = list(dict.fromkeys(values["warnings"]))

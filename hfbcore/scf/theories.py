@@ -45,6 +45,12 @@ class Minima:
         filling = self.hfb and self.hfb.filling
         return np.flatnonzero(filling.rule.shares).tolist() if filling else []
 
+    @property
+    def without_room(self) -> list[int]:
+        """The species that fill every level of the basis."""
+        members = self.hf.final.space.sectors.members
+        return [each for each in members if self.levels.of_group(members[each]).lumo == np.inf]
+
     def mu(self, theory: str) -> Array:
         """Of each sector's group; where HFB does not pair, the mu at which that is cheapest."""
         final, stability = self.outcomes[theory].final, self.unpaired_stability

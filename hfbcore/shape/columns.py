@@ -79,7 +79,7 @@ def shape_warnings(point: Point, values: dict[str, Any]) -> Iterator[str]:
         name, rank = theory.upper(), f"rank {point.multipole}"
         curvature, error = (values.get(f"{theory}_shape_curvature{end}") for end in ("", "_error"))
         if curvature is None:
-            yield f"in {name} the shape test did not converge; try another basis"
+            yield f"in {name} the shape test has no answer in this basis; try a larger one"
         elif error and abs(curvature) < error and not point.may_translate:
             yield (
                 f"in {name} the shape curvature at {rank} is 0 within its error, so the state may "

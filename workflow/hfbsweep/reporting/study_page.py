@@ -101,5 +101,5 @@ class _Plain(yaml.SafeDumper):
 
     def represent_data(self, data: Any) -> yaml.Node:
         return super().represent_data(
-            str(data) if isinstance(data, int | float) else "none" if data is None else data
+            str(data) if isinstance(data, int | float) else "null" if data is None else data
         )

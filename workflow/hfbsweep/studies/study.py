@@ -255,7 +255,7 @@ def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:
         return f"table {given.get('table')}"
     if values.get(key) is not None:
         return values[key]
-    if key in ("r_max", "l_max"):
+    if key in ("r_max", "l_max") or (key == "pairing_interaction" and given is None):
         return "auto"
     number = None if key == "label" else grid.to_number(str(given))
     return number if number is not None else "none" if given is None else str(given)
