@@ -21,9 +21,11 @@ from typing import Any
 
 import numpy as np
 import scipy.linalg
+import yaml
 from threadpoolctl import threadpool_limits
 
 from benchmarks import peer
+from benchmarks.chains import CHAINS
 from benchmarks.markdown import heading, row
 from benchmarks.page import has_browser, page_seconds
 from hfbcore import solve
@@ -32,6 +34,7 @@ GRAVITY = {"particles": 16, "interaction": "gravity", "r_max": 11, "l_max": 1}
 NUCLEAR = {"particles": 4, "interaction": "nuclear", "kappa": 1, "r_max": 3, "l_max": 1}
 _REFERENCES = Path(__file__).parents[1] / "tests" / "reference" / "literature.json"
 LITERATURE = {case["name"]: case for case in json.loads(_REFERENCES.read_text())["literature"]}
+_NUCLEI = Path(__file__).parents[1] / "config" / "nuclei.yaml"
 _HFBSWEEP = str(Path(sys.executable).with_name("hfbsweep"))
 _STOP_BEFORE_SOLVING = """
 import os, sys
@@ -228,6 +231,21 @@ def nuclei(u: float) -> None:
         )
 
 
+def chains(u: float) -> None:
+    """The five of `make nuclei`, in one process."""
+    studies = yaml.safe_load(_NUCLEI.read_text())["studies"]
+    start, count = time.perf_counter(), 0
+    with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
+        os.environ["HFBCORE_CACHE"] = folder
+        for study in (studies[name] for name in CHAINS):
+            axis = study["neutrons"]
+            for neutrons in range(axis["from"], axis["to"] + 1, axis["step"]):
+                solve(study, neutrons=neutrons)
+                count += 1
+    heading("work", "U", "target, U")
+    row(f"the five chains, {count} nuclei", f"{(time.perf_counter() - start) / u:.0f}", 4500)
+
+
 def few_particles(u: float) -> None:
     heading("gravity, cold", "U", "target, U", "GB", "energy", "error bar")
     for particles, accuracy, target in ((4, 1e-5, 25), (6, 1e-6, 50), (2, 1e-5, "")):
@@ -349,6 +367,7 @@ PARTS: dict[str, Callable[[float], None]] = {
         extras,
         beside_hfb3,
         atoms,
+        chains,
         paper,
         sweeps,
         jobs,

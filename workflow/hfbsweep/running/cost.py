@@ -30,31 +30,32 @@ class Cost(NamedTuple):
 def estimate_cost(point: "Point") -> Cost:
     """Fitted to one core of a 2025 server."""
     plain = _plain_cost(point)
-    factor = (2 if point.blocked else 1) * (1 if point.multipole is None else 3)
+    factor = (2 if point.blocked else 1) * (1 if point.multipole is None else 2)
     return plain._replace(seconds=plain.seconds * factor)
 
 
 def _plain_cost(point: "Point") -> Cost:
     pairs = point.theory == "hfb"
     if point.basis == "auto":
-        digits = max(1.0, 1e-5 / (point.accuracy or 1)) ** (0.3 if pairs else 0.1)
-        seconds = 2.0 if pairs else 1.0
+        digits = (1e-5 / (point.accuracy or 1)) ** (0.3 if pairs else 0.1)
+        seconds = 0.6 if pairs else 0.25
         if pairs and point.l_max is None:  # the fewer the particles, the more pairing's tail counts
-            seconds = 2 * max(1.0, 10 / point.particles) ** 2
+            seconds = 1.3 * max(1.0, 10 / point.particles) ** 1.8
         if point.has_nucleons:
             # Towards a drip line the box grows, and pairing reaches higher sectors.
             excess = min(abs(1 - 2 * (point.protons or 0) / point.particles), _EXCESS_AT_DRIP_LINE)
             seconds = (1 + point.particles / 45) * (1 + 17 * excess**2 if pairs else 0.3)
         if point.temperature or point.light_speed:
-            seconds *= 3
+            seconds *= 2
         return Cost(min(400.0, digits * seconds), 2.0, 1)
     elements, order, l_max = point.n_b or point.elements or 1, point.order or 1, point.l_max or 0
     if point.shells is not None:
         (elements, order), l_max = oscillator_elements(point.shells), point.shells
     size = elements * order
-    seconds = (l_max + 1) * (0.012 + 4e-6 * size**2 + 1e-9 * size**3) * (1 if pairs else 0.4)
+    overhead = 0.045 if point.algorithm == "auto" else 0.012  # of a sector, with all the starts
+    seconds = (l_max + 1) * (overhead + 4e-6 * size**2 + 1e-9 * size**3) * (1 if pairs else 0.4)
     if point.has_nucleons:
-        seconds *= 10 if point.shells is None else 4
+        seconds *= 5 if point.shells is None else 2.5
     if point.algorithm != "auto":
         seconds *= 15
     return Cost(
