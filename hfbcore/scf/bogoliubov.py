@@ -72,9 +72,9 @@ class EmptySectors:
 
     def __init__(self, field: Array) -> None:
         self._energies, self._orbitals = np.linalg.eigh(field.real, UPLO="U")
-        self._pairing = (
-            transposed(self._orbitals) @ np.ascontiguousarray(field.imag) @ self._orbitals
-        )
+        # W is unitary only if p is symmetric, which a step in single precision does not ensure.
+        pairing = (field.imag + transposed(field.imag)) / 2
+        self._pairing = transposed(self._orbitals) @ pairing @ self._orbitals
 
     def levels(self, mu: float, reach: Array) -> tuple[Array, Array, Array]:
         """Which sectors are that empty, and the e and W of those."""

@@ -116,3 +116,11 @@ def test_perturbative_high_levels_give_the_dense_state():
     assert np.abs(dense - fast).max() < 1e-11
     rough = field[0] + 1j * symmetric(np.random.default_rng(0), field[0].shape, paired=False)
     assert bogoliubov.perturbative_levels(rough, 0.1) is None
+
+
+def test_a_dilute_paired_state_with_many_empty_sectors_stays_admissible():
+    """Rounding that leaves the state inadmissible gives an energy which no later step can beat."""
+    box = {"r_max": 10, "l_max": 6, "elements": 6, "order": 6, "n_b": None}
+    result = hfbcore.solve(NUCLEAR | box, a=14, kappa=0.75)
+    assert result.converged
+    assert generalised_occupations(result.state._matrices).min() > -1e-13
