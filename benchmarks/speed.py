@@ -25,7 +25,6 @@ import yaml
 from threadpoolctl import threadpool_limits
 
 from benchmarks import peer
-from benchmarks.chains import CHAINS
 from benchmarks.markdown import heading, row
 from benchmarks.page import has_browser, page_seconds
 from hfbcore import solve
@@ -233,6 +232,8 @@ def nuclei(u: float) -> None:
 
 def chains(u: float) -> None:
     """The five of `make nuclei`, in one process."""
+    from benchmarks.chains import CHAINS  # here, or pandas would count in every solve's memory
+
     studies = yaml.safe_load(_NUCLEI.read_text())["studies"]
     start, count = time.perf_counter(), 0
     with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
