@@ -72,6 +72,7 @@ def test_failed_points_are_flagged_and_crashed_ones_tried_again(tmp_path):
     assert table(tmp_path, "s").hf_status.tolist().count("converged") == 4
 
 
+@pytest.mark.heavy
 def test_a_killed_run_and_damaged_files_cost_nothing_finished(tmp_path):
     strengths = list(range(10, 50))
     write(tmp_path / "s.yaml", s=SMALL | {"a": strengths, "plot": "hf_energy"})

@@ -215,6 +215,7 @@ def test_a_miniature_paper(tmp_path):
     assert "One real step of optimal damping" in (tmp_path / "report.html").read_text()
 
 
+@pytest.mark.heavy
 def test_the_tutorial_runs(tmp_path, monkeypatch):
     """Its Python, its sweep file and its local commands, against the numbers that it quotes."""
     text = (ROOT / "docs/tutorial.md").read_text()
