@@ -3,17 +3,20 @@
 import errno
 import json
 import os
+import queue
 import re
 import resource
 import shutil
 import signal
 import subprocess
+import threading
 import time
 
 import pytest
 
 import hfbcore
 import hfbsweep
+from hfbsweep.running.ending import Ending
 from tests.running.test_workflow import SMALL, counts, write
 from tests.support import ROOT, command, environment, run, table
 
@@ -140,6 +143,17 @@ def test_a_full_disk_gives_a_clear_error_and_no_partial_file(tmp_path):
     [_plan, line] = output.splitlines()
     assert process.returncode == 1 and line.startswith("hfbsweep: the disk is full; free some")
     assert not list(tmp_path.rglob("*.partial")) and not records(tmp_path)
+
+
+def test_a_full_disk_stops_a_scheduler_that_is_holding_its_lock():
+    lock, got_the_lock = threading.Lock(), queue.Queue()
+    before = signal.signal(signal.SIGTERM, lambda *_: got_the_lock.put(lock.acquire(timeout=20)))
+    try:
+        with lock:
+            Ending().stop_for_full_disk()
+        assert got_the_lock.get(timeout=60)
+    finally:
+        signal.signal(signal.SIGTERM, before)
 
 
 def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):

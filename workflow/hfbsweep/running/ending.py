@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import threading
 from contextlib import suppress
 from types import FrameType
 from typing import NoReturn
@@ -38,10 +39,11 @@ class Ending:
             signal.signal(signal.SIGINT, note)
 
     def stop_for_full_disk(self) -> None:
-        """On SIGTERM Snakemake starts no more jobs, and waits for those that run."""
+        """Snakemake's handler of SIGTERM starts no more jobs, and waits for those that run."""
         self.disk_full = True
-        if callable(signal.getsignal(signal.SIGTERM)):
-            os.kill(os.getpid(), signal.SIGTERM)
+        if callable(handler := signal.getsignal(signal.SIGTERM)):
+            # Not by a signal: the handler needs a lock that the main thread may be holding.
+            threading.Thread(target=handler, args=(signal.SIGTERM, None), daemon=True).start()
 
 
 ending = Ending()
