@@ -12,6 +12,7 @@ from hfbcore.model.landscape import Landscape
 from hfbcore.model.model import Model
 from hfbcore.model.potential import Potential
 from hfbcore.model.size import self_bound_radii
+from hfbcore.point.checks import check_potentials
 from hfbcore.point.keys import Point
 from hfbcore.point.limits import MAX_L
 from hfbcore.refine import laying
@@ -96,6 +97,7 @@ class Survey:
 
     def finished(self, edges: Array) -> Array:
         """With what any new stretch of a mesh needs."""
+        check_potentials(self.model, edges[-1])
         edges = laying.with_features(self.model, edges, self.accuracy)
         return laying.with_compton_tails(edges, 1 / self.model.rest_momentum)
 

@@ -1,0 +1,61 @@
+"""What `basis: auto` says when it cannot simply converge."""
+
+import pytest
+
+import hfbcore
+
+FREE = {"particles": 2, "interaction": 0, "theory": "hf"}
+
+
+def warns(result, words):
+    return any(words in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("particles", [{"particles": 16}, {"particles": 15, "blocking": "lowest"}])
+def test_an_unfinished_iteration_has_no_error_bar(particles):
+    result = hfbcore.solve(particles, interaction="gravity", max_iterations=2)
+    assert result.hfb_status == "max_iterations" and not result.converged
+    assert result.hfb_energy_error is None
+    assert warns(result, "the basis was not converged")
+
+
+def test_a_system_beyond_the_largest_basis_is_refused():
+    with pytest.raises(hfbcore.InputError, match="too large for basis auto"):
+        hfbcore.solve(particles=10**6, interaction="gravity", theory="hf", l_max=0)
+
+
+def test_degenerate_levels_to_block_are_named():
+    # The ninth particle of an oscillator goes into 1d or 2s, both at 7.
+    result = hfbcore.solve(particles=9, interaction=0, external="r^2", blocking="lowest")
+    assert abs(result.hfb_energy - (2 * 3 + 6 * 5 + 7)) <= result.hfb_energy_error
+    assert warns(result, "has the same energy within the errors")
+
+
+def test_rival_wells_of_a_relativistic_particle_are_flagged():
+    well = FREE | {"particles": 1, "light_speed": 10, "external": "-5*exp(-r^2)"}
+    rivals = hfbcore.solve(well, external="-5*exp(-r^2) - 4*exp(-(r - 10)^2)")
+    assert warns(rivals, "wells are ranked without relativity")
+    assert not warns(hfbcore.solve(well), "wells are ranked")
+
+
+def test_a_repulsion_alone_binds_nothing():
+    result = hfbcore.solve(particles=2, interaction="exp(-r^2)")
+    assert (result.hf_status, result.hfb_status) == ("unbound", "unbound")
+
+
+@pytest.mark.heavy
+def test_relativistic_pairing_is_within_its_bar_of_a_finer_solve():
+    point = {"particles": 6, "interaction": "gravity", "light_speed": 2}
+    rough, fine = (hfbcore.solve(point, accuracy=accuracy) for accuracy in (1e-3, 1e-4))
+    assert rough.converged and fine.converged and fine.hfb_energy < fine.hf_energy
+    assert fine.hfb_energy_error < rough.hfb_energy_error
+    assert abs(rough.hfb_energy - fine.hfb_energy) <= rough.hfb_energy_error
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "external", ["r^2 + sqrt(5.5 - r)", "-1/r + 1e-3*log(3 - r)", "-5*exp(-r^2)*sqrt(9 - r)"]
+)
+def test_a_formula_that_ends_inside_the_box_is_refused_as_such(external):
+    with pytest.raises(hfbcore.InputError, match="external: it is not finite at r = "):
+        hfbcore.solve(FREE, external=external)
