@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from hfbcore.arrays import Array
+from hfbcore.errors import InputError
 from hfbcore.refine import laying
 from hfbcore.refine.found import Found
 from hfbcore.refine.mesh import needs_cuts
@@ -40,7 +41,10 @@ class Box(Source):
             return super().errors(setting)
         beyond = outside.wider_edges(trials.found(setting)[-1], setting.order)
         edges = laying.with_kinks(self.model, np.r_[setting.edges, beyond])
-        pair = trials.probe(setting, trials.survey.finished(edges))
+        try:
+            pair = trials.probe(setting, trials.survey.finished(edges))
+        except InputError:  # a formula may well end just past the box
+            pair = None
         if not pair:
             return np.full(len(trials.watched), np.nan)
         narrow, wide = pair

@@ -128,7 +128,7 @@ class Trials:
         try:
             if (other := base.on(edges)) not in self.done and self._fits(other):
                 self._solve(other, (), False, False, base)
-        except (NotConverged, InputError):  # a formula may well end just past the box
+        except (NotConverged, InputError):
             return None
         return (self.done[base], self.done[other]) if other in self.done else None
 

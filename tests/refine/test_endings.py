@@ -54,8 +54,18 @@ def test_relativistic_pairing_is_within_its_bar_of_a_finer_solve():
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
-    "external", ["r^2 + sqrt(5.5 - r)", "-1/r + 1e-3*log(3 - r)", "-5*exp(-r^2)*sqrt(9 - r)"]
+    "external", ["r^2 + sqrt(5.5 - r)", "-1/r + 1e-3*log(3 - r)", "-5*exp(-r^2)*sqrt(3 - r)"]
 )
 def test_a_formula_that_ends_inside_the_box_is_refused_as_such(external):
     with pytest.raises(hfbcore.InputError, match="external: it is not finite at r = "):
         hfbcore.solve(FREE, external=external)
+
+
+@pytest.mark.parametrize(
+    "ending", [{"interaction": "exp(-r)*sqrt(12 - r)"}, {"external": "r^2 + 1e-3*sqrt(7 - r)"}]
+)
+def test_a_formula_that_ends_past_the_box_leaves_only_the_energy_a_bar(ending):
+    point = FREE | {"external": "r^2"} | ending
+    result, boxed = hfbcore.solve(point), hfbcore.solve(point, r_max=5.5, accuracy=1e-8)
+    assert result.converged and result.hf_gap_error is None
+    assert abs(result.hf_energy - boxed.hf_energy) <= result.hf_energy_error
