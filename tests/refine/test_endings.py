@@ -1,10 +1,20 @@
 """What `basis: auto` says when it cannot simply converge."""
 
+from dataclasses import replace
+
 import pytest
 
 import hfbcore
+from hfbcore.refine import trials
 
 FREE = {"particles": 2, "interaction": 0, "theory": "hf"}
+HELIUM = FREE | {"interaction": "1/r", "external": "-2/r", "kinetic": 0.5, "accuracy": 1e-9}
+HELIUM_ENERGY = -2.861679995612  # the Hartree-Fock limit
+
+
+def assert_no_false_bar(result):
+    if result.converged or result.hf_energy_error is not None:
+        assert abs(result.hf_energy - HELIUM_ENERGY) <= result.hf_energy_error
 
 
 def warns(result, words):
@@ -69,3 +79,42 @@ def test_a_formula_that_ends_past_the_box_leaves_only_the_energy_a_bar(ending):
     result, boxed = hfbcore.solve(point), hfbcore.solve(point, r_max=5.5, accuracy=1e-8)
     assert result.converged and result.hf_gap_error is None
     assert abs(result.hf_energy - boxed.hf_energy) <= result.hf_energy_error
+
+
+@pytest.mark.parametrize("budget", [7e7, 8e7, 1e8])
+def test_a_spent_budget_gives_no_false_bar(monkeypatch, budget):
+    monkeypatch.setattr(trials, "_BUDGET", budget)
+    result = hfbcore.solve(HELIUM)
+    assert result.hf_status in ("converged", "stalled")
+    assert result.converged or "best affordable basis" in result.warnings[-1]
+    assert_no_false_bar(result)
+
+
+@pytest.mark.parametrize("spared", range(4))
+def test_a_solve_that_fails_on_the_way_gives_no_false_bar(monkeypatch, spared):
+    minimise = trials.Trials._minimise
+
+    def failing(self, *arguments):
+        minima = minimise(self, *arguments)
+        if len(self.done) >= spared:
+            minima.hf = replace(minima.hf, status="max_iterations")
+            raise trials.NotConverged(minima)
+        return minima
+
+    monkeypatch.setattr(trials.Trials, "_minimise", failing)
+    result = hfbcore.solve(HELIUM)
+    assert_no_false_bar(result)
+    assert result.hf_gap_error is None and (spared or not result.converged)
+
+
+@pytest.mark.parametrize(("depth", "status"), [(4, "unbound"), (12.2, "converged")])
+def test_a_third_particle_needs_a_second_level(depth, status):
+    # A Gaussian well holds a p level from a depth of 12.099.
+    well = {"interaction": 0, "external": f"-{depth}*exp(-r^2)"}
+    assert hfbcore.solve(well, particles=3, blocking="lowest").hfb_status == status
+
+
+@pytest.mark.heavy
+def test_helium_binds_no_third_electron():
+    result = hfbcore.solve(HELIUM, particles=3, theory="hfb", blocking="lowest", accuracy=1e-4)
+    assert result.hfb_status == "unbound"
