@@ -9,7 +9,6 @@ from hfbcore.arrays import Array
 from hfbcore.discrete.basis import Basis
 from hfbcore.errors import InputError
 from hfbcore.point import limits
-from hfbcore.point.checks import check_potentials
 from hfbcore.point.keys import Point
 from hfbcore.refine.continuum import Continuum
 from hfbcore.refine.found import Found, Seeds, found_in, modes_in, seeds_in
@@ -231,7 +230,6 @@ class Trials:
         slack: float,
     ) -> Minima:
         point, basis = self.point, Basis(np.array(setting.edges), setting.order)
-        check_potentials(point.model, basis.r_max)
         space = Space.assemble(point.model, basis, point.sectors(setting.l_max), self.survey.radius)
         states = dict.fromkeys(self.builds, self._start) if self._start else {}
         if source and not afresh:
