@@ -14,6 +14,7 @@ from hfbcore.point.checks import make_point
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+FREE = {"particles": 2, "interaction": 0, "theory": "hf"}
 GRAVITY = {"particles": 16, "interaction": "gravity", "n_b": 30, "r_max": 9, "l_max": 1}
 NUCLEAR = {
     "particles": 4,

@@ -6,9 +6,8 @@ import pytest
 import hfbcore
 from hfbcore.results.observables import wall_force
 from hfbcore.scf.iterate import Iterate
-from tests.support import space_of
+from tests.support import FREE, space_of
 
-FREE = {"particles": 2, "interaction": 0, "theory": "hf"}
 # Without exchange, two particles share one pure orbital.
 STAR = {
     "particles": 2,

@@ -6,10 +6,14 @@ import pytest
 
 import hfbcore
 from hfbcore.refine import trials
+from tests.support import FREE, references
 
-FREE = {"particles": 2, "interaction": 0, "theory": "hf"}
 HELIUM = FREE | {"interaction": "1/r", "external": "-2/r", "kinetic": 0.5, "accuracy": 1e-9}
-HELIUM_ENERGY = -2.861679995612  # the Hartree-Fock limit
+HELIUM_ENERGY = next(
+    case.values[0]["expect"]["hf_energy"]
+    for case in references("literature", "literature")
+    if case.id == "He"
+)
 
 
 def assert_no_false_bar(result):

@@ -6,9 +6,7 @@ from scipy.optimize import brentq
 
 import hfbcore
 from benchmarks import potentials
-from tests.support import references
-
-FREE = {"particles": 2, "interaction": 0, "theory": "hf"}
+from tests.support import FREE, references
 
 
 def assert_within_its_bar(result, exact, allowed=0.0):
