@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
+from hfbcore.discrete.congruence import expanded, half_contracted
 from hfbcore.discrete.grid import Grid, Kernel, Tile
 from hfbcore.discrete.matrices import EVERY, Choice, choice_of, sector_dot
 
@@ -31,11 +32,7 @@ class Density:
         matrices = np.ascontiguousarray(self.matrices[self.held], self.grid.dtype)
         if self.grid.orbitals is None:
             return matrices
-        used = matrices.shape[1]
-        if not matrices[:, -1].any():  # a state that comes from a subspace is mostly zeros
-            used = 1 + np.flatnonzero(matrices.any(axis=(0, 1))).max(initial=0)
-        orbitals = self.grid.orbitals[self.held, :, :used]
-        return orbitals @ matrices[:, :used, :used] @ transposed(orbitals)
+        return expanded(matrices, self.grid.orbitals[self.held])
 
     @cached_property
     def at_nodes(self) -> Array:
@@ -129,8 +126,7 @@ class Field:
             return np.zeros(shape, self._grid.dtype)
         half = self._upper_half(wanted)
         if self._grid.orbitals is not None:
-            orbitals = self._grid.orbitals[wanted]
-            half = transposed(orbitals) @ half @ orbitals
+            half = half_contracted(half, self._grid.orbitals[wanted])
         if wanted is EVERY:
             return half + transposed(half)
         result = np.zeros(shape, half.dtype)

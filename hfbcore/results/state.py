@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from hfbcore.arrays import Array, transposed
 from hfbcore.discrete.basis import Basis
+from hfbcore.discrete.matrices import paired
 from hfbcore.discrete.sectors import SPINS, Sectors
 from hfbcore.errors import InputError, quoted
 from hfbcore.io.atomic import atomic_file
@@ -189,7 +190,10 @@ def project(state: State, space: Space) -> Array:
         source = np.argmax((own.l == l) * (1 + 2 * (own.species == species) + (own.spin == spin)))
         if own.l[source] == l and state._matrices[source].any():
             transfer = space.orbitals[index].T @ (overlap @ state._orbitals[source])
-            result[index] = transfer @ state._matrices[source] @ transfer.T
+            own_matrix = state._matrices[source]
+            result[index] = transfer @ own_matrix.real.copy() @ transfer.T
+            if paired(own_matrix):  # apart, they take half the work of a complex product
+                result[index].imag = transfer @ own_matrix.imag.copy() @ transfer.T
     return result
 
 

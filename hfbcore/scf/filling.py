@@ -76,7 +76,9 @@ class Filling:
         occupations, mu = self.occupy(energies, width)
         levels, width = energies - mu[:, None], usable_width(width, energies)
         filled = Filled(self.sectors, self.rule, vectors, levels, occupations - 0.5, mu, width)
-        return (vectors * occupations[:, None]) @ transposed(vectors), filled
+        used = slice(1 + np.flatnonzero(occupations.any(axis=0)).max(initial=0))
+        held = vectors[:, :, used]
+        return (held * occupations[:, None, used]) @ transposed(held), filled
 
     def _fill_paired(
         self, field: Array, width: float, mu: float, dense: bool
