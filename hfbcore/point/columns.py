@@ -57,6 +57,7 @@ def _energy_columns(terms: Iterable[type[Term]]) -> dict[str, Column]:
     }
 
 
+IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
 FIRST_COLUMNS = {
     "hf_energy": Column("energy", "the HF energy", "energy", "HF"),
     "hf_homo": Column(

@@ -16,7 +16,13 @@ from hfbcore.model.potential import Potential
 from hfbcore.model.shapes import Coulomb
 from hfbcore.point import limits
 from hfbcore.point.blocking import read_blocking
-from hfbcore.point.columns import ERROR_COLUMNS, FIRST_COLUMNS, RECORD_COLUMNS, with_errors
+from hfbcore.point.columns import (
+    ERROR_COLUMNS,
+    FIRST_COLUMNS,
+    IMPLIED_KEYS,
+    RECORD_COLUMNS,
+    with_errors,
+)
 from hfbcore.point.filling import read_filling
 from hfbcore.point.forces import OPERATORS, USABLE_IN_FORMULAS, build_potential
 from hfbcore.point.mesh import mesh_text, read_mesh
@@ -27,7 +33,6 @@ from hfbcore.scf.settings import Blocked, Settings
 _ONLY_IF_GIVEN = "pairing_interaction", "blocking", "spin", "multipole"
 _NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
 _NUCLEAR_QUANTUM = 41  # hbar omega in MeV, times A^(1/3)
-IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
 BASIS_KEYS = {
     "hat": ("n_b",),
     "lobatto": ("elements", "order", "mesh"),

@@ -6,7 +6,6 @@ one. So the state is stable just if some mu makes the pairs of both ranks cost s
 """
 
 import numpy as np
-from scipy.optimize import linprog
 
 from hfbcore.arrays import Array
 from hfbcore.scf.iterate import Iterate
@@ -48,6 +47,8 @@ def curvature_of_new_pairs(
 
 def _highest_below(lines: Array, interval: Array, unit: float) -> tuple[float, float]:
     """The highest point below these (height, slope), which bound a concave function."""
+    from scipy.optimize import linprog  # late: a fifth of every solve's start-up
+
     heights, slopes = lines.T
     below = np.c_[-slopes, np.ones(len(slopes))]
     top = linprog([0, -1], below, heights / unit, bounds=[interval / unit, (None, None)]).x * unit

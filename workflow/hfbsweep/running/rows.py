@@ -2,8 +2,7 @@
 
 from typing import Any
 
-from hfbcore.point.columns import COLUMNS
-from hfbcore.point.keys import IMPLIED_KEYS
+from hfbcore.point.columns import COLUMNS, IMPLIED_KEYS
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
 
 Row = dict[str, Any]
