@@ -143,3 +143,13 @@ def test_a_solve_that_is_cut_short_gets_one_line(monkeypatch, capsys, fault, sta
         assert main(arguments(SMALL)) == status
     [line] = capsys.readouterr().err.splitlines()
     assert words in line
+
+
+def test_few_cores_get_fewer_batches_but_stay_busy():
+    study = study_of(n_b=100, a={"from": 8, "to": 30, "count": 400})
+    batches = {}
+    for cores in (2, 8, None):
+        jobs_ = Plan({"0": study}, Store.open(), cores).jobs.values()
+        batches[cores] = [len(job.work["points"]) for job in jobs_ if "points" in job.work]
+        assert sum(batches[cores]) == 400
+    assert 6 <= len(batches[2]) < len(batches[8]) == len(batches[None])

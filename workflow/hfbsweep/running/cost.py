@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 _THREADED_FROM = 1000  # basis functions
 _EXCESS_AT_DRIP_LINE = 0.4  # (N - Z) / A
+_BATCHES, _BATCHES_PER_CORE = 24, 3
+_SHORTEST_BATCH, _BURIES_START_UP, _LONGEST_BATCH = 4.0, 15.0, 600.0  # seconds
 _LARGEST_BATCH = 500  # points, so that a job's manifest does not grow with the sweep
 
 
@@ -63,9 +65,10 @@ def _plain_cost(point: "Point") -> Cost:
     )
 
 
-def batch_seconds(total: float) -> float:
+def batch_seconds(total: float, cores: int | None) -> float:
     """Long enough to bury a job's start-up, short enough to keep all cores busy to the end."""
-    return min(max(total / 24, 4.0), 600.0)
+    for_few_cores = min(total / (_BATCHES_PER_CORE * cores), _BURIES_START_UP) if cores else 0.0
+    return min(max(total / _BATCHES, for_few_cores, _SHORTEST_BATCH), _LONGEST_BATCH)
 
 
 def split_by_cost(costs: Sequence[Cost], target: float) -> Iterator[slice]:

@@ -31,8 +31,8 @@ class Job:
 
 
 class Plan:
-    def __init__(self, studies: dict[str, Study], store: Store) -> None:
-        self.store = store
+    def __init__(self, studies: dict[str, Study], store: Store, cores: int | None = None) -> None:
+        self.store, self._cores = store, cores
         self.jobs: dict[str, Job] = {}
         self.gathering: dict[str, str] = {}  # the last job of each study that is out of date
         self.missing: dict[str, Entry] = {}
@@ -41,7 +41,7 @@ class Plan:
         self._batch_of: dict[str, str] = {}
         looked_up = {study_id: self._look_up(study) for study_id, study in studies.items()}
         self.points = len({name for records in looked_up.values() for name in records.seen})
-        self._target = batch_seconds(sum(entry.cost.seconds for entry in self.missing.values()))
+        self._target = batch_seconds(sum(e.cost.seconds for e in self.missing.values()), cores)
         for study_id, study in studies.items():
             self._add_study(study_id, study, looked_up[study_id])
 
@@ -139,7 +139,7 @@ class Plan:
     ) -> tuple[str, ...]:
         worst = Cost(*map(max, zip(*(entry.cost for entry in study.entries), strict=True)))
         each = max(map(_solves, lines), default=1) * worst.seconds
-        size = max(1, min(int(batch_seconds(len(lines) * each) / each), _MOST_LINES))
+        size = max(1, min(int(batch_seconds(len(lines) * each, self._cores) / each), _MOST_LINES))
         names = []
         for start in range(0, len(lines), size):
             part = lines[start : start + size]

@@ -43,7 +43,8 @@ class Session:
         if request.waits and not self._called.is_dry_run:  # first, as that run changes the plan
             lock_reports(self._folders(), _announce_wait)
         # The paper is the code's check, so it takes nothing from other releases.
-        plan = self.plan = Plan(self.studies, Store.open(not self.is_paper, request.fresh))
+        store = Store.open(not self.is_paper, request.fresh)
+        plan = self.plan = Plan(self.studies, store, self._called.cores)
         self._has_bar = request.has_bar
         self._owners = [
             Owner(study, request.files[study.name])

@@ -26,6 +26,7 @@ class Invocation:
         self._workflow = workflow
         self.is_main_process: bool = workflow.is_main_process
         self.is_dry_run: bool = workflow.output_settings.dryrun
+        self.cores: int | None = workflow.resource_settings.cores  # None on a cluster
         self.snakefile = Path(workflow.main_snakefile)
         self.started_in = Path(workflow.rundir)  # before --directory
         self.uses_conda = any(
