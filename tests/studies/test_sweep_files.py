@@ -262,7 +262,5 @@ def test_the_conda_file_has_the_pinned_versions():
     pins = {
         line.split(" ;")[0] for line in (ROOT / "envs/requirements.txt").read_text().splitlines()
     }
-    _python, *packages = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())[
-        "dependencies"
-    ]
-    assert packages and {name.replace("-base", "").replace("=", "==") for name in packages} <= pins
+    *_, from_pypi = yaml.safe_load((ROOT / "envs/environment.yaml").read_text())["dependencies"]
+    assert from_pypi["pip"] and set(from_pypi["pip"]) <= pins
