@@ -57,15 +57,20 @@ class CenterOfMassExchange(Quadratic):
         """Each of a pair's two l may step up or down."""
         pairs, held, dtype = change.pairs, change.in_basis, change.grid.dtype
         factor = 2 * self.weight * self.model.kinetic / self.model.particles
-        couplings = (factor * pairs.gradient_couplings[:, change.held]).astype(dtype)
+        upper = np.flatnonzero(pairs.left <= pairs.right)  # the others are their transposes
+        couplings = (factor * pairs.gradient_couplings[upper][:, change.held]).astype(dtype)
         ls, raising = pairs.of.l[[pairs.left, pairs.right]], self._raising.astype(dtype)
-        steps = {1: raising[ls - 1], -1: -transposed(raising[ls])}
-        rises = ls[:, :, None] - ls[:, None, change.held]
-        total = np.zeros(change.matrices.shape, dtype)
-        for left, right in product(steps, repeat=2):
+        rises, (left_l, right_l) = ls[:, upper, None] - ls[:, None, change.held], ls[:, upper]
+        lowering = np.ascontiguousarray(-transposed(raising))
+        before = {1: raising[left_l - 1], -1: lowering[left_l]}
+        after = {1: -lowering[right_l - 1], -1: -raising[right_l]}
+        half = np.zeros((len(upper), *held.shape[1:]), dtype)
+        for left, right in product(before, after):
             own = couplings * (rises[0] == left) * (rises[1] == right)
-            mixed = (own @ held.reshape(len(held), -1)).reshape(total.shape)
-            total += steps[left][0] @ mixed @ transposed(steps[right][1])
+            mixed = (own @ held.reshape(len(held), -1)).reshape(half.shape)
+            half += before[left] @ mixed @ after[right]
+        total = np.empty(change.matrices.shape, dtype)
+        total[pairs.mirror[upper]], total[upper] = transposed(half), half
         field.add_in_basis(total)
 
     @cached_property
