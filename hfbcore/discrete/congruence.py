@@ -4,6 +4,7 @@ import numpy as np
 from scipy.linalg import get_blas_funcs
 
 from hfbcore.arrays import Array, transposed
+from hfbcore.discrete.matrices import diagonals
 
 _WORTH_A_TRIANGLE = 400  # functions
 
@@ -21,7 +22,7 @@ def expanded(matrices: Array, orbitals: Array) -> Array:
 
 def _leading_rows(matrices: Array) -> int:
     """Outside that many rows and columns, every entry is below the rounding of the largest."""
-    diagonal = np.abs(matrices.diagonal(axis1=1, axis2=2))
+    diagonal = np.abs(diagonals(matrices))
     rounding = np.finfo(matrices.dtype).eps * diagonal.max() / 2
     if diagonal[:, -1].max() > rounding:
         return matrices.shape[1]

@@ -43,6 +43,11 @@ class Pairs(Sectors):
         return np.lexsort((self.left, self.right))
 
     @cached_property
+    def upper(self) -> Array:
+        """The places with a <= b. The others hold their transposes."""
+        return np.flatnonzero(self.left <= self.right)
+
+    @cached_property
     def weight(self) -> Array:
         """(2K + 1) tr T^T T, so that the densities come out as the coefficients of P_K."""
         squares = (np.concatenate(self.at_angles) ** 2).sum(axis=0)

@@ -91,8 +91,7 @@ class Form:
         grid = space.rough.grid if is_large and is_complex else space.grid
         self._grid, self._density = PairGrid.beside(grid, pairs), Density(grid, state.real)
 
-        self._upper = np.flatnonzero(pairs.left <= pairs.right)
-        left, right = pairs.left[self._upper], pairs.right[self._upper]
+        left, right = pairs.left[pairs.upper], pairs.right[pairs.upper]
         costs, moves = _costs(levels, left, right, imaginary)
         within = (left == right)[:, None, None]
         self._allowed = (moves > 0) & (~within | np.tri(space.size, dtype=bool))
@@ -100,7 +99,7 @@ class Form:
         removes = np.sign(levels.excess[left, :, None] + levels.excess[right, None])
         self.slopes = 2 * removes[self._allowed]  # of a new pair's cost with mu
         halves = np.where(within & np.eye(space.size, dtype=bool), 0.5, 1)[self._allowed]
-        d = np.broadcast_to(pairs.d[self._upper, None, None], costs.shape)[self._allowed]
+        d = np.broadcast_to(pairs.d[pairs.upper, None, None], costs.shape)[self._allowed]
         weights, moves = np.sqrt(2 * halves * d), moves[self._allowed]
         self._to_half, self._from_field = moves * halves / weights, moves * weights
 
@@ -122,21 +121,22 @@ class Form:
 
     def of_field(self, matrix: Array, factors: Array | float = 1.0) -> Array:
         """For a local field with this radial matrix, times a factor for each pair."""
-        factors = np.broadcast_to(factors, len(self.pairs))[self._upper, None, None]
+        factors = np.broadcast_to(factors, len(self.pairs))[self.pairs.upper, None, None]
         return self._to_vector(factors * matrix)
 
     def __call__(self, vector: Array) -> Array:
+        upper = self.pairs.upper
         among_levels = np.zeros(self._allowed.shape, self._left.real.dtype)
         among_levels[self._allowed] = vector * self._to_half
         half = np.zeros((len(self.pairs), *[self._left.shape[1]] * 2), self._left.dtype)
-        half[self._upper] = self._left @ among_levels @ transposed(self._right)
-        whole, total = half + transposed(half[self.pairs.mirror]), np.zeros_like(half[self._upper])
+        half[upper] = self._left @ among_levels @ transposed(self._right)
+        whole, total = half + transposed(half[self.pairs.mirror]), np.zeros_like(half[upper])
         for part, (terms, wanted) in self._parts.items():
             change = Change(self._grid, whole.real if part == "G" else whole.imag)
             field = change.new_field()
             for term in terms:
                 term.add_shape_response(self._density, change, field)
-            (total.real if part == "G" else total.imag)[:] = field.total(wanted)[self._upper]
+            (total.real if part == "G" else total.imag)[:] = field.total(wanted)[upper]
         return self.costs * vector + self._to_vector(total)
 
     def _to_vector(self, fields: Array) -> Array:

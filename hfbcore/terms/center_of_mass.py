@@ -57,7 +57,7 @@ class CenterOfMassExchange(Quadratic):
         """Each of a pair's two l may step up or down."""
         pairs, held, dtype = change.pairs, change.in_basis, change.grid.dtype
         factor = 2 * self.weight * self.model.kinetic / self.model.particles
-        upper = np.flatnonzero(pairs.left <= pairs.right)  # the others are their transposes
+        upper = pairs.upper
         couplings = (factor * pairs.gradient_couplings[upper][:, change.held]).astype(dtype)
         ls, raising = pairs.of.l[[pairs.left, pairs.right]], self._raising.astype(dtype)
         rises, (left_l, right_l) = ls[:, upper, None] - ls[:, None, change.held], ls[:, upper]
