@@ -47,7 +47,7 @@ def make_point(values: Mapping[str, Any]) -> Point:
         raise InputError(_first_problem(error, known)) from None
     point = _with_mesh(point)
     check_spin(point)
-    _check_basis(point)
+    _check_basis(point, given)
     _check_nucleons(point)
     _check_filling(point)
     _check_potentials(point)
@@ -84,12 +84,15 @@ def _with_mesh(point: Point) -> Point:
     return point.model_copy(update=implied)
 
 
-def _check_basis(point: Point) -> None:
+def _check_basis(point: Point, given: Mapping[str, Any]) -> None:
     for basis, keys in BASIS_KEYS.items():
         for key in keys:
             if basis != point.basis and getattr(point, key) is not None:
+                own = [each for each in BASIS_KEYS[point.basis] if each in given]
+                rival = "basis" if "basis" in given else own[0]
                 raise InputError(
-                    f"{key} belongs to basis {basis}, not {point.basis}; remove one of them"
+                    f"{key} belongs to basis {basis}, but {rival} asks for {point.basis}; "
+                    "remove one of them"
                 )
     if point.basis == "auto":
         if point.algorithm != "auto":

@@ -16,7 +16,7 @@ from tests.support import GRAVITY, arguments
         ({"n_b": 2.5}, "whole number"),
         ({"n_b": 10**6}, "limit"),
         ({"n_b": 4000, "l_max": 20}, "GB of memory"),
-        ({"order": 4}, "belongs to basis lobatto"),
+        ({"order": 4}, "order belongs to basis lobatto, but n_b asks for hat"),
         ({"interaction": "gravty"}, "did you mean 'gravity'"),
         ({"interaction": "nuclear"}, "uses 'a', which has no value"),
         ({"interaction": "r²"}, "write r² as r^2"),
