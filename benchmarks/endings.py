@@ -3,7 +3,8 @@
 python -m benchmarks.endings [--points N] [--first 0] [--jobs 2]
 
 A converged energy is compared with much finer bases. What is called unbound is solved again in a
-wide box, where a level must lie above 0, or the energy above that of a lighter nucleus.
+wide box, where a level must lie above 0, or the energy above that of a lighter nucleus. After
+a collapse, the remedy that the warning names must help.
 """
 
 import re
@@ -59,6 +60,11 @@ def is_unbound(point: dict[str, Any], reasons: str) -> bool:
     )
 
 
+def has_remedy(point: dict[str, Any], reasons: str) -> bool:
+    remedy = {"center_of_mass": "one_body"} if "center_of_mass" in reasons else {"shells": 10}
+    return bool(hfbcore.solve(point | remedy).hfb_status != "collapsed")
+
+
 def judge(point: dict[str, Any]) -> Ending:
     began = time.process_time()
     result = hfbcore.solve(point)
@@ -66,8 +72,8 @@ def judge(point: dict[str, Any]) -> Ending:
     if status == "converged":
         distance = abs(finer_energy(point, result) - result.hfb_energy) / result.hfb_energy_error
         return Ending(status, seconds, distance <= 1, distance)
-    is_true = status == "unbound" and is_unbound(point, " ".join(result.warnings))
-    return Ending(status, seconds, is_true or status == "collapsed")
+    check = {"unbound": is_unbound, "collapsed": has_remedy}.get(status)
+    return Ending(status, seconds, bool(check and check(point, " ".join(result.warnings))))
 
 
 def main() -> int:
