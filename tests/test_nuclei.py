@@ -218,6 +218,21 @@ def test_a_slice_of_the_campaign(index):
         ({"protons": 10, "neutrons": 2}, "unbound", "leak through the Coulomb barrier"),
         ({"nucleus": "32Ca"}, "converged", "only the Coulomb barrier holds them"),
         (
+            {"nucleus": "16O", "shells": 4, "oscillator_length": 16},
+            "converged",
+            "the Coulomb barrier or the basis holds them",
+        ),
+        (
+            {"nucleus": "16O", "shells": 8, "oscillator_length": 0.6},
+            "collapsed",
+            "raise oscillator_length",
+        ),
+        (
+            {"nucleus": "16O", "interaction": "SLy4", "alpha": 0, "r_max": 60, "accuracy": 1e-3},
+            "converged",
+            "lean on the wall",
+        ),
+        (
             {"nucleus": "132Sn", "interaction": "D1N", "theory": "hfb"},
             "collapsed",
             "separate at the centre",

@@ -103,20 +103,7 @@ def nuclear_warnings(point: Point, minima: Minima, seen: Observation, status: st
         )
     confined = point.model.external.terms or any(force.confines for force in point.model.forces)
     if status == "converged" and not confined and not is_steaming(outcome.final):
-        levels = minima.last_levels(theory)
-        if levels.get(PROTON, 0) > 0 < point.coulomb:
-            yield (
-                "the last protons have a positive energy and only the Coulomb barrier holds them, "
-                "so this is a proton emitter, not a bound state; its lifetime is not computed"
-            )
-        if levels.get(NEUTRON, 0) > 0:
-            holder, key = ("basis", "shells") if point.shells is not None else ("box", "r_max")
-            counted = ", with their quasiparticle's" * (NEUTRON in point.blocked)
-            yield (
-                f"the last neutrons have a positive energy{counted}, so only the {holder} holds "
-                f"them and the result depends on it; leave {key} out to see whether the nucleus is "
-                "bound"
-            )
+        yield from _above_threshold(point, minima.last_levels(theory))
         if not point.temperature:
             yield from separation_warnings(point.settings, minima, seen)
     if point.model.external.terms and point.center_of_mass != "none":
@@ -126,6 +113,24 @@ def nuclear_warnings(point: Point, minima: Minima, seen: Observation, status: st
         )
     if point.neutrons and str(point.interaction).lower() == "nuclear" and point.parameters["kappa"]:
         yield "kappa/r acts between neutrons too; for protons alone, give coulomb in its place"
+
+
+def _above_threshold(point: Point, levels: dict[int, float]) -> Iterator[str]:
+    holder, key = ("basis", "shells") if point.shells is not None else ("box", "r_max")
+    if levels.get(PROTON, 0) > 0 < point.coulomb:
+        yield (
+            "the last protons have a positive energy and only the Coulomb barrier holds them, "
+            "so this is a proton emitter, not a bound state; its lifetime is not computed"
+            if getattr(point, key) is None
+            else "the last protons have a positive energy, so only the Coulomb barrier or the "
+            f"{holder} holds them; leave {key} out to see whether this is a proton emitter"
+        )
+    if levels.get(NEUTRON, 0) > 0:
+        counted = ", with their quasiparticle's" * (NEUTRON in point.blocked)
+        yield (
+            f"the last neutrons have a positive energy{counted}, so only the {holder} holds them "
+            f"and the result depends on it; leave {key} out to see whether the nucleus is bound"
+        )
 
 
 def _both_shells_open(point: Point, minima: Minima, at: Iterate) -> bool:

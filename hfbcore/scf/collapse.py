@@ -28,7 +28,10 @@ _OF_TOO_FEW = (
     "with so few nucleons, and a number that only holds in the mean, center_of_mass takes off the "
     "kinetic energy that would hold them up, so set it to one_body or none"
 )
-_IN_SHELLS = "the force is unstable here, so lower shells or choose another force"
+_IN_SHELLS = (
+    "the force is unstable in so fine a basis, so lower shells, raise oscillator_length or choose "
+    "another force"
+)
 
 
 def collapse(at: Iterate) -> str | None:
@@ -81,8 +84,10 @@ def _of_a_nucleus(at: Iterate, nucleons: Nucleons) -> str | None:
     (r, weights), rho = space.basis.quadrature, density.by_species
     total, shares = rho.sum(axis=0), np.array(nucleons.numbers) / space.model.particles
     peak, mean = np.argmax(total), np.average(total, weights=weights * r**2 * np.abs(total))
+    # In a gas much thinner than a nucleus, Coulomb parts the species and nothing runs away.
+    usual = space.model.particles / (4 / 3 * np.pi * space.radius**3)
     if (
-        total[peak] > _SPIKE * mean
+        total[peak] > _SPIKE * max(mean, usual)
         and shares.all()
         and (rho[:, peak] < _DRIVEN_OUT * shares * total[peak]).any()
     ):
