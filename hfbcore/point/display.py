@@ -2,7 +2,7 @@
 
 from hfbcore.point.columns import COLUMNS, Column
 
-_NUCLEAR_UNITS = {"energy": "MeV", "length": "fm"}
+_NUCLEAR_UNITS = {"energy": "MeV", "length": "fm", "response": "fm^(2K)/MeV"}
 # These are energies too, but declare no dimension because they get no error.
 _OTHER_ENERGIES = ("_energy_tail", "_other_energy", "_residual")
 _CHECKS = ("_energy_tail", "_residual", "_virial")
