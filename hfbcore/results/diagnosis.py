@@ -21,6 +21,11 @@ _OUTSIDE_THE_ROWS = 1e-4  # of the particles
 _FULL_LAST_SECTOR = 0.02  # of a pair
 
 
+def enclosure(point: Point) -> tuple[str, str]:
+    """What keeps unbound particles in, and the key that sets it."""
+    return ("basis", "shells") if point.shells is not None else ("box", "r_max")
+
+
 def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
     outcomes = minima.outcomes
     found = [_ending(theory, outcome) for theory, outcome in outcomes.items()]
@@ -38,7 +43,7 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
             f"has no gap or mu; raise {larger}"
         )
     if (point.r_max or point.shells is not None) and is_steaming(finals[-1]):
-        room, key = ("box", "r_max") if point.r_max else ("basis", "shells")
+        room, key = enclosure(point)
         found.append(
             f"about {vapour_share(finals[-1]):.0%} of the particles are a vapour that fills the "
             f"{room}, so the result depends on {key}; vary it, or lower the temperature"

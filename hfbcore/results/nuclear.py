@@ -11,6 +11,7 @@ from hfbcore.discrete.matrices import sector_dot
 from hfbcore.model.nucleons import LETTERS, NEUTRON, PROTON
 from hfbcore.point.keys import Point
 from hfbcore.point.nucleus import MAGIC_NUMBERS
+from hfbcore.results.diagnosis import enclosure
 from hfbcore.results.observables import Observation, particle_variance, rms_radius
 from hfbcore.results.separation import separation_warnings
 from hfbcore.results.shells import named_sectors
@@ -116,7 +117,7 @@ def nuclear_warnings(point: Point, minima: Minima, seen: Observation, status: st
 
 
 def _above_threshold(point: Point, levels: dict[int, float]) -> Iterator[str]:
-    holder, key = ("basis", "shells") if point.shells is not None else ("box", "r_max")
+    holder, key = enclosure(point)
     if levels.get(PROTON, 0) > 0 < point.coulomb:
         yield (
             "the last protons have a positive energy and only the Coulomb barrier holds them, "
