@@ -83,6 +83,23 @@ def test_a_sweep_a_store_and_the_states_of_release_1_1_0(tmp_path):
     assert contents(release / "results").items() <= contents(tmp_path / "results").items()
 
 
+def test_a_sweep_a_store_and_the_states_of_release_1_2_0(tmp_path):
+    release = DATA / "release_1_2_0"
+    shutil.copytree(release, tmp_path, dirs_exist_ok=True)
+    studies = ("own_names", "oxygen", "lithium")
+    output = run("hfbsweep", "sweep.yaml", cwd=tmp_path)
+    assert counts(output) == (0, 5)
+    for study in studies:
+        for name in ("table.csv", "crossings.csv"):
+            old, new = (pd.read_csv(each / "reports" / study / name) for each in (release, tmp_path))
+            pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True)
+    for study in studies[1:]:
+        for row in hfbsweep.load(tmp_path / "reports" / study).itertuples():
+            state = hfbcore.State.load(row.state_file)
+            assert state.occupations.sum() == pytest.approx(row.particles)
+    assert contents(release / "results").items() <= contents(tmp_path / "results").items()
+
+
 @pytest.mark.parametrize(
     ("point", "names"),
     [
