@@ -10,7 +10,12 @@ import pytest
 
 import hfbcore
 from hfbcore.driver import fixed_space
+from hfbcore.io.yaml_file import parse_yaml
 from hfbcore.point.checks import make_point
+from hfbsweep.running import zeros
+from hfbsweep.running.rows import make_row
+from hfbsweep.running.table import Table
+from hfbsweep.studies.sweep_file import load_studies
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -88,3 +93,19 @@ def table(folder, study, name="table"):
 
 def arguments(point):
     return ["solve", *(f"{key}={value}" for key, value in point.items())]
+
+
+def study_of(config):
+    """A study, from the YAML that stands under its name."""
+    [study] = load_studies({"studies": {"s": parse_yaml(config, "sweep.yaml")}}, ROOT)
+    return study
+
+
+def solved(config, records=lambda values: hfbcore.solve(values).record):
+    """A study's rows and crossings, without the workflow."""
+    study = study_of(config)
+    entries = [vars(entry) for entry in study.entries]
+    rows = [make_row(e["values"], e["place"], records(e["values"])) for e in entries]
+    lines = zeros.lines(study.find, entries, study.columns)
+    found = [row for line in lines for row in zeros.find_zeros(line, records, study.columns)]
+    return Table(entries, rows, study.columns).rows(), found

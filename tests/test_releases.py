@@ -91,7 +91,9 @@ def test_a_sweep_a_store_and_the_states_of_release_1_2_0(tmp_path):
     assert counts(output) == (0, 5)
     for study in studies:
         for name in ("table.csv", "crossings.csv"):
-            old, new = (pd.read_csv(each / "reports" / study / name) for each in (release, tmp_path))
+            old, new = (
+                pd.read_csv(each / "reports" / study / name) for each in (release, tmp_path)
+            )
             pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True)
     for study in studies[1:]:
         for row in hfbsweep.load(tmp_path / "reports" / study).itertuples():

@@ -7,8 +7,8 @@ import pytest
 import hfbcore
 from hfbcore.point.checks import make_point
 from hfbsweep.running.crossing import Measured, Sample, Search
+from hfbsweep.running.table import Table
 from hfbsweep.running.zeros import Line, find_zeros
-from hfbsweep.studies.derived import with_columns
 
 ION = {"particles": 2, "interaction": "1/r", "external": "-Z/r", "kinetic": 0.5, "theory": "hf"}
 
@@ -108,7 +108,8 @@ def test_own_columns_get_errors_by_propagation():
         "taken": "hf_energy",
         "taken_error": "g",
     }
-    row = with_columns(row, columns, given)
+    row |= {"hf_status": "converged", "hfb_status": None}
+    [row] = Table([{"values": given, "place": {}}], [row], columns).rows()
     assert (row["a_error"], row["b_error"]) == pytest.approx((4e-3, 4e-2), rel=1e-3)
     assert row["unknown_error"] is None and row["of_the_box_error"] is None
     assert "exact_error" not in row and row["taken_error"] == 2

@@ -221,7 +221,7 @@ def test_bad_files_are_refused(load, text, words):
 )
 def test_zeros_of_known_curves(load, curve, expected):
     study = load(a="{from: 0, to: 5, step: 1}", find="{zero_of: hf_homo, along: a}")
-    [line] = zeros.lines(study.find, [vars(entry) for entry in study.entries])
+    [line] = zeros.lines(study.find, [vars(entry) for entry in study.entries], study.columns)
 
     def records(values):
         return failure(values, "") | {"hf_status": "converged", "hf_homo": curve(values["a"])}

@@ -101,6 +101,21 @@ def chain_columns(points: list[Row], real: list[bool]) -> list[str]:
     return names
 
 
+def chain_axes(columns: set[str]) -> set[str]:
+    """The keys along which those columns look for neighbours."""
+    return {difference.key for difference in _behind(columns)}
+
+
+def chain_neighbours(columns: set[str], point: Row) -> list[tuple[str, float]]:
+    """The other nuclei that those columns need, each as a key and its number."""
+    nuclei = {(d.key, other[d.key]) for d in _behind(columns) for other in d.neighbours(point)}
+    return sorted(nuclei - {(key, point[key]) for key, _ in nuclei})
+
+
+def _behind(columns: set[str]) -> list[_Difference]:
+    return [each for name, each in _DIFFERENCES.items() if {name, f"{name}_error"} & columns]
+
+
 def with_chain_columns(rows: list[Row], points: list[Row], real: list[bool]) -> list[Row]:
     by_place = {_place(point): row for point, row in zip(points, rows, strict=True)}
 

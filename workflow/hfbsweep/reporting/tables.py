@@ -46,7 +46,9 @@ def column_order(study: dict[str, Any]) -> list[str]:
 
 def crossing_columns(study: dict[str, Any]) -> list[str]:
     axes = [axis for axis in study["axes"] if axis != "label"]
-    return ["zero_of", *axes, "along", "kind", *["error"] * ("error" not in axes)]
+    has_extrema = any("seeks" in request for request in study["find"])
+    own = ["along", "kind", "error", *["value"] * has_extrema]
+    return list(dict.fromkeys(["zero_of", *axes, *own]))
 
 
 def write_tables(study: dict[str, Any]) -> None:

@@ -38,6 +38,11 @@ class Crossing(NamedTuple):
     place: float | None
     kind: str
     error: float | None = None
+    value: float | None = None  # of the column, at an extremum
+
+
+class Unconverged(Exception):
+    """A solve on the line gave no number to go by."""
 
 
 class _Close(Exception):

@@ -17,7 +17,7 @@ from hfbsweep.running.records import Records
 from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN, Row, is_trusted, make_row
 from hfbsweep.running.stamps import write_stamp
 from hfbsweep.running.store import Store, solver_digest
-from hfbsweep.studies.derived import with_columns
+from hfbsweep.running.table import Table
 
 MOST_POINTS = 20_000  # on a page
 _POLL_SECONDS = 0.5
@@ -25,14 +25,21 @@ _POLL_SECONDS = 0.5
 
 def recipe(study: dict[str, Any], records: Records) -> str:
     """All that a gathered file follows from: the study, the records seen, and the code."""
+    makers = (
+        "gather",
+        "rows",
+        "table",
+        "between",
+        "zeros",
+        "crossing",
+        "extremum",
+        "derived",
+        "references",
+        "limits",
+        "sequences",
+    )
     code = source_digest(
-        "**/gather.py",
-        "**/rows.py",
-        "**/zeros.py",
-        "**/crossing.py",
-        "**/derived.py",
-        "nuclei/[cm]*.py",
-        root=paths.PACKAGE,
+        *(f"**/{name}.py" for name in makers), "nuclei/[cm]*.py", root=paths.PACKAGE
     )
     return digest((study, sorted(records.seen.items()), code, solver_digest()))
 
@@ -58,11 +65,12 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
     points, real = ([entry[key] for entry in entries] for key in ("values", "is_real"))
     if any("particles" not in point for point in points):
         rows = with_chain_columns(rows, points, real)
-    rows = [with_columns(row, columns, point) for row, point in zip(rows, points, strict=True)]
+    if columns:
+        rows = Table(entries, rows, columns).rows()
     # The searches have run already, so this only retraces their steps in the store.
     crossings = [
         row
-        for line in zeros.lines(study["find"], entries)
+        for line in zeros.lines(study["find"], entries, columns)
         for row in zeros.find_zeros(line, records, columns)
     ]
     gathered = {key: value for key, value in study.items() if key != "entries"} | {
@@ -121,7 +129,7 @@ def _notes(rows: list[Row], crossings: list[Row], axes: list[str]) -> list[str]:
             + (f" at {place}" if place else "")
         )
     if len(odd) > 8:
-        notes.append(f"{len(odd) - 8} more searches found no zero; see the page")
+        notes.append(f"{len(odd) - 8} more searches found nothing; see the page")
     if jumps := sum(row["kind"] == "jump" for row in crossings):
         notes.append(f"{jumps} sign changes are jumps, not zeros; see `kind` in crossings.csv")
     return notes

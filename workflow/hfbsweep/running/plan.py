@@ -20,6 +20,7 @@ from hfbsweep.running.store import Store, solver_digest
 from hfbsweep.studies.study import Entry, Study
 
 _SOLVES_PER_EDGE, _SOLVES_PER_ZERO, _SOLVES_PER_AUTO_ZERO = 12, 10, 4
+_SOLVES_PER_DIP_OR_FAMILY = 20  # for an extremum, or for a column that rests on several rows
 _MOST_LINES = 50  # in one job, so that its manifest does not grow with the sweep
 
 
@@ -96,7 +97,7 @@ class Plan:
         shared = {"id": study_id, "study": study.name, "copies": copies}
         open_lines = [
             line
-            for line in zeros.lines(study.find, entries)
+            for line in zeros.lines(study.find, entries, study.columns)
             if not self._is_searched(line, records, study.columns)
         ]
         needs = self._add_batches(study, shared)
@@ -107,7 +108,7 @@ class Plan:
 
     def _is_searched(self, line: zeros.Line, records: Records, columns: dict[str, Any]) -> bool:
         """Whether the store holds every solve that the search along this line takes."""
-        if any(entry["key"].name in self.missing for entry in line.entries):
+        if any(entry["key"].name in self.missing for entry in line.family or line.entries):
             return False
         unsolved = records.unsolved
         zeros.find_zeros(line, records, columns)
@@ -143,7 +144,7 @@ class Plan:
         names = []
         for start in range(0, len(lines), size):
             part = lines[start : start + size]
-            keys = {entry["key"].name for line in part for entry in line.entries}
+            keys = {entry["key"].name for line in part for entry in line.family or line.entries}
             batches = sorted({self._batch_of[key] for key in keys if key in self._batch_of})
             work = shared | {"lines": [line._asdict() for line in part], "columns": study.columns}
             cost = worst._replace(seconds=sum(map(_solves, part)) * worst.seconds)
@@ -160,6 +161,8 @@ def _solves(line: zeros.Line) -> int:
     """For one zero or edge. With basis auto a search stops at the error of its column."""
     if line.zero_of in STATUSES:
         return _SOLVES_PER_EDGE
+    if line.seeks != "zero" or line.family:
+        return _SOLVES_PER_DIP_OR_FAMILY
     is_auto = line.entries[0]["values"]["basis"] == "auto"
     return _SOLVES_PER_AUTO_ZERO if is_auto else _SOLVES_PER_ZERO
 

@@ -7,6 +7,7 @@ from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
 
 Row = dict[str, Any]
 VERSION_COLUMN, STATE_COLUMN = "hfbcore_version", "state_file"
+SEEKS = "(seeks)"  # in a crossing, what was searched for; no axis can have this name
 _NORMS = ("pairing_norm", "pairing_norm_n", "pairing_norm_p")
 _CHOSEN = ("elements", "order", "r_max", "l_max", "mesh", "oscillator_length")
 

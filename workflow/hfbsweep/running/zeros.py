@@ -1,19 +1,23 @@
-"""`find`: zeros of a column and edges of a status, bracketed on the grid and refined by solving."""
+"""`find`: zeros, edges and extrema, bracketed on the grid and refined by solving."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from hfbcore.point.columns import COLUMNS, STATUSES, theory_of
-from hfbsweep.running.crossing import Crossing, Measured, Sample, Search
-from hfbsweep.running.rows import Row, is_trusted, make_row
-from hfbsweep.studies.derived import errors_of
+from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS, chain_axes
+from hfbsweep.running.between import ContinuousTable, Records
+from hfbsweep.running.crossing import Crossing, Measured, Sample, Search, Unconverged
+from hfbsweep.running.extremum import Dips
+from hfbsweep.running.rows import SEEKS, Row, is_trusted
+from hfbsweep.running.table import Cell, Point, result
+from hfbsweep.studies.derived import foundations, has_slope
 
 _MOST_EDGES = 3  # of a status, between two points
 _BESIDE = 1e-3  # of the way to the next point
-Records = Callable[[dict[str, Any]], dict[str, Any]]
+Entry = dict[str, Any]
 
 
 class Line(NamedTuple):
@@ -21,77 +25,109 @@ class Line(NamedTuple):
 
     zero_of: str
     along: str
-    entries: list[dict[str, Any]]
+    entries: list[Entry]
+    seeks: str = "zero"  # or minimum, or maximum
+    family: Sequence[Entry] = ()  # all that the column may refer to, if it refers to other rows
 
 
-class _Unconverged(Exception):
-    pass
+class _Empty(Unconverged):
+    """The point has converged, but the column has no value there."""
 
 
-def lines(find: list[dict[str, str]], entries: list[dict[str, Any]]) -> Iterator[Line]:
+def lines(find: list[dict[str, str]], entries: list[Entry], columns: Row) -> Iterator[Line]:
     for request in find:
-        along = request["along"]
-        groups: dict[str, dict[float, Any]] = defaultdict(dict)
+        column, along = request["zero_of"], request["along"]
+        names, references = foundations(columns, column)
+        moved = chain_axes(names) | {each.axis for each in references if each.axis}
+        moved |= {change.key for each in references for change in each.changes}
+        groups: dict[str, dict[float, Entry]] = defaultdict(dict)
+        families: dict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
+            if moved:
+                families[_apart_from({along, *moved}, entry)].append(entry)
             if isinstance(entry["values"].get(along), float):
-                others = [
-                    value for key, value in entry["place"].items() if key not in (along, "label")
-                ]
-                groups[repr(others)][entry["values"][along]] = entry
+                groups[_apart_from({along}, entry)][entry["values"][along]] = entry
         for group in groups.values():
-            yield Line(request["zero_of"], along, [group[x] for x in sorted(group)])
+            own = [group[x] for x in sorted(group)]
+            family = families[_apart_from({along, *moved}, own[0])]
+            yield Line(column, along, own, request.get("seeks", "zero"), family)
+
+
+def _apart_from(axes: set[str], entry: Entry) -> str:
+    return repr([value for key, value in entry["place"].items() if key not in {*axes, "label"}])
 
 
 def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Row]:
-    """A row for each zero, or one row that says why there is none."""
+    """A row for each that is found, or one row that says why there is none."""
     first = line.entries[0]
     place = {key: value for key, value in first["place"].items() if key != "label"}
-    heading = {"zero_of": line.zero_of, "along": line.along, **place}
     grid = [entry["values"][line.along] for entry in line.entries]
+    names = foundations(columns, line.zero_of)[0] - first["values"].keys()
+    of_chains = names & {*NEIGHBOUR_COLUMNS, *MEASURED_COLUMNS}
+    table = ContinuousTable(
+        [*(line.family or line.entries)], columns, line.along, records, of_chains
+    )
 
     def sample(x: float) -> Sample:
-        values = first["values"] | {line.along: x}
-        row = make_row(values, place | {line.along: x}, records(values))
-        return _sample(row, values, line.zero_of, columns)
+        here = tuple((place | {line.along: x})[key] for key in table.axes)
+        point = table.point(here)
+        assert point
+        return _sample(point, table.cell(here, line.zero_of), line.zero_of, columns)
 
-    search = Search(sample, first["values"]["basis"] == "auto")
+    has_errors = first["values"]["basis"] == "auto" and not has_slope(columns, line.zero_of)
     if line.zero_of in STATUSES:
-        found = list(_status_edges(grid, search)) or [Crossing(None, "no change")]
+        found = list(_status_edges(grid, Search(sample, has_errors)))
+        reason = "no change"
     else:
-        known = []
+        known, reason = [], "no value" if grid[1:] else "only one point"
+        search = Search(sample, has_errors)
         for x in grid:
-            with suppress(_Unconverged):
+            try:
                 search(x)
                 known.append(x)
-        reason = "no sign change" if len(known) > 1 else "not converged"
-        found = list(_zeros(known, search)) or [
-            Crossing(None, reason if grid[1:] else "only one point")
-        ]
-    # An axis may be called `error`, and then keeps that column.
-    return [{"error": error} | heading | {line.along: x, "kind": kind} for x, kind, error in found]
+            except Unconverged as fault:
+                reason = reason if isinstance(fault, _Empty) or not grid[1:] else "not converged"
+        if not known[1:]:
+            found = []
+        elif line.seeks == "zero":
+            found, reason = list(_zeros(known, search)), "no sign change"
+        else:
+            found = list(Dips(sample, line.seeks, has_errors).all_within(known))
+            reason = f"no {line.seeks} inside the grid"
+    heading = {"zero_of": line.zero_of, "along": line.along, **place}
+    # An axis may be called `error` or `value`, and then keeps that column.
+    return [
+        {"error": error}
+        | ({} if line.seeks == "zero" else {"value": value})
+        | heading
+        | {line.along: x, "kind": kind, SEEKS: line.seeks}
+        for x, kind, error, value in found or [Crossing(None, reason)]
+    ]
 
 
-def _sample(row: Row, values: dict[str, Any], name: str, columns: dict[str, Any]) -> Sample:
+def _sample(point: Point, cell: Cell, name: str, columns: dict[str, Any]) -> Sample:
+    row = point.row
     theory = theory_of(name) if name in COLUMNS and name not in columns else row["theory"]
-    own, errors = errors_of(row, columns, values)
-    if name not in STATUSES and (own.get(name) is None or not is_trusted(own, name)):
-        raise _Unconverged
+    if name not in STATUSES and not is_trusted(row, name):
+        raise Unconverged
+    if name not in STATUSES and cell.value is None:
+        raise _Empty
 
     def measured(column: str) -> Measured:
-        return Measured(row.get(column) or 0.0, errors.get(column))
+        value, error, _ = result(point, column)
+        return Measured(value or 0.0, error or None)
 
     if row[f"{theory}_status"] != "converged":
-        return Sample(own[name])
+        return Sample(cell.value)
     # Two minima are ranked without the sectors above l_max.
     tail = abs(row.get(f"{theory}_energy_tail") or 0)
     energy = measured(f"{theory}_free_energy")
-    levels = [
-        n for n in row if n in errors and n.startswith("hf_homo" if theory == "hf" else "hfb_mu")
-    ]
+    level = "hf_homo" if theory == "hf" else "hfb_mu"
+    levels = [n for n in row if n.startswith(level) and n not in point.values]
     margins = (energy, *map(measured, levels)) if name in STATUSES else ()
     return Sample(
-        own[name],
-        errors.get(name),
+        cell.value,
+        cell.error or None,
         energy._replace(error=energy.error and energy.error + tail),
         margins,
     )
@@ -112,7 +148,7 @@ def _zeros(xs: list[float], value: Search) -> Iterator[Crossing]:
     for index, x in enumerate(xs):
         neighbours = xs[max(index - 1, 0) : index] + xs[index + 1 : index + 2]
         # Columns like pairing_norm rest at zero: a zero on the grid must be an isolated one.
-        with suppress(_Unconverged):
+        with suppress(Unconverged):
             if (
                 value(x) == 0
                 and neighbours
@@ -128,5 +164,5 @@ def _zeros(xs: list[float], value: Search) -> Iterator[Crossing]:
                 yield value.root(low, high)
             elif value(low) * value(high) == 0 and value(low) != value(high):
                 yield value.edge_of_zero(low, high)
-        except _Unconverged:
+        except Unconverged:
             yield Crossing(None, f"not converged between {low:g} and {high:g}")

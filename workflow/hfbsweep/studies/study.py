@@ -10,7 +10,7 @@ from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
 from hfbcore.point.checks import make_point
-from hfbcore.point.columns import COLUMNS, STATUSES, TEXT_COLUMNS
+from hfbcore.point.columns import COLUMNS, TEXT_COLUMNS
 from hfbcore.point.forces import POTENTIALS
 from hfbcore.point.keys import BASIS_KEYS, KEYS
 from hfbcore.point.names import RESERVED
@@ -24,15 +24,16 @@ from hfbsweep.running.keys import Key, point_key
 from hfbsweep.running.rows import STATE_COLUMN
 from hfbsweep.studies import axes as grid
 from hfbsweep.studies.default_plots import default_plots
-from hfbsweep.studies.derived import check_columns, check_theory, dependents, error_columns
+from hfbsweep.studies.derived import check_columns, dependents, error_columns
 from hfbsweep.studies.layout import Plot, plan_plots
 from hfbsweep.studies.points_table import read_points
+from hfbsweep.studies.searches import check_find
 from hfbsweep.studies.symbols import spell_out
 from hfbsweep.studies.table_header import TEXT_KEYS
 
 STUDY_KEYS = {
     "points": "a CSV, TSV or .xlsx file with a row for each point; lists and ranges multiply it",
-    "find": "one or a list of `{zero_of: COLUMN, along: AXIS}` or `{edge_of: STATUS, along: AXIS}`",
+    "find": "one search or a list, such as `{zero_of: COLUMN, along: AXIS}`",
     "columns": "new columns, each a formula over the others or a mapping of labels to formulas",
     "plot": "one plot or a list, in place of the default ones",
     "keep_states": "true to keep each point's state; the column `state_file` names its file",
@@ -186,11 +187,23 @@ class Draft:
         taken = {*RESERVED, *parameters, "label", "chosen", *axes}
         known = {*taken, *results, *(key for entry in entries for key in entry.values)}
         numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen", STATE_COLUMN} | parameters
-        columns = check_columns(self.config.get("columns", {}), numeric, taken, pairs)
+        settings = {
+            key: [value] for key, value in entries[0].values.items() if value is not None
+        } | {
+            key: list(dict.fromkeys(entry.place[key] for entry in entries))
+            for key in axes
+            if key != "label"
+        }
+        columns = check_columns(self.config.get("columns", {}), numeric, taken, pairs, settings)
         numeric |= {name for name, rule in columns.items() if not isinstance(rule, dict)}
         of_chains = dependents(columns, set(chain) - parameters)
+        real_axes = [
+            key
+            for key in axes
+            if sum(isinstance(entry.values.get(key), float) for entry in entries) > 1
+        ]
         find = [
-            _check_find(item, entries, axes, numeric, pairs, of_chains)
+            check_find(item, real_axes, numeric, pairs, of_chains)
             for item in grid.as_list(self.config.get("find"))
         ]
         defaults = default_plots(axes_with(["neutrons", "protons"]), results, find, pairs)
@@ -270,35 +283,3 @@ def _identifying(entries: list[Entry], tabled: list[str], chosen: list[str]) -> 
     while distinct(chosen) < distinct(tabled):
         chosen.append(max(tabled, key=lambda key: (distinct([*chosen, key]), key == "label")))
     return chosen
-
-
-def _check_find(
-    item: Any,
-    entries: list[Entry],
-    axes: list[str],
-    numeric: set[str],
-    pairs: bool,
-    of_chains: set[str],
-) -> dict[str, str]:
-    grid.only_keys(item, ("zero_of", "edge_of", "along"), "find")
-    column, along = str(item.get("edge_of", item.get("zero_of"))), str(item.get("along"))
-    if "edge_of" in item and ("zero_of" in item or column not in STATUSES):
-        raise InputError("find: edge_of should be hf_status or hfb_status, with no zero_of")
-    if column not in {*numeric, *STATUSES}:
-        hint = suggestion(column, numeric) if column.isidentifier() else "; define it under columns"
-        raise InputError(f"find: zero_of {quoted(column)} is not a numeric column{hint}")
-    if column in of_chains:
-        raise InputError(
-            f"find: {column} has no value between the nuclei of a chain; "
-            "for a drip line write edge_of: hfb_status"
-        )
-    check_theory(column, pairs, "find")
-    real = [
-        key
-        for key in axes
-        if sum(isinstance(entry.values.get(key), float) for entry in entries) > 1
-    ]
-    if along not in real:
-        choice = f"choose from {', '.join(real)}" if real else "give such a key a list or a range"
-        raise InputError(f"find: along {quoted(along)} is not an axis of real numbers; {choice}")
-    return {"zero_of": column, "along": along}
