@@ -26,7 +26,7 @@ def main() -> None:
         gap = with_error(mean.hfb_gap[n], mean.hfb_gap_error[n])
         row(f"{n:g}", level, with_error(cost[n], error[n]), gap, f"{cost[n] / mean.hfb_gap[n]:.2f}")
 
-    figure = Figure(figsize=style.PLOT_INCHES)
+    figure = Figure(figsize=style.plot_inches())
     axes = figure.add_subplot(xlabel="particles $N$", ylabel="energy", xticks=cost.index[::2])
     axes.plot(mean.hfb_gap, "s--", color=style.VERMILION, label="gap without blocking")
     axes.plot(cost, "o-", color=style.BLUE, label="cost of blocking (its level below)")

@@ -12,8 +12,11 @@ import hfbcore
 from hfbcore.driver import fixed_space
 from hfbcore.io.yaml_file import parse_yaml
 from hfbcore.point.checks import make_point
-from hfbsweep.running import zeros
+from hfbsweep import paths
+from hfbsweep.running import jobs, zeros
+from hfbsweep.running.plan import Plan
 from hfbsweep.running.rows import make_row
+from hfbsweep.running.store import Store
 from hfbsweep.running.table import Table
 from hfbsweep.studies.sweep_file import load_studies
 
@@ -109,3 +112,15 @@ def solved(config, records=lambda values: hfbcore.solve(values).record):
     lines = zeros.lines(study.find, entries, study.columns)
     found = [row for line in lines for row in zeros.find_zeros(line, records, study.columns)]
     return Table(entries, rows, study.columns).rows(), found
+
+
+def gathered(*studies):
+    """The studies as reports read them: the workflow's jobs, run here in the current folder."""
+    plan = Plan({study.folder: study for study in studies}, Store.open(True, False))
+    plan.write_manifests(0, 0, True)
+    for name in plan.jobs:
+        if name not in plan.gathering.values():
+            jobs.solve(name, "1")
+    for folder, name in plan.gathering.items():
+        jobs.gather(name, str(paths.gathered(folder)))
+    return [json.loads(paths.gathered(study.folder).read_text()) for study in studies]

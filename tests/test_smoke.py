@@ -39,4 +39,4 @@ def test_a_sweep_and_its_page(tmp_path):
     run("hfbsweep", "s.yaml", cwd=tmp_path)
     assert table(tmp_path, "s").hfb_status.tolist() == ["converged"] * 4
     assert table(tmp_path, "s", "crossings").kind.tolist() == ["zero"] * 2
-    assert (tmp_path / "reports/s/index.html").read_text().count('<img src="data:image/png') == 4
+    assert (tmp_path / "reports/s/index.html").read_text().count('<img src="data:image/png') == 5

@@ -27,7 +27,11 @@ def study(places, results, point=PLAIN, plots=(), **entries):
     names = list(dict.fromkeys(name for own in (_SOLVED, *results) for name in own))
     return {
         "name": "s",
+        "folder": "s",
         "solver": "0",
+        "style": {},
+        "find": [],
+        "limits": [],
         "config": {},
         "axes": list(places[0]),
         "places": places,

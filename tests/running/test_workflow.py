@@ -10,6 +10,7 @@ import pytest
 import yaml
 
 import hfbcore
+import hfbsweep
 from tests.support import NUCLEAR, ROOT, run, table
 
 SMALL = NUCLEAR | {"n_b": 8}
@@ -186,30 +187,33 @@ def test_use_as_a_module(tmp_path):
     assert table(tmp_path, "one").hfb_status.tolist() == ["converged"] * 2
 
 
-def test_a_miniature_paper(tmp_path):
-    """With a few hats the published numbers cannot come back: the run fails, but after the page."""
-    shutil.copytree(ROOT / "config/paper", tmp_path / "paper")
-    (tmp_path / "paper/mesh.csv").write_text("n_b,r_max\n30,9\n")
-    studies = yaml.safe_load((ROOT / "config/paper.yaml").read_text())["studies"]
-    for name, study in studies.items():
-        study |= {} if name == "mesh" else {"n_b": 12, "max_iterations": 150}
-    studies["box"]["r_max"], studies["strength"]["a"] = [5, 9, 11], [8, 30]
-    write(tmp_path / "mini.yaml", **studies)
-    options = ["-s", ROOT / "Snakefile", "--cores", 2, "--config", "paper=mini.yaml"]
+def test_one_file_of_the_paper_solves_only_what_it_needs(tmp_path):
+    changes = "paper={mesh: {n_b: [8, 10], r_max: 9}}"
+    run("hfbsweep", "reports/paper/table_4.tex", "--config", changes, cwd=tmp_path)
+    report = tmp_path / "reports/paper"
+    assert sorted(path.name for path in report.iterdir()) == ["table_4.csv", "table_4.tex"]
+    assert table(tmp_path, "paper", "table_4").n_b.tolist() == [8, 10]
+    assert len(list((tmp_path / "results/records").rglob("*.json"))) == 2
+
+
+@pytest.mark.heavy
+def test_the_papers_page_makes_all_that_it_links_to(tmp_path):
+    names = yaml.safe_load((ROOT / "config/paper.yaml").read_text())["studies"]
+    changes = {name: {"n_b": 12, "max_iterations": 150} for name in names}
+    changes["box"]["r_max"], changes["strength"]["a"] = [5, 9, 11], [8, 30]
+    (tmp_path / "mine.yaml").write_text(yaml.safe_dump({"paper": changes}))
+    options = ["-s", ROOT / "Snakefile", "--cores", 2, "--configfile", "mine.yaml"]
     report = tmp_path / "reports/paper"
 
-    run("snakemake", "reports/paper/table_4.tex", *options, cwd=tmp_path)
-    assert sorted(path.name for path in report.iterdir()) == ["table_4.csv", "table_4.tex"]
-    assert len(list((tmp_path / "results/records").rglob("*.json"))) == 1
-
-    assert "82 fail" in run("snakemake", *options, cwd=tmp_path, expect=1)
-    check = table(tmp_path, "paper", "check")
-    assert len(check) == 86 and set(check[check.status == "agrees"].item) == {"table 4", "figure 7"}
-    assert (
-        (report / "index.html").read_text().count("data:image/png")
-        == len(list(report.glob("*.pdf")))
-        == 12
-    )
+    run("snakemake", "reports/paper/index.html", *options, cwd=tmp_path)
+    page = (report / "index.html").read_text()
+    links = set(re.findall(r'href="([^"]+)"', page))
+    files = {link for link in links if not link.startswith(("#", "data:"))}
+    assert len(files) == 2 * 12 + 2 * 4 + 2 * 8 + 1
+    assert all((report / link).is_file() for link in files)
+    assert all(f'id="{link[1:]}"' in page for link in links if link.startswith("#"))
+    assert hfbsweep.load(report / "box").r_max.tolist() == [5, 9, 11]
+    assert "0 fail; 85 are not computed on this grid" in run("snakemake", *options, cwd=tmp_path)
 
     run("snakemake", "reports/paper/index.html", *options, "--report", "report.html", cwd=tmp_path)
     assert "One real step of optimal damping" in (tmp_path / "report.html").read_text()

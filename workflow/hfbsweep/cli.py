@@ -26,8 +26,8 @@ _DRY_RUN = re.compile(r"-[kfFp]*n|--dry")
 _TAKE_YAML = ("--workflow-profile", "--report-metadata")
 # What the workflow makes, and the names of its rules.
 _TARGET = re.compile(
-    r"reports/.*\.(csv|tex|png|pdf|html)|results/(paper\.checked|(jobs|studies)/[0-9a-f]+\.\w+)"
-    r"|all|reports|(paper|tables|plots)_\w+"
+    r"reports/.*\.(csv|tex|png|pdf|html)|results/(paper\.checked|jobs/.*\.done|studies/.*\.json)"
+    r"|all|reports|paper_(check|page|verdict)"
 )
 
 
@@ -85,8 +85,9 @@ def _check_config(entries: list[str]) -> None:
         if equals and re.fullmatch(r"[a-zA-Z_][\w-]*\w", name):
             continue
         *path, key = re.split(r"[:./]", name)
-        study = ".".join(path[path[:1] == ["studies"] :]) or "STUDY"
-        example = f"studies={{{study}: {{{key}: {value or 'VALUE'}}}}}"
+        top = path.pop(0) if path[:1] in (["studies"], ["paper"]) else "studies"
+        study = ".".join(path) or "STUDY"
+        example = f"{top}={{{study}: {{{key}: {value or 'VALUE'}}}}}"
         raise InputError(f"--config cannot read {quoted(entry)}; write {shlex.quote(example)}")
 
 

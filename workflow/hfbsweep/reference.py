@@ -11,7 +11,6 @@ from hfbcore.point.columns import (
     SHAPE_COLUMNS,
     SPECIES_COLUMNS,
     SPIN_COLUMNS,
-    STATUSES,
     THERMAL_COLUMNS,
     Column,
 )
@@ -21,7 +20,9 @@ from hfbcore.point.nuclear_forces import NUCLEAR_FORCES
 from hfbsweep import paths
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
 from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN
+from hfbsweep.studies.extrapolation import EXTRAPOLATE_KEYS
 from hfbsweep.studies.layout import PLOT_KEYS
+from hfbsweep.studies.searches import FIND_KEYS
 from hfbsweep.studies.study import STUDY_KEYS
 
 _SCALAR = {"type": ["number", "string"]}
@@ -38,6 +39,10 @@ def _mapping(properties: dict[str, Any], *required: str) -> dict[str, Any]:
 
 def _one_or_list(item: dict[str, Any]) -> dict[str, Any]:
     return {"anyOf": [item, {"type": "array", "items": item, "minItems": 1}]}
+
+
+def _described(meanings: dict[str, str]) -> dict[str, Any]:
+    return {key: {"description": text} for key, text in meanings.items()}
 
 
 def schema() -> dict[str, Any]:
@@ -65,21 +70,13 @@ def schema() -> dict[str, Any]:
         else:
             kind = {"$ref": "#/definitions/" + ("potential" if name in POTENTIALS else "number")}
         keys[name] = {"description": field.description, "allOf": [kind]}
-    plot = {key: {"description": text} for key, text in PLOT_KEYS.items()}
     kinds = {
         "points": {"type": "string"},
-        "find": _one_or_list(
-            _mapping(
-                {
-                    "zero_of": column,
-                    "edge_of": {"enum": list(STATUSES)},
-                    "along": {"type": "string"},
-                },
-                "along",
-            )
-        ),
+        "find": _one_or_list(_mapping(_described(FIND_KEYS), "along")),
         "columns": {"type": "object"},
-        "plot": _one_or_list({"anyOf": [column, _mapping(plot, "y")]}),
+        "extrapolate": _one_or_list(_mapping(_described(EXTRAPOLATE_KEYS), "of", "along")),
+        "plot": _one_or_list({"anyOf": [column, _mapping(_described(PLOT_KEYS))]}),
+        "style": _one_or_list({"type": "string"}),
         "keep_states": {"type": "boolean"},
         "label": {},
     }
@@ -94,9 +91,10 @@ def schema() -> dict[str, Any]:
         "title": "An hfbsweep sweep file",
         "type": "object",
         "properties": {
-            "studies": {"type": "object", "minProperties": 1, "additionalProperties": study}
+            "studies": {"type": "object", "minProperties": 1, "additionalProperties": study},
+            "paper": {"description": "changes to the paper's studies, in place of `studies`"},
         },
-        "required": ["studies"],
+        "anyOf": [{"required": ["studies"]}, {"required": ["paper"]}],
         "definitions": definitions,
     }
 
@@ -142,6 +140,8 @@ def page() -> str:
                 "A study takes these beside its parameters; see [sweeps](sweeps.md).",
                 STUDY_KEYS,
             ),
+            _table("Search keys", "Each item of `find` has `along` and one more.", FIND_KEYS),
+            _table("Extrapolation keys", "Each item of `extrapolate` has both.", EXTRAPOLATE_KEYS),
             _table(
                 "Plot keys",
                 "Each item of `plot` is a column's name or a mapping of these.",

@@ -1,109 +1,57 @@
-rule paper_figure:
+use rule tables as paper_figure with:
     input:
-        lambda wildcards: session.inputs(wildcards.item),
+        session.inputs("reports/paper/{figure}.png"),
     output:
         report(
-            "reports/paper/{item,figure_0[1-9]|figure_1[0-2]}.png",
+            "reports/paper/{figure}.png",
             caption="../report/item.rst",
             category="Figures",
-            labels={"figure": "{item}"},
         ),
-        "reports/paper/{item}.pdf",
+        "reports/paper/{figure}.pdf",
+        "reports/paper/{figure}.csv",
     log:
-        "results/logs/{item}.log",
-    localrule: True
-    conda:
-        "../../envs/environment.yaml"
-    params:
-        run=session.command,
-        caption=lambda wildcards: contents.FIGURES[wildcards.item].caption,
-        code=lambda wildcards: session.reports[wildcards.item].code,
-        studies=lambda wildcards: session.gathered(wildcards.item),
-    shell:
-        stamped("{params.run} paper {wildcards.item} {params.studies:q} 2> {log:q}")
+        "results/logs/paper/{figure}.log",
 
 
-rule paper_table:
+use rule tables as paper_table with:
     input:
-        lambda wildcards: session.inputs(wildcards.item),
+        session.inputs("reports/paper/{table}.csv"),
     output:
         report(
-            "reports/paper/{item,table_[1-4]}.csv",
+            "reports/paper/{table}.csv",
             caption="../report/item.rst",
             category="Tables",
-            labels={"table": "{item}"},
         ),
-        "reports/paper/{item}.tex",
+        "reports/paper/{table}.tex",
     log:
-        "results/logs/{item}.log",
-    localrule: True
-    conda:
-        "../../envs/environment.yaml"
-    params:
-        run=session.command,
-        caption=lambda wildcards: contents.TABLES[wildcards.item].caption,
-        code=lambda wildcards: session.reports[wildcards.item].code,
-        studies=lambda wildcards: session.gathered(wildcards.item),
-    shell:
-        stamped("{params.run} paper {wildcards.item} {params.studies:q} 2> {log:q}")
+        "results/logs/paper/{table}.log",
 
 
-rule paper_check:
+use rule tables as paper_check with:
     input:
-        lambda wildcards: session.inputs("check"),
+        session.inputs("reports/paper/check.csv"),
     output:
         report(
-            "reports/paper/check.csv",
-            caption="../report/item.rst",
-            category="Checks",
-            labels={"table": "check"},
+            "reports/paper/check.csv", caption="../report/item.rst", category="Checks"
         ),
     log:
-        "results/logs/check.log",
-    localrule: True
-    conda:
-        "../../envs/environment.yaml"
-    params:
-        run=session.command,
-        caption="Every published number beside ours, with its tolerance and status.",
-        code=lambda wildcards: session.reports["check"].code,
-        studies=lambda wildcards: session.gathered("check"),
-    shell:
-        stamped("{params.run} paper check {params.studies:q} 2> {log:q}")
+        "results/logs/paper/check.log",
 
 
-rule paper_page:
+use rule tables as paper_page with:
     input:
-        lambda wildcards: session.inputs("page"),
+        session.inputs("reports/paper/index.html"),
     output:
         "reports/paper/index.html",
     log:
-        "results/logs/page.log",
-    localrule: True
-    conda:
-        "../../envs/environment.yaml"
-    params:
-        run=session.command,
-        code=lambda wildcards: session.reports["page"].code,
-        studies=lambda wildcards: session.gathered("page"),
-    shell:
-        stamped("{params.run} paper page {params.studies:q} 2> {log:q}")
+        "results/logs/paper/page.log",
 
 
-rule paper_verdict:
-    """Fails on any FAIL, once the page that shows it is safely written."""
+# It fails on any FAIL, once the page that shows it is safely written.
+use rule tables as paper_verdict with:
     input:
-        lambda wildcards: session.inputs("verdict"),
+        session.inputs("results/paper.checked"),
     output:
         "results/paper.checked",
     log:
-        "results/logs/verdict.log",
-    localrule: True
-    conda:
-        "../../envs/environment.yaml"
-    params:
-        run=session.command,
-        code=lambda wildcards: session.reports["verdict"].code,
-        studies=lambda wildcards: session.gathered("verdict"),
-    shell:
-        stamped("{params.run} paper verdict {params.studies:q} 2> {log:q}")
+        "results/logs/paper/verdict.log",

@@ -27,7 +27,9 @@ rule gather:
     output:
         "results/studies/{study}.json",
     log:
-        "results/logs/gather_{study}.log",
+        "results/logs/{study}/gather.log",
+    wildcard_constraints:
+        study=one_of(session.plan.gathering),
     localrule: True
     conda:
         "../../envs/environment.yaml"

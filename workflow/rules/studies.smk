@@ -1,53 +1,23 @@
-# Rules are made for each study, because each has its own set of plots.
-for study_id, study in session.studies.items():
+use rule tables as plot with:
+    input:
+        session.inputs("reports/{study}/{plot}.png"),
+    output:
+        report(
+            "reports/{study}/{plot}.png",
+            caption="../report/study.rst",
+            category="{study}",
+            subcategory="Plots",
+        ),
+        "reports/{study}/{plot}.pdf",
+        "reports/{study}/{plot}.csv",
+    log:
+        "results/logs/{study}/plot_{plot}.log",
 
-    rule:
-        name:
-            f"tables_{study_id}"
-        input:
-            lambda wildcards, name=f"tables_{study_id}": session.inputs(name),
-        output:
-            report(
-                [
-                    f"reports/{study.folder}/{name}.csv"
-                    for name in ("table", "crossings")
-                ],
-                caption="../report/study.rst",
-                category=study.folder,
-                subcategory="Tables",
-            ),
-        log:
-            f"results/logs/tables_{study_id}.log",
-        localrule: True
-        conda:
-            "../../envs/environment.yaml"
-        params:
-            run=session.command,
-            code=session.reports[f"tables_{study_id}"].code,
-        shell:
-            stamped("{params.run} tables {input:q} 2> {log:q}")
 
-    rule:
-        name:
-            f"plots_{study_id}"
-        input:
-            lambda wildcards, name=f"plots_{study_id}": session.inputs(name),
-        output:
-            report(
-                [f"reports/{study.folder}/{plot.name}.png" for plot in study.plots],
-                caption="../report/study.rst",
-                category=study.folder,
-                subcategory="Plots",
-            ),
-            [f"reports/{study.folder}/{plot.name}.pdf" for plot in study.plots],
-            f"reports/{study.folder}/index.html",
-        log:
-            f"results/logs/plots_{study_id}.log",
-        localrule: True
-        conda:
-            "../../envs/environment.yaml"
-        params:
-            run=session.command,
-            code=session.reports[f"plots_{study_id}"].code,
-        shell:
-            stamped("{params.run} page {input:q} 2> {log:q}")
+use rule tables as page with:
+    input:
+        session.inputs("reports/{study}/index.html"),
+    output:
+        "reports/{study}/index.html",
+    log:
+        "results/logs/{study}/page.log",

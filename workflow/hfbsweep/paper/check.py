@@ -1,11 +1,11 @@
-"""Every published number beside ours."""
+"""Every published number beside ours, where the grid holds its point."""
 
 import csv
-from typing import Any
 
 from hfbcore.io.text import to_number
 from hfbsweep import paths
-from hfbsweep.paper.data import Data, Solved, largest_repulsive_strength
+from hfbsweep.paper.contents import study_of
+from hfbsweep.paper.data import PROCEDURE, Data, Solved, largest_repulsive_strength, roothaan_levels
 from hfbsweep.running.rows import Row, is_trusted
 
 SETTINGS = ("interaction", "particles", "n_b", "r_max", "l_max", "kappa")
@@ -20,7 +20,17 @@ CHECK_COLUMNS = [
     "tolerance",
     "status",
     "note",
+    "reason",
 ]
+NOT_COMPUTED = "not computed on this grid"
+SEARCHED = {  # the column whose zero it is, and along which axis
+    "r_max_where_pairing_starts": ("pairing_curvature", "r_max"),
+    "critical_a": ("hf_homo", "a"),
+}
+
+
+class _OffTheGrid(Exception):
+    pass
 
 
 def published_rows(item: str | None = None) -> list[Row]:
@@ -35,51 +45,66 @@ def published_rows(item: str | None = None) -> list[Row]:
     ]
 
 
+def is_published(point: Solved, row: Row) -> bool:
+    """Whether the point is that of a published number, or on the line that was searched for it."""
+    settings = {key: row[key] for key in SETTINGS if row[key] is not None}
+    return point.is_at(settings, (*PROCEDURE, *SEARCHED.get(row["quantity"], ())[1:]))
+
+
 def compare(data: Data, item: str | None = None) -> list[Row]:
     """Where a value has been `recomputed` independently, the tolerance applies to that one."""
     rows = []
     for row in published_rows(item):
-        ours, known = _ours(row, data), row["recomputed"] is not None
-        difference = None if ours is None else ours - row["recomputed" if known else "published"]
+        known = row["recomputed"] is not None
+        expected = row["recomputed" if known else "published"]
+        try:
+            point, ours = _ours(row, data, expected)
+        except _OffTheGrid:
+            rows.append(row | {"ours": None, "status": NOT_COMPUTED, "note": None, "reason": None})
+            continue
+        difference = None if ours is None else ours - expected
         holds = difference is not None and abs(difference) <= row["tolerance"]
         status = "FAIL" if not holds else "differs" if known else "agrees"
-        rows.append(row | {"ours": ours, "difference": difference, "status": status})
+        found = {"ours": ours, "difference": difference, "status": status, "point": point}
+        rows.append(row | found | {"reason": row["reason"] if holds else None})
     return rows
 
 
-def _ours(row: Row, data: Data) -> float | None:
-    """None unless the point was solved, and ended as it should."""
-    quantity, where = row["quantity"], {key: row[key] for key in SETTINGS if row[key] is not None}
-    if quantity == "largest_purely_repulsive_a":
-        return largest_repulsive_strength(row["kappa"])
-    if quantity == "r_max_where_pairing_starts":
-        return data.zero("box", "pairing_curvature") if data.points("box", **where) else None
-    if quantity == "critical_a":
-        found = data.points("strength", **where)
-        return (
-            data.zero("strength", "hf_homo", l_max=row["l_max"], kappa=row["kappa"])
-            if found
-            else None
-        )
+def _ours(row: Row, data: Data, expected: float) -> tuple[Solved | None, float | None]:
+    """The number is None if its point was solved, but did not end as it should."""
+    quantity, study = row["quantity"], study_of(row["item"])
+    if study is None:
+        return None, largest_repulsive_strength(row["kappa"])
+    algorithm = "roothaan" if quantity.startswith("twice_") else "auto"
+    needs_hfb = "hf_" not in quantity and quantity != "critical_a"
+    found = [
+        point
+        for point in data.points(study)
+        if point.values["algorithm"] == algorithm
+        and (point.values["theory"] == "hfb" or not needs_hfb)
+        and is_published(point, row)
+    ]
+    if not found:
+        raise _OffTheGrid
+    if quantity in SEARCHED:
+        column, along = SEARCHED[quantity]
+        crossings = data.crossings(study, column, along, found[0])
+        zeros = [each[along] for each in crossings if each["kind"] == "zero"]
+        grid = [point.values[along] or 0 for point in found]
+        if not crossings or not (zeros or min(grid) < expected < max(grid)):
+            raise _OffTheGrid
+        return found[0], next(iter(zeros), None)
+    return found[0], _of_a_point(found[0], quantity, row["note"] or "")
+
+
+def _of_a_point(point: Solved, quantity: str, note: str) -> float | None:
     if quantity.startswith("twice_"):
-        found = data.points(algorithm="roothaan", **where)
-        return _roothaan_level(found[0], quantity, row["note"] or "") if found else None
-    found = data.points(algorithm="auto", **where)
-    if not found or not is_trusted(found[0].row):
+        if point.row["hf_status"] != ("oscillating" if note else "converged"):
+            return None
+        return roothaan_levels(point)[note.startswith("state 2")][quantity]
+    if not is_trusted(point.row):
         return None
     if quantity.startswith("occupation_"):
         _, sector, rank = quantity.split("_")
-        return float(found[0].details["hfb"]["occupations"][int(sector[1:])][int(rank) - 1])
-    return float(found[0].row[quantity])
-
-
-def _roothaan_level(solved: Solved, quantity: str, note: str) -> float | None:
-    if solved.row["hf_status"] != ("oscillating" if note else "converged"):
-        return None
-    last, hf = round(solved.row["particles"] / 2) - 1, solved.details["hf"]
-    states: list[Any] = [state["levels"][0] for state in (hf, hf["partner"]) if state]
-    # The paper lists first the state whose last filled level is the higher.
-    levels = sorted(states, key=lambda each: -each[last])[note.startswith("state 2")]
-    return float(
-        2 * (levels[last] if quantity == "twice_hf_homo" else levels[last + 1] - levels[last])
-    )
+        return point.sectors("hfb", "occupations")[int(sector[1:])][int(rank) - 1]
+    return float(point.row[quantity])

@@ -1,27 +1,25 @@
-"""The four tables, each number beside the published one, as CSV and LaTeX."""
+"""The four tables: a row for each point of the grid, beside the published number if it has one."""
 
 import re
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hfbcore.io.atomic import write_text
-from hfbsweep.paper.check import compare
-from hfbsweep.paper.data import Data
+from hfbsweep.paper.blocks import Choice, blocks_of, caption, having, setting, written
+from hfbsweep.paper.check import compare, is_published, published_rows
+from hfbsweep.paper.contents import TABLES
+from hfbsweep.paper.data import Data, Refusal, Solved, roothaan_levels
 from hfbsweep.reporting.tables import write_csv
-from hfbsweep.running.rows import Row
+from hfbsweep.running.rows import Row, is_trusted
 
-_KEYS = {
-    "table_1": ["r_max", "roothaan"],
-    "table_2": ["particles", "r_max"],
-    "table_3": ["particles", "orbital"],
-    "table_4": ["n_b", "r_max"],
-}
 _HEADINGS = {  # for the page, and for LaTeX
     "particles": ("particles", "$N$"),
-    "n_b": ("hats", "$N_b$"),
+    "n_b": ("basis size", "$N_b$"),
     "r_max": ("box radius", r"$r_{\max}$"),
+    "l_max": ("highest ℓ", r"$\ell_{\max}$"),
     "roothaan": ("Roothaan", "Roothaan"),
-    "orbital": ("orbital", "orbital"),
     "twice_hf_homo": ("2 × last filled level", r"$2\epsilon_{N/2}$"),
     "twice_hf_gap": ("2 × gap", r"$2(\epsilon_{N/2+1}-\epsilon_{N/2})$"),
     "hf_gap": ("HF gap", "HF gap"),
@@ -29,94 +27,181 @@ _HEADINGS = {  # for the page, and for LaTeX
     "hfb_energy": ("HFB energy", "HFB energy"),
     "pairing_gain": ("difference", "difference"),
     "pairing_norm": ("pairing norm", r"$\|A\|$"),
-    "occupation_l0": ("ℓ = 0", r"$\ell=0$"),
-    "occupation_l1": ("ℓ = 1", r"$\ell=1$"),
 }
 _OTHER_QUANTITIES = {
     "r_max_where_pairing_starts": "box radius at which pairing starts",
     "largest_purely_repulsive_a": "largest purely repulsive strength",
     "critical_a": "critical strength",
 }
+_OCCUPATION = "occupation_l"
+_ORBITALS, _HELD = 6, 0.01  # table 3 lists so many, and any further one that holds that much
+_TEX_WORDS = {"\\": "textbackslash", "^": "textasciicircum", "~": "textasciitilde"}
 
 
-def quantity_words(name: str) -> str:
-    """Of a row of the check."""
-    if name.startswith("occupation_"):
-        sector, _, orbital = name.rpartition("_")
-        return f"particles in orbital {orbital}, {_HEADINGS[sector][0]}"
-    return _OTHER_QUANTITIES.get(name) or _HEADINGS[name][0]
+class _Line(NamedTuple):
+    keys: Row  # beside the point's settings
+    ours: dict[str, float | None]
+    suffix: str = ""  # of its quantities in published.csv
+    is_second_state: bool = False
+
+
+class _Layout(NamedTuple):
+    keys: tuple[str, ...]
+    lines: Callable[[Solved], Iterator[_Line]]
+    choose: Choice = list
 
 
 class Table(NamedTuple):
     keys: list[str]
     quantities: list[str]
-    rows: list[Row]  # the keys, and for each quantity its row of the check
+    rows: list[Row]  # the keys, and for each quantity `ours`, `published` and `status`
+    caption: str
 
     def headings(self, latex: bool = False) -> dict[str, str]:
-        return {name: _HEADINGS[name][latex] for name in (*self.keys, *self.quantities)}
+        return {name: _heading(name, latex) for name in (*self.keys, *self.quantities)}
+
+
+def _heading(name: str, latex: bool = False) -> str:
+    if name.startswith(_OCCUPATION) and (l := name.removeprefix(_OCCUPATION)).isdigit():
+        return rf"$\ell={l}$" if latex else f"ℓ = {l}"
+    return _HEADINGS[name][latex] if name in _HEADINGS else _as_tex(name) if latex else name
+
+
+def quantity_words(name: str) -> str:
+    """Of a row of the check."""
+    if name.startswith(_OCCUPATION):
+        sector, _, orbital = name.rpartition("_")
+        return f"particles in orbital {orbital}, {_heading(sector)}"
+    return _OTHER_QUANTITIES.get(name) or _heading(name)
+
+
+def _levels(point: Solved) -> Iterator[_Line]:
+    states: list[Any] = roothaan_levels(point) or [dict.fromkeys(("twice_hf_homo", "twice_hf_gap"))]
+    ending = f"{point.row['hf_status']}, {point.row['hf_iterations'] or 0} steps"
+    for index, state in enumerate(states):
+        words = ending + f" (state {index + 1})" * (len(states) > 1)
+        yield _Line({"roothaan": words}, state, is_second_state=index == 1)
+
+
+def _columns(point: Solved, names: tuple[str, ...]) -> Iterator[_Line]:
+    yield _Line(_ending(point), {name: point.number(name) for name in names})
+
+
+def _ending(point: Solved) -> Row:
+    statuses = {point.row["hf_status"], point.row["hfb_status"]} - {"converged", None}
+    return {} if is_trusted(point.row) else {"status": ", ".join(sorted(statuses))}
+
+
+def _occupations(point: Solved) -> Iterator[_Line]:
+    sectors = point.sectors("hfb", "occupations") if is_trusted(point.row, "hfb_energy") else []
+    if not sectors:
+        yield _Line(_ending(point), {})
+    for n, held in enumerate(zip(*sectors, strict=True), 1):
+        if n <= _ORBITALS or max(held) > _HELD:
+            ours = {f"{_OCCUPATION}{l}": each for l, each in enumerate(held)}
+            yield _Line({"orbital": n}, ours, f"_{n}")
+
+
+def _with_occupations(points: list[Solved]) -> list[Solved]:
+    """Of its own points in table 2, the paper leaves some out of table 3."""
+    second, third = published_rows("table 2"), published_rows("table 3")
+    points = having(points, lambda values: values["theory"] == "hfb", "in theory hfb")
+    return [
+        point
+        for point in points
+        if any(is_published(point, row) for row in third)
+        or not any(is_published(point, row) for row in second)
+    ] or points
+
+
+_PAIRING = ("hf_energy", "hfb_energy", "pairing_gain", "pairing_norm")
+_LAYOUTS = {
+    "table_1": _Layout(
+        ("r_max",),
+        _levels,
+        partial(having, holds=lambda values: values["algorithm"] == "roothaan", lack="by roothaan"),
+    ),
+    "table_2": _Layout(
+        ("particles", "r_max"),
+        partial(_columns, names=("hf_gap", "hf_energy", "hfb_energy", "pairing_norm")),
+    ),
+    "table_3": _Layout(("particles",), _occupations, _with_occupations),
+    "table_4": _Layout(("n_b", "r_max"), partial(_columns, names=_PAIRING)),
+}
 
 
 def build_table(name: str, data: Data) -> Table:
-    rows: dict[Any, Row] = {}
-    for check in compare(data, name.replace("_", " ")):
-        quantity, orbital = (
-            re.sub(r"_\d+$", "", check["quantity"]),
-            check["quantity"].rpartition("_")[2],
-        )
-        known = check | {"orbital": orbital}
-        if name == "table_1":
-            known["roothaan"] = _behaviour(check, data)
-        place = {
-            key: f"{known[key]:g}" if isinstance(known[key], float) else known[key]
-            for key in _KEYS[name]
-        }
-        rows.setdefault(tuple(place.values()), place)[quantity] = check
-    if name == "table_4":
-        for row in rows.values():
-            hf, hfb = row["hf_energy"], row["hfb_energy"]
-            gain = {
-                key: None if None in (hf[key], hfb[key]) else round(hf[key] - hfb[key], 12)
-                for key in ("ours", "published")
-            }
-            row["pairing_gain"] = gain | {"status": ""}
-    first = next(iter(rows.values()))
-    return Table(
-        _KEYS[name],
-        [key for key in _HEADINGS if key in first and key not in _KEYS[name]],
-        list(rows.values()),
-    )
+    item, layout = TABLES[name], _LAYOUTS[name]
+    named = ("interaction", "particles", "n_b", "l_max", "r_max")
+    try:
+        blocks = blocks_of(item, data, layout.choose, layout.keys, named)
+    except Refusal as refusal:
+        return Table(list(layout.keys), [], [], f"Not made: {refusal}.")
+    varying = _telling_apart(layout.keys, [(b.settings, p) for b in blocks for p in b.points])
+    checks = {
+        (id(check["point"]), check["quantity"], str(check["note"]).startswith("state 2")): check
+        for check in compare(data, name.replace("_", " "))
+        if "point" in check
+    }
+    rows, keys, quantities = [], dict.fromkeys([*layout.keys, *varying]), dict[str, None]()
+    for point in (point for block in blocks for point in block.points):
+        settings = {key: setting(point, key) for key in (*layout.keys, *varying)}
+        for line in layout.lines(point):
+            told = settings | line.keys
+            row: Row = {k: "" if v is None else written(v) for k, v in told.items()}
+            for quantity, ours in line.ours.items():
+                check = checks.get((id(point), quantity + line.suffix, line.is_second_state), {})
+                row[quantity] = check | {"ours": ours}
+            rows.append(_with_published_difference(row))
+            keys |= dict.fromkeys(line.keys)
+            quantities |= dict.fromkeys(line.ours)
+    return Table(list(keys), list(quantities), rows, caption(item, blocks))
 
 
-def _behaviour(check: Row, data: Data) -> str:
-    found = data.points("oscillations", algorithm="roothaan", r_max=check["r_max"])
-    ending = (
-        f"{found[0].row['hf_status']}, {found[0].row['hf_iterations']} steps"
-        if found
-        else "not run"
-    )
-    return ending + (f" ({check['note'][:7]})" if check["note"] else "")
+def _telling_apart(keys: tuple[str, ...], points: list[tuple[Row, Solved]]) -> list[str]:
+    """The other settings that vary, unless the paper's own keys already tell its points apart."""
+    names = dict.fromkeys(key for settings, _ in points for key in settings)
+    varying = [key for key in names if len({settings.get(key) for settings, _ in points}) > 1]
+    published = published_rows("table 3")
+    if keys == ("particles",) and all(
+        any(is_published(p, r) for r in published) for _, p in points
+    ):
+        return [key for key in varying if key != "r_max"]  # table 2 has each one's box
+    return varying
 
 
-def digits(check: Row) -> tuple[str, str]:
+def _with_published_difference(row: Row) -> Row:
+    energies = [row.get(name, {}).get("published") for name in ("hf_energy", "hfb_energy")]
+    if "pairing_gain" in row and None not in energies:
+        row["pairing_gain"] |= {"published": round(energies[0] - energies[1], 12)}
+    return row
+
+
+def digits(cell: Row | None) -> tuple[str, str]:
     """Ours to seven decimals, and the published value as it was printed."""
-    published = f"{check['published']:.7f}".rstrip("0").rstrip(".")
-    return "" if check["ours"] is None else f"{check['ours']:.7f}", published
+    ours, published = ((cell or {}).get(key) for key in ("ours", "published"))
+    return (
+        "" if ours is None else f"{ours:z.7f}",
+        "" if published is None else f"{published:.7f}".rstrip("0").rstrip("."),
+    )
 
 
 def write_table(table: Table, stem: Path) -> None:
-    columns = table.keys + [
-        name + suffix for name in table.quantities for suffix in ("", "_published")
-    ]
+    cells = {
+        name + suffix: (name, key)
+        for name in table.quantities
+        for suffix, key in (("", "ours"), ("_published", "published"))
+    }
     flat = [
-        row
-        | {
-            name + suffix: row[name][key]
-            for name in table.quantities
-            for suffix, key in (("", "ours"), ("_published", "published"))
-        }
+        row | {column: row.get(name, {}).get(key) for column, (name, key) in cells.items()}
         for row in table.rows
     ]
-    write_csv(stem.with_suffix(".csv"), flat, columns)
+    write_csv(stem.with_suffix(".csv"), flat, [*table.keys, *cells])
+    tex = _tabular(table) if table.rows else _as_tex(table.caption) + "\n"
+    write_text(stem.with_suffix(".tex"), tex)
+
+
+def _tabular(table: Table) -> str:
     headings = table.headings(latex=True)
     lines = [
         [
@@ -126,13 +211,18 @@ def write_table(table: Table, stem: Path) -> None:
         [""] * len(table.keys) + ["ours", "published"] * len(table.quantities),
     ]
     for row in table.rows:
-        numbers = [
-            f"${number}$" if number else ""
-            for name in table.quantities
-            for number in digits(row[name])
-        ]
-        lines.append([row[key].replace("_", " ") for key in table.keys] + numbers)
+        numbers = (number for name in table.quantities for number in digits(row.get(name)))
+        words = [_as_tex(row.get(key, "")) for key in table.keys]
+        lines.append(words + [f"${number}$" if number else "" for number in numbers])
     body = [" & ".join(line) + r" \\" for line in lines]
     start = rf"\begin{{tabular}}{{{'l' * len(table.keys)}{'rr' * len(table.quantities)}}}"
-    text = [start, r"\hline", *body[:2], r"\hline", *body[2:], r"\hline", r"\end{tabular}", ""]
-    write_text(stem.with_suffix(".tex"), "\n".join(text))
+    return "\n".join(
+        [start, r"\hline", *body[:2], r"\hline", *body[2:], r"\hline", r"\end{tabular}", ""]
+    )
+
+
+def _as_tex(text: str) -> str:
+    def escaped(sign: re.Match[str]) -> str:
+        return rf"\{_TEX_WORDS[sign[0]]}{{}}" if sign[0] in _TEX_WORDS else rf"\{sign[0]}"
+
+    return re.sub(r"[\\^~&%$#_{}]", escaped, text)

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from hfbcore.digits import rounded_up
-from hfbsweep.reporting.glossary import Glossary
-from hfbsweep.reporting.plots import data_of
+from hfbsweep.reporting.glossary import Glossary, search_event
+from hfbsweep.reporting.plot_data import data_of
 from hfbsweep.running.rows import is_trusted
 from hfbsweep.studies.layout import Plot
 
@@ -27,7 +27,10 @@ def caption(plot: Plot, glossary: Glossary) -> Caption:
         return Caption(*_OF_A_POINT[plot.name])
     shared, parts = glossary.compared(plot.y)
     title = f"{shared}, {listed(parts)}," if shared and parts[1:] else shared or listed(parts)
-    if glossary.is_declared(plot.y[0]):  # a user's own name keeps its case
+    if search := plot.search:
+        event = search_event(search["zero_of"], search.get("seeks"))
+        title = f"The {title} at which {glossary.title(search['zero_of'])} {event},"
+    elif glossary.is_declared(plot.y[0]):  # a user's own name keeps its case
         title = title[0].upper() + title[1:]
     title += f" against {glossary.title(plot.x)}"
     if plot.by:
@@ -42,12 +45,16 @@ def listed(words: list[str]) -> str:
 
 def _errors(plot: Plot, glossary: Glossary) -> str:
     """Most bars are too short to be seen, so say how long the longest is."""
-    errors = [
-        glossary.error(row, y)
-        for _, row in data_of(plot, glossary)
-        for y in filter(glossary.needs_error, plot.y)
-        if row.get("basis") == "auto" and row.get(y) is not None and is_trusted(row, y)
-    ]
+    data = data_of(plot, glossary)
+    if plot.search:
+        errors = [glossary.zero_error(d.row) for d in data if d.branch and glossary.is_auto(d.row)]
+    else:
+        errors = [
+            glossary.error(row, y)
+            for _, row, _ in data
+            for y in filter(glossary.needs_error, plot.y)
+            if row.get("basis") == "auto" and row.get(y) is not None and is_trusted(row, y)
+        ]
     words, units = [], {glossary.unit(y) for y in plot.y}
     if known := [error for error in errors if error]:
         digit, place = rounded_up(max(known))

@@ -37,7 +37,9 @@ def explorer_data(glossary: Glossary, shown: list[str]) -> dict[str, Any]:
         name for name in column_order(study) if any(row.get(name) not in (None, []) for row in rows)
     ]
     names.sort(key=lambda name: GROUPS.index(group_of(name, glossary)))
-    plot: dict[str, Any] = next((plot for plot in study["plots"] if plot["x"]), {})
+    plot: dict[str, Any] = next(
+        (plot for plot in study["plots"] if plot["x"] and not plot["search"]), {}
+    )
     points = [
         {"command": command(values), "levels": level_scheme(own), "curves": _curves(own)}
         for values, own in zip(study["points"], details, strict=False)

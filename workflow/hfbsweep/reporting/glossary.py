@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from hfbcore.digits import with_error
-from hfbcore.point.columns import COLUMNS, Column
+from hfbcore.point.columns import COLUMNS, STATUSES, Column
 from hfbcore.point.display import is_rough, nuclear_unit
 from hfbcore.point.forces import POTENTIALS
 from hfbcore.point.keys import Point
@@ -23,7 +23,8 @@ _OF_A_TABLE = {
 }
 _DECLARED = KEY_COLUMNS | COLUMNS | CHAIN_COLUMNS | _OF_A_TABLE
 _DIGITS, _MEASURED_DIGITS, _ROUGH_DIGITS = 10, 6, 2
-_ZERO_DIGITS, _EDGE_DIGITS = 7, 4  # what the searches leave in a fixed basis
+# What the searches leave in a fixed basis.
+_DIGITS_BY_KIND, _EDGE_DIGITS = {"zero": 7, "minimum": 6, "maximum": 6}, 4
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -136,9 +137,12 @@ class Glossary:
     def zero_place(self, zero: Row) -> str:
         """Along its axis."""
         value, error = zero[zero["along"]], self.zero_error(zero)
-        if error or (zero["along"], *self._line(zero, zero["along"])) in self._auto_lines:
+        if error or self.is_auto(zero):
             return with_error(value, error)
-        return f"{value:.{_ZERO_DIGITS if zero['kind'] == 'zero' else _EDGE_DIGITS}g}"
+        return f"{value:.{_DIGITS_BY_KIND.get(zero['kind'], _EDGE_DIGITS)}g}"
+
+    def is_auto(self, zero: Row) -> bool:
+        return (zero["along"], *self._line(zero, zero["along"])) in self._auto_lines
 
     def _line(self, place: dict[str, Any], along: str) -> list[Any]:
         return [place.get(key) for key in self.study["axes"] if key not in (along, "label")]
@@ -151,6 +155,13 @@ class Glossary:
             for place, row in zip(self.study["places"], self.study["rows"], strict=True)
             if row.get("basis") == "auto"
         }
+
+
+def search_event(column: str, seeks: str | None) -> str:
+    """What the column does at the place that `find` has got."""
+    if seeks in ("minimum", "maximum"):
+        return "is lowest" if seeks == "minimum" else "is highest"
+    return "changes" if column in STATUSES else "reaches 0"
 
 
 def with_unit(words: str, unit: str) -> str:

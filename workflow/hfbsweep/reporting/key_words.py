@@ -9,7 +9,7 @@ _WORDS = {
     "neutrons": "neutrons",
     "external": "external potential",
     "kinetic": "kinetic coefficient",
-    "n_b": "hats",
+    "n_b": "basis size",
     "order": "polynomial degree",
     "r_max": "box radius",
     "l_max": "highest ℓ",

@@ -5,8 +5,9 @@ import textwrap
 from collections.abc import Sequence
 
 from hfbsweep.reporting import style
-from hfbsweep.reporting.glossary import Glossary, with_unit
+from hfbsweep.reporting.glossary import Glossary, search_event, with_unit
 from hfbsweep.reporting.names import short_names
+from hfbsweep.studies.layout import Plot
 
 _AXIS_WIDTH = 44  # characters that fit beside a plot
 _MOST_NAMED = 2  # unlike columns on one axis; the legend names more
@@ -23,7 +24,10 @@ def name_label(glossary: Glossary, name: str) -> str:
 def setting_label(glossary: Glossary, name: str, written: str) -> str:
     words, title = style.text(glossary.setting(name, written)), style.text(glossary.title(name))
     if words.startswith(f"{title} = "):
-        return name_label(glossary, name) + words.removeprefix(title)
+        is_n_b = name == "n_b" and glossary.is_declared(name)
+        return (style.SYMBOLS[name] if is_n_b else name_label(glossary, name)) + words.removeprefix(
+            title
+        )
     return words
 
 
@@ -54,3 +58,14 @@ def column_labels(glossary: Glossary, names: Sequence[str]) -> list[str]:
         style.text(part) + " (AME2020)" * (glossary.column(name).theory == "measured")
         for name, part in zip(names, short_names(parts), strict=True)
     ]
+
+
+def y_label(glossary: Glossary, plot: Plot, names: Sequence[str]) -> str:
+    if not plot.search:
+        return axis_label(glossary, names)
+    column, seeks = plot.search["zero_of"], plot.search.get("seeks")
+    event = f"the {glossary.title(column)}" if glossary.is_declared(column) else column
+    words = textwrap.fill(f"where {event} {search_event(column, seeks)}", _AXIS_WIDTH)
+    return (
+        f"{'optimal' if seeks else 'critical'} {axis_label(glossary, names)},\n{style.text(words)}"
+    )

@@ -6,10 +6,13 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
 CURVES, COLUMNS, MARKS, FAULTS = range(4)  # the order of its entries
 _HANDLE_INCHES, _LETTER_INCHES, _ROW_INCHES = 0.75, 0.062, 0.2
+_POINTS = 9.5  # the font size at which those hold
 
 
 class Legend:
@@ -20,17 +23,17 @@ class Legend:
         """Give a key where the words are a user's, since those of two things may look alike."""
         self._entries[rank, words if key is None else key] = words, handle
 
-    def draw(self, figure: Figure) -> None:
+    def draw(self, figure: Figure, may_grow: bool = True) -> None:
         if not self._entries:
             return
         ordered = sorted(self._entries.items(), key=lambda item: item[0][0])
         names, handles = zip(*(entry for _, entry in ordered), strict=True)
         letters = [len(re.sub(r"\\[a-z]+|[${}]", "", name)) for name in names]
-        down = next(
-            (n for n in range(1, len(names)) if _inches(letters, n) <= figure.get_figwidth()),
-            len(names),
-        )
-        figure.set_figheight(figure.get_figheight() + _ROW_INCHES * (down - 1))
+        scale = FontProperties(size=rcParams["legend.fontsize"]).get_size() / _POINTS
+        room = figure.get_figwidth() / scale
+        down = next((n for n in range(1, len(names)) if _inches(letters, n) <= room), len(names))
+        if may_grow:
+            figure.set_figheight(figure.get_figheight() + scale * _ROW_INCHES * (down - 1))
         # matplotlib hides an entry that starts with an underscore.
         words = [f" {name}" if name.startswith("_") else name for name in names]
         figure.legend(

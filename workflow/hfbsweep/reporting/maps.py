@@ -9,11 +9,12 @@ from matplotlib.patches import Patch
 
 from hfbsweep.nuclei import landmarks
 from hfbsweep.reporting import style
-from hfbsweep.reporting.labels import axis_label
+from hfbsweep.reporting.labels import y_label
 from hfbsweep.reporting.legend import CURVES
 from hfbsweep.reporting.names import short_names
+from hfbsweep.reporting.plot_data import Datum
 from hfbsweep.reporting.scale import number
-from hfbsweep.reporting.sheet import Datum, Sheet
+from hfbsweep.reporting.sheet import Sheet
 from hfbsweep.running.rows import is_trusted
 
 # Light enough for black marks to show on them.
@@ -28,14 +29,14 @@ def draw_map(sheet: Sheet, axes: Axes, data: list[Datum], y: str) -> None:
         return
     across, upright = sheet.scale(sheet.x), sheet.family
     cells = np.full((len(upright.values), len(across.values)), np.nan)
-    for place, row in data:
+    for place, row, _ in reversed(data):  # of several crossings on a line, the first shows
         cell = upright.index[place.get(sheet.by, "")], across.index[place[sheet.x]]
         cells[cell] = _shade(row.get(y), words)
     look = _word_colours(sheet, words) if wordy else {"norm": _norm(sheet, sheet.data, y)}
     mesh = axes.pcolormesh(across.edges(), upright.edges(), cells, rasterized=True, **look)
     if not wordy:
-        sheet.figure.colorbar(mesh, ax=axes, label=axis_label(sheet.glossary, [y]))
-    bad = [place for place, row in data if not is_trusted(row, y) and not y.endswith("_status")]
+        sheet.figure.colorbar(mesh, ax=axes, label=y_label(sheet.glossary, sheet.plot, [y]))
+    bad = [place for place, row, _ in data if not is_trusted(row, y) and not y.endswith("_status")]
     sheet.mark_unconverged(
         axes, [across(p[sheet.x]) for p in bad], [upright(p.get(sheet.by, "")) for p in bad]
     )
@@ -45,7 +46,7 @@ def draw_map(sheet: Sheet, axes: Axes, data: list[Datum], y: str) -> None:
     for item in sheet.plot.reference if across.numeric else []:
         dashes = style.dashes(1 + sheet.references.index(item["label"]))
         sheet.name_reference(
-            item["label"], axes.axvline(item["value"], color="k", ls=dashes, lw=0.9)
+            item["label"], axes.axvline(item["value"], color=style.ink(), ls=dashes, lw=0.9)
         )
     across.dress(axes, "x")
     upright.dress(axes, "y")
@@ -63,7 +64,7 @@ def _draw_chart(sheet: Sheet, axes: Axes, data: list[Datum], y: str, words: list
     for entry in landmarks.draw_chart(axes, rows, values, look, marks).items():
         sheet.legend.add(*entry)
     if not words:
-        label = axis_label(sheet.glossary, [y])
+        label = y_label(sheet.glossary, sheet.plot, [y])
         sheet.figure.colorbar(axes.collections[0], ax=axes, label=label, shrink=0.8)
     sheet.scale(sheet.x).dress(axes, "x")
     sheet.family.dress(axes, "y")

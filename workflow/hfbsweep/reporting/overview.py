@@ -4,18 +4,20 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from hfbcore.digits import with_error
 from hfbcore.point.columns import STATUSES
 from hfbcore.point.nucleus import NUMBER_KEYS
 from hfbsweep.nuclei import landmarks
 from hfbsweep.reporting.captions import listed
 from hfbsweep.reporting.column_menu import headline
 from hfbsweep.reporting.explorer import chosen_values
-from hfbsweep.reporting.glossary import Glossary
-from hfbsweep.reporting.sheet import Datum, grouped
+from hfbsweep.reporting.glossary import Glossary, search_event
+from hfbsweep.reporting.plot_data import Datum, grouped
 from hfbsweep.running.rows import Row, is_trusted
 
 _MOST_LISTED = 6  # values of an axis
 _MOST_DRIP_LINES = 8
+_VALUE_DIGITS = 6  # of a column at its extremum
 
 
 class Extent(NamedTuple):
@@ -76,22 +78,42 @@ def zeros(glossary: Glossary) -> list[tuple[str, str, str]]:
             continue
         events = {"zero": " = 0", "jump": " jumps across 0", "edge of zero": " leaves 0"}
         event = f": {kind}" if zero["zero_of"] in STATUSES else events.get(kind, f": {kind}")
+        if kind in ("minimum", "maximum") and "value" not in glossary.study["axes"]:
+            event += f" of {zero['value']:.{_VALUE_DIGITS}g}"
         found.append((title + event, glossary.setting(along, glossary.zero_place(zero)), line))
     return found
+
+
+def limits(glossary: Glossary) -> Iterator[tuple[str, str, str, str]]:
+    """For each line that was extrapolated: of what, its limit or why none, its order, the line."""
+    for row in glossary.study["limits"]:
+        what = glossary.heading(row["of"])
+        if column := row.get("zero_of"):
+            what += f" at which {glossary.title(column)} {search_event(column, row['seeks'])}"
+        found = row.get("reason") or with_error(row["limit"], row["error"])
+        order = f"{row['order']:.2f}" if row["order"] else ""
+        yield (
+            f"{what}, along {glossary.title(row['along'])}",
+            found,
+            order,
+            _place(glossary, row["place"]),
+        )
 
 
 def attention(glossary: Glossary) -> list[str]:
     """The run's notes, but one line for the failed searches, which the page lists in words."""
     crossings = glossary.study["crossings"]
     failed = [zero for zero in crossings if zero[zero["along"]] is None]
-    listed_below = tuple({f"{zero['zero_of']} along {zero['along']}:" for zero in failed})
+    listed_below = ("no limit ", *{f"{z['zero_of']} along {z['along']}:" for z in failed})
     notes = [
         note
         for note in glossary.study["notes"]
-        if not (note.startswith(listed_below) or "more searches found no zero" in note)
+        if not (note.startswith(listed_below) or "more searches found nothing" in note)
     ]
     if failed:
         notes.append(f"{len(failed)} of the searches listed below found nothing")
+    if lacking := sum(limit["limit"] is None for limit in glossary.study["limits"]):
+        notes.append(f"{lacking} of the sequences listed below have no limit")
     return notes
 
 
@@ -112,7 +134,9 @@ def _drip_lines(glossary: Glossary) -> Iterator[str]:
     for along in (key for key in landmarks.AXES if key in study["axes"]):
         others = [key for key in study["axes"] if key not in (along, "label")]
         for line, members in grouped(data, others):
-            rows = [row for _, row in members if row.get("external") is None and row.get("nucleus")]
+            rows = [
+                row for _, row, _ in members if row.get("external") is None and row.get("nucleus")
+            ]
             for low, high in landmarks.across_drip_lines(rows, along):
                 ends = listed([glossary.cell(row, "nucleus") for row in (low, high)])
                 where = _place(glossary, line, without=along)
@@ -133,9 +157,9 @@ def _extent(glossary: Glossary, name: str) -> Extent | None:
         for place, row in zip(glossary.study["places"], glossary.study["rows"], strict=True)
         if isinstance(row.get(name), float) and is_trusted(row, name)
     ]
-    values, cells = [row[name] for _, row in known], []
+    values, cells = [row[name] for _, row, _ in known], []
     for value in (min(values), max(values)) if values else ():
-        (place, row), ties = known[values.index(value)], values.count(value)
+        (place, row, _), ties = known[values.index(value)], values.count(value)
         where = f"{ties} points" if ties > 1 else _point(glossary, place, row)
         cells += [glossary.cell(row, name), where]
     return Extent(glossary.heading(name), *cells) if cells else None

@@ -1,7 +1,8 @@
 """The plots of a single point: its densities, and its levels."""
 
 import math
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,7 +11,7 @@ from hfbcore.point.columns import SPECIES
 from hfbsweep.reporting import style
 from hfbsweep.reporting.glossary import Glossary, with_unit
 from hfbsweep.reporting.levels import Scheme, level_scheme
-from hfbsweep.running.rows import is_trusted
+from hfbsweep.running.rows import Row, is_trusted
 
 _COLOURS = dict(zip(SPECIES.values(), [style.BLUE, style.VERMILION] * 2, strict=True))
 _HEIGHT_INCHES = 5.0  # room for the labels of a heavy nucleus's levels
@@ -21,7 +22,7 @@ _CUSP, _DEEP = 300, 30  # an atom's density and levels need a logarithmic scale
 
 
 def draw_point(name: str, glossary: Glossary) -> Figure:
-    figure = Figure(figsize=(style.PLOT_INCHES[0], _HEIGHT_INCHES))
+    figure = Figure(figsize=(style.plot_inches()[0], _HEIGHT_INCHES))
     axes, study = figure.add_subplot(), glossary.study
     details, row = study["details"][0], study["rows"][0]
     title = [glossary.cell(row, "nucleus")] * glossary.is_declared("nucleus")
@@ -39,22 +40,54 @@ def draw_point(name: str, glossary: Glossary) -> Figure:
     return figure
 
 
+def numbers_of_point(name: str, glossary: Glossary) -> tuple[list[Row], list[str]]:
+    """The rows and the columns of the plot's CSV."""
+    details = glossary.study["details"][0]
+    if not (scheme := level_scheme(details)):
+        return [], ["r" if name == "density" else "level"]
+    if name == "levels":
+        rows = [
+            {"species": heading, "level": words, "energy": energy, "share_filled": share}
+            for heading, levels in scheme.columns.items()
+            for energy, share, words in levels
+        ]
+        return rows, ["species"] * any(scheme.columns) + ["level", "energy", "share_filled"]
+    curves = {"r": details["r"]} | {curve.column: curve.values for curve in _curves(details)}
+    lines = zip(*curves.values(), strict=True)
+    return [dict(zip(curves, line, strict=True)) for line in lines], list(curves)
+
+
+class _Curve(NamedTuple):
+    column: str
+    label: str
+    values: list[float]
+    dashes: str
+    colour: str
+
+
+def _curves(details: dict[str, Any]) -> Iterator[_Curve]:
+    hf, hfb = details.get("hf", {}), details.get("hfb")
+    if "density" in hf:
+        yield _Curve("hf_density", "HF density", hf["density"], "-", style.BLUE)
+        if hfb:
+            yield _Curve("hfb_density", "HFB density", hfb["density"], "--", style.VERMILION)
+            yield _Curve("pair_density", "pair density", hfb["pair_density"], ":", style.GREEN)
+    for letter, species in SPECIES.items():
+        if own := (hfb or hf).get(letter):
+            column, colour = f"{'hfb' if hfb else 'hf'}_density_{letter}", _COLOURS[species]
+            yield _Curve(column, species, own["density"], "-", colour)
+            if any(pairs := own["pair_density"]):
+                yield _Curve(
+                    f"pair_density_{letter}", f"pair density, {species}", pairs, ":", colour
+                )
+
+
 def _density(axes: Axes, details: dict[str, Any], in_fm: bool) -> None:
     r, hf, hfb = details["r"], details.get("hf", {}), details.get("hfb")
-    if "density" in hf:
-        axes.plot(r, hf["density"], color=style.BLUE, label="HF density")
-        if hfb:
-            axes.plot(r, hfb["density"], "--", color=style.VERMILION, label="HFB density")
-            axes.plot(r, hfb["pair_density"], ":", color=style.GREEN, label="pair density")
-        words = "particles per volume"
-    else:
-        for letter, species in SPECIES.items():
-            if own := (hfb or hf).get(letter):
-                look: dict[str, Any] = {"color": _COLOURS[species]}
-                axes.plot(r, own["density"], label=species, **look)
-                if any(own["pair_density"]):
-                    axes.plot(r, own["pair_density"], ":", label=f"pair density, {species}", **look)
-        words = f"nucleons per volume, {'HFB' if hfb else 'HF'}"
+    for curve in _curves(details):
+        axes.plot(r, curve.values, curve.dashes, color=curve.colour, label=curve.label)
+    words = f"nucleons per volume, {'HFB' if hfb else 'HF'}"
+    words = "particles per volume" if "density" in hf else words
     if spins := [hf[spin] for spin in ("up", "down") if spin in hf]:
         hf, words = spins[0], "particles per volume"
     if "density" in hf and hf["density"][0] > _CUSP * hf["density"][len(r) // 3]:

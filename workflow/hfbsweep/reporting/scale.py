@@ -47,15 +47,24 @@ class Scale:
     def dress(self, axes: Axes, name: str) -> None:
         axis = getattr(axes, f"{name}axis")
         axis.set_label_text("" if self.key == "label" else axis_label(self.glossary, [self.key]))
-        if self.log:
+        if self.log and self.positions.size and self.positions[0] <= 0:
+            least = min(np.abs(self.positions[self.positions != 0]), default=1)
+            getattr(axes, f"set_{name}scale")("symlog", linthresh=least)
+        elif self.log:
             getattr(axes, f"set_{name}scale")("log")
+            if (
+                len(self.values) <= _MOST_TICKS
+                and self.positions[-1] < _LOG_FROM * self.positions[0]
+            ):
+                axis.set_ticks(self.positions, self.names)  # there may be no power of ten
+                axis.set_ticks([], minor=True)
         elif not self.numeric:
             words = [style.text(each) for each in self.names]
             crowded = name == "x" and sum(map(len, words)) > _UPRIGHT_LETTERS
             every = 1 + len(words) // _MOST_WORDS
             slant = {"rotation": 30, "ha": "right"} if crowded else {}
             axis.set_ticks(self.positions[::every], words[::every], **slant)
-        elif all(float(value).is_integer() for value in self.values):
+        elif self.values and all(float(value).is_integer() for value in self.values):
             steps = set(np.diff(self.positions))
             if len(steps) == 1 and len(self.values) <= _MOST_TICKS:  # a tick at each point
                 axis.set_major_locator(MultipleLocator(steps.pop(), self.positions[0]))
@@ -63,9 +72,10 @@ class Scale:
                 axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
     def edges(self) -> Any:
-        centres = np.log(self.positions) if self.log else self.positions
+        is_log = self.log and self.positions[0] > 0
+        centres = np.log(self.positions) if is_log else self.positions
         half = np.diff(centres) / 2 if len(centres) > 1 else np.array([0.5])
         edges = np.r_[
             centres[0] - half[0], centres[:-1] + half[: len(centres) - 1], centres[-1] + half[-1]
         ]
-        return np.exp(edges) if self.log else edges
+        return np.exp(edges) if is_log else edges

@@ -1,6 +1,5 @@
-"""A study's plots and the page that shows them."""
+"""A study's page, with its plots."""
 
-import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,17 +10,16 @@ from plotly.offline import get_plotlyjs
 from hfbcore.io.atomic import write_text
 from hfbcore.point.keys import KEYS
 from hfbsweep import paths
-from hfbsweep.reporting import overview, style
+from hfbsweep.reporting import overview
 from hfbsweep.reporting.captions import Caption, caption
 from hfbsweep.reporting.column_menu import opening_columns
 from hfbsweep.reporting.explorer import explorer_data
 from hfbsweep.reporting.glossary import Glossary
 from hfbsweep.reporting.pages import write_page
-from hfbsweep.reporting.plots import draw
-from hfbsweep.reporting.profiles import draw_point
+from hfbsweep.reporting.plot_data import data_of, panels_of
 from hfbsweep.running.rows import is_trusted
+from hfbsweep.studies.appearance import TABLE_NAMES
 from hfbsweep.studies.layout import Plot
-from hfbsweep.studies.study import folder_name
 
 MAX_ROWS = 1000  # for a browser without scripts
 
@@ -33,7 +31,7 @@ class _Picture(NamedTuple):
 
 
 def write_study_page(study: dict[str, Any]) -> None:
-    folder, rows = paths.REPORTS / folder_name(study["name"]), study["rows"]
+    folder, rows = paths.REPORTS / study["folder"], study["rows"]
     glossary = Glossary(study)
     columns = opening_columns(glossary)
     numbered = sorted(
@@ -45,7 +43,8 @@ def write_study_page(study: dict[str, Any]) -> None:
         study["solver"],
         study=study,
         glossary=glossary,
-        pictures=_write_plots(folder, glossary),
+        pictures=_pictures(folder, glossary),
+        limits=list(overview.limits(glossary)),
         solved=overview.solved(glossary),
         notes=overview.attention(glossary),
         zeros=overview.zeros(glossary),
@@ -60,22 +59,25 @@ def write_study_page(study: dict[str, Any]) -> None:
     )
 
 
-def _write_plots(folder: Path, glossary: Glossary) -> list[_Picture]:
+def _pictures(folder: Path, glossary: Glossary) -> list[_Picture]:
     plots = [Plot(**plot) for plot in glossary.study["plots"]]
-    # The list of the last run's plots, so that stale ones go and nothing of the user's does.
+    _remove_stale_plots(folder, [plot.name for plot in plots])
+    return [
+        _Picture(plot.name, caption(plot, glossary), _is_wide(plot, glossary)) for plot in plots
+    ]
+
+
+def _is_wide(plot: Plot, glossary: Glossary) -> bool:
+    return bool(plot.y) and len(panels_of(plot, data_of(plot, glossary))) > 1
+
+
+def _remove_stale_plots(folder: Path, names: list[str]) -> None:
+    """By the list of the last run's plots, so that nothing of the user's goes."""
     listing = folder / ".plots"
-    for name in listing.read_text().split() if listing.exists() else []:
-        for suffix in ("png", "pdf"):
+    for name in set(listing.read_text().splitlines() if listing.exists() else []) - set(names):
+        for suffix in ("png", "pdf", *["csv"] * (name not in TABLE_NAMES)):
             (folder / f"{name}.{suffix}").unlink(missing_ok=True)
-    write_text(listing, "\n".join(plot.name for plot in plots))
-    pictures = []
-    for plot in plots:
-        with warnings.catch_warnings(action="ignore"):  # glyphs that the font lacks
-            figure = draw(plot, glossary) if plot.y else draw_point(plot.name, glossary)
-            style.save(figure, folder / plot.name)
-        is_wide = figure.get_figwidth() > style.PLOT_INCHES[0]
-        pictures.append(_Picture(plot.name, caption(plot, glossary), is_wide))
-    return pictures
+    write_text(listing, "\n".join(names))
 
 
 def _config(study: dict[str, Any]) -> str:

@@ -1,11 +1,15 @@
 """One look for every figure, and how figures are saved."""
 
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
+import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from hfbcore.io.atomic import atomic_file
 
@@ -15,11 +19,18 @@ BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = PALETTE = (
 )  # fmt: skip
 YELLOW, GREY = "#F0E442", "#666666"  # the palette's last colour is too pale for a line
 MOST_NAMED_CURVES = 24  # more get a colour bar in place of a legend
-PLOT_INCHES = 5.6, 3.9
+_ALWAYS: dict[Any, Any] = {  # whatever a user's style says
+    "figure.constrained_layout.use": True,  # the legends rely on it
+    "figure.autolayout": False,
+    "pdf.fonttype": 42,  # journals refuse Type 3
+}
 _MARKERS = "os^Dv"
 
 mpl.rcParams.update(
     {
+        "figure.figsize": (5.6, 3.9),
+        "savefig.dpi": 200,
+        "axes.prop_cycle": cycler(color=PALETTE),
         "font.family": ["STIXGeneral", "DejaVu Serif"],
         "mathtext.fontset": "stix",
         "font.size": 11,
@@ -33,17 +44,16 @@ mpl.rcParams.update(
         "axes.formatter.limits": (-4, 5),
         "xtick.direction": "in",
         "ytick.direction": "in",
-        "figure.constrained_layout.use": True,
-        "pdf.fonttype": 42,  # journals refuse Type 3
     }
 )
+mpl.rcParams.update(_ALWAYS)
 
 SYMBOLS = {
     "particles": "$N$",
     "neutrons": "$N$",
     "protons": "$Z$",
     "temperature": "$T$",
-    "n_b": "$n_b$",
+    "n_b": "$N_b$",
     "r_max": r"$r_\mathrm{max}$",
     "pairing_gain": r"$E_\mathrm{HF} - E_\mathrm{HFB}$",
     "pairing_norm": r"$\Vert A\Vert$",
@@ -55,6 +65,32 @@ SYMBOLS = {
 GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "kappa", "lambda", "mu", "sigma", "omega")
 
 
+def applied(styles: Iterable[str]) -> AbstractContextManager[None]:
+    """A user's styles, by name or file, on top of ours."""
+    return matplotlib.style.context([*styles, _ALWAYS])
+
+
+def plot_inches() -> tuple[float, float]:
+    width, height = mpl.rcParams["figure.figsize"]
+    return width, height
+
+
+def ink() -> Any:
+    """Black, unless the style has a dark ground."""
+    return mpl.rcParams["text.color"]
+
+
+def ground() -> Any:
+    return mpl.rcParams["figure.facecolor"]
+
+
+def notice(words: str) -> Figure:
+    """In place of a figure that cannot be drawn."""
+    figure = Figure(figsize=(8, 0.8))
+    figure.text(0.5, 0.5, words, ha="center", va="center", color=GREY, wrap=True)
+    return figure
+
+
 def text(words: str) -> str:
     """Safe from being read as mathematics."""
     return words.replace("$", r"\$")
@@ -62,8 +98,9 @@ def text(words: str) -> str:
 
 def colours(count: int, ordered: bool) -> list[Any]:
     """All different. Beyond the palette, numbers get a ramp and words a wide range of hues."""
-    if count <= len(PALETTE):
-        return list(PALETTE[:count])
+    palette = list(dict.fromkeys(mpl.rcParams["axes.prop_cycle"].by_key().get("color", PALETTE)))
+    if count <= len(palette):
+        return palette[:count]
     return [tuple(each) for each in ramp(ordered)(np.linspace(0, 1, count))]
 
 
@@ -83,7 +120,7 @@ def dashes(index: int) -> Any:
 
 
 def save(figure: Figure, stem: Path) -> None:
-    for suffix, options in (("png", {"dpi": 200}), ("pdf", {"metadata": {"CreationDate": None}})):
+    for suffix, metadata in (("png", None), ("pdf", {"CreationDate": None})):
         with atomic_file(stem.with_name(f"{stem.name}.{suffix}")) as stream:
-            figure.savefig(stream, format=suffix, **options)
+            figure.savefig(stream, format=suffix, metadata=metadata)
         figure.set_layout_engine("none")  # laying out is the slow part, and once is enough

@@ -9,7 +9,6 @@ from hfbcore.io.atomic import write_text
 from hfbcore.io.text import to_number
 from hfbsweep import paths
 from hfbsweep.running.rows import VERSION_COLUMN, Row
-from hfbsweep.studies.study import folder_name
 
 
 def write_csv(path: Path, rows: list[Row], columns: list[str]) -> None:
@@ -52,7 +51,17 @@ def crossing_columns(study: dict[str, Any]) -> list[str]:
 
 
 def write_tables(study: dict[str, Any]) -> None:
-    folder = paths.REPORTS / folder_name(study["name"])
+    folder = paths.REPORTS / study["folder"]
     write_csv(folder / "table.csv", study["rows"], column_order(study))
     found = [row for row in study["crossings"] if row[row["along"]] is not None]
     write_csv(folder / "crossings.csv", found, crossing_columns(study))
+    write_csv(folder / "limits.csv", *_limits(study))
+
+
+def _limits(study: dict[str, Any]) -> tuple[list[Row], list[str]]:
+    """An axis that has the name of one of this table's own columns gets `axis_` before it."""
+    own = ["of", "zero_of", "along", "limit", "error", "order", "reason"]
+    axes = [key for key in study["axes"] if any(key in row["place"] for row in study["limits"])]
+    names = {key: f"axis_{key}" if key in own else key for key in axes}
+    rows = [row | {names[key]: x for key, x in row["place"].items()} for row in study["limits"]]
+    return rows, [*names.values(), *own]

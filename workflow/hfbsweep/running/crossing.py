@@ -16,6 +16,7 @@ _MAY_PASS, _PASSES = 1e-2, 1e-4  # of the rise across the bracket: a value this 
 _WELL_INSIDE = 0.3  # of the error
 _RESOLVED = 4  # times their errors, two values give a slope
 _STRAIGHT = 1.25  # two slopes that differ less, which is also the margin on the lesser
+_BRACKET = 2  # tolerances are relative to the far end of the bracket
 _MOST_SLOPES = 3
 _JUMP = 5  # times what the slopes on either side explain
 
@@ -43,6 +44,13 @@ class Crossing(NamedTuple):
 
 class Unconverged(Exception):
     """A solve on the line gave no number to go by."""
+
+
+def sharpness(kind: str) -> float:
+    """How well a search in a fixed basis knows its place, relative to that place."""
+    if kind in ("jump", "edge of zero", "minimum", "maximum"):
+        return _BRACKET * _EDGE_TOLERANCE
+    return _BRACKET * (_ZERO_TOLERANCE if kind == "zero" else _STATUS_TOLERANCE)
 
 
 class _Close(Exception):

@@ -13,6 +13,7 @@ from hfbsweep.nuclei.columns import with_chain_columns
 from hfbsweep.running import zeros
 from hfbsweep.running.files import digest, write_json
 from hfbsweep.running.keys import Key
+from hfbsweep.running.limits import find_limits
 from hfbsweep.running.records import Records
 from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN, Row, is_trusted, make_row
 from hfbsweep.running.stamps import write_stamp
@@ -20,6 +21,7 @@ from hfbsweep.running.store import Store, solver_digest
 from hfbsweep.running.table import Table
 
 MOST_POINTS = 20_000  # on a page
+_MOST_NOTED = 8  # lines without a zero or a limit
 _POLL_SECONDS = 0.5
 
 
@@ -73,6 +75,7 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
         for line in zeros.lines(study["find"], entries, columns)
         for row in zeros.find_zeros(line, records, columns)
     ]
+    limits = find_limits(study, entries, rows, crossings)
     gathered = {key: value for key, value in study.items() if key != "entries"} | {
         "solver": solver_digest(),
         "places": [entry["place"] for entry in entries],
@@ -81,7 +84,8 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
         "rows": rows,
         "details": details,
         "crossings": crossings,
-        "notes": _notes(rows, crossings, study["axes"]),
+        "limits": limits,
+        "notes": _notes(rows, crossings, study["axes"]) + _lacking(limits),
     }
     write_json(Path(output), gathered)
     write_stamp(recipe(study, records), [output])
@@ -105,6 +109,16 @@ def _fault(row: Row) -> str:
     return str(row["hf_status"]) + " in HF alone" * (row["hfb_status"] == "converged")
 
 
+def _lacking(limits: list[Row]) -> list[str]:
+    notes = []
+    for row in (row for row in limits if row["limit"] is None):
+        place = ", ".join(f"{key} = {value}" for key, value in row["place"].items())
+        where = f" at {place}" if place else ""
+        notes.append(f"no limit of {row['of']} along {row['along']}{where}: {row['reason']}")
+    more = len(notes) - _MOST_NOTED
+    return notes[:_MOST_NOTED] + [f"no limit for {more} more lines; see limits.csv"] * (more > 0)
+
+
 def _notes(rows: list[Row], crossings: list[Row], axes: list[str]) -> list[str]:
     notes = []
     flagged = Counter(_fault(row) for row in rows if not is_trusted(row))
@@ -121,15 +135,15 @@ def _notes(rows: list[Row], crossings: list[Row], axes: list[str]) -> list[str]:
             f"column. The first: {warned[0][0]}"
         )
     odd = [row for row in crossings if row[row["along"]] is None]
-    for row in odd[:8]:
+    for row in odd[:_MOST_NOTED]:
         keys = [key for key in axes if row.get(key) not in (None, "none")]
         place = ", ".join(f"{key} = {row[key]}" for key in keys)
         notes.append(
             f"{row['zero_of']} along {row['along']}: {row['kind']}"
             + (f" at {place}" if place else "")
         )
-    if len(odd) > 8:
-        notes.append(f"{len(odd) - 8} more searches found nothing; see the page")
+    if len(odd) > _MOST_NOTED:
+        notes.append(f"{len(odd) - _MOST_NOTED} more searches found nothing; see the page")
     if jumps := sum(row["kind"] == "jump" for row in crossings):
         notes.append(f"{jumps} sign changes are jumps, not zeros; see `kind` in crossings.csv")
     return notes

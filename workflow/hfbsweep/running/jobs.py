@@ -82,6 +82,12 @@ def tables(gathered: str) -> None:
     write_tables(_read(gathered))
 
 
+def plot(gathered: str, name: str) -> None:
+    from hfbsweep.reporting.plots import write_plot
+
+    write_plot(_read(gathered), name)
+
+
 def page(gathered: str) -> None:
     from hfbsweep.reporting.study_page import write_study_page
 
@@ -99,7 +105,7 @@ def stamp(recipe: str, *files: str) -> None:
 
 
 _KINDS: dict[str, Callable[..., None]] = {
-    job.__name__: job for job in (solve, gather, tables, page, paper, stamp)
+    job.__name__: job for job in (solve, gather, tables, plot, page, paper, stamp)
 }
 
 if __name__ == "__main__":

@@ -78,21 +78,7 @@ class Plan:
             {"key": e.key, "values": e.values, "place": e.place, "is_real": e.is_real}
             for e in study.entries
         ]
-        content = {
-            key: getattr(study, key)
-            for key in (
-                "name",
-                "config",
-                "axes",
-                "find",
-                "columns",
-                "results",
-                "unfilled",
-                "keeps_states",
-                "errors",
-            )
-        }
-        content |= {"entries": entries, "plots": [asdict(plot) for plot in study.plots]}
+        content = vars(study) | {"entries": entries, "plots": list(map(asdict, study.plots))}
         copies = table_copies([entry.values for entry in study.entries])
         shared = {"id": study_id, "study": study.name, "copies": copies}
         open_lines = [

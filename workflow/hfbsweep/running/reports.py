@@ -2,6 +2,8 @@
 
 import os
 import shutil
+from collections.abc import Collection
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,70 +12,80 @@ from hfbsweep import paths
 from hfbsweep.paper import contents
 from hfbsweep.running.files import read_json, write_json
 from hfbsweep.running.stamps import is_current
+from hfbsweep.studies.appearance import TABLE_NAMES
 from hfbsweep.studies.study import Study
-
-_PAGE_CODE = ("reporting/*page*.py", "reporting/templates/*")
 
 
 class Report(NamedTuple):
-    """The files of one job, as its rule has them."""
+    """One job: its files as its rule has them, and its arguments to `hfbsweep.running.jobs`."""
 
     outputs: list[str]
     inputs: list[str]
+    job: list[str]
     code: str  # a hash, because Snakemake does not see edits to imported code
+    caption: str = ""  # in Snakemake's own report
 
     def is_current(self) -> bool:
         return is_current(self.code, self.outputs + self.inputs)
 
 
+@cache
 def _code(*patterns: str) -> str:
     return source_digest(*patterns, root=paths.PACKAGE)
 
 
+def _files(folder: str, stem: str, *suffixes: str) -> list[str]:
+    return [str(paths.REPORTS / folder / f"{stem}.{suffix}") for suffix in suffixes]
+
+
+def _tables(study: Study) -> Report:
+    outputs = [file for name in TABLE_NAMES for file in _files(study.folder, name, "csv")]
+    gathered = str(paths.gathered(study.folder))
+    return Report(outputs, [gathered], ["tables", gathered], _code("reporting/tables.py"))
+
+
+def _by_first_output(reports: list[Report]) -> dict[str, Report]:
+    return {report.outputs[0]: report for report in reports}
+
+
 def study_reports(studies: dict[str, Study]) -> dict[str, Report]:
-    tables = _code("reporting/tables.py")
-    plots = _code("reporting/*.py", "nuclei/landmarks.py", *_PAGE_CODE)
-    reports = {}
-    for study_id, study in studies.items():
-        folder, inputs = paths.REPORTS / study.folder, [str(paths.gathered(study_id))]
-        pictures = [f"{plot.name}.{suffix}" for suffix in ("png", "pdf") for plot in study.plots]
-        for kind, names, code in (
-            ("tables", ["table.csv", "crossings.csv"], tables),
-            ("plots", [*pictures, "index.html"], plots),
-        ):
-            reports[f"{kind}_{study_id}"] = Report([str(folder / n) for n in names], inputs, code)
-    return reports
+    drawing = "reporting/*.py", "nuclei/landmarks.py"
+    reports = []
+    for folder, study in studies.items():
+        gathered, linked = str(paths.gathered(folder)), [_tables(study)]
+        for plot in study.plots:
+            files = _files(folder, plot.name, "png", "pdf", "csv")
+            linked.append(Report(files, [gathered], ["plot", gathered, plot.name], _code(*drawing)))
+        inputs = [gathered, *(file for report in linked for file in report.outputs)]
+        code = _code(*drawing, "reporting/templates/*")
+        reports += [
+            *linked,
+            Report(_files(folder, "index", "html"), inputs, ["page", gathered], code),
+        ]
+    return _by_first_output(reports)
 
 
 def paper_reports(studies: dict[str, Study]) -> dict[str, Report]:
-    ids = {study.name: study_id for study_id, study in studies.items()}
+    code = _code("paper/*.py", "reporting/*.py", "reporting/templates/*")
 
-    def files(*names: str) -> list[str]:
-        return [str(paths.REPORTS / "paper" / name) for name in names]
+    def report(
+        item: str, outputs: list[str], needs: Collection[str | None], caption: str = ""
+    ) -> Report:
+        gathered = [str(paths.gathered(s.folder)) for s in studies.values() if s.name in needs]
+        inputs = [*gathered, str(paths.PUBLISHED)]
+        return Report(outputs, inputs, ["paper", item, *gathered], code, caption)
 
-    def gathered(names: tuple[str, ...]) -> list[str]:
-        return [str(paths.gathered(ids[name])) for name in names]
-
-    drawing = _code("paper/figures.py", "paper/data.py", "reporting/style.py")
-    checking = _code("paper/[bcdt]*.py", "reporting/tables.py", *_PAGE_CODE)
-    published = str(paths.PUBLISHED)
-    checked = [*gathered(contents.CHECKED), published]
-    reports = {
-        item: Report(
-            files(f"{item}.png", f"{item}.pdf"), gathered(contents.studies_for(item)), drawing
-        )
-        for item in contents.FIGURES
-    }
-    for item in contents.TABLES:
-        inputs = [*gathered(contents.studies_for(item)), published]
-        reports[item] = Report(files(f"{item}.csv", f"{item}.tex"), inputs, checking)
-    pictures = files(*(f"{item}.png" for item in contents.FIGURES))
-    shown = files("index.html", "check.csv", *(f"{item}.csv" for item in contents.TABLES))
-    return reports | {
-        "check": Report(files("check.csv"), checked, checking),
-        "page": Report(files("index.html"), checked + pictures, checking),
-        "verdict": Report([str(paths.RESULTS / "paper.checked")], checked + shown, checking),
-    }
+    linked = list(map(_tables, studies.values()))
+    for name, item in contents.ITEMS.items():
+        suffixes = ("png", "pdf", "csv") if name in contents.FIGURES else ("csv", "tex")
+        linked.append(report(name, _files("paper", name, *suffixes), [item.study], item.caption))
+    caption = "Every published number beside ours, with its tolerance and status."
+    linked.append(report("check", _files("paper", "check", "csv"), contents.CHECKED, caption))
+    page = report("page", _files("paper", "index", "html"), [s.name for s in studies.values()])
+    page.inputs.extend(file for each in linked for file in each.outputs)
+    verdict = report("verdict", [str(paths.RESULTS / "paper.checked")], contents.CHECKED)
+    verdict.inputs.extend(page.outputs)
+    return _by_first_output([*linked, page, verdict])
 
 
 class Owner(NamedTuple):

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hfbsweep import paths
-from hfbsweep.running.files import digest
+from hfbcore.errors import InputError
+from hfbsweep.paper.changes import paper_studies
 from hfbsweep.running.snakemake_internals import Invocation
 from hfbsweep.studies.axes import as_flag
 from hfbsweep.studies.study import Study
@@ -14,7 +14,7 @@ from hfbsweep.studies.sweep_file import load_studies, merged, read_sweep_file
 
 @dataclass
 class Request:
-    studies: dict[str, Study] = field(default_factory=dict)  # by an id that is safe in a wildcard
+    studies: dict[str, Study] = field(default_factory=dict)  # by their folders in reports/
     is_paper: bool = False
     fresh: bool = False
     has_bar: bool = False  # in place of Snakemake's log
@@ -41,12 +41,14 @@ def read_request(called: Invocation, config: dict[str, Any]) -> Request:
     if not isinstance(content.get("fresh"), dict):  # a mapping is the home of an anchor
         request.fresh |= as_flag(content.pop("fresh", False), "fresh")
     request.is_paper = set(content) <= {"paper"}
-    if request.is_paper:
-        path = Path(content.get("paper") or paths.ROOT / "config" / "paper.yaml")
-        content, folder = read_sweep_file(path), path.parent
     folders = {name: path.parent for name, path in request.files.items()}
-    for study in load_studies(content, folder, folders):
-        request.studies[digest((request.is_paper, study.folder))[:12]] = study
+    if request.is_paper:
+        studies, request.files = paper_studies(content.get("paper"), folders, folder), {}
+    elif "paper" in called.config_arguments:
+        raise InputError("--config paper changes the paper's studies; leave out the sweep file")
+    else:
+        studies = load_studies(content, folder, folders)
+    request.studies = {study.folder: study for study in studies}
     return request
 
 
@@ -56,6 +58,8 @@ def _read_strictly(files: list[str], request: Request) -> dict[str, Any]:
     for path in (Path(file).absolute() for file in files):
         own = read_sweep_file(path)
         content = merged(content, own)
+        if "studies" not in own and isinstance(own.get("paper"), dict):
+            request.files |= dict.fromkeys(own["paper"], path)
         for name in own["studies"] if isinstance(own.get("studies"), dict) else []:
             if (first := request.files.setdefault(name, path)) != path:
                 request.warnings.append(

@@ -2,9 +2,10 @@
 
 import atexit
 import os
+import re
 import shlex
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,7 @@ from hfbsweep.running.files import read_json
 from hfbsweep.running.locks import lock_reports
 from hfbsweep.running.plan import Plan
 from hfbsweep.running.progress import Progress
-from hfbsweep.running.reports import Owner, paper_reports, study_reports
+from hfbsweep.running.reports import Owner, Report, paper_reports, study_reports
 from hfbsweep.running.request import Request, read_request
 from hfbsweep.running.schedulers import fit_commands
 from hfbsweep.running.snakemake_internals import Invocation, quote_python_in_job_scripts
@@ -62,16 +63,20 @@ class Session:
         """Every file by name, so that one that was deleted is made again."""
         return [name for report in self.reports.values() for name in report.outputs]
 
-    def stale_studies(self) -> str:
-        """A pattern for their ids. No rule matches the others, so nothing can make them again."""
-        return "|".join(self.plan.gathering) or "none"
+    def inputs(self, pattern: str) -> Callable[[Any], list[str]]:
+        """The input function of a rule whose first output has this pattern."""
 
-    def inputs(self, report: str) -> list[str]:
-        self._begin()
-        return self.reports[report].inputs
+        def of(wildcards: Any) -> list[str]:
+            self._begin()
+            return self.report([pattern.format(**wildcards)]).inputs
 
-    def gathered(self, report: str) -> list[str]:
-        return [name for name in self.reports[report].inputs if name.endswith(".json")]
+        return of
+
+    def report(self, outputs: Sequence[str]) -> Report:
+        with _plain_errors():
+            if outputs[0] not in self.reports:
+                raise InputError(f"{outputs[0]} is not among the files that this sweep makes")
+        return self.reports[outputs[0]]
 
     def needs(self, job: str) -> list[str]:
         self._begin()
@@ -133,16 +138,21 @@ class Session:
         _say(counts, *self._warnings)
         unfinished = {id_ for id_ in plan.gathering if paths.gathered(id_) not in made}
         if self.is_paper:
-            if not unfinished and (page := self.reports["page"]).is_current():
+            if not unfinished and (page := self.reports["reports/paper/index.html"]).is_current():
                 _say(f"see {page.outputs[0]}")
             return
         for study_id, study in self.studies.items():
-            page = self.reports[f"plots_{study_id}"]
+            page = self.reports[f"reports/{study_id}/index.html"]
             if study_id not in unfinished and page.is_current():
                 notes = (read_json(paths.gathered(study_id)) or {}).get("notes", [])
                 _say(*(f"{study.name}: {line}" for line in (*notes, f"see {page.outputs[-1]}")))
             elif Path(page.outputs[-1]).exists():
                 _say(f"{study.name}: {Path(page.outputs[-1]).parent} is out of date; run again")
+
+
+def one_of(names: Iterable[str]) -> str:
+    """The constraint on a wildcard that takes only these names."""
+    return "|".join(map(re.escape, dict.fromkeys(names))) or "(?!)"
 
 
 def _say(*lines: str) -> None:

@@ -8,7 +8,11 @@ _CHAINS_IN_ONE_PLOT = 7
 
 
 def default_plots(
-    axes: dict[str, list[Any]], results: list[str], zeros: list[dict[str, str]], pairs: bool
+    axes: dict[str, list[Any]],
+    results: list[str],
+    zeros: list[dict[str, str]],
+    limits: list[dict[str, str]],
+    pairs: bool,
 ) -> list[dict[str, Any]]:
     """`axes` has the values of each that varies."""
     theory = "hfb" if pairs else "hf"
@@ -28,7 +32,16 @@ def default_plots(
     plots = [plot | {"y": y} for plot in plots if (y := [n for n in plot["y"] if n in results])]
     shown = {*STATUSES, *(name for plot in plots for name in plot["y"])}
     searched = dict.fromkeys(zero["zero_of"] for zero in zeros)
-    return plots + [{"y": [name]} for name in searched if name not in shown]
+    plots += [{"y": [name]} for name in searched if name not in shown]
+    for name in searched:
+        alongs = [zero["along"] for zero in zeros if zero["zero_of"] == name]
+        others = [key for key in axes if set(alongs) - {key}]
+        plots += [{"crossings": name, "x": key} for key in others]
+    for limit in limits:
+        is_shown = len(axes) == 1 and limit["of"] in shown
+        if "zero_of" not in limit and limit["along"] in axes and not is_shown:
+            plots.append({"y": [limit["of"]], "x": limit["along"]})
+    return plots
 
 
 def _along_a_temperature(results: list[str], pairs: bool) -> list[dict[str, Any]]:

@@ -4,6 +4,7 @@ import itertools
 import math
 import os
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -23,9 +24,11 @@ from hfbsweep.running.cost import Cost, estimate_cost
 from hfbsweep.running.keys import Key, point_key
 from hfbsweep.running.rows import STATE_COLUMN
 from hfbsweep.studies import axes as grid
+from hfbsweep.studies.appearance import check_style
 from hfbsweep.studies.default_plots import default_plots
 from hfbsweep.studies.derived import check_columns, dependents, error_columns
-from hfbsweep.studies.layout import Plot, plan_plots
+from hfbsweep.studies.extrapolation import check_extrapolate
+from hfbsweep.studies.layout import Offer, Plot, plan_plots
 from hfbsweep.studies.points_table import read_points
 from hfbsweep.studies.searches import check_find
 from hfbsweep.studies.symbols import spell_out
@@ -35,10 +38,13 @@ STUDY_KEYS = {
     "points": "a CSV, TSV or .xlsx file with a row for each point; lists and ranges multiply it",
     "find": "one search or a list, such as `{zero_of: COLUMN, along: AXIS}`",
     "columns": "new columns, each a formula over the others or a mapping of labels to formulas",
+    "extrapolate": "one or a list of `{of: COLUMNS, along: n_b}`; the limits go to limits.csv",
     "plot": "one plot or a list, in place of the default ones",
+    "style": "the name or file of a Matplotlib style for the study's plots, or a list of them",
     "keep_states": "true to keep each point's state; the column `state_file` names its file",
     "label": "free text that names a point in tables and plots, usually a column of `points`",
 }
+_LATER_KEYS = ("keep_states", "extrapolate", "style")  # a formula may have had the name first
 
 
 @dataclass(frozen=True)
@@ -56,20 +62,19 @@ class Entry:
 @dataclass(frozen=True)
 class Study:
     name: str
+    folder: str  # in reports/
     config: dict[str, Any]
     axes: list[str]
     entries: list[Entry]
     find: list[dict[str, str]]
+    extrapolate: list[dict[str, str]]
     columns: dict[str, Any]
     plots: list[Plot]
+    style: dict[str, str]
     results: list[str]
     unfilled: list[str]  # the columns that its records may have, but its table leaves out
     keeps_states: bool
     errors: dict[str, str]  # the column that holds each column's error
-
-    @property
-    def folder(self) -> str:
-        return folder_name(self.name)
 
 
 def folder_name(name: str) -> str:
@@ -80,7 +85,8 @@ def folder_name(name: str) -> str:
 class Draft:
     """A study that has been counted, but not yet expanded."""
 
-    def __init__(self, name: str, config: Any, folder: Path) -> None:
+    def __init__(self, name: str, config: Any, folder: Path, changed: Collection[str] = ()) -> None:
+        """Where a key is also a column of the table of points, the one that was `changed` holds."""
         if not isinstance(config, dict):
             raise InputError("it should be a mapping of parameters, indented under its name")
         self.name, self.config, self.folder = name, config, folder
@@ -89,15 +95,8 @@ class Draft:
             for key, value in config.items()
             if key not in STUDY_KEYS.keys() - {"label"}
         }
-        self.keeps_states = False
-        if "keep_states" in config and "keep_states" in self._parameters([self.given]):
-            self.given["keep_states"] = config["keep_states"]  # a formula had that name first
-        else:
-            self.keeps_states = grid.as_flag(config.get("keep_states", False), "keep_states")
+        self.later = {key: config[key] for key in _LATER_KEYS if key in config}
         for key, value in config.items():
-            hint = "" if key in (*KEYS, *STUDY_KEYS) else suggestion(str(key), STUDY_KEYS)
-            if hint and key not in self._parameters([self.given]):
-                raise InputError(f"unknown key {quoted(key)}{hint}")
             if value in (None, "") and key not in (
                 "external",
                 "pairing_interaction",
@@ -110,7 +109,12 @@ class Draft:
                 "multipole",
             ):
                 raise InputError(f"{key} has no value; give it one, or remove it")
-        self.rows = self._read_rows() if "points" in config else [(0, {})]
+        self.rows = self._read_rows(changed) if "points" in config else [(0, {})]
+        parameters = self._parameters([self.given, *(row for _, row in self.rows)])
+        self.given |= {key: self.later.pop(key) for key in parameters & self.later.keys()}
+        for key in config.keys() - {*KEYS, *STUDY_KEYS, *parameters}:
+            if hint := suggestion(str(key), STUDY_KEYS):
+                raise InputError(f"unknown key {quoted(key)}{hint}")
         self.given, self.rows = spell_out(self.given, self.rows, self._parameters)
         counts = [
             grid.count_values(key, value)
@@ -121,11 +125,17 @@ class Draft:
         if max([self.count, *counts]) > grid.MAX_POINTS:
             raise grid.too_many(max([self.count, *counts]))
 
-    def _read_rows(self) -> list[tuple[int, dict[str, str]]]:
+    def _read_rows(self, changed: Collection[str]) -> list[tuple[int, dict[str, str]]]:
         if not isinstance(self.config["points"], str):
             raise InputError("points should be the name of a CSV, TSV or .xlsx file")
         path = self.folder / os.path.expanduser(self.config["points"])
         rows = read_points(path, self._parameters([self.given]), self.given)
+        if "points" in changed:
+            tabled = {key for _, row in rows for key in row}.difference(changed)
+            self.given = {key: value for key, value in self.given.items() if key not in tabled}
+        if changed:
+            kept = ((n, {k: v for k, v in row.items() if k not in changed}) for n, row in rows)
+            rows = list({repr(row): (line, row) for line, row in kept}.values())
         if both := [key for _, row in rows for key in row if grid.is_axis(self.given.get(key))]:
             raise InputError(f"{both[0]} is both an axis and a column of {path.name}; keep one")
         return rows
@@ -145,7 +155,7 @@ class Draft:
             *(force.parameters for _, text in formulas if (force := nuclear_force(text)))
         )
 
-    def expand(self) -> Study:
+    def expand(self, within: str = "") -> Study:
         swept = {
             key: grid.axis_values(key, value)
             for key, value in self.given.items()
@@ -183,7 +193,8 @@ class Draft:
         results = [name for name in COLUMNS if name in filled and name not in parameters]
         chain = chain_columns([e.values for e in entries], [e.is_real for e in entries])
         results += [name for name in chain if name not in parameters]
-        results += [STATE_COLUMN] * self.keeps_states
+        keeps_states = grid.as_flag(self.later.get("keep_states", False), "keep_states")
+        results += [STATE_COLUMN] * keeps_states
         taken = {*RESERVED, *parameters, "label", "chosen", *axes}
         known = {*taken, *results, *(key for entry in entries for key in entry.values)}
         numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen", STATE_COLUMN} | parameters
@@ -206,10 +217,17 @@ class Draft:
             check_find(item, real_axes, numeric, pairs, of_chains)
             for item in grid.as_list(self.config.get("find"))
         ]
-        defaults = default_plots(axes_with(["neutrons", "protons"]), results, find, pairs)
-        plots = plan_plots(
-            self.config.get("plot"), defaults, axes_with, known | set(columns), find, pairs
-        )
+        found = numeric - {*parameters, *axes, *settings}
+        extrapolate = [
+            request
+            for item in grid.as_list(self.later.get("extrapolate"))
+            for request in check_extrapolate(item, axes, found, find, pairs)
+        ]
+        varying = axes_with(["neutrons", "protons"])
+        defaults = default_plots(varying, results, find, extrapolate, pairs)
+        fixed = settings.keys() - set(axes) - set(columns)
+        offer = Offer(axes_with, known | set(columns), fixed, find, extrapolate, pairs)
+        plots = plan_plots(self.config.get("plot"), defaults, offer)
         errors = {
             name: f"{name}_error"
             for name in results
@@ -225,15 +243,18 @@ class Draft:
         ]
         return Study(
             self.name,
+            within + folder_name(self.name),
             self.config,
             axes,
             entries,
             find,
+            extrapolate,
             columns,
             plots,
+            check_style(self.later.get("style"), self.folder),
             results,
             unfilled,
-            self.keeps_states,
+            keeps_states,
             errors | own_errors,
         )
 

@@ -1,7 +1,7 @@
 """From what Snakemake or `hfbsweep` was given to checked studies."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -31,6 +31,8 @@ def read_sweep_file(path: Path) -> dict[str, Any]:
 
 
 def _intent(key: str, value: Any) -> str:
+    if key == "paper":
+        return "to change the paper's studies, put it in a file without `studies:`"
     if key in (*STUDY_KEYS, *KEYS) or not isinstance(value, dict) or set(value) <= {*RANGE_KEYS}:
         return "indent it under its study"
     if suggestion(key, ["studies"]):
@@ -47,9 +49,16 @@ def merged(base: Mapping[str, Any], override: Mapping[str, Any]) -> dict[str, An
 
 
 def load_studies(
-    config: Mapping[str, Any], folder: Path, folders: Mapping[str, Path] | None = None
+    config: Mapping[str, Any],
+    folder: Path,
+    folders: Mapping[str, Path] | None = None,
+    changes: Mapping[str, Collection[str]] | None = None,
+    within: str = "",
 ) -> list[Study]:
-    """Files that a study names are found from its entry in `folders`, or else from `folder`."""
+    """Files that a study names are found from its entry in `folders`, or else from `folder`.
+
+    `changes` has the keys that a user has laid over each study, and `within` starts their folders.
+    """
     for key, value in config.items():
         # Beside the studies, a mapping may stand as the home of a YAML anchor.
         hint = suggestion(str(key), ["studies"])
@@ -63,7 +72,7 @@ def load_studies(
         raise InputError("studies should map at least one name to its parameters")
     drafts, taken = [], set(_RESERVED_FOLDERS)
     for name, study in studies.items():
-        with _naming(name):
+        with naming(name):
             target = folder_name(str(name)).casefold()
             if target in taken or not 0 < len(target.encode()) <= 200:
                 raise InputError(
@@ -75,13 +84,14 @@ def load_studies(
                 isinstance(study, dict) and study.keys() & {"interaction", "points"}
             ):
                 raise InputError("this is a key of a study; indent it under that study's name")
-            drafts.append(Draft(str(name), study, (folders or {}).get(name, folder)))
+            home = (folders or {}).get(name, folder)
+            drafts.append(Draft(str(name), study, home, (changes or {}).get(name, ())))
     if (count := sum(draft.count for draft in drafts)) > MAX_POINTS:
         raise too_many(count)
     expanded = []
     for draft in drafts:
-        with _naming(draft.name):
-            expanded.append(draft.expand())
+        with naming(draft.name):
+            expanded.append(draft.expand(within))
     return expanded
 
 
@@ -95,7 +105,7 @@ def _check_encoding(name: str) -> None:
 
 
 @contextmanager
-def _naming(study: object) -> Iterator[None]:
+def naming(study: object) -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -1,0 +1,70 @@
+"""The paper's studies, with the changes that a user has given under `paper:`."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hfbcore.errors import InputError, quoted, suggestion
+from hfbsweep import paths
+from hfbsweep.running.gather import MOST_POINTS
+from hfbsweep.studies.axes import RANGE_KEYS, as_list, count_values, is_axis
+from hfbsweep.studies.study import Study
+from hfbsweep.studies.sweep_file import load_studies, naming, read_sweep_file
+
+
+def paper_studies(given: Any, folders: Mapping[str, Path], folder: Path) -> list[Study]:
+    """`given` is the changes, or a file in place of config/paper.yaml.
+
+    Files that the changes name are found from the study's entry in `folders`, or from `folder`.
+    """
+    is_file = isinstance(given, str) and bool(given)
+    path = Path(given) if is_file else paths.ROOT / "config" / "paper.yaml"
+    content, changes = read_sweep_file(path), {} if is_file else given or {}
+    if not isinstance(changes, dict):
+        raise InputError("paper should map studies to changes, as in {strength: {n_b: 30}}")
+    for name, own in changes.items():
+        if name not in (studies := content["studies"]):
+            hint = suggestion(str(name), studies) or f"; choose from {', '.join(studies)}"
+            raise InputError(f"paper: {quoted(name)} is not one of its studies{hint}")
+        with naming(name):
+            studies[name] = _changed(studies[name], own, path.parent)
+    homes = {name: folders.get(name, folder) for name in changes}
+    loaded = load_studies(content, path.parent, homes, changes, "paper/")
+    if large := [study.name for study in loaded if len(study.entries) > MOST_POINTS]:
+        raise InputError(f"paper: {large[0]} has over {MOST_POINTS} points; run it under studies")
+    return loaded
+
+
+def _changed(study: dict[str, Any], changes: Any, folder: Path) -> dict[str, Any]:
+    if not isinstance(changes, dict):
+        raise InputError("under paper it should be a mapping of the keys to change")
+    if "plot" in changes:
+        raise InputError("the paper has its own figures; for plot, copy the study under studies")
+    changed = dict(study)
+    if "points" in study:
+        changed["points"] = str(folder.absolute() / study["points"])
+    for key, value in changes.items():
+        changed[key] = _amended(study.get(key), value)
+        if value in (None, "", "null", "None"):
+            del changed[key]
+    if "find" in study and "find" not in changes:
+        changed["find"] = [each for each in as_list(study["find"]) if _can_search(each, changed)]
+    return {key: value for key, value in changed.items() if (key, value) != ("find", [])}
+
+
+def _amended(old: Any, new: Any) -> Any:
+    """Part of a range, such as {step: 2}, takes the rest from the paper's."""
+    if not (isinstance(old, dict) and isinstance(new, dict) and {*old, *new} <= {*RANGE_KEYS}):
+        return new
+    spacing = {"step", "count"} if new.keys() & {"step", "count"} else set()
+    return {key: value for key, value in old.items() if key not in spacing} | new
+
+
+def _can_search(request: dict[str, str], study: dict[str, Any]) -> bool:
+    """The paper's own search is dropped where the changes leave it nothing to do."""
+    values = study.get(along := request["along"])
+    if request["zero_of"].startswith("pairing_") and "hfb" not in as_list(
+        study.get("theory", "hfb")
+    ):
+        return False
+    return is_axis(values) and count_values(along, values) > 1

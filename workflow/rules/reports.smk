@@ -1,0 +1,23 @@
+rule tables:
+    """A study's rows, zeros and limits, as CSV. The other rules for reports are made from it."""
+    input:
+        session.inputs("reports/{study}/table.csv"),
+    output:
+        report(
+            expand("reports/{{study}}/{name}.csv", name=TABLE_NAMES),
+            caption="../report/study.rst",
+            category="{study}",
+            subcategory="Tables",
+        ),
+    log:
+        "results/logs/{study}/tables.log",
+    localrule: True
+    conda:
+        "../../envs/environment.yaml"
+    params:
+        run=session.command,
+        job=lambda wildcards, output: session.report(output).job,
+        caption=lambda wildcards, output: session.report(output).caption,
+        code=lambda wildcards, output: session.report(output).code,
+    shell:
+        stamped("{params.run} {params.job:q} 2> {log:q}")
