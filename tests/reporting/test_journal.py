@@ -8,6 +8,7 @@ from hfbcore.errors import InputError
 from hfbsweep.reporting.glossary import Glossary
 from hfbsweep.reporting.plots import draw, write_plot
 from hfbsweep.studies.layout import Plot
+from hfbsweep.studies.sweep_file import load_studies, read_sweep_file
 from tests.support import gathered, study_of
 
 pytestmark = pytest.mark.usefixtures("here")
@@ -34,7 +35,7 @@ def test_critical_strengths_are_drawn_with_their_limit():
         "plot: {crossings: hf_homo, x: n_b, by: kappa}"
     )
     assert numbers.a.tolist() == pytest.approx([row["a"] for row in study["crossings"]])
-    curves = [line.get_ydata().tolist() for line in axes.lines]
+    curves = [[*line.get_ydata()] for line in axes.lines]
     for (_, own), limit in zip(numbers.groupby("kappa"), study["limits"], strict=True):
         assert pytest.approx(own.a.tolist()) in curves and [limit["limit"]] * 2 in curves
     assert "$N_b$" in axes.get_xlabel() and "hats" not in axes.get_xlabel()
@@ -91,3 +92,12 @@ def test_a_parameter_may_still_have_the_name_of_a_later_key():
         "extrapolate: 3, n_b: 6, r_max: 3, l_max: 0}"
     )
     assert [(e.values["style"], e.values["extrapolate"]) for e in study.entries] == [(1, 3), (2, 3)]
+
+
+def test_a_column_and_an_anchor_may_too(here):
+    (here / "s.yaml").write_text(
+        f"paper: &paper {{{MODEL}, n_b: 8}}\n"
+        "studies: {s: {<<: *paper, a: 20, columns: {slope: 2 * a, at: slope + 1}}}"
+    )
+    [study] = gathered(*load_studies(read_sweep_file(here / "s.yaml"), here))
+    assert (study["rows"][0]["slope"], study["rows"][0]["at"]) == (40, 41)

@@ -15,8 +15,9 @@ from tests.support import gathered, study_of
 PROTONS = "particles: 4, interaction: nuclear, kappa: 1, r_max: 3, l_max: 1"
 
 
-def limit(sizes, values, along="n_b"):
-    return limit_of(sizes, values, [1e-9 * abs(value) for value in values], TAILS[along])
+def limit(sizes, values, along="n_b", errors=None):
+    noise = errors if errors and all(errors) else [1e-9 * abs(value) for value in values]
+    return limit_of(sizes, values, noise, TAILS[along])
 
 
 def limits(config):
@@ -39,7 +40,7 @@ def test_the_critical_strength_of_four_protons(here):
 
 
 def test_too_few_points_get_a_reason(here):
-    found, [note] = limits(
+    found, [*_, note] = limits(
         f"{{{PROTONS}, a: 20, n_b: [8, 12], extrapolate: {{of: hf_energy, along: n_b}}}}"
     )
     assert found.limit.isna().all() and "too few points" in found.reason[0]
@@ -98,7 +99,8 @@ def random_model(rng):
 def misses(model, along, sizes, rng):
     """For some short and uneven sequences of several columns, by how many errors each is off."""
     exact = hfbcore.solve(model, accuracy=1e-8 if along == "n_b" else 1e-6).record
-    records = {n: hfbcore.solve(model, **{along: n}, accuracy=None).record for n in sizes}
+    fine = {"accuracy": 1e-8} if along == "l_max" else {}
+    records = {n: hfbcore.solve(model | fine | {along: n}).record for n in sizes}
     ratios = []
     for name in ("hf_energy", "hfb_energy", "hf_homo", "hfb_mu", "hf_rms_radius", "pairing_gain"):
         status = "hf_status" if name.startswith("hf_") else "hfb_status"
@@ -107,8 +109,9 @@ def misses(model, along, sizes, rng):
         usable = [n for n in sizes if records[n][status] == "converged"]
         for count in (3, 3, 4, 4, 5):
             chosen = sorted(rng.sample(usable, min(count, len(usable))))
+            values, errors = ([records[n][key] for n in chosen] for key in (name, f"{name}_error"))
             try:
-                found = limit(chosen, [records[n][name] for n in chosen], along)
+                found = limit(chosen, values, along, errors)
             except NoLimit:
                 continue
             ratios.append(abs(found.value - exact[name]) / (found.error + exact[f"{name}_error"]))
@@ -123,4 +126,12 @@ def test_no_limit_misses_the_converged_basis(seeds):
     for rng in map(random.Random, seeds):
         model = random_model(rng) | {"l_max": rng.choice([0, 1, 2])}
         ratios += misses(model, "n_b", rng.sample(range(8, 90), 7), rng)
+    assert len(ratios) >= 30 and max(ratios) < 1
+
+
+@pytest.mark.heavy
+def test_no_limit_along_l_max_misses():
+    ratios = []
+    for rng in map(random.Random, range(100, 112)):
+        ratios += misses(random_model(rng) | {"theory": "hfb"}, "l_max", range(1, 10), rng)
     assert len(ratios) >= 30 and max(ratios) < 1

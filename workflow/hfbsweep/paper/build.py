@@ -27,7 +27,7 @@ def make(item: str, studies: list[dict[str, Any]]) -> None:
 
         write_table(table := build_table(item, data), FOLDER / item)
         if not table.rows:
-            print(f"hfbsweep: table {item[-1]}: {table.caption}")
+            print(f"hfbsweep: table {item[-1]} is {table.caption.replace('Not', 'not', 1)}")
     else:
         {"check": _check, "page": _page, "verdict": _verdict}[item](data)
 

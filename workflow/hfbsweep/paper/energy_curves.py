@@ -18,7 +18,10 @@ from hfbsweep.reporting.style import BLUE, GREEN, GREY, PURPLE, VERMILION
 from hfbsweep.running.rows import Row, is_trusted
 
 _ENERGIES = ("hf_energy", "hfb_energy", "pairing_gain")
-_EIGENVALUES = {"pairing_curvature": ("o-", GREEN), "pairing_stability": ("--", PURPLE)}
+_EIGENVALUES: dict[str, dict[str, Any]] = {
+    "pairing_curvature": {"color": GREEN, "marker": "o"},
+    "pairing_stability": {"color": PURPLE, "ls": "--"},
+}
 _LEVEL = "hf_level_"
 _LEVEL_COLOURS = (BLUE, PURPLE, GREEN, VERMILION, style.ORANGE, style.SKY)
 _FILLED = 1e-6  # particles in a level
@@ -42,18 +45,18 @@ def _has(rows: list[Row], name: str) -> bool:
     return any(row.get(name) is not None for row in rows)
 
 
-def _curve(axes: Axes, rows: list[Row], x: str, name: str, look: str = "-", **more: Any) -> None:
+def _curve(axes: Axes, rows: list[Row], x: str, name: str, **look: Any) -> None:
     """A point between two gaps would not show without a marker."""
     values = column(rows, name)
-    if "o" not in look and (len(rows) < _FEW_POINTS or np.isnan(values).any()):
-        more["marker"] = "."
+    if len(rows) < _FEW_POINTS or np.isnan(values).any():
+        look.setdefault("marker", ".")
     if _has(rows, name):
-        axes.plot(column(rows, x), values, look, **more)
+        axes.plot(column(rows, x), values, **look)
 
 
 def _energies(axes: Axes, rows: list[Row], x: str) -> None:
     _curve(axes, rows, x, "hf_energy", color=BLUE, label="HF")
-    _curve(axes, rows, x, "hfb_energy", "--", color=VERMILION, label="HFB")
+    _curve(axes, rows, x, "hfb_energy", ls="--", color=VERMILION, label="HFB")
     axes.set_ylabel("energy")
 
 
@@ -65,8 +68,8 @@ def _mark_unconverged(axes: Axes, rows: list[Row], x: str) -> None:
         axes.update_datalim([(place, 0) for place in at], updatey=False)
 
 
-def _pairing(axes: Axes, rows: list[Row], x: str, name: str, look: str, label: str) -> None:
-    _curve(axes, rows, x, name, look, color=GREEN)
+def _pairing(axes: Axes, rows: list[Row], x: str, name: str, label: str, **look: Any) -> None:
+    _curve(axes, rows, x, name, color=GREEN, **look)
     axes.set_ylabel(label)
     if not _has(rows, name):
         say(axes, "no converged HFB state")
@@ -84,7 +87,7 @@ def _draw_box(canvas: FigureBase, block: Block, rows: list[Row]) -> None:
     _mark_unconverged(energy, rows, "r_max")
     has_inset = _inset(energy, rows)
     for axes, name in ((gain, "pairing_gain"), (norm, "pairing_norm")):
-        _pairing(axes, rows, "r_max", name, "o-", f"{COLUMNS[name].words} {SYMBOLS[name]}")
+        _pairing(axes, rows, "r_max", name, f"{COLUMNS[name].words} {SYMBOLS[name]}", marker="o")
     zeros = {name: block.zeros(name, "r_max", block.points[0]) for name in _EIGENVALUES}
     _eigenvalues(stability, rows, zeros)
     for onset in zeros["pairing_curvature"]:
@@ -119,10 +122,10 @@ def _eigenvalues(axes: Axes, rows: list[Row], zeros: dict[str, list[float]]) -> 
         say(axes, "no pairing eigenvalues")
         return
     axes.axhline(0, color=GREY, lw=0.6)
-    for name, (look, colour) in _EIGENVALUES.items():
+    for name, look in _EIGENVALUES.items():
         places = ", ".join(f"{zero:.3f}" for zero in zeros[name])
         words = COLUMNS[name].words + f", zero at {places}" * bool(places)
-        _curve(axes, rows, "r_max", name, look, color=colour, label=words)
+        _curve(axes, rows, "r_max", name, label=words, **look)
     axes.set_ylabel("lowest pairing eigenvalue")
     depth = -np.nanmin(values)
     if is_cut := 0 < _ABOVE_ZERO * depth < np.nanmax(values) and any(zeros.values()):
@@ -163,7 +166,7 @@ def _draw_strength(canvas: FigureBase, block: Block, rows: list[Row]) -> None:
         own = [row for row in rows if row["l_max"] == l_max]
         _energies(energy, own, "a")
         _mark_unconverged(energy, own, "a")
-        _pairing(gain, own, "a", "pairing_gain", "-", SYMBOLS["pairing_gain"])
+        _pairing(gain, own, "a", "pairing_gain", SYMBOLS["pairing_gain"])
         _levels(levels, own)
         marks = _critical_marks(block, points[0])
         for axes in (axes for axes in (energy, gain, levels) if axes.axison):
@@ -190,7 +193,7 @@ def _levels(axes: Axes, rows: list[Row]) -> None:
     names = list(dict.fromkeys(key for row in rows for key in row if key.startswith(_LEVEL)))
     for index, name in enumerate(names):
         colour, words = _LEVEL_COLOURS[index % len(_LEVEL_COLOURS)], name.removeprefix(_LEVEL)
-        _curve(axes, rows, "a", name, "", ls=style.dashes(index % 5), color=colour, label=words)
+        _curve(axes, rows, "a", name, ls=style.dashes(index % 5), color=colour, label=words)
     axes.set_ylabel("filled HF levels")
     if not names:
         say(axes, "no levels by ℓ")

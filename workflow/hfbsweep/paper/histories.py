@@ -115,7 +115,7 @@ def _draw_damped_step(canvas: FigureBase, block: Block, rows: list[Row]) -> None
     for state, words, offset, align in (
         ("mixed", r"$\tilde\Upsilon_n$, mixed", (8, 2), "left"),
         ("lowest", r"$\tilde\Upsilon_{n+1}$" + f" at $t = {best:.2f}$", (0, -17), below),
-        ("pure", r"$\Upsilon_{n+1}$, pure", (-8, 2), "right"),
+        ("pure", r"$\Upsilon_{n+1}$, pure", (0, 9) if best > 0.7 else (-8, 2), "right"),
     ):
         axes.plot(*marks[state], "o", ms=6, color=VERMILION if state == "lowest" else ink())
         axes.annotate(words, marks[state], offset, textcoords="offset points", ha=align)
