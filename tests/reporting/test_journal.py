@@ -97,7 +97,7 @@ def test_a_parameter_may_still_have_the_name_of_a_later_key():
 def test_a_column_and_an_anchor_may_too(here):
     (here / "s.yaml").write_text(
         f"paper: &paper {{{MODEL}, n_b: 8}}\n"
-        "studies: {s: {<<: *paper, a: 20, columns: {slope: 2 * a, at: slope + 1}}}"
+        "studies: {s: {<<: *paper, a: 20, kappa: 0, columns: {slope: 2 * a, at: slope + 1}}}"
     )
     [study] = gathered(*load_studies(read_sweep_file(here / "s.yaml"), here))
     assert (study["rows"][0]["slope"], study["rows"][0]["at"]) == (40, 41)
