@@ -1,4 +1,7 @@
 usage:
+  mandatory-flags:
+    desc: A deployed workflow needs the package hfbcore, of the same tag, installed beside Snakemake.
+    flags: ""
   software-stack-deployment:
     conda: true
     apptainer: false

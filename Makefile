@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 DEV := .venv/.ready-dev
 
-.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator error-bars reference pins
+.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/hfbsweep --cores $(CORES)
@@ -30,6 +30,9 @@ test-browser: $(DEV)
 
 test-slurm: $(DEV)
 	$(BIN)/pytest -q -m slurm
+
+test-grid-engine: $(DEV)
+	$(BIN)/pytest -q -m grid_engine
 
 test-wheel: $(DEV)
 	.ci/wheel newest

@@ -7,6 +7,7 @@ dependencies:
   - pip
   - pip:
       - jinja2==3.1.6
+      - markupsafe==3.0.4
       - matplotlib==3.11.2
       - numpy==2.4.6
       - openpyxl==3.1.5

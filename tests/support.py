@@ -121,6 +121,6 @@ def gathered(*studies):
     for name in plan.jobs:
         if name not in plan.gathering.values():
             jobs.solve(name, "1")
-    for folder, name in plan.gathering.items():
-        jobs.gather(name, str(paths.gathered(folder)))
+    for name in plan.gathering.values():
+        jobs.gather(name)
     return [json.loads(paths.gathered(study.folder).read_text()) for study in studies]

@@ -25,9 +25,15 @@ def read_rows(path: Path, fit: Fit, rank: Rank) -> list[Row]:
     """Every row that is not an empty line, by the delimiter that fits or from the best sheet."""
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data):
-        rows = _choose_sheet(read_sheets(data, path), path, rank)
-    else:
-        rows = _split_text(to_text(data, path), fit)
+        return _without_margin(_choose_sheet(read_sheets(data, path), path, rank))
+    return text_rows(to_text(data, path), fit)
+
+
+def text_rows(text: str, fit: Fit) -> list[Row]:
+    return _without_margin(_split_text(text, fit))
+
+
+def _without_margin(rows: list[Row]) -> list[Row]:
     filled = [row for row in rows if any(row.cells)]
     margin = min((row.cells.index(row.filled[0]) for row in filled), default=0)
     return [row.without_margin(margin) for row in rows] if margin else rows

@@ -35,6 +35,20 @@ def read_sheets(data: bytes, path: Path) -> dict[str, list[Row]]:
     return sheets
 
 
+def count_longest_sheet(data: bytes) -> int:
+    """Its rows that hold a value, without building any cell. A damaged file has none."""
+    last_value = re.compile(rb"</(?:v|is)></c>(?:<c [^>]*/>)*</row>")
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        return max(
+            sum(1 for _ in last_value.finditer(archive.read(item)))
+            for item in archive.infolist()
+            if "worksheets/" in item.filename and item.file_size <= MAX_UNPACKED_BYTES
+        )
+    except Exception:  # `read_sheets` names the damage
+        return 0
+
+
 def _load(data: bytes, path: Path, cached: bool) -> Any:
     import openpyxl  # late: few tables are workbooks
 

@@ -214,11 +214,12 @@ def test_on_a_random_grid_each_item_is_made_from_exactly_its_points_or_refused(s
         build.make(name, list(data.studies.values()))
         frame = pd.read_csv(f"reports/paper/{name}.csv")
         axes = expected_points(name, grids[item.study])
-        if not all(axes.values()):
+        # A run that takes only full steps has no parabola to show.
+        if not all(axes.values()) or (name == "figure_01" and frame.empty):
             assert frame.empty, name
             continue
         found, expected = points_in(frame, axes)
-        if name == "figure_01":  # a run that takes only full steps has no parabola to show
+        if name == "figure_01":
             assert {*found} <= expected
             continue
         assert {*found} == expected, name

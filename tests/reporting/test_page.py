@@ -6,6 +6,7 @@ import re
 import pytest
 
 from benchmarks.page import typing_seconds
+from hfbsweep.reporting.plots import write_plot
 from hfbsweep.reporting.study_page import write_study_page
 from tests.reporting.made_up import NUCLEUS, plot, study
 from tests.results.test_summary import WRITTEN
@@ -19,7 +20,10 @@ TRACES = "document.getElementById('plot').data"
 def show(page, tmp_path, monkeypatch):
     def show(*rows, **entries):
         monkeypatch.chdir(tmp_path)
-        write_study_page(study(*rows, **entries))
+        made_up = study(*rows, **entries)
+        for each in made_up["plots"]:
+            write_plot(made_up, each["name"])
+        write_study_page(made_up)
         page.goto((tmp_path / "reports/s/index.html").as_uri())
         page.wait_for_selector("#plot .ytitle", state="attached")
         return page

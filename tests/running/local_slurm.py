@@ -37,7 +37,7 @@ def _settings(home):
     }
 
 
-def _wait_until(ready, what):
+def wait_until(ready, what):
     deadline = time.monotonic() + 60
     while not ready():
         assert time.monotonic() < deadline, f"{what} did not start"
@@ -85,11 +85,11 @@ def local_slurm():
 
         files = [f"--{name}-file={home}/munge.{name}" for name in ("key", "pid", "seed")]
         daemon("munged", "--foreground", "--force", f"--socket={home}/munge.socket", *files)
-        _wait_until((home / "munge.socket").exists, "munged")
+        wait_until((home / "munge.socket").exists, "munged")
         daemon("slurmctld", "-D")
         daemon("slurmd", "-D")
         state = [*prefix, "sinfo", "--noheader", "--format=%t"]
-        _wait_until(
+        wait_until(
             lambda: subprocess.run(state, capture_output=True).stdout.strip() == b"idle", "Slurm"
         )
         yield prefix

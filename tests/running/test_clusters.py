@@ -2,28 +2,21 @@
 
 import os
 import shutil
-import signal
 import subprocess
 import sys
-import time
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 import hfbcore
-from hfbsweep.running.schedulers import fit_commands
-from tests.running.test_faults import as_in_a_terminal
+from hfbsweep.running.schedulers import cancel, fit_to_scheduler
+from tests.running.mock_cluster import script
 from tests.running.test_workflow import SMALL, write
 from tests.support import ROOT, environment, run, table
 
 PROFILE = ROOT / "profiles/cluster-generic"
 GRID_ENGINE = '[ "$*" = "-j 12" ] || { echo invalid option argument; exit 1; }; echo'
-
-
-def script(path, text):
-    path.write_text(f"#!/bin/sh\n{text}\n")
-    path.chmod(0o755)
 
 
 def test_a_job_needs_only_its_manifest(tmp_path):
@@ -48,6 +41,7 @@ def test_a_job_needs_only_its_manifest(tmp_path):
         ("sbatch", "12", "echo PENDING", "running"),
         ("sbatch", "Submitted batch job 12", 'case "$*" in *=12) echo TIMEOUT;; esac', "failed"),
         ("sbatch", "12;west", 'case "$*" in *=west*) echo RUNNING;; esac', "running"),
+        ("sbatch", "12", '[ "$SQUEUE_PARTITION" ] || echo RUNNING', "running"),
         ("sbatch", "12", "echo COMPLETED", "success"),
         ("sbatch", "12", "echo Invalid job id specified >&2; exit 1", "success"),
         ("sbatch", "12", "echo Socket timed out >&2; exit 1", "running"),
@@ -59,10 +53,13 @@ def test_a_job_needs_only_its_manifest(tmp_path):
             "[ $1 = -x ] && printf 'job_state = F\\nExit_status = -29' || echo Job has finished",
             "failed",
         ),
+        ("qsub", "12.head", "echo 'job_state = M'", "running"),
+        ("qsub", "12.head", "printf 'job_state = M\\nsubstate = 92'", "success"),
+        ("qsub", "12.head", "printf 'job_state = M\\nExit_status = 271'", "failed"),
+        ("qsub", "12.a", "[ $1 = -x ] && echo job_state = M || echo Job has finished", "success"),
         ("qsub", "12.head", "echo Unknown Job Id >&2; exit 153", "success"),
         ("qsub", "12.head", "echo cannot connect to server >&2; exit 1", "running"),
         ("qsub", "12", f"{GRID_ENGINE} Following jobs do not exist; exit 1", "success"),
-        ("qsub", 'Your job 12 ("a") has been submitted', f"{GRID_ENGINE} error reason", "failed"),
         ("qsub", "12", f"{GRID_ENGINE} job_number: 12", "running"),
         ("bsub", "Job <12> is submitted", "echo EXIT", "failed"),
     ],
@@ -71,8 +68,21 @@ def test_the_status_command(tmp_path, submit, job, answer, status):
     for name in ("squeue", "qstat", "bjobs"):
         script(tmp_path / name, answer)
     command = [ROOT / "profiles/cluster-generic/status.sh", submit, job]
-    printed = subprocess.check_output(command, env={"PATH": f"{tmp_path}:/usr/bin:/bin"}, text=True)
-    assert printed == f"{status}\n"
+    variables = {"PATH": f"{tmp_path}:{os.defpath}", "SQUEUE_PARTITION": "other"}
+    assert subprocess.check_output(command, env=variables, text=True) == f"{status}\n"
+
+
+def test_a_job_in_grid_engines_error_state_is_deleted_and_its_reason_shown(tmp_path):
+    script(tmp_path / "qstat", f"{GRID_ENGINE} 'error reason    1:  cannot chdir'")
+    script(tmp_path / "qdel", f'echo "$@" > {tmp_path}/deleted')
+    done = subprocess.run(
+        [PROFILE / "status.sh", "qsub", 'Your job 12 ("a") has been submitted'],
+        env={"PATH": f"{tmp_path}:{os.defpath}"},
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout == "failed\n" and "job 12 could not start: cannot chdir" in done.stderr
+    assert (tmp_path / "deleted").read_text() == "12\n"
 
 
 @pytest.mark.parametrize(
@@ -103,33 +113,34 @@ def test_a_scheduler_that_cannot_be_asked_is_not_taken_to_run(tmp_path, submit, 
     [
         ("bsub -q a", ["Job <4711> is submitted to queue <q1>.", "7"], ["bkill 4711 7"]),
         ("qsub", ['Your job 4711 ("a2") has been submitted', "12.head"], ["qdel 4711 12.head"]),
-        ("sbatch", ["Submitted batch job 3", "4;west"], ["scancel --clusters=west 4", "scancel 3"]),
+        ("sbatch", ["Submitted batch job 3", "4;west"], ["scancel 3", "scancel --clusters=west 4"]),
     ],
 )
 def test_the_cancel_command_gets_ids(tmp_path, monkeypatch, submit, printed, calls):
     for name in ("bkill", "qdel", "scancel"):
-        script(tmp_path / name, f'echo {name} "$@"')
+        script(tmp_path / name, f'echo {name} "$@" >> {tmp_path}/calls')
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.defpath}")
-    monkeypatch.setenv("HFBSWEEP_CANCEL", "")
-    settings = SimpleNamespace(submit_cmd=submit, cancel_cmd="qdel", status_cmd=None)
-    assert fit_commands(settings, tmp_path) == []
-    assert subprocess.check_output([settings.cancel_cmd, *printed], text=True).splitlines() == calls
+    monkeypatch.setenv("SCANCEL_PARTITION", "other")
+    given = {"submit_cmd": submit, "cancel_cmd": "qdel", "status_cmd": None, "cancel_nargs": 20}
+    assert fit_to_scheduler(settings := SimpleNamespace(**given), tmp_path, []) == []
+    assert cancel(settings, printed) is None and "SCANCEL_PARTITION" not in os.environ
+    assert (tmp_path / "calls").read_text().splitlines() == calls
 
 
 def test_a_copied_profile_is_found_from_where_the_run_began(tmp_path, monkeypatch):
     shutil.copytree(PROFILE, tmp_path / "my profile")
     monkeypatch.setenv("PATH", str(tmp_path))
     given = {"submit_cmd": "bsub", "cancel_cmd": "./mine", "status_cmd": "my profile/status.sh"}
-    [warning] = fit_commands(settings := SimpleNamespace(**given), tmp_path)
+    [warning] = fit_to_scheduler(settings := SimpleNamespace(**given), tmp_path, [])
     assert "no bjobs" in warning and settings.status_cmd is None
     script(tmp_path / "bjobs", "echo DONE")
-    assert fit_commands(settings := SimpleNamespace(**given), tmp_path) == []
+    assert fit_to_scheduler(settings := SimpleNamespace(**given), tmp_path, []) == []
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.defpath}")
     assert subprocess.check_output(f"{settings.status_cmd} 12", shell=True) == b"success\n"
     assert settings.cancel_cmd == "./mine"
 
 
-def submit_to_lsf(folder, bsub, bjobs, **options):
+def submit_to_lsf(folder, bsub, bjobs):
     """With a copied profile, -d, and spaces in the paths of both and of Python."""
     shutil.copytree(PROFILE, folder / "my profile")
     (folder / "my python").symlink_to(sys.prefix)
@@ -149,7 +160,6 @@ def submit_to_lsf(folder, bsub, bjobs, **options):
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
-        **options,
     )
 
 
@@ -161,16 +171,11 @@ def test_a_cluster_run_with_spaces_in_its_paths(tmp_path):
     assert table(tmp_path / "my work", "s").hf_status.tolist() == ["converged"]
 
 
-@pytest.mark.heavy
-def test_ctrl_c_cancels_and_says_if_it_could_not(tmp_path):
-    script(tmp_path / "bkill", 'echo "$@" > killed; exit 1')
-    process = submit_to_lsf(tmp_path, ":", "touch asked; echo RUN", preexec_fn=as_in_a_terminal)
-    while not (tmp_path / "my work/asked").exists() and process.poll() is None:
-        time.sleep(0.01)
-    time.sleep(0.4)  # between two status checks
-    os.killpg(process.pid, signal.SIGINT)
-    [_plan, warning, last] = process.communicate(timeout=200)[0].splitlines()
-    assert process.returncode == 130 and "cancelled" in warning and "interrupted" in last
-    assert (tmp_path / "my work/killed").read_text() == "4711\n"
-    [log] = (tmp_path / "my work/.snakemake/log").iterdir()
-    assert "Job <4711>" in log.read_text()
+@pytest.mark.parametrize("sweep", [[], ["--configfile", "s.yaml"]], ids=["paper", "study"])
+def test_only_solving_is_submitted(tmp_path, sweep):
+    write(tmp_path / "s.yaml", s=SMALL)
+    (tmp_path / "Snakefile").write_text(
+        f'include: "{ROOT}/workflow/Snakefile"\n'
+        'print("submitted:", [rule.name for rule in workflow.rules if not workflow.is_local(rule)])'
+    )
+    assert "submitted: ['solve']" in run("snakemake", "--list-rules", *sweep, cwd=tmp_path)

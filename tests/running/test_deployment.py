@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 from tests.running.local_slurm import local_slurm
-from tests.running.test_faults import as_in_a_terminal, plant
+from tests.running.mock_cluster import as_in_a_terminal
+from tests.running.test_faults import plant
 from tests.running.test_workflow import SMALL, write
 from tests.support import GRAVITY, ROOT, command, environment, run, table
 
@@ -34,7 +35,7 @@ def cluster():
 
 def submit(cluster, folder, *arguments, **extra):
     return subprocess.Popen(
-        [*cluster, *command("hfbsweep", "--log", *arguments)],
+        [*cluster, "env", "-C", folder, *command("hfbsweep", "--log", *arguments)],
         cwd=folder,
         env=environment(**extra),
         stdout=subprocess.PIPE,
@@ -91,7 +92,8 @@ def test_a_job_that_the_scheduler_kills_is_tried_again(tmp_path, cluster, option
 def test_ctrl_c_cancels_the_jobs(tmp_path, cluster, options):
     plant(tmp_path, 'open("began", "w").close(); __import__("time").sleep(500)')
     write(tmp_path / "s.yaml", s=SMALL)
-    process = submit(cluster, tmp_path, "s.yaml", *options, PYTHONPATH=str(tmp_path))
+    hiding = {"SQUEUE_PARTITION": "other", "SCANCEL_PARTITION": "other"}
+    process = submit(cluster, tmp_path, "s.yaml", *options, PYTHONPATH=str(tmp_path), **hiding)
     while not (tmp_path / "began").exists() and process.poll() is None:
         time.sleep(0.2)
     process.send_signal(signal.SIGINT)
@@ -120,6 +122,14 @@ def test_a_node_gives_a_job_its_threads_and_a_retry_more_memory(tmp_path, cluste
     memory = [int(re.search(r"mem=(\d+)M", text)[1]) for text in shown]
     assert memory[1] == pytest.approx(2 * memory[0], abs=1) and threads.tolist() == [2, 2]
     assert table(tmp_path, "s").hf_status.tolist() == ["converged"]
+
+
+@pytest.mark.slurm
+def test_slurm_without_accounting_gets_the_remedy(tmp_path, cluster):
+    write(tmp_path / "s.yaml", s=SMALL)
+    process = submit(cluster, tmp_path, "s.yaml", "--profile", "slurm")
+    assert "--slurm-status-command squeue" in process.communicate(timeout=200)[0]
+    assert process.returncode == 2
 
 
 @pytest.mark.installed

@@ -17,6 +17,7 @@ import pytest
 import hfbcore
 import hfbsweep
 from hfbsweep.running.ending import Ending
+from tests.running.mock_cluster import as_in_a_terminal
 from tests.running.test_workflow import SMALL, counts, write
 from tests.support import ROOT, command, environment, run, table
 
@@ -97,7 +98,8 @@ def test_a_killed_run_and_damaged_files_cost_nothing_finished(tmp_path):
     others = [
         path
         for name in ("cache", "jobs", "studies")
-        for path in (tmp_path / "results" / name).iterdir()
+        for path in (tmp_path / "results" / name).rglob("*")
+        if path.is_file()
     ]
     for path in records(tmp_path)[:2] + others:
         os.truncate(path, path.stat().st_size // 2)
@@ -179,14 +181,14 @@ def test_editing_the_solver_recomputes_and_restyling_does_not(tmp_path):
     options = ["--cores", 2, "--configfile", "s.yaml"]
     run("snakemake", *options, cwd=tmp_path)
     for file, rules in (
-        ("workflow/hfbsweep/reporting/style.py", {"plots"}),
-        ("hfbcore/scf/newton.py", {"solve", "gather", "tables", "plots"}),
+        ("workflow/hfbsweep/reporting/style.py", {"plot"}),
+        ("hfbcore/scf/newton.py", {"solve", "gather", "tables", "plot"}),
     ):
         with (tmp_path / file).open("a") as stream:
             stream.write("# edited\n")
         planned = run("snakemake", "-n", *options, cwd=tmp_path)
         assert {
-            rule for rule in ("solve", "gather", "tables", "plots") if f"\n{rule}" in planned
+            rule for rule in ("solve", "gather", "tables", "plot") if f"\n{rule}" in planned
         } == rules
 
 
@@ -200,11 +202,6 @@ def test_ctrl_c_says_what_was_solved(tmp_path):
     [_plan, line] = output.splitlines()
     assert process.returncode == 130 and line.startswith("hfbsweep: interrupted")
     assert counts(output) == (len(records(tmp_path)), 0) and "left for the next run" in output
-
-
-def as_in_a_terminal():
-    os.setsid()
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 @pytest.mark.heavy

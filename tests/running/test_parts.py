@@ -2,8 +2,10 @@
 
 import errno
 import fcntl
+import json
 import re
 import shutil
+import time
 
 import pytest
 
@@ -46,7 +48,7 @@ def carry_out(plan):
     """Its jobs in their order; returns what is gathered."""
     for name in plan.jobs:
         if name in plan.gathering.values():
-            jobs.gather(name, str(paths.gathered("0")))
+            jobs.gather(name)
         else:
             jobs.solve(name, "1")
     return read_json(paths.gathered("0"))
@@ -67,6 +69,46 @@ def test_a_damaged_state_is_made_again(damage):
     assert list(plan.missing) == [study.entries[0].key.name]
     carry_out(plan)
     assert hfbcore.State.load(path).occupations.sum() == pytest.approx(4)
+
+
+def test_a_record_with_any_digit_changed_is_solved_again():
+    study = study_of()
+    carry_out(planned(study))
+    store, key = Store.open(), study.entries[0].key
+    text = store.path(key).read_text()
+    digits = [found.start() for found in re.finditer(r"\d", text)]
+    for at in digits[:300] + digits[-30:]:
+        store.path(key).write_text(text[:at] + str((int(text[at]) + 1) % 10) + text[at + 1 :])
+        stored = store.load(key)
+        # The last of a number's 17 digits may not change its value.
+        assert stored is None or json.loads(store.path(key).read_text()) == json.loads(text)
+    assert planned(study).missing
+    store.path(key).write_text(json.dumps(json.loads(text), indent=2))
+    assert store.is_solved(key)
+
+
+@pytest.mark.parametrize("shows", [True, False])
+def test_the_records_of_a_search_are_awaited(monkeypatch, shows):
+    study = study_of(**SEARCH)
+    plan = Plan({"0": study}, Store.open())
+    plan.write_manifests(0, 5, True)
+    batch, search, gather = plan.jobs
+    jobs.solve(batch, "1")
+    of_the_grid = set(paths.RECORDS.rglob("*.json"))
+    jobs.solve(search, "1")
+    late = set(paths.RECORDS.rglob("*.json")) - of_the_grid
+    hidden = [path.rename(path.with_suffix(".late")) for path in late]
+
+    def pause(seconds):
+        if shows:
+            path = hidden.pop()
+            path.rename(path.with_suffix(".json"))
+
+    monkeypatch.setattr(time, "sleep", pause)
+    jobs.gather(gather)
+    gathered = read_json(paths.gathered("0"))
+    assert (gathered["crossings"][0]["kind"] == "zero") == shows
+    assert any("--latency-wait" in note for note in gathered["notes"]) != shows
 
 
 def test_states_are_found_through_links(folder, tmp_path):

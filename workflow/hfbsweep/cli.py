@@ -16,7 +16,6 @@ from hfbsweep.running.files import digest, write_json
 from hfbsweep.running.snakemake_internals import parse_options, run_snakemake
 from hfbsweep.studies.sweep_file import read_sweep_file
 
-_SETS_CORES = ("-c", "-j", "--cores", "--jobs")
 # Options whose answer is in Snakemake's own words.
 _ASKS_SNAKEMAKE = re.compile(
     r"-[kfF]*[npqlSDt]|--(dry|quiet|verbose|debug|print|list|lint|summary|detailed|report|touch"
@@ -44,7 +43,7 @@ def _parser() -> argparse.ArgumentParser:
         "--configfile", "--configfiles", nargs="+", default=[], help=argparse.SUPPRESS
     )
     parser.add_argument("--directory", "-d", type=Path, default=Path(), help="work in this folder")
-    parser.add_argument("--profile", help="slurm, cluster-generic, or the folder of your own")
+    parser.add_argument("--profile", help="slurm, grid-engine, cluster-generic, or your own")
     parser.add_argument("--fresh", action="store_true", help="solve every point again")
     parser.add_argument(
         "--log", action="store_true", help="show Snakemake's log in place of the progress bar"
@@ -115,8 +114,13 @@ def _run() -> bool:
     own += ["--directory", str(options.directory), "--nolock", "--rerun-incomplete"]
     if options.profile:
         own += ["--profile", _profile(options.profile)]
-    elif not any(argument.startswith(_SETS_CORES) for argument in rest):
-        own += ["--cores", "all"]
+    # Left to itself, Snakemake takes any folder named default for the workflow's profile.
+    if not any(argument.startswith("--workflow-p") for argument in rest):
+        is_users = Path("profiles", "default").is_dir()
+        own += [
+            "--workflow-profile",
+            str((Path() if is_users else paths.ROOT) / "profiles/default"),
+        ]
     if has_bar:
         from hfbsweep.running import quiet_log  # late: bad input need not wait for Snakemake
 
@@ -139,7 +143,7 @@ def main() -> int:
             print(f"hfbsweep: {error}", file=sys.stderr)
             return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        ending.interrupted = True
+        ending.signal_number = ending.signal_number or signal.SIGINT
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # only the last lines are left to print
     if ending.reason and not ending.has_summary:
         print(f"hfbsweep: {ending.reason}", file=sys.stderr)

@@ -12,6 +12,8 @@ RESULTS = Path("results")
 RECORDS = RESULTS / "records"
 TENSORS = RESULTS / "cache"
 JOBS = RESULTS / "jobs"
+LOGS = RESULTS / "logs"
+STUDIES = RESULTS / "studies"
 STAMPS = RESULTS / "stamps"
 REPLACED = RESULTS / "replaced"
 REPORTS = Path("reports")
@@ -31,4 +33,4 @@ def progress(job: str) -> Path:
 
 
 def gathered(study_id: str) -> Path:
-    return RESULTS / "studies" / f"{study_id}.json"
+    return STUDIES / f"{study_id}.json"

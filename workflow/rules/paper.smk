@@ -11,6 +11,7 @@ use rule tables as paper_figure with:
         "reports/paper/{figure}.csv",
     log:
         "results/logs/paper/{figure}.log",
+    localrule: True
 
 
 use rule tables as paper_table with:
@@ -25,6 +26,7 @@ use rule tables as paper_table with:
         "reports/paper/{table}.tex",
     log:
         "results/logs/paper/{table}.log",
+    localrule: True
 
 
 use rule tables as paper_check with:
@@ -36,6 +38,7 @@ use rule tables as paper_check with:
         ),
     log:
         "results/logs/paper/check.log",
+    localrule: True
 
 
 use rule tables as paper_page with:
@@ -45,6 +48,7 @@ use rule tables as paper_page with:
         "reports/paper/index.html",
     log:
         "results/logs/paper/page.log",
+    localrule: True
 
 
 # It fails on any FAIL, once the page that shows it is safely written.
@@ -55,3 +59,4 @@ use rule tables as paper_verdict with:
         "results/paper.checked",
     log:
         "results/logs/paper/verdict.log",
+    localrule: True

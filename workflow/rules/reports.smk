@@ -1,5 +1,6 @@
 rule tables:
-    """A study's rows, zeros and limits, as CSV. The other rules for reports are made from it."""
+    """A study's rows, zeros and limits, as CSV. The other rules for reports are made from it,
+    but for `localrule`, which Snakemake does not pass on."""
     input:
         session.inputs("reports/{study}/table.csv"),
     output:
@@ -18,6 +19,7 @@ rule tables:
         run=session.command,
         job=lambda wildcards, output: session.report(output).job,
         caption=lambda wildcards, output: session.report(output).caption,
+        files=lambda wildcards, output: session.report(output).files,
         code=lambda wildcards, output: session.report(output).code,
     shell:
         stamped("{params.run} {params.job:q} 2> {log:q}")

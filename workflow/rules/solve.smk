@@ -1,40 +1,52 @@
+def job_of(wildcards):
+    return f"{wildcards.study}/{wildcards.part}"
+
+
 rule solve:
-    """A batch of points, or a search for zeros, into the store of records."""
+    """A batch of points, or of searches for zeros, into the store of records."""
     input:
-        lambda wildcards: session.needs(wildcards.job),
+        lambda wildcards: session.needs(job_of(wildcards)),
     output:
-        "results/jobs/{job}.done",
+        "results/jobs/{study}/{part}.done",
     log:
-        "results/logs/solve_{job}.log",
-    priority: lambda wildcards: 1 + int(session.cost(wildcards.job).seconds)
+        "results/logs/{study}/solve_{part}.log",
+    wildcard_constraints:
+        study=job_names.STUDY,
+        part=job_names.PART,
+    priority: lambda wildcards: 1 + int(session.cost(job_of(wildcards)).seconds)
     conda:
         "../../envs/environment.yaml"
-    threads: lambda wildcards: session.cost(wildcards.job).threads
+    threads: lambda wildcards: session.cost(job_of(wildcards)).threads
     resources:
-        mem_mb=lambda wildcards, attempt: session.cost(wildcards.job).memory_mb(attempt),
-        runtime=lambda wildcards, attempt: session.cost(wildcards.job).minutes(attempt),
+        mem_mb=lambda wildcards, attempt: session.cost(job_of(wildcards)).memory_mb(
+            attempt
+        ),
+        runtime=lambda wildcards, attempt: session.cost(job_of(wildcards)).minutes(
+            attempt
+        ),
         attempt=lambda wildcards, attempt: attempt,
     params:
         run=session.command,
+        hfbsweep_job=lambda wildcards: job_names.for_scheduler(job_of(wildcards)),
     shell:
-        "{params.run} solve {wildcards.job} {resources.attempt} 2> {log:q}"
+        "{params.run} solve {wildcards.study}/{wildcards.part} {resources.attempt} 2> {log:q}"
 
 
 rule gather:
     """A study's rows and zeros, from the store."""
     input:
-        lambda wildcards: session.needs(session.plan.gathering[wildcards.study]),
+        lambda wildcards: session.needs(session.gathering[wildcards.study]),
     output:
         "results/studies/{study}.json",
     log:
         "results/logs/{study}/gather.log",
     wildcard_constraints:
-        study=one_of(session.plan.gathering),
+        study=one_of(session.gathering),
     localrule: True
     conda:
         "../../envs/environment.yaml"
     params:
         run=session.command,
-        manifest=lambda wildcards: session.plan.gathering[wildcards.study],
+        manifest=lambda wildcards: session.gathering[wildcards.study],
     shell:
-        "{params.run} gather {params.manifest} {output:q} 2> {log:q}"
+        "{params.run} gather {params.manifest} 2> {log:q}"

@@ -12,6 +12,7 @@ use rule tables as plot with:
         "reports/{study}/{plot}.csv",
     log:
         "results/logs/{study}/plot_{plot}.log",
+    localrule: True
 
 
 use rule tables as page with:
@@ -21,3 +22,4 @@ use rule tables as page with:
         "reports/{study}/index.html",
     log:
         "results/logs/{study}/page.log",
+    localrule: True

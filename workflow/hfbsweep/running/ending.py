@@ -4,44 +4,71 @@ import os
 import signal
 import sys
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from types import FrameType
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from hfbcore.errors import StorageError, is_disk_full
-from hfbsweep.running import CANNOT_WRITE, DISK_FULL, INTERRUPTED
+from hfbsweep.running import CANNOT_WRITE, DISK_FULL
 
 # Set for the jobs of a run that reports a full disk itself.
 QUIET_VARIABLE = "HFBSWEEP_QUIET"
 DISK_IS_FULL = "the disk is full; free some space and run again"
+# All that end a process, come from outside it, and can be caught.
+_FATAL = ("INT", "TERM", "HUP", "QUIT", "USR1", "USR2", "ALRM", "XCPU")
 
 
 class Ending:
-    interrupted = False
+    signal_number = 0  # of the first signal that interrupted the run
     disk_full = False
     has_summary = False  # the session's last line will give the reason
+    _is_undisturbed = False
+    _stop_gently: Any = None  # Snakemake's handler of SIGTERM, once ours has replaced it
+
+    @property
+    def interrupted(self) -> bool:
+        return bool(self.signal_number)
 
     @property
     def reason(self) -> str | None:
         return "interrupted" if self.interrupted else DISK_IS_FULL if self.disk_full else None
 
     def exit_status(self, succeeded: bool) -> int:
-        return INTERRUPTED if self.interrupted else int(not succeeded)
+        return 128 + self.signal_number if self.interrupted else int(not succeeded)
 
     def watch_for_ctrl_c(self) -> None:
         """Snakemake catches the KeyboardInterrupt, and reports a failure like any other."""
+        self._watch(signal.SIGINT)
 
-        def note(number: int, frame: FrameType | None) -> None:
-            self.interrupted = True
+    def watch_for_any_signal(self) -> None:
+        """Each then acts as Ctrl-C does, which lets a cluster's jobs be cancelled."""
+        self._stop_gently = self._stop_gently or signal.getsignal(signal.SIGTERM)
+        for name in _FATAL:
+            self._watch(getattr(signal, f"SIG{name}"))
+
+    def _watch(self, number: int) -> None:
+        is_main = threading.current_thread() is threading.main_thread()
+        if is_main and signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
+            signal.signal(number, self._interrupt)
+
+    def _interrupt(self, number: int, frame: FrameType | None) -> None:
+        self.signal_number = self.signal_number or number
+        if not self._is_undisturbed:
             raise KeyboardInterrupt
 
-        if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-            signal.signal(signal.SIGINT, note)
+    @contextmanager
+    def undisturbed(self) -> Iterator[None]:
+        self._is_undisturbed = True
+        try:
+            yield
+        finally:
+            self._is_undisturbed = False
 
     def stop_for_full_disk(self) -> None:
         """Snakemake's handler of SIGTERM starts no more jobs, and waits for those that run."""
         self.disk_full = True
-        if callable(handler := signal.getsignal(signal.SIGTERM)):
+        if callable(handler := self._stop_gently or signal.getsignal(signal.SIGTERM)):
             # Not by a signal: the handler needs a lock that the main thread may be holding.
             threading.Thread(target=handler, args=(signal.SIGTERM, None), daemon=True).start()
 

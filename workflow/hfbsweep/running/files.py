@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -28,3 +30,11 @@ def read_json(path: Path) -> dict[str, Any] | None:
 
 def write_json(path: Path, content: dict[str, Any]) -> None:
     write_text(path, json.dumps(content))
+
+
+def is_there(path: str | Path) -> bool:
+    """On NFS a client remembers that a file was missing, until it lists the folders again."""
+    for folder in Path(path).parents[1::-1]:
+        with suppress(OSError):
+            os.listdir(folder)
+    return os.path.exists(path)

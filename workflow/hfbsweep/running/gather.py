@@ -1,23 +1,21 @@
 """A study's rows and zeros, collected from the store into the one file that reports read."""
 
-import os
 import time
 from collections import Counter
-from contextlib import suppress
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 from hfbcore.version import source_digest
 from hfbsweep import paths
 from hfbsweep.nuclei.columns import with_chain_columns
 from hfbsweep.running import zeros
-from hfbsweep.running.files import digest, write_json
+from hfbsweep.running.files import digest, is_there, write_json
 from hfbsweep.running.keys import Key
 from hfbsweep.running.limits import find_limits
-from hfbsweep.running.records import Records
+from hfbsweep.running.records import Records, Values
 from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN, Row, is_trusted, make_row
 from hfbsweep.running.stamps import write_stamp
-from hfbsweep.running.store import Store, solver_digest
+from hfbsweep.running.store import Stored, solver_digest
 from hfbsweep.running.table import Table
 
 MOST_POINTS = 20_000  # on a page
@@ -46,18 +44,33 @@ def recipe(study: dict[str, Any], records: Records) -> str:
     return digest((study, sorted(records.seen.items()), code, solver_digest()))
 
 
-def write_gathered(manifest: dict[str, Any], output: str) -> None:
+@dataclass
+class _AwaitedRecords(Records):
+    """On NFS a record may show later than the marker of the job that wrote it."""
+
+    patience: float = 0  # seconds, for all of them together
+    missing: int = 0
+
+    def fetch(self, key: Key, values: Values) -> Stored:
+        while not (stored := super().fetch(key, values)).version:
+            if self.patience <= 0:
+                self.missing += 1
+                break
+            time.sleep(_POLL_SECONDS)
+            self.patience -= _POLL_SECONDS
+            is_there(self.store.path(key))
+        return stored
+
+
+def write_gathered(manifest: dict[str, Any]) -> None:
     study, store = manifest["study"], manifest["store"]
     entries, columns = study["entries"], study["columns"]
     keys = [Key(*entry["key"]) for entry in entries]
-    records = Records(store, manifest["copies"])
-    deadline = time.monotonic() + manifest["latency"]
+    records = _AwaitedRecords(store, manifest["copies"], patience=manifest["latency"])
     rows: list[Row] = []
     details: list[dict[str, Any]] = []
     for key, entry in zip(keys, entries, strict=True):
         stored = records.fetch(key, entry["values"])
-        if not stored.version and _appears(store, key, deadline):
-            stored = records.fetch(key, entry["values"])
         row = make_row(entry["values"], entry["place"], stored.record)
         row.setdefault(VERSION_COLUMN, stored.version or None)
         if study["keeps_states"] and (state := store.kept_state(key)):
@@ -76,6 +89,12 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
         for row in zeros.find_zeros(line, records, columns)
     ]
     limits = find_limits(study, entries, rows, crossings)
+    notes = _notes(rows, crossings, study["axes"]) + _lacking(limits)
+    if records.missing:
+        notes.append(
+            f"{records.missing} records did not show on this disk in time; run again, "
+            "with a longer --latency-wait if it recurs"
+        )
     gathered = {key: value for key, value in study.items() if key != "entries"} | {
         "solver": solver_digest(),
         "places": [entry["place"] for entry in entries],
@@ -85,22 +104,10 @@ def write_gathered(manifest: dict[str, Any], output: str) -> None:
         "details": details,
         "crossings": crossings,
         "limits": limits,
-        "notes": _notes(rows, crossings, study["axes"]) + _lacking(limits),
+        "notes": notes,
     }
-    write_json(Path(output), gathered)
-    write_stamp(recipe(study, records), [output])
-
-
-def _appears(store: Store, key: Key, deadline: float) -> bool:
-    """On NFS a record may show later than the marker of the job that wrote it."""
-    while time.monotonic() < deadline:
-        time.sleep(_POLL_SECONDS)
-        for folder in store.path(key).parents[1::-1]:
-            with suppress(OSError):
-                os.listdir(folder)  # makes the client forget that the file was missing
-        if store.load(key):
-            return True
-    return False
+    write_json(output := paths.gathered(manifest["id"]), gathered)
+    write_stamp(recipe(study, records), [str(output)])
 
 
 def _fault(row: Row) -> str:

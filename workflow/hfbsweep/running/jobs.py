@@ -15,7 +15,7 @@ from typing import Any
 
 from hfbcore.errors import StorageError, is_disk_full
 from hfbsweep import paths
-from hfbsweep.running import INTERRUPTED
+from hfbsweep.running import FOLDER_VARIABLE, INTERRUPTED
 from hfbsweep.running.ending import exit_for_storage
 from hfbsweep.running.files import write_json
 from hfbsweep.running.stamps import write_stamp
@@ -70,10 +70,10 @@ def solve(name: str, attempt: str) -> None:
     write_json(paths.marker(name), {"solved": solver.solved})
 
 
-def gather(name: str, output: str) -> None:
+def gather(name: str) -> None:
     from hfbsweep.running.gather import write_gathered
 
-    write_gathered(_manifest(name), output)
+    write_gathered(_manifest(name))
 
 
 def tables(gathered: str) -> None:
@@ -110,6 +110,9 @@ _KINDS: dict[str, Callable[..., None]] = {
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, lambda *_: sys.exit(INTERRUPTED))
+    if cache := os.environ.get("HFBCORE_CACHE"):
+        os.environ["HFBCORE_CACHE"] = os.path.abspath(cache)
+    os.chdir(os.environ.get(FOLDER_VARIABLE, "."))
     os.environ.setdefault("HFBCORE_CACHE", str(paths.TENSORS.absolute()))
     try:
         _KINDS[sys.argv[1]](*sys.argv[2:])

@@ -1,18 +1,19 @@
 """The jobs of a run: batches of the points that the store lacks, and the studies to gather again.
 
 A job reads only its manifest, and leaves a marker that carries no results, so Snakemake may
-delete it freely. Names are hashes, so a user's text never reaches a wildcard or a shell.
+delete it freely. Its name is that of its study and its part of the grid.
 """
 
+import shutil
 from collections import Counter
 from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
 from hfbcore.point.columns import STATUSES
 from hfbsweep import paths
-from hfbsweep.running import zeros
+from hfbsweep.running import job_names, zeros
 from hfbsweep.running.cost import Cost, batch_seconds, split_by_cost
-from hfbsweep.running.files import digest, write_json
+from hfbsweep.running.files import write_json
 from hfbsweep.running.gather import recipe
 from hfbsweep.running.records import Records, table_copies, write_table_copies
 from hfbsweep.running.stamps import is_current
@@ -32,8 +33,14 @@ class Job:
 
 
 class Plan:
-    def __init__(self, studies: dict[str, Study], store: Store, cores: int | None = None) -> None:
-        self.store, self._cores = store, cores
+    def __init__(
+        self,
+        studies: dict[str, Study],
+        store: Store,
+        cores: int | None = None,
+        gathers_all: bool = False,
+    ) -> None:
+        self.store, self._cores, self._gathers_all = store, cores, gathers_all
         self.jobs: dict[str, Job] = {}
         self.gathering: dict[str, str] = {}  # the last job of each study that is out of date
         self.missing: dict[str, Entry] = {}
@@ -45,6 +52,9 @@ class Plan:
         self._target = batch_seconds(sum(e.cost.seconds for e in self.missing.values()), cores)
         for study_id, study in studies.items():
             self._add_study(study_id, study, looked_up[study_id])
+
+    def solves(self, study_id: str) -> bool:
+        return study_id in self.gathering and bool(self.jobs[self.gathering[study_id]].needs)
 
     def corrections(self) -> Counter[str]:
         """How many stored results are solved again, for each reason."""
@@ -60,6 +70,8 @@ class Plan:
             "has_bar": has_bar,
         }
         write_table_copies(self._copies)
+        for name in self.gathering.values():  # an earlier run's marker would pass for a result
+            shutil.rmtree(paths.manifest(name).parent, ignore_errors=True)
         for name, job in self.jobs.items():
             write_json(paths.manifest(name), shared | {"cost": job.cost} | job.work)
         (paths.RECORDS / self.store.own).mkdir(parents=True, exist_ok=True)
@@ -88,9 +100,11 @@ class Plan:
         ]
         needs = self._add_batches(study, shared)
         needs += self._add_searches(study, shared, open_lines)
-        if needs or not is_current(recipe(content, records), [str(paths.gathered(study_id))]):
+        gathered = [str(paths.gathered(study_id))]
+        if needs or self._gathers_all or not is_current(recipe(content, records), gathered):
             self._copies |= copies
-            self.gathering[study_id] = self._add(shared | {"study": content}, Cost(0, 0, 1), needs)
+            work = shared | {"study": content}
+            self.gathering[study_id] = self._add("gather", work, Cost(0, 0, 1), needs)
 
     def _is_searched(self, line: zeros.Line, records: Records, columns: dict[str, Any]) -> bool:
         """Whether the store holds every solve that the search along this line takes."""
@@ -101,11 +115,7 @@ class Plan:
         return records.unsolved == unsolved
 
     def _add_batches(self, study: Study, shared: dict[str, Any]) -> tuple[str, ...]:
-        wanted = {
-            e.key.name: self.missing[e.key.name]
-            for e in study.entries
-            if e.key.name in self.missing
-        }
+        wanted = {e.key.name: e for e in study.entries if e.key.name in self.missing}
         new = sorted((e for name, e in wanted.items() if name not in self._batch_of), key=_tensors)
         for part in split_by_cost([entry.cost for entry in new], self._target):
             batch = new[part]
@@ -117,7 +127,8 @@ class Plan:
                 "copies": copies,
             }
             work["kept"] = [entry.key.name for entry in batch if entry.key.name in self._kept]
-            name = self._add(shared | work, Cost(sum(seconds), max(memory), max(threads)))
+            cost = Cost(sum(seconds), max(memory), max(threads))
+            name = self._add(job_names.part_name([e.place for e in batch]), shared | work, cost)
             self._batch_of |= dict.fromkeys((entry.key.name for entry in batch), name)
         return tuple(sorted({self._batch_of[name] for name in wanted}))
 
@@ -134,11 +145,13 @@ class Plan:
             batches = sorted({self._batch_of[key] for key in keys if key in self._batch_of})
             work = shared | {"lines": [line._asdict() for line in part], "columns": study.columns}
             cost = worst._replace(seconds=sum(map(_solves, part)) * worst.seconds)
-            names.append(self._add(work, cost, tuple(batches)))
+            places = [entry["place"] for line in part for entry in line.entries]
+            words = job_names.part_name(places, (line.zero_of for line in part))
+            names.append(self._add(words, work, cost, tuple(batches)))
         return tuple(names)
 
-    def _add(self, work: dict[str, Any], cost: Cost, needs: tuple[str, ...] = ()) -> str:
-        name = digest((astuple(self.store), work))
+    def _add(self, part: str, work: dict[str, Any], cost: Cost, needs: tuple[str, ...] = ()) -> str:
+        name = job_names.unused(f"{job_names.study_name(work['id'])}/{part}", self.jobs)
         self.jobs[name] = Job(work, cost, needs)
         return name
 

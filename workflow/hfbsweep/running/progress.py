@@ -4,6 +4,7 @@ import sys
 import threading
 import time
 from dataclasses import dataclass
+from pathlib import Path
 
 from tqdm import tqdm
 
@@ -36,8 +37,7 @@ class Progress:
         self._reports: dict[str, dict[str, int]] = {}
         self._began, self._stopped = time.monotonic(), threading.Event()
         self._thread = threading.Thread(target=self._watch, daemon=True)
-        for name in self._open:
-            paths.progress(name).unlink(missing_ok=True)
+        self._folder = Path.cwd()
         if self._open:
             self._thread.start()
 
@@ -61,7 +61,7 @@ class Progress:
     def state(self) -> tuple[float, str]:
         """The share of the estimated work that is done, and the words beside the bar."""
         for name, job in list(self._open.items()):
-            if report := read_json(paths.progress(name)):
+            if report := read_json(self._folder / paths.progress(name)):
                 self._reports[name] = report
                 if report["done"] == _steps(job):
                     del self._open[name]

@@ -5,22 +5,18 @@ import re
 import sys
 
 from snakemake_interface_logger_plugins.base import LogHandlerBase
-from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
 from hfbsweep.running import DISK_FULL
 from hfbsweep.running.ending import ending
+from hfbsweep.running.snakemake_internals import register_logger
 
 _NAME = "hfbsweep"
 _FULL = re.compile(rf"No space left on device|Disk quota exceeded|exit status {DISK_FULL}\b")
-# Jobs may be left on the cluster, which Snakemake mentions only in passing.
-_NOT_CANCELLED = re.compile(r"--cluster-cancel (failed|given)|Unable to cancel")
 
 
 def register() -> list[str]:
     """The options that select it. Snakemake's own --quiet would hide its errors too."""
-    LoggerPluginRegistry().register_plugin(
-        f"snakemake_logger_plugin_{_NAME}", sys.modules[__name__]
-    )
+    register_logger(_NAME, sys.modules[__name__])
     logging.raiseExceptions = False  # or a log file on a full disk prints a traceback for each line
     return ["--logger", _NAME]
 
@@ -30,11 +26,9 @@ class LogHandler(LogHandlerBase):
     writes_to_file = has_filter = has_formatter = needs_rulegraph = False
 
     def emit(self, record: logging.LogRecord) -> None:
-        if _NOT_CANCELLED.search(record.getMessage()):
-            text = "hfbsweep: warning: jobs may not have been cancelled; see the scheduler's queue"
-        elif record.levelno < logging.WARNING or ending.reason:
+        if record.levelno < logging.WARNING or ending.reason:
             return
-        elif _FULL.search(text := self.format(record)):
+        if _FULL.search(text := self.format(record)):
             ending.stop_for_full_disk()
             return
         print(text, file=sys.stderr, flush=True)

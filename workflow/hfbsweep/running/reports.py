@@ -25,8 +25,12 @@ class Report(NamedTuple):
     code: str  # a hash, because Snakemake does not see edits to imported code
     caption: str = ""  # in Snakemake's own report
 
+    @property
+    def files(self) -> list[str]:
+        return self.outputs + self.inputs
+
     def is_current(self) -> bool:
-        return is_current(self.code, self.outputs + self.inputs)
+        return is_current(self.code, self.files)
 
 
 @cache

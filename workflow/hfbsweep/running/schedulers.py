@@ -1,42 +1,62 @@
-"""Fitting the cluster-generic profile's commands to the scheduler that gets the jobs."""
+"""What differs between schedulers: how a job is asked for and cancelled."""
 
 import os
 import re
 import shlex
 import shutil
+import subprocess
+from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from hfbcore.errors import InputError
 from hfbsweep import paths
 
-_SHIPPED = paths.ROOT / "profiles" / "cluster-generic"
+_STATUS_SCRIPT = paths.ROOT / "profiles" / "cluster-generic" / "status.sh"
 _QUERY = {"sbatch": "squeue", "qsub": "qstat", "bsub": "bjobs"}
 _CANCEL = {"sbatch": "scancel", "qsub": "qdel", "bsub": "bkill"}
+_FILTERS = ("SQUEUE_", "SACCT_", "SCANCEL_")  # a user's defaults, which would hide our jobs
+_ANSWER_SECONDS, _CANCEL_SECONDS = 10, 60
+_LONGEST_PREFIX = 50  # that the Slurm plugin takes
 
 
-def fit_commands(settings: Any, started_in: Path) -> list[str]:
-    """Changes the executor's settings, and returns warnings."""
+def fit_to_scheduler(settings: Any, started_in: Path, studies: list[str]) -> list[str]:
+    """Changes the executor's settings, and returns warnings. `studies` have jobs to submit."""
+    for name in [name for name in os.environ if name.startswith(_FILTERS)]:
+        del os.environ[name]
+    if hasattr(settings, "status_command") and studies:
+        _fit_slurm(settings, studies)
     if not hasattr(settings, "submit_cmd"):
         return []
     found = re.search(rf"\b({'|'.join(_QUERY)})\b", settings.submit_cmd or "")
     submit = found[0] if found else None
-    _fit_cancel(settings, submit)
+    if settings.cancel_cmd in (None, "qdel") and submit:  # qdel is the profile's default
+        settings.cancel_cmd = _CANCEL[submit]
     return _fit_status(settings, submit, started_in)
 
 
-def _fit_cancel(settings: Any, submit: str | None) -> None:
-    """Snakemake takes all that was printed on submission for the job's id; cancel.sh does not."""
-    cancel = settings.cancel_cmd or ""
-    if cancel == "qdel" and submit:  # the profile's default
-        cancel = settings.cancel_cmd = _CANCEL[submit]
-    if Path(cancel).name in _CANCEL.values() and os.access(_SHIPPED / "cancel.sh", os.X_OK):
-        os.environ["HFBSWEEP_CANCEL"] = cancel  # Snakemake lets the command have no arguments
-        settings.cancel_cmd = str(_SHIPPED / "cancel.sh")
+def _fit_slurm(settings: Any, studies: list[str]) -> None:
+    """The plugin finds a run's jobs by their one name, so each job's part is in its comment."""
+    if getattr(settings, "jobname_prefix", None) == "":
+        settings.jobname_prefix = re.sub(r"[^\w-]", "_", "-".join(studies))[:_LONGEST_PREFIX]
+    if settings.status_command == "squeue":
+        return
+    with suppress(OSError, subprocess.TimeoutExpired):  # an outage is no reason to refuse
+        probe = ["sacct", "--noheader", "--starttime=now"]
+        answer = subprocess.run(probe, capture_output=True, timeout=_ANSWER_SECONDS)
+        if b"accounting storage is disabled" in answer.stderr + answer.stdout:
+            raise InputError(
+                "this cluster has no accounting, so sacct cannot follow the jobs; "
+                "add --slurm-status-command squeue"
+            )
 
 
 def _fit_status(settings: Any, submit: str | None, started_in: Path) -> list[str]:
     script = started_in / (settings.status_cmd or "")  # a profile is named from there
-    if script.name != "status.sh" or not os.path.isfile(script):
+    if settings.status_cmd == script.name == _STATUS_SCRIPT.name and not shutil.which(script.name):
+        script = script if script.is_file() else _STATUS_SCRIPT  # the profile has none of its own
+    if script.name != _STATUS_SCRIPT.name or not os.path.isfile(script):
         return []
     if "hfbsweep" not in script.read_text(errors="replace"):
         return []
@@ -48,3 +68,40 @@ def _fit_status(settings: Any, submit: str | None, started_in: Path) -> list[str
     return [
         f"warning: {cause}give --cluster-generic-status-cmd, or a job that is killed hangs the run"
     ]
+
+
+def job_id(printed: str) -> str:
+    """From what a submit command has printed, such as `Job <4711> is submitted`."""
+    number = re.search(r"\d+", printed)
+    return number[0] if number and " " in printed else printed
+
+
+def cancel(settings: Any, printed: list[str | None]) -> str | None:
+    """It returns what went wrong. The plugin's own way hides that, and waits only two seconds."""
+    if not (command := settings.cancel_cmd):
+        return "there is no --cluster-generic-cancel-cmd"
+    fault = "the submit command printed no id" if None in printed else None
+    by_cluster: dict[str, list[str]] = defaultdict(list)
+    for line in filter(None, printed):
+        is_known = Path(command).name in _CANCEL.values()  # a user's own gets the whole line
+        job, _, cluster = job_id(line).partition(";") if is_known else (line, "", "")
+        by_cluster[cluster].append(job)
+    for cluster, jobs in by_cluster.items():
+        options, count = (
+            [f"--clusters={cluster}"] * bool(cluster),
+            settings.cancel_nargs or len(jobs),
+        )
+        for start in range(0, len(jobs), count):
+            fault = _fault_of([command, *options, *jobs[start : start + count]]) or fault
+    return fault
+
+
+def _fault_of(command: list[str]) -> str | None:
+    try:
+        done = subprocess.run(command, capture_output=True, timeout=_CANCEL_SECONDS)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return f"{command[0]}: {getattr(error, 'strerror', 'no answer')}"
+    if not done.returncode:
+        return None
+    said = (done.stderr or done.stdout).decode(errors="replace").strip().splitlines()
+    return f"{command[0]}: {said[-1] if said else f'exit status {done.returncode}'}"

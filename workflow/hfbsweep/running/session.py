@@ -6,47 +6,61 @@ import re
 import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from hfbcore.errors import InputError, is_disk_full, printed_warnings
 from hfbsweep import paths
-from hfbsweep.running import INTERRUPTED
+from hfbsweep.running import FOLDER_VARIABLE, INTERRUPTED, job_names
 from hfbsweep.running.cost import Cost
 from hfbsweep.running.ending import DISK_IS_FULL, ending
 from hfbsweep.running.files import read_json
 from hfbsweep.running.locks import lock_reports
-from hfbsweep.running.plan import Plan
+from hfbsweep.running.plan import Job, Plan
 from hfbsweep.running.progress import Progress
 from hfbsweep.running.reports import Owner, Report, paper_reports, study_reports
 from hfbsweep.running.request import Request, read_request
-from hfbsweep.running.schedulers import fit_commands
-from hfbsweep.running.snakemake_internals import Invocation, quote_python_in_job_scripts
+from hfbsweep.running.schedulers import fit_to_scheduler
+from hfbsweep.running.snakemake_internals import Execution, Invocation, quote_python_in_job_scripts
 from hfbsweep.running.store import Store
+from hfbsweep.running.summary import Summary
 
 
 class Session:
+    """Its paths are those within the run's folder, to which Snakemake adds a module's prefix."""
+
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
-        called = self._called = Invocation(workflow)
-        self._begun, self.command = False, _command(called.uses_conda)
-        quote_python_in_job_scripts()
+        self._begun = False
+        self._jobs: dict[str, Job] = {}
+        self.gathering: dict[str, str] = {}  # the job for each study that the rule gather may make
         with _plain_errors(), printed_warnings("hfbsweep"):
+            called = self._called = Invocation(workflow)
+            quote_python_in_job_scripts()
             # A cluster's node reads this workflow again for each job, and needs none of the sweep.
             request = Request() if called.is_solve_job else read_request(called, config)
-            self.studies, self.is_paper = request.studies, request.is_paper
+            self._request, self.studies, self.is_paper = request, request.studies, request.is_paper
             self.reports = (paper_reports if self.is_paper else study_reports)(self.studies)
-            self.plan = Plan({}, Store(""))
+            self._prefix = _prefix(called, self.targets())
+            self._folder = self._prefix.absolute()
+            self.command = _command(called.uses_conda, self._prefix)
             if called.is_main_process:
-                self._plan(request)
+                self._folder.mkdir(parents=True, exist_ok=True)
+                with chdir(self._folder):
+                    self._make_plan()
 
-    def _plan(self, request: Request) -> None:
-        if request.waits and not self._called.is_dry_run:  # first, as that run changes the plan
-            lock_reports(self._folders(), _announce_wait)
+    def _make_plan(self) -> None:
+        called, request = self._called, self._request
+        if request.waits and not called.is_dry_run:  # first, as that run changes the plan
+            lock_reports(self._locked(), _announce_wait)
         # The paper is the code's check, so it takes nothing from other releases.
-        store = Store.open(not self.is_paper, request.fresh)
-        plan = self.plan = Plan(self.studies, store, self._called.cores)
-        self._has_bar = request.has_bar
+        store = Store.open(not self.is_paper, request.fresh or "solve" in called.forced)
+        plan = self._plan = Plan(self.studies, store, called.cores, "gather" in called.forced)
+        self._jobs, self.gathering = plan.jobs, plan.gathering
+        if called.draws_graph:  # which also shows the batches of a study that is all solved
+            stored = {key: study for key, study in self.studies.items() if not plan.solves(key)}
+            shown = Plan(stored, Store(""), called.cores)
+            self._jobs, self.gathering = plan.jobs | shown.jobs, plan.gathering | shown.gathering
         self._owners = [
             Owner(study, request.files[study.name])
             for study in self.studies.values()
@@ -68,86 +82,88 @@ class Session:
 
         def of(wildcards: Any) -> list[str]:
             self._begin()
-            return self.report([pattern.format(**wildcards)]).inputs
+            return self._report(pattern.format(**wildcards)).inputs
 
         return of
 
     def report(self, outputs: Sequence[str]) -> Report:
+        return self._report(os.path.relpath(outputs[0], self._folder))
+
+    def _report(self, first_output: str) -> Report:
         with _plain_errors():
-            if outputs[0] not in self.reports:
-                raise InputError(f"{outputs[0]} is not among the files that this sweep makes")
-        return self.reports[outputs[0]]
+            if first_output not in self.reports:
+                raise InputError(f"{first_output} is not among the files that this sweep makes")
+        return self.reports[first_output]
 
     def needs(self, job: str) -> list[str]:
         self._begin()
-        planned = self.plan.jobs.get(job)
+        planned = self._jobs.get(job)
         return [str(paths.marker(name)) for name in planned.needs] if planned else []
 
     def cost(self, job: str) -> Cost:
-        if job in self.plan.jobs:
-            return self.plan.jobs[job].cost
-        return Cost(*(read_json(paths.manifest(job)) or {"cost": (0, 0, 1)})["cost"])
+        if job in self._jobs:
+            return self._jobs[job].cost
+        return Cost(*(read_json(self._folder / paths.manifest(job)) or {"cost": (0, 0, 1)})["cost"])
 
     def _begin(self) -> None:
         """Snakemake has its graph and its execution settings only once it asks for inputs."""
-        called, plan = self._called, self.plan
+        called = self._called
         if self._begun or not called.is_main_process:
             return
         self._begun = True
-        stale = [paths.marker(job) for job in plan.jobs] + list(map(paths.gathered, plan.gathering))
-        redrawn = [report.outputs[0] for report in self.reports.values() if not report.is_current()]
-        called.force([*stale, *redrawn])
-        if (execution := called.execution) is None:
-            return
+        with _plain_errors(), chdir(self._folder):
+            stale = [
+                *map(paths.marker, self._plan.jobs),
+                *map(paths.gathered, self._plan.gathering),
+            ]
+            stale += [Path(name) for name, made in self.reports.items() if not made.is_current()]
+            if called.only_touches():
+                _say(*["the reports are out of date; run without --touch"] * bool(stale))
+                return
+            called.force(called.as_module_has_it(str(path)) for path in stale)
+            if called.draws_graph:
+                called.ignore_changed_inputs()
         with _plain_errors():
-            lock_reports(self._folders(), _refuse)  # those that `hfbsweep` has not waited for
-            plan.write_manifests(execution.retries, execution.latency_wait, self._has_bar)
-            for owner in self._owners:
-                owner.claim()
+            if execution := called.execution():
+                self._prepare(execution)
+                is_idle = self._request.has_bar and not stale
+                _say(*["Nothing to be done, as every report is current"] * is_idle)
+
+    def _prepare(self, execution: Execution) -> None:
+        called, plan, has_bar = self._called, self._plan, self._request.has_bar
+        if execution.is_remote:
+            studies = [job_names.study_name(key) for key in self.studies if plan.solves(key)]
+            _say(*fit_to_scheduler(execution.executor_settings, called.started_in, studies))
+            called.guard_cluster_jobs()
+            _make_log_folder()  # the profiles name it, with or without a module's prefix
         if called.snakefile.resolve().parent in (paths.ROOT, paths.ROOT / "workflow"):
             called.keep_config_files_from_jobs()
-        _say(*fit_commands(called.executor_settings, called.started_in))
-        # Snakemake calls no handler when it has nothing to do, nor any in a module.
-        atexit.register(self._conclude, Path.cwd(), {path: _time(path) for path in stale})
-        ending.has_summary = True
-        if self._has_bar:
-            atexit.register(Progress(plan.jobs).stop)  # the last to register runs first
-            _say(*["Nothing to be done, as every report is current"] * (not stale and not redrawn))
+        with chdir(self._folder):
+            lock_reports(self._locked(), _refuse)  # those that `hfbsweep` has not waited for
+            _make_log_folder()
+            plan.write_manifests(execution.retries, execution.latency_wait, has_bar)
+            for owner in self._owners:
+                owner.claim()
+            # Snakemake calls no handler when it has nothing to do, nor any in a module.
+            atexit.register(self._conclude, Summary(plan, self.reports, self._prefix))
+            ending.has_summary = True
+            if has_bar:
+                atexit.register(Progress(plan.jobs).stop)  # the last to register runs first
 
-    def _folders(self) -> list[str]:
-        return ["paper"] if self.is_paper else [study.folder for study in self.studies.values()]
+    def _locked(self) -> list[str]:
+        return ["paper"] if self.is_paper else list(self.studies)
 
-    def _conclude(self, folder: Path, times_before: dict[Path, int]) -> None:
-        os.chdir(folder)
-        plan = self.plan
-        made = {path for path, time in times_before.items() if _time(path) not in (0, time)}
-        solved = sum(plan.store.is_solved(entry.key) for entry in plan.missing.values())
-        searches = (paths.marker(name) for name, job in plan.jobs.items() if "lines" in job.work)
-        refined = sum(
-            (read_json(path) or {}).get("solved", 0) for path in made.intersection(searches)
-        )
-        left = len(plan.missing) - solved
-        counts = (
-            f"solved {solved} points, reused {plan.points - len(plan.missing)}"
-            + (f"; {refined} more solves refined zeros" if refined else "")
-            + (f"; {left} left for the next run" if left else "")
-        )
-        if ending.reason:
-            _say(f"{ending.reason} ({counts})")
-            return
-        _say(counts, *self._warnings)
-        unfinished = {id_ for id_ in plan.gathering if paths.gathered(id_) not in made}
-        if self.is_paper:
-            if not unfinished and (page := self.reports["reports/paper/index.html"]).is_current():
-                _say(f"see {page.outputs[0]}")
-            return
-        for study_id, study in self.studies.items():
-            page = self.reports[f"reports/{study_id}/index.html"]
-            if study_id not in unfinished and page.is_current():
-                notes = (read_json(paths.gathered(study_id)) or {}).get("notes", [])
-                _say(*(f"{study.name}: {line}" for line in (*notes, f"see {page.outputs[-1]}")))
-            elif Path(page.outputs[-1]).exists():
-                _say(f"{study.name}: {Path(page.outputs[-1]).parent} is out of date; run again")
+    def _conclude(self, summary: Summary) -> None:
+        with chdir(self._folder):
+            _say(summary.counts())
+            if ending.reason:
+                return
+            _say(*self._warnings)
+            if self.is_paper:
+                _say(*summary.of_the_paper())
+                return
+            for study in self.studies.values():
+                _say(*summary.of_a_study(study))
 
 
 def one_of(names: Iterable[str]) -> str:
@@ -155,9 +171,33 @@ def one_of(names: Iterable[str]) -> str:
     return "|".join(map(re.escape, dict.fromkeys(names))) or "(?!)"
 
 
+def _prefix(called: Invocation, targets: list[str]) -> Path:
+    """The one folder into which a module moves all our files."""
+    names = [f"{folder}/" for folder in (paths.JOBS, paths.STUDIES, paths.LOGS)] + targets
+    moved = [called.as_module_has_it(name) for name in names]
+    prefix = moved[0].removesuffix(names[0])
+    is_folder = prefix[-1:] in ("", "/") and "{" not in prefix
+    if not is_folder or moved != [prefix + name for name in names]:
+        raise InputError(
+            "a module must keep results/ and reports/ in one folder, with no wildcard in its name; "
+            'write prefix: "FOLDER", and no replace_prefix'
+        )
+    return Path(prefix)
+
+
+def _make_log_folder() -> None:
+    """Grid Engine writes a file of that name if there is no folder. One that it left moves in."""
+    if paths.LOGS.is_file():
+        stray = paths.LOGS.rename(paths.LOGS.with_name("scheduler.log"))
+        paths.LOGS.mkdir()
+        stray.rename(paths.LOGS / stray.name)
+    paths.LOGS.mkdir(parents=True, exist_ok=True)
+
+
 def _say(*lines: str) -> None:
     for line in lines:
-        print(f"hfbsweep: {line}", file=sys.stderr, flush=True)
+        with suppress(OSError):  # the terminal may have gone
+            print(f"hfbsweep: {line}", file=sys.stderr, flush=True)
 
 
 def _announce_wait(folder: str) -> None:
@@ -181,17 +221,14 @@ def _plain_errors() -> Iterator[None]:
         os._exit(INTERRUPTED)
 
 
-def _time(path: Path) -> int:
-    return path.stat().st_mtime_ns if path.exists() else 0
-
-
-def _command(uses_conda: bool) -> str:
+def _command(uses_conda: bool, prefix: Path) -> str:
     """The start of every job's command, which needs no activated environment.
 
     -P keeps the user's own files, such as a random.py, from shadowing modules.
     """
-    if paths.INSTALLED:
-        return f"{shlex.quote(sys.executable)} -P -m hfbsweep.running.jobs"
-    search = shlex.quote(os.pathsep.join([str(paths.ROOT), str(paths.PACKAGE.parent)]))
-    python = "python" if uses_conda else shlex.quote(sys.executable)
-    return f"PYTHONPATH={search}${{PYTHONPATH:+:$PYTHONPATH}} {python} -P -m hfbsweep.running.jobs"
+    words = [f"{FOLDER_VARIABLE}={shlex.quote(str(prefix))}"] * (prefix != Path())
+    if not paths.INSTALLED:
+        search = shlex.quote(os.pathsep.join([str(paths.ROOT), str(paths.PACKAGE.parent)]))
+        words.append(f"PYTHONPATH={search}${{PYTHONPATH:+:$PYTHONPATH}}")
+    python = "python" if uses_conda and not paths.INSTALLED else shlex.quote(sys.executable)
+    return " ".join([*words, python, "-P -m hfbsweep.running.jobs"])

@@ -1,27 +1,61 @@
 """All that we ask of Snakemake beyond its documented interface: look here when it is upgraded.
 
-A Snakefile has no public way to learn how it was called, or to force a job, and the command line
-has none to leave out its notice of profiles.
+A Snakefile has no public way to learn how it was called, to force a job, or to add to an executor.
+The command line has none to give a default that a profile may override.
 """
 
+import inspect
 import io
-import re
 import shlex
 import sys
-from collections.abc import Iterable
-from contextlib import redirect_stderr
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, redirect_stderr
+from importlib.metadata import version
 from pathlib import Path
+from types import ModuleType
 from typing import Any, NamedTuple
+
+from hfbcore.errors import InputError
+
+_FITTING = "snakemake>=9.27,<10"
+_GRAPHS = ("dag", "rulegraph", "filegraph", "d3dag")
+
+
+@contextmanager
+def _fitting() -> Iterator[None]:
+    try:
+        yield
+    except (AttributeError, ImportError, TypeError) as error:
+        raise InputError(
+            f"this release does not fit Snakemake {version('snakemake')} ({error}); "
+            f"upgrade hfbcore, or run: pip install '{_FITTING}'"
+        ) from None
+
+
+def _replace(owner: Any, name: str, value: Any) -> None:
+    getattr(owner, name)  # or a setting that was renamed would be lost in silence
+    setattr(owner, name, value)
+
+
+def _callers_variable(function: str, name: str) -> Any:
+    """Snakemake hands its options to the workflow only after it has read the rules."""
+    frame = inspect.currentframe()
+    while frame and not (frame.f_code.co_name == function and name in frame.f_locals):
+        frame = frame.f_back
+    return frame.f_locals[name] if frame else None
 
 
 class Execution(NamedTuple):
     retries: int
     latency_wait: float
+    executor_settings: Any
+    is_remote: bool
 
 
 class Invocation:
     """How Snakemake was called, from the `workflow` of a Snakefile."""
 
+    @_fitting()
     def __init__(self, workflow: Any) -> None:
         self._workflow = workflow
         self.is_main_process: bool = workflow.is_main_process
@@ -37,54 +71,98 @@ class Invocation:
         self.config_file_arguments: list[Path] = list(settings.configfiles)  # --configfile
         self.command_line_config: dict[str, Any] = settings.overwrite_config  # of both
         self.config_files: list[Path] = list(workflow.configfiles)  # the Snakefiles' own too
+        self.as_module_has_it = workflow.modifier.path_modifier.replace_prefix
 
-    @property
-    def is_solve_job(self) -> bool:
-        """From the command line: Snakemake hands over its targets only after reading the rules."""
-        return any(re.fullmatch(r"\w*solve\w*:job=['\"]?[0-9a-f]+['\"]?", w) for w in sys.argv)
+        options = _callers_variable("args_to_api", "args")  # None under Snakemake's Python API
+        self.draws_graph = bool(options) and any(getattr(options, name) for name in _GRAPHS)
+        self._dag = dag = _callers_variable("dag", "dag_settings")  # None for --lint and the like
+        names = {rule: workflow.modifier.modify_rulename(rule) for rule in ("solve", "gather")}
+        self.forced = {
+            rule for rule, name in names.items() if dag and (dag.forceall or name in dag.forcerun)
+        }
+        jobs = {job.rulename for job in dag.target_jobs or ()} if dag else set()
+        self.is_solve_job = jobs == {names["solve"]}
 
     # Snakemake has what follows only once it asks for a rule's inputs.
 
-    @property
+    @_fitting()
+    def only_touches(self) -> bool:
+        return self._workflow.execution_settings is not None and bool(self._workflow.touch)
+
+    @_fitting()
     def execution(self) -> Execution | None:
         """None if no job will run."""
-        settings = self._workflow.execution_settings
-        if settings is None or self.is_dry_run:
+        workflow, settings = self._workflow, self._workflow.execution_settings
+        if settings is None or self.is_dry_run or self.only_touches():
             return None
-        return Execution(settings.retries, settings.latency_wait)
+        is_remote = not workflow.local_exec
+        return Execution(
+            settings.retries, settings.latency_wait, workflow.executor_settings, is_remote
+        )
 
-    @property
-    def executor_settings(self) -> Any:
-        return self._workflow.executor_settings
-
+    @_fitting()
     def force(self, outputs: Iterable[str | Path]) -> None:
         """--forcerun would also make them targets, and a dry run may not delete them."""
+        if self._dag is None:
+            raise AttributeError("its options were not found")
         self._workflow.dag.forcefiles.update(map(str, outputs))
 
+    @_fitting()
+    def ignore_changed_inputs(self) -> None:
+        """A graph shows batches that the last run did not need, which makes no file stale."""
+        kept = {each for each in self._dag.rerun_triggers if each.name != "INPUT"}
+        _replace(self._dag, "rerun_triggers", kept)
+
+    @_fitting()
     def keep_config_files_from_jobs(self) -> None:
-        self._workflow.config_settings.configfiles = []
+        _replace(self._workflow.config_settings, "configfiles", [])
+
+    @_fitting()
+    def guard_cluster_jobs(self) -> None:
+        from hfbsweep.running.cluster_jobs import GuardedExecutor, RemoteExecutor
+
+        # With --immediate-submit, jobs are meant to outlive the run.
+        if not self._workflow.remote_execution_settings.immediate_submit:
+            for name, value in vars(GuardedExecutor).items():
+                if callable(value) and not name.startswith("_"):
+                    getattr(RemoteExecutor, name)  # each must override something
+            GuardedExecutor.latency_wait = self._workflow.execution_settings.latency_wait
+            _extend_executors(RemoteExecutor, GuardedExecutor)
 
 
+def _extend_executors(kind: type, addition: type) -> None:
+    from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
+
+    for plugin in ExecutorPluginRegistry().plugins.values():
+        own = plugin.executor
+        if isinstance(own, type) and issubclass(own, kind) and not issubclass(own, addition):
+            _replace(plugin, "executor", type(own.__name__, (addition, own), {}))
+
+
+class _QuotesPython:
+    def get_python_executable(self: Any) -> str:
+        python: str = super().get_python_executable()  # type: ignore[misc]
+        return shlex.quote(python) if python == sys.executable else python
+
+
+@_fitting()
 def quote_python_in_job_scripts() -> None:
     """The executors leave its path unquoted, both where they submit and on the node."""
-    if shlex.quote(sys.executable) == sys.executable:
-        return
-    from snakemake_interface_executor_plugins.executors.real import RealExecutor
+    if shlex.quote(sys.executable) != sys.executable:
+        from snakemake_interface_executor_plugins.executors.real import RealExecutor
 
-    def quoting(method: Any) -> Any:
-        def get_python_executable(executor: Any) -> str:
-            python = method(executor)
-            return shlex.quote(python) if python == sys.executable else python
-
-        return get_python_executable
-
-    kinds = RealExecutor.__subclasses__()
-    for kind in kinds:
-        kinds += kind.__subclasses__()
-        if method := vars(kind).get("get_python_executable"):
-            kind.get_python_executable = quoting(method)
+        _extend_executors(RealExecutor, _QuotesPython)
 
 
+@_fitting()
+def register_logger(name: str, plugin: ModuleType) -> None:
+    """As a package of its own, it would load into every other workflow too."""
+    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+    LoggerPluginRegistry().register_plugin(f"snakemake_logger_plugin_{name}", plugin)
+
+
+@_fitting()
 def parse_options(arguments: list[str]) -> tuple[list[str], list[str]]:
     """The targets and the entries of --config: only Snakemake knows which options take values."""
     from snakemake.cli import get_argument_parser
@@ -94,9 +172,10 @@ def parse_options(arguments: list[str]) -> tuple[list[str], list[str]]:
 
 
 def run_snakemake(arguments: list[str], quiet: bool) -> bool:
-    """Its `main`, but for the notice of profiles, which bypasses the logger."""
-    from snakemake.cli import args_to_api, parse_args
-    from snakemake.exceptions import print_exception
+    """Its `main`, but on all cores by default, and quiet about profiles, which skip the logger."""
+    with _fitting():
+        from snakemake.cli import args_to_api, parse_args, parse_cores
+        from snakemake.exceptions import print_exception
 
     said = io.StringIO()
     try:
@@ -107,6 +186,8 @@ def run_snakemake(arguments: list[str], quiet: bool) -> bool:
             for line in said.getvalue().splitlines():
                 if not (quiet and line.endswith("for setting default command line arguments.")):
                     print(line, file=sys.stderr)
+        if options.cores is None and options.jobs is None:
+            options.cores = parse_cores("all")
         return bool(args_to_api(options, parser))
     except OSError:
         raise

@@ -15,7 +15,7 @@ from hfbsweep.running.files import digest, read_json, write_json
 
 def stamped(command: str) -> str:
     """A rule's command, and then the one that stamps its files."""
-    return command + " && {params.run} stamp {params.code} {output:q} {input:q}"
+    return command + " && {params.run} stamp {params.code} {params.files:q}"
 
 
 def write_stamp(recipe: str, files: Sequence[str]) -> None:

@@ -5,6 +5,7 @@ first code to run under a version number counts as that release. Any other is ed
 neither takes records from a release nor leaves any to one.
 """
 
+import json
 import re
 import uuid
 import zipfile
@@ -13,17 +14,18 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from hfbcore.io.atomic import write_text
 from hfbcore.point.columns import FIRST_COLUMNS
 from hfbcore.point.names import UNKNOWN_TO
 from hfbcore.version import VERSION, source_digest
 from hfbsweep import paths
 from hfbsweep.running.corrections import correction_of, release_number
-from hfbsweep.running.files import digest, read_json, write_json
+from hfbsweep.running.files import digest, text_digest
 
 if TYPE_CHECKING:
     from hfbsweep.running.keys import Key
 
-FORMAT = 1
+FORMAT = 2  # 1 had no checksum
 _FOLDER_1_0 = "dc85a06f6f41"
 _STATE_PARTS = frozenset(f"{name}.npy" for name in ("format", "edges", "order", "G", "A"))
 _RELEASE_FOLDER = re.compile(r"(?P<version>\d[^-]*)-[0-9a-f]{12}")
@@ -39,6 +41,7 @@ class Stored(NamedTuple):
     version: str
     record: dict[str, Any]
     details: dict[str, Any]
+    checksum: str | None = None
 
     @property
     def solved(self) -> bool:
@@ -47,7 +50,7 @@ class Stored(NamedTuple):
 
     @property
     def fingerprint(self) -> str:
-        return digest((self.version, self.record))
+        return self.checksum or digest((self.version, self.record))
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,8 @@ class Store:
         path = self.path(key)
         if record["hf_status"] == "failed":
             path = path.with_suffix(".failed")
-        write_json(path, content | ({"run": self.run} if self.run else {}))
+        text = json.dumps(content | ({"run": self.run} if self.run else {}))
+        write_text(path, text[:-1] + _checksum_field(text_digest(text)))
 
     def path(self, key: "Key") -> Path:
         return _path(self.own, key.name)
@@ -125,15 +129,37 @@ class Store:
         return None
 
     def _read(self, path: Path) -> Stored | None:
-        match content := read_json(path) or {}:
+        match content := _verified(path):
             case {
                 "format": int(number),
                 "version": str(version),
                 "record": {"hf_status": str(), "warnings": list()} as record,
                 "details": dict(details),
             } if number <= FORMAT and self.run in (None, content.get("run")):
-                return Stored(version, dict.fromkeys(FIRST_COLUMNS) | record, details)
+                checksum = content.get("checksum")
+                return Stored(version, dict.fromkeys(FIRST_COLUMNS) | record, details, checksum)
         return None
+
+
+def _checksum_field(checksum: object) -> str:
+    return f', "checksum": "{checksum}"}}'
+
+
+def _verified(path: Path) -> dict[str, Any]:
+    """Nothing, if the file is missing or damaged. The checksum is of the JSON of all the rest."""
+    try:
+        content = json.loads(text := path.read_bytes().decode())
+    except (OSError, ValueError):
+        return {}
+    if not isinstance(content, dict):
+        return {}
+    if (checksum := content.get("checksum")) is None:
+        return content if content.get("format") == 1 else {}
+    if checksum == text_digest(text.removesuffix(_checksum_field(checksum)) + "}"):
+        return content
+    # Slower, for a file that some tool has only laid out anew.
+    rest = {key: value for key, value in content.items() if key != "checksum"}
+    return content if checksum == digest(rest) else {}
 
 
 def _path(folder: str, name: str) -> Path:

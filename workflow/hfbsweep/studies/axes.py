@@ -15,7 +15,7 @@ _WHOLE = ("n_b", "elements", "order", "l_max", "max_iterations", "start_n_v", "s
 
 def too_many(count: float) -> InputError:
     return InputError(
-        f"{count:,.0f} points are above the limit of {MAX_POINTS:,}; coarsen the grid"
+        f"{count:,.0f} points are above the limit of {MAX_POINTS:,}; coarsen the grid, or split it"
     )
 
 

@@ -20,7 +20,9 @@ from hfbcore.io.cells import (
     warn_of_swallowed_rows,
     with_point,
 )
-from hfbcore.io.rows import SAMPLE_ROWS, read_rows
+from hfbcore.io.rows import MAX_BYTES, SAMPLE_ROWS, read_rows, text_rows
+from hfbcore.io.text import read_bytes, to_text
+from hfbcore.io.workbook import count_longest_sheet, is_workbook
 from hfbcore.point.forces import POTENTIALS
 from hfbcore.point.nucleus import NUMBER_KEYS
 from hfbcore.point.parameters import formula_names
@@ -40,6 +42,9 @@ from hfbsweep.studies.table_header import (
 )
 
 _TAG = re.compile(r"\W+\d+|[^\w\s]+\w+")  # a label such as % 1 or #b, rather than a comment
+_FILLED_LINE = re.compile(r"^(?![^\S\n]*([#%!]|//))[^\w\n]*\w", re.MULTILINE)
+_END_LETTERS = 20_000
+_LONG_FROM = 50_000  # lines; fewer are read within a second or two
 
 
 def read_points(
@@ -51,7 +56,48 @@ def read_points(
         lambda sample: header_fit(sample, parameters),
         lambda sample: sheet_rank(sample, parameters),
     )
-    sample, study = rows[:SAMPLE_ROWS], study or {}
+    table = _table_of(rows, path, parameters, study or {})
+    points = table.points(rows)
+    for message, concerned in table.notes.items():
+        warn(path, concerned, message)
+    warn_of_swallowed_rows(rows, path)
+    if not points:
+        raise InputError(f"{path} needs a header of parameter names, and a row for each point")
+    return points
+
+
+def count_if_long(path: Path, parameters: Collection[str], study: Mapping[str, Any]) -> int:
+    """The points of a long table, or else 0, so that too many are refused before they are read.
+
+    Titles and footers are at the ends, so only those are parsed. Between them lines are counted.
+    """
+    data = read_bytes(path, MAX_BYTES)
+    if is_workbook(data):
+        return max(count_longest_sheet(data) - 1, 0)
+    if max(data.count(b"\n"), data.count(b"\r")) < _LONG_FROM:
+        return 0
+    text = to_text(data, path)
+    start, end = (_end_of_row(text, at) for at in (_END_LETTERS, len(text) - _END_LETTERS))
+    middle = text[start:end]
+    ends = text_rows(
+        text[:start] + text[max(start, end) :], lambda sample: header_fit(sample, parameters)
+    )
+    table = _table_of(ends, path, parameters, study)
+    middle = middle.replace(f"{table.header.row.text}\n", "\n")  # of files that were joined
+    lines = _FILLED_LINE.finditer(re.sub(r'"[^"]*"', "0", middle))
+    return len(table.body(ends)) + sum(1 for _ in lines)
+
+
+def _end_of_row(text: str, at: int) -> int:
+    if text.count('"', 0, at) % 2:  # within a quoted cell, which may have several lines
+        at = max(at, text.find('"', at))
+    return text.find("\n", at) + 1 or len(text)
+
+
+def _table_of(
+    rows: list[Row], path: Path, parameters: Collection[str], study: Mapping[str, Any]
+) -> "_Table":
+    sample = rows[:SAMPLE_ROWS]
     score, header = find_header(sample, parameters)
     with_symbols = find_header(sample, {*parameters, *SYMBOLS})[1]
     if with_symbols is None:
@@ -63,14 +109,7 @@ def read_points(
     header = with_symbols if symbols else header
     if header is None:
         raise _no_header(rows[rows.index(with_symbols.row) :], path, parameters, nuclear)
-    table = _Table(path, header, parameters, symbols, nuclear)
-    points = table.points(rows)
-    for message, concerned in table.notes.items():
-        warn(path, concerned, message)
-    warn_of_swallowed_rows(rows, path)
-    if not points:
-        raise InputError(f"{path} needs a header of parameter names, and a row for each point")
-    return points
+    return _Table(path, header, parameters, symbols, nuclear)
 
 
 def _is_nuclear(
@@ -130,7 +169,7 @@ class _Table:
         self.notes: dict[str, list[Row]] = defaultdict(list)
 
     def points(self, rows: list[Row]) -> list[tuple[int, dict[str, str]]]:
-        body = [(row, self._cells(row)) for row in self._body(rows)]
+        body = [(row, self._cells(row)) for row in self.body(rows)]
         used = self._used_columns(body)
         points = [(row.line, self._point(row, cells, used)) for row, cells in body]
         numbers = [(n, cell) for n, point in points for k, cell in point.items() if k != "label"]
@@ -140,7 +179,7 @@ class _Table:
             for line, point in points
         ]
 
-    def _body(self, rows: list[Row]) -> list[Row]:
+    def body(self, rows: list[Row]) -> list[Row]:
         """The rows that are points: not titles, comments, the header again, or the footer."""
         self._check_one_header([row for row in rows if row.line < self.header.row.line])
         body = []

@@ -29,7 +29,7 @@ from hfbsweep.studies.default_plots import default_plots
 from hfbsweep.studies.derived import check_columns, dependents, error_columns
 from hfbsweep.studies.extrapolation import check_extrapolate
 from hfbsweep.studies.layout import Offer, Plot, plan_plots
-from hfbsweep.studies.points_table import read_points
+from hfbsweep.studies.points_table import count_if_long, read_points
 from hfbsweep.studies.searches import check_find
 from hfbsweep.studies.symbols import spell_out
 from hfbsweep.studies.table_header import TEXT_KEYS
@@ -116,20 +116,25 @@ class Draft:
             if hint := suggestion(str(key), STUDY_KEYS):
                 raise InputError(f"unknown key {quoted(key)}{hint}")
         self.given, self.rows = spell_out(self.given, self.rows, self._parameters)
+        self.count = self._count(len(self.rows))
+
+    def _count(self, rows: int) -> int:
         counts = [
             grid.count_values(key, value)
             for key, value in self.given.items()
             if grid.is_axis(value)
         ]
-        self.count = len(self.rows) * math.prod(counts)
-        if max([self.count, *counts]) > grid.MAX_POINTS:
-            raise grid.too_many(max([self.count, *counts]))
+        if (most := max([count := rows * math.prod(counts), *counts])) > grid.MAX_POINTS:
+            raise grid.too_many(most)
+        return count
 
     def _read_rows(self, changed: Collection[str]) -> list[tuple[int, dict[str, str]]]:
         if not isinstance(self.config["points"], str):
             raise InputError("points should be the name of a CSV, TSV or .xlsx file")
         path = self.folder / os.path.expanduser(self.config["points"])
-        rows = read_points(path, self._parameters([self.given]), self.given)
+        parameters = self._parameters([self.given])
+        self._count(count_if_long(path, parameters, self.given))
+        rows = read_points(path, parameters, self.given)
         if "points" in changed:
             tabled = {key for _, row in rows for key in row}.difference(changed)
             self.given = {key: value for key, value in self.given.items() if key not in tabled}

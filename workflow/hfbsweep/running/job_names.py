@@ -1,0 +1,54 @@
+"""Names that say a job's study and its part of the grid, such as binding/r_max_3+a_6..20.
+
+They reach wildcards, shells and schedulers, so they hold only letters, digits and `_.+-`.
+"""
+
+import re
+from collections.abc import Container, Iterable, Sequence
+from typing import Any
+
+from hfbsweep.running.files import digest
+
+STUDY = r"(?:paper/)?[A-Za-z0-9_.-]+"
+PART = r"[A-Za-z0-9_.+-]+"
+_LONGEST_WORD, _LONGEST_PART = 30, 100
+
+
+def study_name(folder: str) -> str:
+    """The folder itself, if it is plain. Any other gets a hash, since two may look alike."""
+    if re.fullmatch(rf"(paper/)?\w[\w-]{{0,{_LONGEST_WORD}}}", folder, re.ASCII):
+        return folder
+    return f"{_word(folder)}.{digest(folder)[:6]}"
+
+
+def part_name(places: Sequence[dict[str, Any]], searched: Iterable[str] = ()) -> str:
+    """`searched` are the columns of `find`, for a job that refines their zeros."""
+    words = [f"find_{_word(column)}" for column in dict.fromkeys(searched)]
+    for key in dict.fromkeys(key for place in places for key in place):
+        values = list(dict.fromkeys(place[key] for place in places if key in place))
+        words.append(f"{_word(key)}_{_span(values)}")
+    while len("+".join(words)) > _LONGEST_PART:
+        words.pop()
+    return "+".join(words) or "point"
+
+
+def unused(name: str, taken: Container[str]) -> str:
+    count = 1
+    while (numbered := name + f"+batch_{count}" * (count > 1)) in taken:
+        count += 1
+    return numbered
+
+
+def for_scheduler(job: str) -> str:
+    """Grid Engine and PBS want a letter first."""
+    return ("" if job[0].isalpha() else "study_") + job.replace("/", ".")
+
+
+def _span(values: list[Any]) -> str:
+    if all(isinstance(value, int | float) for value in values):
+        return "..".join(dict.fromkeys(f"{end:.6g}" for end in (min(values), max(values))))
+    return "..".join(dict.fromkeys(map(_word, (values[0], values[-1]))))
+
+
+def _word(value: Any) -> str:
+    return re.sub(r"\W+", "_", str(value), flags=re.ASCII).strip("_")[:_LONGEST_WORD] or "x"
