@@ -173,9 +173,12 @@ def test_a_cluster_run_with_spaces_in_its_paths(tmp_path):
 
 @pytest.mark.parametrize("sweep", [[], ["--configfile", "s.yaml"]], ids=["paper", "study"])
 def test_only_solving_is_submitted(tmp_path, sweep):
+    """The rule `reports` has no command."""
     write(tmp_path / "s.yaml", s=SMALL)
     (tmp_path / "Snakefile").write_text(
         f'include: "{ROOT}/workflow/Snakefile"\n'
-        'print("submitted:", [rule.name for rule in workflow.rules if not workflow.is_local(rule)])'
+        'print("submitted:", sorted({rule.name for rule in workflow.rules} - workflow._localrules))'
     )
-    assert "submitted: ['solve']" in run("snakemake", "--list-rules", *sweep, cwd=tmp_path)
+    assert "submitted: ['reports', 'solve']" in run(
+        "snakemake", "--list-rules", *sweep, cwd=tmp_path
+    )

@@ -1,4 +1,5 @@
 use rule tables as paper_figure with:
+    """One figure, as PNG and PDF, with its numbers."""
     input:
         session.inputs("reports/paper/{figure}.png"),
     output:
@@ -15,6 +16,7 @@ use rule tables as paper_figure with:
 
 
 use rule tables as paper_table with:
+    """One table, as CSV and LaTeX."""
     input:
         session.inputs("reports/paper/{table}.csv"),
     output:
@@ -30,6 +32,7 @@ use rule tables as paper_table with:
 
 
 use rule tables as paper_check with:
+    """Every published number beside ours."""
     input:
         session.inputs("reports/paper/check.csv"),
     output:
@@ -42,6 +45,7 @@ use rule tables as paper_check with:
 
 
 use rule tables as paper_page with:
+    """The paper's page, after all that it links to."""
     input:
         session.inputs("reports/paper/index.html"),
     output:
@@ -51,8 +55,8 @@ use rule tables as paper_page with:
     localrule: True
 
 
-# It fails on any FAIL, once the page that shows it is safely written.
 use rule tables as paper_verdict with:
+    """It fails on any FAIL, once the page that shows it is safely written."""
     input:
         session.inputs("results/paper.checked"),
     output:

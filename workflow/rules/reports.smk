@@ -1,6 +1,6 @@
+# The other rules for reports are made from this one. Snakemake does not pass `localrule` on.
 rule tables:
-    """A study's rows, zeros and limits, as CSV. The other rules for reports are made from it,
-    but for `localrule`, which Snakemake does not pass on."""
+    """A study's rows, zeros and limits, as CSV."""
     input:
         session.inputs("reports/{study}/table.csv"),
     output:

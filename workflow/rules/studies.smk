@@ -1,4 +1,5 @@
 use rule tables as plot with:
+    """One plot, as PNG and PDF, with its numbers."""
     input:
         session.inputs("reports/{study}/{plot}.png"),
     output:
@@ -16,6 +17,7 @@ use rule tables as plot with:
 
 
 use rule tables as page with:
+    """A study's page, after all that it links to."""
     input:
         session.inputs("reports/{study}/index.html"),
     output:
