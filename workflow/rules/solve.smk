@@ -1,11 +1,7 @@
-def job_of(wildcards):
-    return f"{wildcards.study}/{wildcards.part}"
-
-
 rule solve:
     """A batch of points, or of searches for zeros, into the store of records."""
     input:
-        lambda wildcards: session.needs(job_of(wildcards)),
+        lambda wildcards: session.needs(job_names.of(wildcards)),
     output:
         "results/jobs/{study}/{part}.done",
     log:
@@ -13,21 +9,21 @@ rule solve:
     wildcard_constraints:
         study=job_names.STUDY,
         part=job_names.PART,
-    priority: lambda wildcards: 1 + int(session.cost(job_of(wildcards)).seconds)
+    priority: lambda wildcards: 1 + int(session.cost(job_names.of(wildcards)).seconds)
     conda:
         "../../envs/environment.yaml"
-    threads: lambda wildcards: session.cost(job_of(wildcards)).threads
+    threads: lambda wildcards: session.cost(job_names.of(wildcards)).threads
     resources:
-        mem_mb=lambda wildcards, attempt: session.cost(job_of(wildcards)).memory_mb(
-            attempt
-        ),
-        runtime=lambda wildcards, attempt: session.cost(job_of(wildcards)).minutes(
-            attempt
-        ),
+        mem_mb=lambda wildcards, attempt: session.cost(
+            job_names.of(wildcards)
+        ).memory_mb(attempt),
+        runtime=lambda wildcards, attempt: session.cost(
+            job_names.of(wildcards)
+        ).minutes(attempt),
         attempt=lambda wildcards, attempt: attempt,
     params:
         run=session.command,
-        hfbsweep_job=lambda wildcards: job_names.for_scheduler(job_of(wildcards)),
+        hfbsweep_job=lambda wildcards: job_names.for_scheduler(job_names.of(wildcards)),
     shell:
         "{params.run} solve {wildcards.study}/{wildcards.part} {resources.attempt} 2> {log:q}"
 

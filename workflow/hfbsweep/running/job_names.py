@@ -14,6 +14,10 @@ PART = r"[A-Za-z0-9_.+-]+"
 _LONGEST_WORD, _LONGEST_PART = 30, 100
 
 
+def of(wildcards: Any) -> str:
+    return f"{wildcards.study}/{wildcards.part}"
+
+
 def study_name(folder: str) -> str:
     """The folder itself, if it is plain. Any other gets a hash, since two may look alike."""
     if re.fullmatch(rf"(paper/)?\w[\w-]{{0,{_LONGEST_WORD}}}", folder, re.ASCII):
