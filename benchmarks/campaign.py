@@ -16,10 +16,10 @@ import hfbcore
 from benchmarks.markdown import heading, row
 from benchmarks.options import campaign_options
 from hfbcore.driver import fixed_space
-from hfbcore.model.size import estimate_size
-from hfbcore.point.checks import make_point
-from hfbcore.scf import classic
-from hfbcore.scf.run import Outcome, Run
+from hfbcore.method.scf import algorithms
+from hfbcore.method.scf.run import Outcome, Run
+from hfbcore.method.size import estimate_size
+from hfbcore.points import make_point
 
 CLASSIC_ITERATIONS = 200
 THEORIES = ("hf", "hfb")
@@ -47,19 +47,22 @@ def random_point(seed: int) -> dict[str, Any]:
 
 def classic_runs(point: dict[str, Any], seed: int, iterations: int) -> dict[str, list[Outcome]]:
     """Roothaan from the paper's starts, and ODA from those and from others."""
-    space = fixed_space(make_point(point))
+    space = fixed_space(make_point(point))[0]
     fill = space.filling.fill
 
     def run(start: Any, damped: bool, mu: Any = None) -> Outcome:
-        return classic.iterate(space, start, Run(iterations), damped, mu)
+        return algorithms.iterate(space, start, Run(iterations), damped, mu)
 
     rng = np.random.default_rng(seed)
-    uniform, (free, levels) = classic.uniform_start(space), fill(space.core)
+    uniform, (free, levels) = algorithms.uniform_start(space), fill(space.core)
     noise = rng.normal(size=space.core.shape) * space.energy_scale(free)
     shaken = fill(space.core + noise + noise.swapaxes(1, 2))[0]
     hf = [run(start, True) for start in (uniform, free, shaken)]
     first, lowest = hf[0].final, min(hf, key=lambda outcome: outcome.final.energy).final
-    gentle, strong = classic.valence_start(first, 1, 0.95), classic.valence_start(lowest, 2, 0.6)
+    gentle, strong = (
+        algorithms.valence_start(first, 1, 0.95),
+        algorithms.valence_start(lowest, 2, 0.6),
+    )
     return {
         "hf_oda": hf,
         "hfb_oda": [run(gentle, True, first.mu), run(strong, True, lowest.mu)],

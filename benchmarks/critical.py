@@ -18,8 +18,8 @@ import hfbcore
 from benchmarks.campaign import THEORIES, random_point
 from benchmarks.options import campaign_options
 from hfbcore.driver import fixed_space
-from hfbcore.point.checks import make_point
-from hfbcore.scf import starts
+from hfbcore.points import make_point
+from hfbcore.search import starts
 
 _ODA_BUILDS = 100
 
@@ -56,7 +56,7 @@ def truly_collapses(point: dict[str, Any], theory: str) -> bool:
     # Of the same shapes, with p far above m c.
     space = fixed_space(
         make_point(point | mesh | {"mesh": np.r_[0, np.geomspace(1e-6, 1e-4, 7)] / c})
-    )
+    )[0]
     start = starts.strongly_paired_start if theory == "hfb" else starts.unpaired_start
     state = start(space, 1e-5 / c)
     for _ in range(_ODA_BUILDS):

@@ -10,12 +10,12 @@ import numpy as np
 import hfbcore
 from hfbcore.arrays import Array
 from hfbcore.driver import fixed_space
-from hfbcore.model.cores import pair_exponent
-from hfbcore.point.checks import make_point
-from hfbcore.point.columns import PHYSICAL
+from hfbcore.features.relativity.collapse import pair_exponent
+from hfbcore.input.columns import PHYSICAL
+from hfbcore.points import make_point
 from hfbcore.results.measurement import measure
 from hfbcore.results.state import project
-from hfbcore.scf.theories import minimise
+from hfbcore.search.theories import minimise
 
 _TIGHTER = 0.003  # times the usual residual
 _WIDER = np.array([1.4, 2.2, 4, 10, 30])  # boxes; the last ones are for empty levels
@@ -78,10 +78,10 @@ class Limit:
     def solve(self, edges: Array, order: int, l_max: int | None = None) -> Array:
         basis = {"mesh": edges, "order": order, "l_max": l_max or self.result.l_max}
         point = make_point(self.given | basis)
-        space = fixed_space(point)
+        space = fixed_space(point)[0]
         solutions = {"hf": self.result.hf, "hfb": self.result.hfb}
         starts = {theory: project(each.state, space) for theory, each in solutions.items() if each}
-        minima = minimise(point.settings, space, starts, explore=(), slack=self.slack)
+        minima = minimise(point.settings, space, starts, explore=(), tolerance_factor=self.slack)
         values = measure(point, minima).values
         if self.is_open:
             spins = ("",) if point.spin is None else ("_up", "_down")

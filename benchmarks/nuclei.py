@@ -20,7 +20,7 @@ import hfbcore
 from benchmarks.limits import Limit
 from benchmarks.options import campaign_options
 from hfbcore.arrays import Array
-from hfbcore.point.columns import PHYSICAL
+from hfbcore.input.columns import PHYSICAL
 
 _INSIDE = 1.0  # MeV: how well the liquid drop must bind the last pair of each species
 _NEIGHBOURS_L_MAX = 9  # enough to tell two minima apart

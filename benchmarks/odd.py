@@ -18,7 +18,7 @@ import hfbcore
 from benchmarks.markdown import heading, row
 from benchmarks.nuclei import chart, liquid_drop
 from benchmarks.options import campaign_options
-from hfbcore.point.nucleus import MAGIC_NUMBERS
+from hfbcore.input.nucleus import MAGIC_NUMBERS
 
 _EACH = 100
 _HEAVIEST, _HEAVIEST_AT_A_DRIP_LINE = 132, 70  # mass numbers

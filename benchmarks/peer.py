@@ -6,7 +6,7 @@ import time
 from contextlib import chdir
 
 import hfbcore
-from hfbcore.discrete.operators import Operators
+from hfbcore.method.discrete.operators import Operators
 from hfbcore.results.state import expectation
 
 # Its D1SX, with the mean of its two masses. Its D1S leaves Slater's exchange out of the field.

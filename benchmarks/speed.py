@@ -65,30 +65,26 @@ def _measure(point: dict[str, Any], cached: bool) -> tuple[float, float, dict[st
 def measure(
     point: dict[str, Any], repeat: int = 3, cached: bool = False
 ) -> tuple[float, float, dict[str, Any]]:
-    """The best of some runs, each in a new process with a new cache: seconds, GB and the record."""
-    with ProcessPoolExecutor(
-        1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
-    ) as pool:
-        return min(
-            (pool.submit(_measure, point, cached).result() for _ in range(repeat)),
-            key=lambda run: run[0],
-        )
+    """The median of some runs, each in a new process with a new cache: seconds, GB, the record."""
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(1, context, max_tasks_per_child=1) as pool:
+        runs = [pool.submit(_measure, point, cached).result() for _ in range(repeat)]
+    return sorted(runs, key=lambda run: run[0])[repeat // 2]
 
 
 def solver(u: float) -> None:
     heading(
         "HF, stability and HFB",
         "auto, U",
-        "target, U",
         "dense ODA, U",
         "HFB energies differ by",
         "GB",
     )
-    for name, point, target in (
-        ("gravity, n_b = 200", GRAVITY | {"n_b": 200}, 3),
-        ("gravity, n_b = 500", GRAVITY | {"n_b": 500}, 20),
-        ("gravity, n_b = 2000", GRAVITY | {"n_b": 2000}, 160),
-        ("nuclear, n_b = 50, cached tensors", NUCLEAR | {"a": 20, "n_b": 50}, 0.4),
+    for name, point in (
+        ("gravity, n_b = 200", GRAVITY | {"n_b": 200}),
+        ("gravity, n_b = 500", GRAVITY | {"n_b": 500}),
+        ("gravity, n_b = 2000", GRAVITY | {"n_b": 2000}),
+        ("nuclear, n_b = 50, cached tensors", NUCLEAR | {"a": 20, "n_b": 50}),
     ):
         huge, cached = point["n_b"] == 2000, point["n_b"] == 50
         seconds, memory, record = measure(point, 1 if huge else 5, cached)
@@ -99,7 +95,7 @@ def solver(u: float) -> None:
                 f"{slow / u:.3g}",
                 f"{abs(reference['hfb_energy'] - record['hfb_energy']):.0e}",
             ]
-        row(name, f"{seconds / u:.3g}", target, *dense, f"{memory:.2f}")
+        row(name, f"{seconds / u:.3g}", *dense, f"{memory:.2f}")
 
 
 def atom(name: str) -> dict[str, Any]:
@@ -107,56 +103,30 @@ def atom(name: str) -> dict[str, Any]:
 
 
 def bases(u: float) -> None:
-    heading("work", "U", "target, U", "error", "target")
+    heading("work", "U", "error")
     lobatto = GRAVITY | {"r_max": 20, "elements": 4, "order": 9}
-    for name, point, column, exact, target, allowed in (
-        (
-            "gravity, l_max = 1, r_max = 20, 4 elements of order 9",
-            lobatto,
-            "hfb_energy",
-            -19.2441698,
-            1,
-            1e-6,
-        ),
-        (
-            "krypton, 6 elements of order 11",
-            atom("Kr"),
-            "hf_energy",
-            LITERATURE["Kr"]["expect"]["hf_energy"],
-            2,
-            1e-7,
-        ),
-        (
-            "gravity, N = 16, basis auto",
-            {"particles": 16, "interaction": "gravity"},
-            "hfb_energy",
-            -23.50690,
-            60,
-            2e-5,
-        ),
+    krypton, star = LITERATURE["Kr"]["expect"], {"particles": 16, "interaction": "gravity"}
+    for name, point, exact in (
+        ("gravity, l_max = 1, r_max = 20, 4 elements of order 9", lobatto, -19.2441698),
+        ("krypton, 6 elements of order 11", atom("Kr"), krypton["hf_energy"]),
+        ("gravity, N = 16, basis auto", star, -23.50690),
     ):
         seconds, _, record = measure(point)
-        row(
-            name,
-            f"{seconds / u:.3g}",
-            target,
-            f"{abs(record[column] - exact):.0e}",
-            f"{allowed:.0e}",
-        )
+        error = abs(record[f"{record['theory']}_energy"] - exact)
+        row(name, f"{seconds / u:.3g}", f"{error:.0e}")
 
 
 def new_meshes(u: float) -> None:
-    heading("with an empty cache", "U", "target, U")
-    for name, point, target in (
-        ("nuclear, n_b = 50", NUCLEAR | {"a": 20, "n_b": 50}, 1),
+    heading("with an empty cache", "U")
+    for name, point in (
+        ("nuclear, n_b = 50", NUCLEAR | {"a": 20, "n_b": 50}),
         (
             "nuclear, N = 8, basis auto",
             NUCLEAR | {"particles": 8, "a": 20, "r_max": None, "l_max": None},
-            10,
         ),
-        ("krypton to 1e-9, basis auto", LITERATURE["Kr"]["point"] | {"accuracy": 1e-9}, 5),
+        ("krypton to 1e-9, basis auto", LITERATURE["Kr"]["point"] | {"accuracy": 1e-9}),
     ):
-        row(name, f"{measure(point, 5)[0] / u:.3g}", target)
+        row(name, f"{measure(point, 5)[0] / u:.3g}")
 
 
 def literature(u: float) -> None:
@@ -209,23 +179,23 @@ def atoms(u: float) -> None:
 
 
 def nuclei(u: float) -> None:
-    heading("cold", "U", "target, U", "GB", "energy, MeV", "error bar")
-    for name, extra, target in (
-        ("16O", {}, ""),
-        ("48Ca", {}, ""),
-        ("120Sn", {}, 15),
-        ("160Sn", {}, 40),
-        ("200Pb", {}, 25),
-        ("208Pb", {}, 15),
-        ("120Sn", {"shells": 12}, 5),
-        ("208Pb", {"interaction": "SLy4", "theory": "hf"}, 3),
+    heading("cold", "U", "GB", "energy, MeV", "error bar")
+    for name, extra in (
+        ("16O", {}),
+        ("48Ca", {}),
+        ("120Sn", {}),
+        ("160Sn", {}),
+        ("200Pb", {}),
+        ("208Pb", {}),
+        ("120Sn", {"shells": 12}),
+        ("208Pb", {"interaction": "SLy4", "theory": "hf"}),
     ):
         point = {"nucleus": name, "interaction": "D1S"} | extra
-        seconds, memory, record = measure(point, 2)
+        seconds, memory, record = measure(point)
         energy, bar = (record[f"{record['theory']}_energy{each}"] for each in ("", "_error"))
         row(
             " ".join(f"{key}={value}" for key, value in point.items()),
-            *(f"{seconds / u:.3g}", target, f"{memory:.2f}", f"{energy:.4f}"),
+            *(f"{seconds / u:.3g}", f"{memory:.2f}", f"{energy:.4f}"),
             f"{bar:.0e}" if bar else "",
         )
 
@@ -243,32 +213,32 @@ def chains(u: float) -> None:
             for neutrons in range(axis["from"], axis["to"] + 1, axis["step"]):
                 solve(study, neutrons=neutrons)
                 count += 1
-    heading("work", "U", "target, U")
-    row(f"the five chains, {count} nuclei", f"{(time.perf_counter() - start) / u:.0f}", 4500)
+    heading("work", "U")
+    row(f"the five chains, {count} nuclei", f"{(time.perf_counter() - start) / u:.0f}")
 
 
 def few_particles(u: float) -> None:
-    heading("gravity, cold", "U", "target, U", "GB", "energy", "error bar")
-    for particles, accuracy, target in ((4, 1e-5, 25), (6, 1e-6, 50), (2, 1e-5, "")):
+    heading("gravity, cold", "U", "GB", "energy", "error bar")
+    for particles, accuracy in ((4, 1e-5), (6, 1e-6), (2, 1e-5)):
         point = {"particles": particles, "interaction": "gravity", "accuracy": accuracy}
         seconds, memory, record = measure(point, 1)
         row(
             f"N = {particles}, accuracy {accuracy:g}",
-            *(f"{seconds / u:.3g}", target, f"{memory:.2f}"),
+            *(f"{seconds / u:.3g}", f"{memory:.2f}"),
             *(f"{record['hfb_energy']:.7f}", f"{record['hfb_energy_error']:.0e}"),
         )
 
 
 def extras(u: float) -> None:
-    heading("with", "U", "times the plain solve", "target")
+    heading("with", "U", "times the plain solve")
     tin: dict[str, Any] = {"nucleus": "120Sn", "interaction": "D1S"}
     star: dict[str, Any] = {"particles": 16, "interaction": "gravity"}
     for plain, odd in ((tin, tin | {"nucleus": "119Sn"}), (star, star | {"particles": 15})):
-        base = measure(plain, 2)[0]
+        base = measure(plain)[0]
         for point in (odd | {"blocking": "lowest"}, plain | {"multipole": 2}):
-            seconds = measure(point, 2)[0]
+            seconds = measure(point)[0]
             words = " ".join(f"{key}={value}" for key, value in point.items())
-            row(words, f"{seconds / u:.3g}", f"{seconds / base:.1f}", 3)
+            row(words, f"{seconds / u:.3g}", f"{seconds / base:.1f}")
 
 
 def beside_hfb3(u: float) -> None:
@@ -297,8 +267,8 @@ def _wall_time(folder: str, *arguments: str) -> float:
 def paper(u: float) -> None:
     with tempfile.TemporaryDirectory() as folder:
         seconds = _wall_time(folder)
-    heading("work", "seconds", "U", "target, U")
-    row("the whole paper from cold, two cores", f"{seconds:.0f}", f"{seconds / u:.0f}", 450)
+    heading("work", "seconds", "U")
+    row("the whole paper from cold, two cores", f"{seconds:.0f}", f"{seconds / u:.0f}")
 
 
 def _bare(strengths: list[float]) -> None:
@@ -307,9 +277,7 @@ def _bare(strengths: list[float]) -> None:
 
 
 def sweeps(u: float) -> None:
-    heading(
-        "points, n_b = 20", "bare solves on two cores, s", "sweep, s", "allowed, s", "dry run, s"
-    )
+    heading("points, n_b = 20", "bare solves on two cores, s", "sweep, s", "dry run, s")
     for count in (500, 5000):
         strengths = np.linspace(8, 30, count).tolist()
         with tempfile.TemporaryDirectory() as folder:
@@ -323,7 +291,7 @@ def sweeps(u: float) -> None:
             dry, real = _wall_time(folder, "s.yaml", "-n"), _wall_time(folder, "s.yaml")
             page = Path(folder, "reports", "s", "index.html")
             megabytes, answers = page.stat().st_size / 1e6, has_browser() and page_seconds(page)
-        row(count, *(f"{seconds:.1f}" for seconds in (bare, real, 1.3 * bare + 30, dry)))
+        row(count, *(f"{seconds:.1f}" for seconds in (bare, real, dry)))
     if not answers:
         print("\nFor the page's times: install chromium, and .venv/bin/pip install playwright")
         return

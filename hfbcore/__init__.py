@@ -11,11 +11,17 @@ from hfbcore.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from hfbcore.driver import solve
+    from hfbcore.paper_problem import problem
     from hfbcore.results.result import Result
     from hfbcore.results.state import State
 
-__all__ = ["InputError", "Result", "State", "StorageError", "__version__", "solve"]
-_HOMES = {"solve": "driver", "Result": "results.result", "State": "results.state"}
+__all__ = ["InputError", "Result", "State", "StorageError", "__version__", "problem", "solve"]
+_HOMES = {
+    "solve": "driver",
+    "problem": "paper_problem",
+    "Result": "results.result",
+    "State": "results.state",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -12,10 +12,10 @@ from tqdm import tqdm
 
 import hfbcore
 from hfbcore.errors import InputError, StorageError, is_disk_full, printed_warnings, quoted
-from hfbcore.io.yaml_file import parse_yaml, read_yaml
-from hfbcore.point.checks import make_point
-from hfbcore.point.keys import FIELDS
-from hfbcore.point.values import locate_tables
+from hfbcore.input.keys import FIELDS
+from hfbcore.input.tables.yaml_file import parse_yaml, read_yaml
+from hfbcore.input.values import locate_tables
+from hfbcore.points import make_point
 
 BAD_INPUT, NOT_CONVERGED, INTERRUPTED = 2, 3, 130
 
@@ -80,10 +80,8 @@ def _solve(options: argparse.Namespace) -> int:
             bar.update()
 
         result = hfbcore.solve(values, start=options.start, progress=progress)
-    print(
-        json.dumps(result.record) if options.json else summary(result, point.in_nuclear_units),
-        flush=True,
-    )
+    text = json.dumps(result.record) if options.json else summary(result, point.in_nuclear_units)
+    print(text, flush=True)
     for warning in result.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     if options.save:
@@ -97,25 +95,21 @@ def main(arguments: list[str] | None = None) -> int:
         with printed_warnings("hfbcore"):
             return _solve(options)
     except (InputError, StorageError) as error:
-        print(f"hfbcore: {error}", file=sys.stderr)
-        return BAD_INPUT if isinstance(error, InputError) else 1
+        return _failed(str(error), BAD_INPUT if isinstance(error, InputError) else 1)
     except MemoryError:
-        print(
-            "hfbcore: out of memory; free some, or use a smaller basis or a looser accuracy",
-            file=sys.stderr,
-        )
-        return 1
+        return _failed("out of memory; free some, or use a smaller basis or a looser accuracy")
     except KeyboardInterrupt:
-        print("hfbcore: interrupted", file=sys.stderr)
-        return INTERRUPTED
+        return _failed("interrupted", INTERRUPTED)
     except BrokenPipeError:
         return INTERRUPTED
     except OSError as error:
         if not is_disk_full(error):
             raise
-        print(
-            "hfbcore: cannot print the result: the disk is full; free some space", file=sys.stderr
-        )
         with suppress(OSError):
             sys.stdout.close()  # or Python tries again as it exits
-        return 1
+        return _failed("cannot print the result: the disk is full; free some space")
+
+
+def _failed(message: str, status: int = 1) -> int:
+    print(f"hfbcore: {message}", file=sys.stderr)
+    return status

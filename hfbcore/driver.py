@@ -1,7 +1,6 @@
 """From a point to its result."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,20 +8,19 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from hfbcore.discrete import oscillator
-from hfbcore.discrete.basis import Basis
-from hfbcore.discrete.mesh import graded_edges
 from hfbcore.errors import InputError
-from hfbcore.model.size import start_radius
-from hfbcore.point.checks import make_point
-from hfbcore.point.keys import Point
-from hfbcore.point.mesh import read_mesh
-from hfbcore.refine.auto import held_by_the_mesh, refine
+from hfbcore.input.feature import Solved
+from hfbcore.input.keys import Point
+from hfbcore.input.values import read_mesh
+from hfbcore.method.discrete.basis import Basis
+from hfbcore.method.discrete.mesh import graded_edges
+from hfbcore.method.scf.space import Space
+from hfbcore.method.size import start_radius
+from hfbcore.points import make_point
 from hfbcore.results.measurement import measure
 from hfbcore.results.result import Result, make_result
 from hfbcore.results.state import State, project
-from hfbcore.scf.space import Space
-from hfbcore.scf.theories import Progress, minimise
+from hfbcore.search.theories import Progress, minimise
 
 _WORTH_THREADS = 400  # basis functions; below that, BLAS threads only get in each other's way
 
@@ -35,11 +33,18 @@ def solve(
     progress: Progress | None = None,
     **values: Any,
 ) -> Result:
-    """Solve one point, given as keywords, as a mapping, or both.
+    """Solve one point, and return its record and its states.
 
-    `start` is a state, or the file of one, in any basis. `progress` is called with a line of
-    text at each iteration. Bad input raises `InputError`; a failure to converge does not
-    raise, but shows in the statuses.
+    Args:
+        point: the keys of docs/reference.md as a mapping. Keywords add to it, or override it.
+        start: a `State`, or the file of one, in any basis.
+        progress: a function that is called with a line of text at each iteration.
+
+    Bad input raises `InputError`. A failure to converge does not raise, but shows in the statuses.
+
+    >>> result = solve(particles=16, interaction="gravity", n_b=30, r_max=9, l_max=1)
+    >>> round(result.hfb_energy, 6), result.converged
+    (-19.118068, True)
     """
     checked = make_point({**(point or {}), **values})
     if isinstance(start, str | Path):
@@ -51,18 +56,26 @@ def solve(
     small = (checked.n_b or (checked.elements or 0) * (checked.order or 0)) < _WORTH_THREADS
     with _blas().limit(limits=1 if small else None):
         if checked.basis == "auto":
-            return make_result(checked, *refine(checked, start, progress))
-        space = fixed_space(checked)
-        starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
-        minima = minimise(checked.settings, space, starts, progress)
-        chosen = {}
-        if checked.shells is not None:
-            chosen = {"oscillator_length": checked.length, "l_max": space.sectors.l_max}
-        measurement = measure(checked, minima)
-        result = make_result(checked, minima, measurement, chosen)
-        if checked.light_speed and (verdict := held_by_the_mesh(checked, minima, result.record)):
-            return make_result(checked, minima, measurement, chosen | verdict)
-        return result
+            return make_result(checked, *_refine(checked, start, progress))
+        return _in_a_fixed_basis(checked, start, progress)
+
+
+def _in_a_fixed_basis(point: Point, start: State | None, progress: Progress | None) -> Result:
+    space, chosen = fixed_space(point)
+    starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
+    minima = minimise(point.settings, space, starts, progress)
+    measurement = measure(point, minima)
+    result = make_result(point, minima, measurement, chosen)
+    for review in point.brought("review"):
+        if changes := review(Solved(point, minima, point.theory, result.record, {}, {}), _refine):
+            result = make_result(point, minima, measurement, chosen := chosen | changes)
+    return result
+
+
+def _refine(point: Point, start: State | None = None, progress: Progress | None = None) -> Any:
+    from hfbcore.auto_basis.auto import refine  # late: a fixed basis needs none of it
+
+    return refine(point, start, progress)
 
 
 @cache
@@ -70,9 +83,10 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def fixed_space(point: Point) -> Space:
-    if point.shells is not None:
-        return _oscillator_space(point, point.shells)
+def fixed_space(point: Point) -> tuple[Space, dict[str, Any]]:
+    """Return the point's space, and the keys that were chosen for it."""
+    for space in point.brought("space"):
+        return space(point)
     assert point.r_max is not None and point.l_max is not None
     if point.n_b:
         basis = Basis(np.linspace(0, point.r_max, point.n_b + 1), 1)
@@ -82,17 +96,5 @@ def fixed_space(point: Point) -> Space:
     else:
         assert point.elements and point.order
         basis = Basis(graded_edges(point.model, point.r_max, point.elements), point.order)
-    return Space.assemble(
-        point.model, basis, point.sectors(point.l_max), start_radius(point.model, basis.r_max)
-    )
-
-
-def _oscillator_space(point: Point, shells: int) -> Space:
-    basis, sectors = oscillator.carrier(shells, point.length), point.oscillator_sectors(shells)
-    assert sectors.sizes is not None
-    sizes = dict(zip(sectors.l.tolist(), sectors.sizes.tolist(), strict=True))
-    spans = oscillator.spans(basis, sizes, point.length)
     radius = start_radius(point.model, basis.r_max)
-    space = Space.assemble(point.model, basis, sectors, radius, spans)
-    few_nodes = space.grid.compressed(space.orbitals, oscillator.products(shells))
-    return replace(space, grid=replace(space.grid, for_exchange=few_nodes))
+    return Space.assemble(point.model, basis, point.sectors(point.l_max), radius), {}

@@ -30,19 +30,19 @@ class StorageError(OSError):
 
 
 def is_disk_full(error: BaseException | None) -> bool:
-    """Also of a StorageError, by its cause."""
+    """Say whether an error, or the cause of a StorageError, is that of a full disk."""
     full = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
     return isinstance(error, OSError) and (error.errno in full or is_disk_full(error.__cause__))
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """'; did you mean ...?' for a likely misspelling of a known name, else nothing."""
+    """Return '; did you mean ...?' for a likely misspelling of a known name, else nothing."""
     by_letters = {name.lower().replace("_", ""): name for name in known}
     close = difflib.get_close_matches(word.lower().replace("_", ""), by_letters, 1, 0.65)
     return f"; did you mean '{by_letters[close[0]]}'?" if close and len(word) > 1 else ""
 
 
 def quoted(value: object) -> str:
-    """A user's value, short and on one line."""
+    """Return a user's value, short and on one line."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."

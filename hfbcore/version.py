@@ -8,6 +8,8 @@ VERSION = "1.3.0"
 
 def source_digest(*patterns: str, root: Path = Path(__file__).parent) -> str:
     digest = hashlib.sha256()
-    for path in sorted(path for pattern in patterns for path in root.glob(pattern)):
-        digest.update(path.read_bytes())
+    for pattern in patterns:
+        if not (paths := sorted(root.glob(pattern))):  # or stale results would pass for current
+            raise FileNotFoundError(f"no source file matches {pattern} in {root}")
+        digest.update(b"".join(map(Path.read_bytes, paths)))
     return digest.hexdigest()[:16]

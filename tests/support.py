@@ -10,14 +10,15 @@ import pytest
 
 import hfbcore
 from hfbcore.driver import fixed_space
-from hfbcore.io.yaml_file import parse_yaml
-from hfbcore.point.checks import make_point
+from hfbcore.input.tables.yaml_file import parse_yaml
+from hfbcore.points import make_point
 from hfbsweep import paths
-from hfbsweep.running import jobs, zeros
+from hfbsweep.analysis import zeros
+from hfbsweep.analysis.table import Table
+from hfbsweep.points.rows import make_row
+from hfbsweep.points.store import Store
+from hfbsweep.running import jobs
 from hfbsweep.running.plan import Plan
-from hfbsweep.running.rows import make_row
-from hfbsweep.running.store import Store
-from hfbsweep.running.table import Table
 from hfbsweep.studies.sweep_file import load_studies
 
 ROOT = Path(__file__).parents[1]
@@ -49,7 +50,7 @@ def assert_nuclear_reference(case):
 
 
 def space_of(point):
-    return fixed_space(make_point(point))
+    return fixed_space(make_point(point))[0]
 
 
 def symmetric(rng, shape, paired=True):

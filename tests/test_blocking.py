@@ -5,9 +5,9 @@ import pytest
 
 import hfbcore
 from benchmarks import odd
-from hfbcore.point.checks import make_point
-from hfbcore.scf.lowest_blocked import filling_for
-from hfbsweep.running.keys import point_key
+from hfbcore.features.odd.search import filling_for
+from hfbcore.points import make_point
+from hfbsweep.points.keys import point_key
 from tests.support import (
     NUCLEAR,
     assert_nuclear_reference,

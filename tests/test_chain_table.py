@@ -43,11 +43,21 @@ def test_it_agrees_with_the_separate_implementation(kept, name):
     assert abs(ours.energy - energy) <= ours.energy_error + case["tolerance"]
 
 
-def test_it_is_what_the_solver_gives_today(kept):
-    result = hfbcore.solve(nucleus="24O", interaction="D1S")
-    ours = kept.loc["24O"]
-    assert abs(result.hfb_energy - ours.energy) <= 2 * ours.energy_error
-    assert result.hfb_rms_radius_n == pytest.approx(ours.rms_radius_n, abs=1e-3)
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("14O", "24O", "42Ca"),
+        *(pytest.param(name, marks=pytest.mark.heavy) for name in ("60Ni", "132Sn", "204Pb")),
+    ],
+)
+def test_a_slice_of_it_is_what_the_solver_gives_today(kept, name):
+    result, row = hfbcore.solve(nucleus=name, interaction="D1S"), kept.loc[name]
+    assert result.hfb_status == row.status == "converged"
+    assert abs(result.hfb_energy - row.energy) <= row.energy_error + result.hfb_energy_error
+    printed = {"mu_n": 2, "center_of_mass_energy": 2, "rms_radius_n": 3, "rms_radius_p": 3}
+    for column, value in row[list(printed)].dropna().items():  # a closed shell has no mu
+        ours, error = (result.record[f"hfb_{column}{end}"] for end in ("", "_error"))
+        assert ours == pytest.approx(value, abs=2 * error + 10.0 ** -printed[column] / 2)
 
 
 def test_the_oscillator_basis_gives_the_separate_implementations_energy():

@@ -5,7 +5,7 @@ import pytest
 
 import hfbcore
 from benchmarks import nuclei
-from hfbcore.point.checks import make_point
+from hfbcore.points import make_point
 from tests.support import DATA, assert_nuclear_reference, references, run
 
 SMALL = {"mesh": "0 2.5 5 9", "order": 5, "l_max": 3}

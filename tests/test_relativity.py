@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import hfbcore
+from hfbcore.method.scf.iterate import Iterate
 from hfbcore.results.observables import wall_force
-from hfbcore.scf.iterate import Iterate
 from tests.support import FREE, space_of
 
 # Without exchange, two particles share one pure orbital.

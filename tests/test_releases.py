@@ -10,11 +10,12 @@ import pytest
 
 import hfbcore
 import hfbsweep
-from hfbcore.point.checks import make_point
-from hfbcore.point.names import LATER
-from hfbsweep.running import corrections, solving, store
-from hfbsweep.running.keys import point_key
-from hfbsweep.running.store import Store
+from hfbcore.input.parameters import LATER
+from hfbcore.points import make_point
+from hfbsweep.points import corrections, store
+from hfbsweep.points.keys import point_key
+from hfbsweep.points.store import Store
+from hfbsweep.running import solving
 from tests.running.test_workflow import SMALL, counts
 from tests.support import DATA, run, table
 

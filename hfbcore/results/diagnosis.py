@@ -5,14 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from hfbcore.arrays import composite_gauss
-from hfbcore.model.tabulated import Tabulated
-from hfbcore.point.keys import Point
+from hfbcore.input.keys import Point
+from hfbcore.method.scf.iterate import Iterate
+from hfbcore.method.scf.run import Outcome
 from hfbcore.results.observables import wall_force
 from hfbcore.results.state import state_of
-from hfbcore.results.thermal import is_steaming, vapour_share
-from hfbcore.scf.iterate import Iterate
-from hfbcore.scf.run import Outcome
-from hfbcore.scf.theories import Minima
+from hfbcore.search.theories import Minima
 
 _LEANING = 3e-3  # -r_max dE/dr_max over the kinetic energy; the box then costs about 1e-4 of it
 _COARSE = 0.05  # a virial check
@@ -22,8 +20,13 @@ _FULL_LAST_SECTOR = 0.02  # of a pair
 
 
 def enclosure(point: Point) -> tuple[str, str]:
-    """What keeps unbound particles in, and the key that sets it."""
+    """Return what keeps unbound particles in, and the key that sets it."""
     return ("basis", "shells") if point.shells is not None else ("box", "r_max")
+
+
+def confinement_warning(point: Point, at: Iterate) -> str | None:
+    """Return a feature's reason why this state depends on its box, if one has any."""
+    return next(filter(None, (own(point, at) for own in point.brought("confinement"))), None)
 
 
 def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
@@ -42,12 +45,8 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
             "one kind of particle fills every level of the basis, so it cannot move or pair, and "
             f"has no gap or mu; raise {larger}"
         )
-    if (point.r_max or point.shells is not None) and is_steaming(finals[-1]):
-        room, key = enclosure(point)
-        found.append(
-            f"about {vapour_share(finals[-1]):.0%} of the particles are a vapour that fills the "
-            f"{room}, so the result depends on {key}; vary it, or lower the temperature"
-        )
+    if confined := confinement_warning(point, finals[-1]):
+        found.append(confined)
     elif point.r_max is not None and leaning > _LEANING:
         found.append(
             f"the particles lean on the wall at r_max = {point.r_max:g}; unless the box is "
@@ -72,17 +71,40 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
     return [warning for warning in found if warning]
 
 
+def odd_number_warnings(point: Point, minima: Minima) -> Iterator[str]:
+    """Warn a point with `particles` where a key that it lacks would give another number."""
+    if point.has_nucleons or point.temperature or point.spin is not None or point.blocked:
+        return
+    model, at = point.model, minima.outcomes[point.theory].final
+    if at.pairing_norm and point.particles % 2 == 1:
+        yield (
+            "an odd number is only a mean here, and lacks the cost of its broken pair; "
+            "add blocking=lowest for the state with one odd particle"
+        )
+    shares = minima.levels.shells % 1
+    if at.pairing_norm or not (shares.any() and model.ignores_spin and model.direct_weight > 0):
+        return
+    force = model.interaction(model.interaction.samples(2 * at.space.basis.r_max))
+    if force.any() and (force >= 0).all():
+        spin = at.space.sectors.weight @ np.minimum(shares, 1 - shares)
+        yield (
+            "the last shell is open and has both spins alike, which a repulsion does not favour; "
+            f"add spin={spin:.3g} to let them differ"
+        )
+
+
 def _table_warnings(at: Iterate) -> Iterator[str]:
     model, r_max = at.space.model, at.space.basis.r_max
     for key, potential, reach in model.potentials(r_max):
-        for _, shape in potential.terms:
-            if not isinstance(shape, Tabulated):
+        for _, radial in potential.terms:
+            if not radial.r.size:
                 continue
-            first, last = shape.r[0], shape.r[-1]
-            if last < reach and shape.is_cut_off(_CUT_OFF):
+            first, last = radial.r[0], radial.r[-1]
+            if last < reach and radial.is_cut_off(_CUT_OFF):
                 yield (
                     f"the {key} table ends at r = {last:g} with the value "
-                    f"{shape.values[-1]:.3g} and is taken as 0 beyond; extend it to r = {reach:.4g}"
+                    f"{radial.values[-1]:.3g} and is taken as 0 beyond; "
+                    f"extend it to r = {reach:.4g}"
                 )
             if key == "external":
                 for side, low, high in (("below", 0.0, first), ("beyond", last, r_max)):
@@ -95,14 +117,10 @@ def _table_warnings(at: Iterate) -> Iterator[str]:
 
 def _share_between(at: Iterate, low: float, high: float) -> float:
     basis = at.space.basis
-    r, weights = composite_gauss(
-        np.unique(np.clip(basis.edges, low, max(low, high))), basis.order + 2
-    )
-    return (
-        float(4 * np.pi * (weights * r**2) @ state_of(at).density(r) / at.space.model.particles)
-        if len(r)
-        else 0.0
-    )
+    edges = np.unique(np.clip(basis.edges, low, max(low, high)))
+    r, weights = composite_gauss(edges, basis.order + 2)
+    inside = (weights * r**2) @ state_of(at).density(r) if len(r) else 0.0
+    return float(4 * np.pi * inside / at.space.model.particles)
 
 
 def _ending(theory: str, outcome: Outcome) -> str:

@@ -4,15 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfbcore.point.filling import filling_text
-from hfbcore.point.keys import Point
-from hfbcore.results.nuclear import nuclear_columns
+from hfbcore.input.feature import Solved
+from hfbcore.input.filling import filling_text
+from hfbcore.input.keys import Point
+from hfbcore.method.scf.iterate import Iterate
 from hfbcore.results.observables import Observation, observe
-from hfbcore.results.odd import blocked_columns, spin_columns
-from hfbcore.results.thermal import heat_capacity
-from hfbcore.scf.iterate import Iterate
-from hfbcore.scf.theories import Minima
-from hfbcore.shape.columns import shape_columns
+from hfbcore.search.theories import Minima
 
 # From this size and below this residual, the last filling's levels serve for the gap.
 _LARGE_BASIS, _SETTLED = 100, 1e-6
@@ -23,6 +20,8 @@ _OF_AN_EMPTY_LEVEL = (
 
 
 class Measurement(NamedTuple):
+    """The columns of all theories, and what was observed for them."""
+
     values: dict[str, Any]  # all but the virial check, which takes integrals of its own
     observations: dict[str, Observation]  # of each theory that has not collapsed
 
@@ -35,19 +34,20 @@ def measure(point: Point, minima: Minima) -> Measurement:
             same = theory == "hfb" and outcome.final is minima.hf.final and "hf" in observations
             observations[theory] = observations["hf"] if same else observe(outcome.final)
             values |= _columns(point, minima, theory, observations[theory])
-            if same:
-                values["hfb_heat_capacity"] = values["hf_heat_capacity"]
-            elif outcome.status == "converged":
-                values[f"{theory}_heat_capacity"] = heat_capacity(outcome.final)
-            if point.multipole is not None and outcome.status == "converged":
-                values |= shape_columns(point, minima, theory)
+            seen = observations[theory]
+            solved = Solved(point, minima, theory, values, seen.parts, seen.energies)
+            for columns in point.brought("columns"):
+                values |= columns(solved)
     if len(observations) == 2:
         values["pairing_gain"] = values["hf_free_energy"] - values["hfb_free_energy"]
     return Measurement(values | dict.fromkeys(_needing_an_empty_level(point, minima)), observations)
 
 
 def _needing_an_empty_level(point: Point, minima: Minima) -> list[str]:
-    """A species that fills its basis has no level to take one more particle."""
+    """List the columns that must stay empty.
+
+    A species that fills its basis has no level to take one more particle.
+    """
     sectors = minima.hf.final.space.sectors
     full = [sectors.species_name(sectors.members[each].start) for each in minima.without_room]
     names = [f"{name}_{species}" for name in _OF_AN_EMPTY_LEVEL for species in full]
@@ -63,6 +63,7 @@ def _columns(point: Point, minima: Minima, theory: str, seen: Observation) -> di
         "energy_per_nucleon": at.internal_energy / point.particles,
         "free_energy": at.energy,
         "entropy": at.entropy,
+        "heat_capacity": 0.0 if minima.outcomes[theory].status == "converged" else None,
         "mu": minima.mu(theory)[0] if len(sectors.groups) == 1 else None,
         "residual": at.residual,
         "other_energy": outcome.partner and outcome.partner.internal_energy,
@@ -79,19 +80,14 @@ def _columns(point: Point, minima: Minima, theory: str, seen: Observation) -> di
         values["pairing_curvature"] = minima.stability.curvatures.min()
         if not point.has_nucleons:
             values["hfb_gap"] = _lowest_quasiparticle(at, minima)
-        values |= blocked_columns(minima)
-    if sectors.polarised:
-        values |= spin_columns(minima, theory, seen.parts["G"])
-    return values | (
-        nuclear_columns(point, minima, theory, seen.parts["G"]) if point.has_nucleons else {}
-    )
+    return values
 
 
 def _lowest_quasiparticle(at: Iterate, minima: Minima) -> float:
     if minima.hfb is minima.hf or not at.paired:
         return float(np.abs(minima.levels.energies - minima.mu("hfb")[:, None]).min())
-    if at.filled is None or at.space.size < _LARGE_BASIS or at.residual > _SETTLED:
+    if at.spectrum is None or at.space.size < _LARGE_BASIS or at.residual > _SETTLED:
         return float(at.space.sectors.quasiparticle_energies(at.field, minima.mu("hfb")).min())
     block, near = at.fermi_block()  # spares a large basis one more diagonalisation
-    shift = minima.mu("hfb") - at.filled.mu
+    shift = minima.mu("hfb") - at.spectrum.mu
     return float(np.linalg.svdvals(block - shift[:, None, None] * near.number).min())

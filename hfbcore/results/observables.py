@@ -6,19 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hfbcore.discrete.fields import Density
-from hfbcore.discrete.matrices import EVERY, sector_dot
+from hfbcore.method.discrete.fields import Density
+from hfbcore.method.matrices import EVERY, sector_dot
+from hfbcore.method.scf.iterate import Iterate
+from hfbcore.method.scf.space import Space, sum_of_fields
+from hfbcore.method.terms.contract import Interacting, NonLocal, OneBody, Term
+from hfbcore.method.terms.kinetic import Kinetic
 from hfbcore.results.state import State, expectation, state_of
-from hfbcore.scf.iterate import Iterate
-from hfbcore.scf.space import Space, sum_of_fields
-from hfbcore.terms import TERMS
-from hfbcore.terms.contract import Interacting, NonLocal, OneBody, Term
-from hfbcore.terms.kinetic import Kinetic
 
 _VARIANCE_ROUNDING = 1e-12  # of the particle number
 
 
 class Observation(NamedTuple):
+    """One state with its densities, the energy of each term, and the columns that follow."""
+
     state: State
     parts: dict[str, Density]  # G and A
     energies: dict[Term, float]
@@ -29,7 +30,7 @@ def observe(at: Iterate) -> Observation:
     grid, state = at.space.grid, state_of(at)
     parts = {"G": Density(grid, at.state.real), "A": Density(grid, at.state.imag)}
     energies = _energies(at, state, parts)
-    columns = {f"{kind.name}_energy": 0.0 for kind in TERMS}
+    columns = {f"{kind.name}_energy": 0.0 for kind in at.space.model.terms}
     for term, energy in energies.items():
         columns[f"{term.name}_energy"] += energy
     columns |= {
@@ -41,7 +42,10 @@ def observe(at: Iterate) -> Observation:
 
 
 def _energies(at: Iterate, state: State, parts: dict[str, Density]) -> dict[Term, float]:
-    """The dearest term to read G or A is what remains of their total, which spares its field."""
+    """Return each term's energy.
+
+    The dearest term to read G or A is what remains of their total, which spares its field.
+    """
     pairing = parts["A"].dot(at.field.imag) if at.paired else 0.0
     energies: dict[Term, float] = {}
     for part, total in (("G", at.internal_energy - pairing), ("A", pairing)):
@@ -59,7 +63,7 @@ def _energies(at: Iterate, state: State, parts: dict[str, Density]) -> dict[Term
 
 
 def virials(space: Space, observations: dict[str, Observation]) -> dict[str, float]:
-    """Of states in one space, which share the integrals that this takes."""
+    """Return the virial check of states in one space, which share the integrals that it takes."""
     dilated = [replace(term, dilated=True) for term in space.terms if term.scaling is None]
 
     @cache
@@ -90,7 +94,7 @@ def particle_variance(at: Iterate, members: slice = EVERY) -> float:
 
 
 def wall_force(at: Iterate, members: slice = EVERY) -> float:
-    """-dE/dr_max."""
+    """Return the force on the wall, -dE/dr_max."""
     space, kinetic = at.space, next(term for term in at.space.terms if isinstance(term, Kinetic))
     held = [index for index in range(len(space.sectors))[members] if at.state[index].any()]
     forces = [kinetic.at_the_wall(i, space.orbitals[i], at.state[i].real) for i in held]

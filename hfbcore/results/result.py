@@ -6,20 +6,17 @@ from functools import cached_property
 from typing import Any
 
 from hfbcore.arrays import Array
-from hfbcore.point.columns import COLUMNS
-from hfbcore.point.keys import Point
-from hfbcore.point.names import LATER
-from hfbcore.results.diagnosis import warnings_for
+from hfbcore.input.columns import COLUMNS
+from hfbcore.input.feature import Solved
+from hfbcore.input.keys import Point
+from hfbcore.input.parameters import LATER
+from hfbcore.method.scf.run import Outcome, Step
+from hfbcore.results.diagnosis import odd_number_warnings, warnings_for
 from hfbcore.results.measurement import Measurement
-from hfbcore.results.nuclear import nuclear_warnings
 from hfbcore.results.observables import virials
-from hfbcore.results.odd import odd_warnings, warnings_of_a_choice
 from hfbcore.results.shells import CanonicalLevel, canonical_levels
 from hfbcore.results.state import State, state_of
-from hfbcore.scf.history import Step
-from hfbcore.scf.run import Outcome
-from hfbcore.scf.theories import Minima
-from hfbcore.shape.columns import shape_warnings
+from hfbcore.search.theories import Minima
 
 _OF_BOTH_THEORIES = ("pairing_stability", "pairing_curvature", "pairing_gain")
 
@@ -37,7 +34,7 @@ class Solution:
 
     @cached_property
     def levels(self) -> Array:
-        """The eigenvalues of h_G."""
+        """Return the eigenvalues of h_G."""
         return self.state._sectors.levels(self._field)
 
     @cached_property
@@ -51,7 +48,12 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Every name in `record` is also an attribute."""
+    """The outcome of `solve`. Every name in `record` is also an attribute.
+
+    `hf` and `hfb` hold each theory's state, levels and history; `hfb` is None with `theory: hf`.
+
+    >>> result.hfb_energy, result.record["pairing_norm"], result.hf.levels[0, :3]
+    """
 
     record: dict[str, Any]
     hf: Solution = field(repr=False)
@@ -69,7 +71,7 @@ class Result:
 
     @property
     def state(self) -> State:
-        """The HFB state, or with `theory: hf` the HF state."""
+        """Return the HFB state, or with `theory: hf` the HF state."""
         return (self.hfb or self.hf).state
 
     @property
@@ -82,7 +84,10 @@ class Result:
 def make_result(
     point: Point, minima: Minima, measurement: Measurement, refined: dict[str, Any]
 ) -> Result:
-    """`refined` holds what `basis: auto` adds to the record or changes in it."""
+    """Put the record and the states together.
+
+    `refined` holds what `basis: auto` adds to the record or changes in it.
+    """
     solutions = {t: _solution(outcome, minima.mu(t)) for t, outcome in minima.outcomes.items()}
     values = dict(measurement.values)
     for theory, virial in virials(minima.hf.final.space, measurement.observations).items():
@@ -97,16 +102,14 @@ def make_result(
         values = {name: v for name, v in values.items() if _outlives(name, theory)}
     values["warnings"] = warnings_for(point, minima, values.get("hf_virial", 0.0))
     values["warnings"] += refined.get("warnings", [])
-    if point.has_nucleons and f"{point.theory}_energy" in values:
-        status = values[f"{point.theory}_status"]
-        values["warnings"] += nuclear_warnings(
-            point, minima, measurement.observations[point.theory], status
-        )
-    elif f"{point.theory}_energy" in values:
-        values["warnings"] += odd_warnings(point, minima)
-    values["warnings"] += warnings_of_a_choice(point, values[f"{point.theory}_status"])
-    if point.multipole is not None:
-        values["warnings"] += shape_warnings(point, values)
+    seen = measurement.observations.get(point.theory)
+    if seen is None or f"{point.theory}_energy" not in values:
+        solved = Solved(point, minima, point.theory, values, {}, {})
+    else:
+        solved = Solved(point, minima, point.theory, values, seen.parts, seen.energies)
+        values["warnings"] += odd_number_warnings(point, minima)
+    for warnings in point.brought("warnings"):
+        values["warnings"] += warnings(solved)
     values["warnings"] = list(dict.fromkeys(values["warnings"]))
     results = {name: value for name, value in refined.items() if name not in COLUMNS}
     results |= {name: _plain(values.get(name)) for name in point.columns}
@@ -115,7 +118,7 @@ def make_result(
 
 
 def _outlives(name: str, theory: str) -> bool:
-    """Whether a column has a meaning once that theory has collapsed."""
+    """Say whether a column has a meaning once that theory has collapsed."""
     if name.endswith(("_status", "_iterations")):
         return True
     of_pairing = ("pairing_",) if theory == "hfb" else _OF_BOTH_THEORIES
@@ -131,7 +134,7 @@ def _solution(outcome: Outcome, mu: Array) -> Solution:
 
 
 def _plain(value: Any) -> Any:
-    """JSON has no NaN and no infinity."""
+    """Return a value that JSON can hold. JSON has no NaN and no infinity."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     return value

@@ -5,12 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.discrete.sectors import Sectors, sector_name
+from hfbcore.method.sectors import Sectors, sector_name
 
 _LEAST_SHARE = 1e-5  # below it, canonical orbitals are too alike in occupation to tell apart
 
 
 class Sector(NamedTuple):
+    """The species, l and j of a sector."""
+
     species: str | None  # n or p; up or down
     l: int
     j: float | None  # None where both are one sector
@@ -21,6 +23,8 @@ class Sector(NamedTuple):
 
 
 class CanonicalLevel(NamedTuple):
+    """An eigenvector of G, with its energy and its particles."""
+
     species: str | None
     name: str  # counted from 1 in each sector
     energy: float  # the mean of h_G
@@ -36,7 +40,10 @@ def named_sectors(sectors: Sectors) -> list[Sector]:
 
 
 def canonical_levels(sectors: Sectors, state: Array, field: Array) -> list[CanonicalLevel]:
-    """By species and energy: those that hold something, and without pairing each sector's next."""
+    """List, by species and energy, the levels that hold something.
+
+    Without pairing each sector's next is there too.
+    """
     levels = []
     sizes = sectors.has_level(state.shape[1]).sum(axis=1)
     for index, (sector, weight, size) in enumerate(
@@ -49,9 +56,6 @@ def canonical_levels(sectors: Sectors, state: Array, field: Array) -> list[Canon
         count = int((shares > _LEAST_SHARE).sum()) + (not pairs)
         for n in range(min(count, size)):
             held = float(weight * np.clip(shares[n], 0, 1))
-            levels.append(
-                CanonicalLevel(
-                    sector.species, f"{n + 1}{sector.name}", float(energies[n]), held, float(weight)
-                )
-            )
+            name, energy = f"{n + 1}{sector.name}", float(energies[n])
+            levels.append(CanonicalLevel(sector.species, name, energy, held, float(weight)))
     return sorted(levels, key=lambda level: (level.species or "", level.energy))

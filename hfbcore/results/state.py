@@ -12,15 +12,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hfbcore.arrays import Array, transposed
-from hfbcore.discrete.basis import Basis
-from hfbcore.discrete.matrices import paired
-from hfbcore.discrete.sectors import SPINS, Sectors
+from hfbcore.atomic import atomic_file
 from hfbcore.errors import InputError, quoted
-from hfbcore.io.atomic import atomic_file
-from hfbcore.model.nucleons import NEUTRON, PROTON
+from hfbcore.method.discrete.basis import Basis
+from hfbcore.method.matrices import paired
+from hfbcore.method.scf.iterate import Iterate
+from hfbcore.method.scf.space import Space
+from hfbcore.method.sectors import NEUTRON, PROTON, SPINS, Sectors
 from hfbcore.results.shells import Sector, named_sectors
-from hfbcore.scf.iterate import Iterate
-from hfbcore.scf.space import Space
 
 FORMAT = 3
 _SPECIES = {"n": NEUTRON, "neutrons": NEUTRON, "p": PROTON, "protons": PROTON}
@@ -29,7 +28,13 @@ _SPINS = {name: species for species, name in enumerate(SPINS)}
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Comes from a result or from `State.load`. Arrays have the sector on their first axis."""
+    """A one-body state, from a result or from `State.load`.
+
+    Arrays have the sector on their first axis.
+
+    >>> result.state.save("tin.npz")
+    >>> State.load("tin.npz").density([0.0, 1.0, 2.0], species="n")
+    """
 
     _basis: Basis
     _sectors: Sectors
@@ -38,43 +43,48 @@ class State:
 
     @property
     def sectors(self) -> list[Sector]:
-        """The species, l and j of each. With `particles` and no `spin`, its index is its l."""
+        """Return the species, l and j of each.
+
+        With `particles` and no `spin`, its index is its l.
+        """
         return named_sectors(self._sectors)
 
     @cached_property
     def G(self) -> Array:
-        """The density matrices in the finite-element basis."""
+        """Return the density matrices in the finite-element basis."""
         return self._density_factor @ transposed(self._orbitals)
 
     @cached_property
     def A(self) -> Array:
-        """The pairing matrices in the finite-element basis."""
+        """Return the pairing matrices in the finite-element basis."""
         return self._pairing_factor @ transposed(self._orbitals)
 
     @property
     def S(self) -> Array:
-        """The overlap matrix of that basis."""
+        """Return the overlap matrix of that basis."""
         return self._basis.moment(2).toarray()
 
     @cached_property
     def occupations(self) -> Array:
-        """The particles in each natural orbital, fullest first."""
+        """Return the particles in each natural orbital, fullest first."""
         shares = np.clip(np.linalg.eigvalsh(self._matrices.real)[:, ::-1], 0, 1)
         return self._sectors.weight[:, None] * shares
 
     def density(self, r: ArrayLike, species: str | None = None) -> Array:
-        """Particles per volume: 4 pi r^2 times it integrates to N.
+        """Return the particles per volume at these radii: 4 pi r^2 times it integrates to N.
 
         `species` is n or p, or with `spin` up or down.
         """
         return self._diagonal(self._density_factor, r, species)
 
     def pair_density(self, r: ArrayLike, species: str | None = None) -> Array:
-        """The same with A in place of G."""
+        """Return the same as `density`, with A in place of G."""
         return self._diagonal(self._pairing_factor, r, species)
 
     def save(self, path: str | Path) -> None:
-        """In the lowest format that can hold it, so that earlier releases read what they can."""
+        """Write it to a file, in the lowest format that can hold it, so that earlier releases read
+        what they can.
+        """
         basis, sectors = self._basis, self._sectors
         content: dict[str, Any] = {
             "format": 1,
@@ -95,16 +105,15 @@ class State:
 
     @classmethod
     def load(cls, path: str | Path) -> "State":
+        """Read a state that any release has saved."""
         try:
             with Path(path).open("rb") as stream, np.lib.npyio.NpzFile(stream) as saved:
                 if (version := int(saved["format"])) > FORMAT:
                     raise InputError(
                         f"{path} has state format {version}; upgrade hfbcore to read it"
                     )
-                basis, matrices = (
-                    Basis(saved["edges"], int(saved["order"])),
-                    saved["G"] + 1j * saved["A"],
-                )
+                basis = Basis(saved["edges"], int(saved["order"]))
+                matrices = saved["G"] + 1j * saved["A"]
                 sectors = (
                     Sectors.spinless(len(matrices) - 1, np.nan)
                     if version == 1
@@ -157,10 +166,8 @@ class State:
 
 def _saved_sectors(saved: Any, polarised: bool) -> Sectors:
     species = [each for each in (NEUTRON, PROTON) if each in saved["species"]]
-    l_max, by_j = (
-        min(int(saved["l"].max()), len(saved["l"])),
-        bool((saved["j"] != saved["l"]).any()),
-    )
+    l_max = min(int(saved["l"].max()), len(saved["l"]))
+    by_j = bool((saved["j"] != saved["l"]).any())
     numbers = dict.fromkeys(species, np.nan)
     sectors = (
         Sectors.of_spins(l_max, numbers) if polarised else Sectors.of_nucleons(l_max, numbers, by_j)
@@ -181,7 +188,7 @@ def state_of(at: Iterate) -> State:
 
 
 def project(state: State, space: Space) -> Array:
-    """G + iA in another space; it may have lost some particles."""
+    """Return G + iA in another space; it may have lost some particles."""
     overlap = space.basis.overlap_with(state._basis)
     result = np.zeros(space.core.shape, state._matrices.dtype)
     own = state._sectors
@@ -198,7 +205,9 @@ def project(state: State, space: Space) -> Array:
 
 
 def expectation(state: State, matrix: Callable[[int], Any]) -> float:
-    """Of a one-body operator, given its matrix for each sector in the finite-element basis."""
+    """Return the expectation of a one-body operator, given its matrix for each sector in the
+    finite-element basis.
+    """
     traces = [
         np.vdot(factor, matrix(index) @ state._orbitals[index]) if factor.any() else 0.0
         for index, factor in enumerate(state._density_factor)

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from hfbcore.digits import NO_ESTIMATE, with_error
-from hfbcore.discrete.sectors import SPINS
-from hfbcore.point.columns import COLUMNS, SPECIES
-from hfbcore.point.display import is_rough, nuclear_unit
+from hfbcore.input.columns import COLUMNS, SPECIES, is_rough, nuclear_unit
+from hfbcore.method.sectors import SPINS
 from hfbcore.results.result import Result, Solution
 
 _OF_THE_WHOLE = [
@@ -21,17 +20,11 @@ _OF_THE_WHOLE = [
 ]  # fmt: skip
 _OF_A_SPECIES = ["particle_variance", "homo", "mu", "gap", "mean_gap", "blocked"]
 _PAIRING = ["pairing_norm", "pairing_gain", "pairing_stability", "pairing_curvature"]
-# Shown unless 0.
-_OPTIONAL = (
-    "external",
-    "direct",
-    "exchange",
-    "skyrme",
-    "density",
-    "spin_orbit",
-    "coulomb",
+# The terms that not every model has are shown unless 0.
+_OPTIONAL = {
+    "external", "direct", "exchange", "skyrme", "density", "spin_orbit", "coulomb",
     "center_of_mass",
-)
+}  # fmt: skip
 _THERMAL = ("free_energy", "entropy", "heat_capacity")
 _SHOWN_SHARE, _EMPTY_LEVELS = 2e-3, 2
 _CELL_WIDTH = 20
@@ -39,7 +32,7 @@ _FOOTNOTE = f"{NO_ESTIMATE} has no estimate of its error, so even these digits m
 
 
 def summary(result: Result, in_mev: bool = False) -> str:
-    """`in_mev` adds the units of a nucleus."""
+    """Return the text that `hfbcore solve` prints. `in_mev` adds the units of a nucleus."""
     table = _Table(result, in_mev)
     text = "\n".join(_lines(result, table))
     return f"{text}\n\n{_FOOTNOTE}" if NO_ESTIMATE in text else text
@@ -127,12 +120,12 @@ class _Table:
         return f"{value:.1e}" if is_rough(column) else f"{value:.12g}"
 
     def level(self, energy: float, decimals: int) -> str:
-        """No level has an error of its own."""
+        """Write a level. No level has an error of its own."""
         return with_error(energy, None) if self.has_errors else f"{energy:.{decimals}f}"
 
 
 def _levels(table: _Table, hf: Solution, hfb: Solution | None, spin: str = "") -> list[str]:
-    """The occupied levels and the next two."""
+    """Return the occupied levels and the next two."""
     own = [not spin or sector.species == spin for sector in hf.state.sectors]
     held, energies = hf.state.occupations[own], hf.levels[own]
     order = np.argsort(energies, axis=None)

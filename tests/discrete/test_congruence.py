@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from hfbcore.arrays import transposed
-from hfbcore.discrete.congruence import expanded, half_contracted
+from hfbcore.method.discrete.congruence import expanded, half_contracted
 
 
 def symmetric(rng, size):

@@ -7,20 +7,23 @@ from scipy.special import eval_legendre, ive
 
 import hfbcore
 from hfbcore.arrays import composite_gauss, gauss
-from hfbcore.discrete import gaussians, integrals
-from hfbcore.discrete.basis import Basis
-from hfbcore.discrete.cache import cached
-from hfbcore.discrete.fields import Density
-from hfbcore.discrete.grid import Grid
-from hfbcore.discrete.matrices import resized
-from hfbcore.discrete.operators import Operators
-from hfbcore.discrete.sectors import Sectors
-from hfbcore.model.formula import parse
-from hfbcore.model.potential import Potential
-from hfbcore.model.shapes import Coulomb, Expression, Gaussian, Yukawa
-from hfbcore.point.checks import make_point
-from hfbcore.scf.space import sum_of_fields
-from hfbcore.terms import Direct, Exchange, Pairing
+from hfbcore.input.formulas.expression import Expression
+from hfbcore.input.formulas.formula import parse
+from hfbcore.method.discrete import gaussians, integrals
+from hfbcore.method.discrete.basis import Basis
+from hfbcore.method.discrete.cache import cached
+from hfbcore.method.discrete.fields import Density
+from hfbcore.method.discrete.grid import Grid
+from hfbcore.method.discrete.operators import Operators
+from hfbcore.method.matrices import resized
+from hfbcore.method.potential import Potential
+from hfbcore.method.radial import Coulomb, Gaussian, Yukawa
+from hfbcore.method.scf.space import sum_of_fields
+from hfbcore.method.sectors import Sectors
+from hfbcore.method.terms.direct import Direct
+from hfbcore.method.terms.exchange import Exchange
+from hfbcore.method.terms.pairing import Pairing
+from hfbcore.points import make_point
 from tests.support import GRAVITY, NUCLEAR, random_state, space_of, symmetric
 
 EDGES = np.array([0, 0.6, 1.1, 2.0])

@@ -11,8 +11,8 @@ import pandas as pd
 import pytest
 
 from hfbcore.errors import InputError
-from hfbcore.model.tabulated import read_table
-from hfbcore.point.filling import read_filling
+from hfbcore.input.filling import read_filling
+from hfbcore.input.tables.tabulated import read_table
 from hfbsweep.reporting.tables import write_csv
 from hfbsweep.studies.points_table import read_points
 from hfbsweep.studies.sweep_file import load_studies

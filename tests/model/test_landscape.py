@@ -5,10 +5,10 @@ import pytest
 from scipy.optimize import brentq
 
 import hfbcore
-from hfbcore.model import formula, intervals
-from hfbcore.model.landscape import Landscape
-from hfbcore.model.tabulated import Tabulated
-from hfbcore.point.forces import build_potential
+from hfbcore.auto_basis.landscape import Landscape
+from hfbcore.input.forces import build_potential
+from hfbcore.input.formulas import formula, intervals
+from hfbcore.input.tables.tabulated import Tabulated
 
 
 def potential(text):
@@ -29,9 +29,10 @@ def test_bounds_hold_every_value(name):
         high = low + 10 ** rng.uniform(-4, 0.5, 300)
         values = formula.evaluate(tree, {"r": np.linspace(low, high, 50)})
         least, most = intervals.bounds(tree, low, high)
-        slack = 1e-9 * np.abs(np.nan_to_num(values, posinf=0, neginf=0)) + 1e-300
+        tolerance_factor = 1e-9 * np.abs(np.nan_to_num(values, posinf=0, neginf=0)) + 1e-300
         assert not (
-            np.isfinite(values) & ((values < least - slack) | (values > most + slack))
+            np.isfinite(values)
+            & ((values < least - tolerance_factor) | (values > most + tolerance_factor))
         ).any()
         assert np.isfinite(most - least).any() or np.isnan(values).all()
 

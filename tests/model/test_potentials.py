@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import hfbcore
-from hfbcore.model import formula as formulas
-from hfbcore.model import splitting
-from hfbcore.model.shapes import Coulomb, Gaussian, Yukawa
-from hfbcore.model.tabulated import read_table
-from hfbcore.point.checks import make_point
+from hfbcore.input.formulas import formula as formulas
+from hfbcore.input.formulas import splitting
+from hfbcore.input.tables.tabulated import read_table
+from hfbcore.method.radial import Coulomb, Gaussian, Yukawa
+from hfbcore.points import make_point
 
 
 def potential(formula, **parameters):

@@ -11,7 +11,7 @@ from matplotlib.text import Text
 
 import hfbcore
 from hfbcore.errors import InputError
-from hfbcore.io.yaml_file import parse_yaml
+from hfbcore.input.tables.yaml_file import parse_yaml
 from hfbsweep.paper import build, check
 from hfbsweep.paper.changes import paper_studies
 from hfbsweep.paper.contents import FIGURES, REASONS, TABLES

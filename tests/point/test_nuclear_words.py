@@ -3,8 +3,8 @@
 import pytest
 
 from hfbcore.errors import InputError
-from hfbcore.point import nuclear_forces
-from hfbcore.point.checks import make_point
+from hfbcore.input import nuclear_forces
+from hfbcore.points import make_point
 from hfbsweep.studies.sweep_file import load_studies
 
 FORCE = {"interaction": "D1S"}

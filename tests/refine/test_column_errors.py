@@ -5,7 +5,7 @@ import pytest
 
 import hfbcore
 from hfbcore.digits import with_error
-from hfbcore.point.columns import PHYSICAL
+from hfbcore.input.columns import PHYSICAL
 
 ATOM = {"particles": 2, "interaction": "1/r", "kinetic": 0.5, "theory": "hf"}
 ONE = {"particles": 1, "interaction": 0, "theory": "hf", "kinetic": 0.5}

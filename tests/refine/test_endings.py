@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import hfbcore
-from hfbcore.refine import trials
+from hfbcore.auto_basis import trials
 from tests.support import FREE, references
 
 HELIUM = FREE | {"interaction": "1/r", "external": "-2/r", "kinetic": 0.5, "accuracy": 1e-9}

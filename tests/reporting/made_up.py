@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from hfbcore.point.checks import make_point
+from hfbcore.points import make_point
 from hfbsweep.studies.layout import Plot
 
 PLAIN = make_point({"particles": 2, "interaction": "gravity"}).given()

@@ -27,8 +27,8 @@ GRID_ENGINE = "--profile", "grid-engine", "--seconds-between-status-checks", 1
 SLURM = "--profile", "slurm", "--slurm-init-seconds-before-status-checks", 1
 _SITE = """import sys
 if "hfbsweep" in " ".join(sys.orig_argv[:2]):
-    import hfbsweep.running.cost, snakemake_executor_plugin_slurm as slurm
-    hfbsweep.running.cost._LARGEST_BATCH = 1
+    import hfbsweep.points.cost, snakemake_executor_plugin_slurm as slurm
+    hfbsweep.points.cost._LARGEST_BATCH = 1
     slurm.common_settings.init_seconds_before_status_checks = 0
 """
 

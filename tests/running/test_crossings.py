@@ -5,10 +5,10 @@ import math
 import pytest
 
 import hfbcore
-from hfbcore.point.checks import make_point
-from hfbsweep.running.crossing import Measured, Sample, Search
-from hfbsweep.running.table import Table
-from hfbsweep.running.zeros import Line, find_zeros
+from hfbcore.points import make_point
+from hfbsweep.analysis.crossing import Measured, Sample, Search
+from hfbsweep.analysis.table import Table
+from hfbsweep.analysis.zeros import Line, find_zeros
 
 ION = {"particles": 2, "interaction": "1/r", "external": "-Z/r", "kinetic": 0.5, "theory": "hf"}
 

@@ -182,7 +182,7 @@ def test_editing_the_solver_recomputes_and_restyling_does_not(tmp_path):
     run("snakemake", *options, cwd=tmp_path)
     for file, rules in (
         ("workflow/hfbsweep/reporting/style.py", {"plot"}),
-        ("hfbcore/scf/newton.py", {"solve", "gather", "tables", "plot"}),
+        ("hfbcore/search/newton.py", {"solve", "gather", "tables", "plot"}),
     ):
         with (tmp_path / file).open("a") as stream:
             stream.write("# edited\n")

@@ -8,8 +8,8 @@ import pytest
 
 import hfbcore
 from hfbcore.errors import InputError
+from hfbsweep.analysis.sequences import TAILS, NoLimit, limit_of
 from hfbsweep.reporting.tables import write_tables
-from hfbsweep.running.sequences import TAILS, NoLimit, limit_of
 from tests.support import gathered, study_of
 
 PROTONS = "particles: 4, interaction: nuclear, kappa: 1, r_max: 3, l_max: 1"

@@ -13,13 +13,13 @@ import hfbcore
 import hfbsweep
 from hfbcore.cli import main
 from hfbsweep import paths
+from hfbsweep.files import read_json, write_json
+from hfbsweep.points.store import Store
 from hfbsweep.running import jobs
-from hfbsweep.running.files import read_json, write_json
 from hfbsweep.running.locks import lock_reports
 from hfbsweep.running.plan import Plan
 from hfbsweep.running.progress import Progress
 from hfbsweep.running.reports import Owner
-from hfbsweep.running.store import Store
 from hfbsweep.studies.sweep_file import load_studies
 from tests.running.test_workflow import SMALL
 from tests.support import arguments

@@ -3,10 +3,10 @@ import pytest
 
 import hfbcore
 from benchmarks import campaign
-from hfbcore.discrete.sectors import Sectors
-from hfbcore.scf import bogoliubov
-from hfbcore.scf.fermi_level import PairedGroup
-from hfbcore.scf.rule import Aufbau
+from hfbcore.method.rule import Aufbau
+from hfbcore.method.scf import bogoliubov
+from hfbcore.method.scf.chemical_potential import PairedGroup
+from hfbcore.method.sectors import Sectors
 from tests.support import GRAVITY, NUCLEAR, generalised_occupations, symmetric
 
 ONCE_STALLED = [36, 48, 55]  # fewer than one particle

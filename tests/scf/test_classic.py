@@ -3,13 +3,13 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import hfbcore
-from hfbcore.discrete.sectors import Sectors
-from hfbcore.scf import classic
-from hfbcore.scf.fermi_level import PairedGroup
-from hfbcore.scf.filling import Filling
-from hfbcore.scf.iterate import Iterate
-from hfbcore.scf.rule import Aufbau
-from hfbcore.scf.run import Run
+from hfbcore.method.rule import Aufbau
+from hfbcore.method.scf import algorithms
+from hfbcore.method.scf.chemical_potential import PairedGroup
+from hfbcore.method.scf.filling import Filling
+from hfbcore.method.scf.iterate import Iterate
+from hfbcore.method.scf.run import Run
+from hfbcore.method.sectors import Sectors
 from tests.support import (
     GRAVITY,
     NUCLEAR,
@@ -44,7 +44,7 @@ def test_filling_keeps_n_and_is_admissible(pairing, width):
         if pairing is not None:
             field = field + 1j * pairing * symmetric(rng, field.shape, paired=False)
         sectors = Sectors.spinless(1, particles)
-        state = Filling(sectors).fill(field, width, np.full(2, rng.normal()))[0]
+        state = Filling(sectors).fill(field, width, np.full(2, rng.normal()), bool(width))[0]
         assert sectors.populations(state).sum() == pytest.approx(particles, abs=1e-11)
         assert np.abs(generalised_occupations(state) - 0.5).max() <= 0.5 + 1e-11
 
@@ -52,14 +52,14 @@ def test_filling_keeps_n_and_is_admissible(pairing, width):
 @pytest.mark.parametrize("seed", range(4))
 def test_the_oda_step_is_the_minimum_along_its_line(seed):
     space, run = space_of(HARD), Run(99)
-    current = classic.iterate(space, random_state(space, seed), Run(2 + seed), damped=True).final
+    current = algorithms.iterate(space, random_state(space, seed), Run(2 + seed), damped=True).final
     new = run.visit(space, *space.filling.fill(current.field))
 
     def energy(t):
         return run.visit(space, current.state + t * (new.state - current.state)).energy
 
     search = minimize_scalar(energy, bounds=(0, 1), method="bounded", options={"xatol": 1e-9})
-    assert classic.optimal_damping(current, new) == pytest.approx(search.x, abs=1e-5)
+    assert algorithms.optimal_damping(current, new) == pytest.approx(search.x, abs=1e-5)
 
 
 @pytest.mark.parametrize("point", [HARD, NUCLEAR | {"kappa": 0}, GRAVITY | {"particles": 7}])
@@ -77,9 +77,9 @@ def test_what_must_fall_falls_and_n_is_kept(point, algorithm, falling):
 
 def test_the_starts_are_admissible():
     space = space_of(GRAVITY | {"particles": 23.5, "l_max": 2, "n_b": 8})
-    uniform = classic.uniform_start(space)
-    hf = classic.iterate(space, uniform, Run(50), damped=True).final
-    for start in (uniform, classic.valence_start(hf, 2, 0.9)):
+    uniform = algorithms.uniform_start(space)
+    hf = algorithms.iterate(space, uniform, Run(50), damped=True).final
+    for start in (uniform, algorithms.valence_start(hf, 2, 0.9)):
         assert space.sectors.populations(start).sum() == pytest.approx(23.5, abs=1e-11)
         assert np.abs(generalised_occupations(start) - 0.5).max() <= 0.5 + 1e-11
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hfbcore.discrete.fields import Density
-from hfbcore.discrete.sectors import Sectors
-from hfbcore.point.checks import make_point
-from hfbcore.scf.filling import Filling
-from hfbcore.scf.space import Space
-from hfbcore.scf.theories import minimise
+from hfbcore.method.discrete.fields import Density
+from hfbcore.method.scf.filling import Filling
+from hfbcore.method.scf.space import Space
+from hfbcore.method.sectors import Sectors
+from hfbcore.points import make_point
+from hfbcore.search.theories import minimise
 from tests.support import GRAVITY, generalised_occupations, random_state, space_of, symmetric
 
 

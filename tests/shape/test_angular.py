@@ -5,8 +5,8 @@ import pytest
 from scipy.special import eval_legendre, factorial, lpmv
 
 from hfbcore.arrays import gauss
-from hfbcore.discrete.sectors import Sectors
-from hfbcore.shape.angular import Pairs
+from hfbcore.features.shape.angular import Pairs
+from hfbcore.method.sectors import Sectors
 
 L_MAX, POLAR, AROUND = 3, 8, 15
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(POLAR)

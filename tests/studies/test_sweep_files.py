@@ -9,9 +9,9 @@ import yaml
 
 from hfbcore.errors import InputError
 from hfbsweep import reference
-from hfbsweep.running import zeros
-from hfbsweep.running.cost import Cost, split_by_cost
-from hfbsweep.running.store import failure
+from hfbsweep.analysis import zeros
+from hfbsweep.points.cost import Cost, split_by_cost
+from hfbsweep.points.store import failure
 from hfbsweep.studies.axes import axis_values
 from hfbsweep.studies.sweep_file import load_studies, read_sweep_file
 from tests.support import ROOT

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hfbcore.discrete.basis import Basis
-from hfbcore.discrete.fields import Density
-from hfbcore.discrete.operators import Operators
-from hfbcore.scf.space import sum_of_fields
-from hfbcore.terms import TERMS
-from hfbcore.terms.contract import OneBody
+from hfbcore.method.discrete.basis import Basis
+from hfbcore.method.discrete.fields import Density
+from hfbcore.method.discrete.operators import Operators
+from hfbcore.method.scf.space import sum_of_fields
+from hfbcore.method.terms.contract import OneBody
+from hfbcore.points import make_point
 from tests.support import NUCLEAR, random_state, space_of, symmetric
 
 # Between them, these points must have every term.
@@ -22,6 +22,7 @@ POINTS = [
     NUCLEUS | {"nucleus": None, "protons": 5, "coulomb_exchange": "exact", "density_exchange": 0},
     NUCLEUS | {"interaction": "SLy5", "W0_prime": 40},
 ]
+TERMS = list(dict.fromkeys(kind for point in POINTS for kind in make_point(point).model.terms))
 STEP = 1e-5
 
 

@@ -8,11 +8,10 @@ import signal
 import sys
 from pathlib import Path
 
-from hfbcore.errors import InputError, is_disk_full, quoted
-from hfbcore.version import VERSION
+from hfbcore.for_sweeps import VERSION, InputError, is_disk_full, quoted
 from hfbsweep import paths
+from hfbsweep.files import digest, write_json
 from hfbsweep.running.ending import QUIET_VARIABLE, ending
-from hfbsweep.running.files import digest, write_json
 from hfbsweep.running.snakemake_internals import parse_options, run_snakemake
 from hfbsweep.studies.sweep_file import read_sweep_file
 

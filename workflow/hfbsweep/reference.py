@@ -3,23 +3,20 @@
 import json
 from typing import Any, Literal, get_args, get_origin
 
-from hfbcore.point.columns import (
-    BLOCKED_COLUMNS,
+from hfbcore.for_sweeps import (
     COLUMNS,
+    CONFLICTS,
+    FIELDS,
     FIRST_COLUMNS,
-    NUCLEAR_COLUMNS,
-    SHAPE_COLUMNS,
-    SPECIES_COLUMNS,
-    SPIN_COLUMNS,
-    THERMAL_COLUMNS,
+    NAMED_FORMULAS,
+    NUCLEAR_FORCES,
+    POTENTIALS,
     Column,
+    columns_of,
 )
-from hfbcore.point.forces import NAMED_FORMULAS, POTENTIALS
-from hfbcore.point.keys import FIELDS
-from hfbcore.point.nuclear_forces import NUCLEAR_FORCES
 from hfbsweep import paths
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
-from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN
+from hfbsweep.points.rows import STATE_COLUMN, VERSION_COLUMN
 from hfbsweep.studies.extrapolation import EXTRAPOLATE_KEYS
 from hfbsweep.studies.layout import PLOT_KEYS
 from hfbsweep.studies.searches import FIND_KEYS
@@ -104,9 +101,18 @@ def _table(title: str, intro: str, meanings: dict[str, str]) -> str:
     return "\n".join([f"## {title}", "", intro, "", "| name | meaning |", "|---|---|", *rows, ""])
 
 
+def _conflicts() -> str:
+    head = ["## What does not go together", "", "| this | with this | is told |", "|---|---|---|"]
+    return "\n".join([*head, *(f"| {' | '.join(row)} |" for row in CONFLICTS), ""])
+
+
 def _meanings(columns: dict[str, Column]) -> dict[str, str]:
     marks = {name: " ±" * bool(column.dimension) for name, column in columns.items()}
     return {name: column.meaning + marks[name] for name, column in columns.items()}
+
+
+def _without_suffix(group: str) -> dict[str, str]:
+    return _meanings({name.rpartition("_")[0]: own for name, own in columns_of(group).items()})
 
 
 def page() -> str:
@@ -135,6 +141,7 @@ def page() -> str:
                 "table columns. Any other name is a parameter of a formula.",
                 parameters,
             ),
+            _conflicts(),
             _table(
                 "Study keys",
                 "A study takes these beside its parameters; see [sweeps](sweeps.md).",
@@ -157,28 +164,28 @@ def page() -> str:
             _table(
                 "Columns at a temperature",
                 "Every record has these, and so has the table of a study that gives `temperature`.",
-                _meanings(THERMAL_COLUMNS),
+                _meanings(columns_of("thermal")),
             ),
             _table(
                 "Columns of odd numbers and shapes",
                 "Every record has these. See [odd systems](odd.md) and [shapes](shapes.md).",
-                _meanings(BLOCKED_COLUMNS | SHAPE_COLUMNS),
+                _meanings(columns_of("odd") | columns_of("shape")),
             ),
             _table(
                 "Columns of each spin",
                 "With `spin`, each name takes `_up` or `_down`, as in `hf_homo_up`.",
-                _meanings(SPIN_COLUMNS),
+                _without_suffix("spin"),
             ),
             _table(
                 "Columns of nuclei",
                 "With protons and neutrons there are also these.",
-                _meanings(NUCLEAR_COLUMNS),
+                _meanings(columns_of("nuclei")),
             ),
             _table(
                 "Columns of each species",
                 "Each name takes `_n` or `_p`, as in `hfb_mu_n`. "
                 "A table leaves out the columns that its nuclei cannot fill.",
-                _meanings(SPECIES_COLUMNS),
+                _without_suffix("species"),
             ),
             _table(
                 "Columns of chains",

@@ -22,4 +22,4 @@ rule tables:
         files=lambda wildcards, output: session.report(output).files,
         code=lambda wildcards, output: session.report(output).code,
     shell:
-        stamped("{params.run} {params.job:q} 2> {log:q}")
+        "{params.run} report {params.code} {params.files:q} -- {params.job:q} 2> {log:q}"

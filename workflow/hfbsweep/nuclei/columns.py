@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from hfbcore.point.columns import Column
+from hfbcore.for_sweeps import Column
 from hfbsweep.nuclei.measured import measured_energy
 
 Row = dict[str, Any]

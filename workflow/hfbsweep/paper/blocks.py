@@ -7,11 +7,11 @@ gets a block of the figure, or rows of the table, under the settings that the pa
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
-from hfbcore.point.checks import make_point
+from hfbcore.for_sweeps import make_point
 from hfbsweep.paper.contents import Item
 from hfbsweep.paper.data import PROCEDURE, Data, Refusal, Solved
+from hfbsweep.points.rows import Row
 from hfbsweep.reporting.names import short_names
-from hfbsweep.running.rows import Row
 
 SIGNS = {"particles": "N", "kappa": "κ", "l_max": "ℓ_max", "n_b": "N_b"}
 _MOST_LISTED = 8  # values of a key, in a caption

@@ -4,8 +4,8 @@ import sys
 from collections import Counter
 from typing import Any
 
-from hfbcore.io.atomic import write_text
 from hfbsweep import paths
+from hfbsweep.files import write_text
 from hfbsweep.paper import contents
 from hfbsweep.paper.check import CHECK_COLUMNS, NOT_COMPUTED, compare
 from hfbsweep.paper.data import Data

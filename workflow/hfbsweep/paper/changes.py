@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError, quoted, suggestion
+from hfbcore.for_sweeps import InputError, quoted, suggestion
 from hfbsweep import paths
-from hfbsweep.running.gather import MOST_POINTS
+from hfbsweep.points.rows import MOST_POINTS
 from hfbsweep.studies.axes import RANGE_KEYS, as_list, count_values, is_axis
 from hfbsweep.studies.study import Study
 from hfbsweep.studies.sweep_file import load_studies, naming, read_sweep_file

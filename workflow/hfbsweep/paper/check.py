@@ -2,11 +2,11 @@
 
 import csv
 
-from hfbcore.io.text import to_number
+from hfbcore.for_sweeps import to_number
 from hfbsweep import paths
 from hfbsweep.paper.contents import study_of
 from hfbsweep.paper.data import PROCEDURE, Data, Solved, largest_repulsive_strength, roothaan_levels
-from hfbsweep.running.rows import Row, is_trusted
+from hfbsweep.points.rows import Row, is_trusted
 
 SETTINGS = ("interaction", "particles", "n_b", "r_max", "l_max", "kappa")
 CHECK_COLUMNS = [

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hfbcore.point.checks import make_point
-from hfbsweep.running.rows import SEEKS, Row, is_trusted
+from hfbcore.for_sweeps import make_point
+from hfbsweep.points.rows import SEEKS, Row, is_trusted
 
 # How a point is solved, and not which point it is.
 PROCEDURE = ("theory", "algorithm", "tolerance", "max_iterations", "start_n_v", "start_theta")

@@ -7,15 +7,15 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
-from hfbcore.point.columns import COLUMNS, STATUSES
-from hfbcore.results.shells import Sector
+from hfbcore.for_sweeps import COLUMNS, Sector
 from hfbsweep.paper.blocks import Block, having, setting
 from hfbsweep.paper.check import is_published, published_rows
 from hfbsweep.paper.data import Refusal, Solved
 from hfbsweep.paper.plates import SYMBOLS, Plate, column, head, say, title
+from hfbsweep.points.columns import STATUSES
+from hfbsweep.points.rows import Row, is_trusted
 from hfbsweep.reporting import style
 from hfbsweep.reporting.style import BLUE, GREEN, GREY, PURPLE, VERMILION
-from hfbsweep.running.rows import Row, is_trusted
 
 _ENERGIES = ("hf_energy", "hfb_energy", "pairing_gain")
 _EIGENVALUES: dict[str, dict[str, Any]] = {

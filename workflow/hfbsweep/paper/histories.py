@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from hfbsweep.paper.blocks import Block, Choice, having
 from hfbsweep.paper.data import Refusal, Solved
 from hfbsweep.paper.plates import Plate, column, head, say, title
+from hfbsweep.points.rows import Row
 from hfbsweep.reporting.style import BLUE, GREEN, VERMILION, ink
-from hfbsweep.running.rows import Row
 
 _ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
     "roothaan": ("Roothaan", {"color": BLUE, "marker": "o", "ms": 4, "mfc": "none", "lw": 0.8}),

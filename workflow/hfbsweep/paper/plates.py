@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
-from hfbcore.arrays import Array
+from hfbcore.for_sweeps import Array
 from hfbsweep.paper.blocks import Block, Choice, blocks_of, written
 from hfbsweep.paper.contents import Item
 from hfbsweep.paper.data import Data, Refusal
+from hfbsweep.points.rows import Row
 from hfbsweep.reporting import style
-from hfbsweep.running.rows import Row
 
 SYMBOLS = style.SYMBOLS | {"a": "$a$", "kappa": r"$\kappa$", "l_max": r"$\ell_\mathrm{max}$"}
 _MOST_INCHES = 150  # of height: some 25 blocks

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from matplotlib.figure import FigureBase
 
-from hfbcore.arrays import Array
+from hfbcore.for_sweeps import Array
 from hfbsweep.paper.blocks import Block
 from hfbsweep.paper.data import largest_repulsive_strength, nuclear_force
 from hfbsweep.paper.plates import Plate, column
+from hfbsweep.points.rows import Row
 from hfbsweep.reporting.style import BLUE, GREEN, GREY, VERMILION
-from hfbsweep.running.rows import Row
 
 _SEED, _SIZE = 8, 5
 _PAIRINGS = {0: (VERMILION, "-"), 0.1: (BLUE, "--"), 1: (GREEN, "-.")}

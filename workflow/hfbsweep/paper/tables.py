@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hfbcore.io.atomic import write_text
+from hfbsweep.files import write_text
 from hfbsweep.paper.blocks import Choice, blocks_of, caption, having, setting, written
 from hfbsweep.paper.check import compare, is_published, published_rows
 from hfbsweep.paper.contents import TABLES
 from hfbsweep.paper.data import Data, Refusal, Solved, roothaan_levels
+from hfbsweep.points.rows import Row, is_trusted
 from hfbsweep.reporting.tables import write_csv
-from hfbsweep.running.rows import Row, is_trusted
 
 _HEADINGS = {  # for the page, and for LaTeX
     "particles": ("particles", "$N$"),

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from hfbcore.digits import rounded_up
+from hfbcore.for_sweeps import rounded_up
+from hfbsweep.points.rows import is_trusted
 from hfbsweep.reporting.glossary import Glossary, search_event
 from hfbsweep.reporting.plot_data import data_of
-from hfbsweep.running.rows import is_trusted
 from hfbsweep.studies.layout import Plot
 
 _OF_A_POINT = {

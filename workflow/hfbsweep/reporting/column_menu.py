@@ -1,10 +1,10 @@
 """Which columns a page shows first, and how its menus group them all."""
 
-from hfbcore.point.columns import BLOCKED_COLUMNS, COLUMNS, SHAPE_COLUMNS, STATUSES, THERMAL_COLUMNS
-from hfbcore.version import VERSION
+from hfbcore.for_sweeps import COLUMNS, VERSION, columns_of
+from hfbsweep.points.columns import STATUSES
+from hfbsweep.points.rows import VERSION_COLUMN
 from hfbsweep.reporting.glossary import CHAIN_COLUMNS, Glossary
 from hfbsweep.reporting.key_words import KEY_COLUMNS
-from hfbsweep.running.rows import VERSION_COLUMN
 
 (
     AXES, OWN, CHAIN, ENERGIES, PAIRING, SIZES,
@@ -24,7 +24,7 @@ _OF_A_CHAIN = [
         for kind in ("", "measured_")
     ),
 ]
-_IF_ASKED_FOR = ["hfb_blocked", *SHAPE_COLUMNS]
+_IF_ASKED_FOR = ["hfb_blocked", *columns_of("shape")]
 _ENERGIES = ["hf_energy", "hfb_energy", "hf_free_energy", "hfb_free_energy"]
 _OF_THE_WHOLE = ["pairing_gain", "pairing_norm", "hf_homo", "hf_gap", "hfb_mu", "hf_filling"]
 _OF_A_NUCLEUS = [
@@ -48,13 +48,13 @@ def group_of(name: str, glossary: Glossary) -> str:
         return CHAIN
     if column.species:
         return {"neutrons": NEUTRONS, "protons": PROTONS}.get(column.species, SPINS)
-    if name in SHAPE_COLUMNS:
+    if name in columns_of("shape"):
         return SIZES
-    if name in THERMAL_COLUMNS:
+    if name in columns_of("thermal"):
         return HEAT
     if column.dimension == "length":
         return SIZES
-    if name.startswith("pairing_") or name in BLOCKED_COLUMNS or column.dimension == "number":
+    if name.startswith("pairing_") or name in columns_of("odd") or column.dimension == "number":
         return PAIRING
     if column.dimension and name in COLUMNS:
         return TERMS if column.words.endswith(" energy") else ENERGIES

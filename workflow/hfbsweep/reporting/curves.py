@@ -8,17 +8,15 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
-from hfbcore.arrays import Array
-from hfbcore.digits import with_error
-from hfbsweep.nuclei import landmarks
-from hfbsweep.reporting import style
+from hfbcore.for_sweeps import Array, with_error
+from hfbsweep.points.rows import Row, is_trusted, is_unbound
+from hfbsweep.reporting import landmarks, style
 from hfbsweep.reporting.labels import axis_label, column_labels, name_label, setting_label, y_label
 from hfbsweep.reporting.legend import COLUMNS, CURVES
 from hfbsweep.reporting.plot_data import Datum, grouped
 from hfbsweep.reporting.scale import number
 from hfbsweep.reporting.sheet import Sheet
 from hfbsweep.reporting.transitions import transitions
-from hfbsweep.running.rows import Row, is_trusted, is_unbound
 
 _ABOVE_FRAME = 0.02  # of the height: clear of the ticks' labels
 _MOST_MARKERS = 70  # a longer curve is a bare line, and its errors a band

@@ -10,19 +10,22 @@ from typing import Any
 
 import numpy as np
 
-from hfbcore.digits import rounded_up
-from hfbcore.model import formula
-from hfbcore.point.columns import SPECIES
-from hfbcore.point.forces import POTENTIALS, USABLE_IN_FORMULAS, read_formula
-from hfbcore.point.keys import FIELDS
-from hfbcore.point.nuclear_forces import nuclear_force
+from hfbcore.for_sweeps import (
+    FIELDS,
+    POTENTIALS,
+    SPECIES,
+    USABLE_IN_FORMULAS,
+    formula,
+    nuclear_force,
+    read_formula,
+    rounded_up,
+)
+from hfbsweep.points.rows import MOST_POINTS, Row, is_trusted
 from hfbsweep.reporting import style
 from hfbsweep.reporting.column_menu import GROUPS, group_of
 from hfbsweep.reporting.glossary import Glossary
 from hfbsweep.reporting.levels import level_scheme
 from hfbsweep.reporting.tables import column_order
-from hfbsweep.running.gather import MOST_POINTS
-from hfbsweep.running.rows import Row, is_trusted
 
 _CHUNK = 50  # points whose details are unpacked together, when one of them is first clicked
 _RAMP_STOPS = 16

@@ -5,15 +5,20 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from hfbcore.digits import with_error
-from hfbcore.point.columns import COLUMNS, STATUSES, Column
-from hfbcore.point.display import is_rough, nuclear_unit
-from hfbcore.point.forces import POTENTIALS
-from hfbcore.point.keys import Point
-from hfbcore.point.parameters import formula_names
+from hfbcore.for_sweeps import (
+    COLUMNS,
+    POTENTIALS,
+    Column,
+    Point,
+    formula_names,
+    is_rough,
+    nuclear_unit,
+    with_error,
+)
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
+from hfbsweep.points.columns import STATUSES
+from hfbsweep.points.rows import STATE_COLUMN, VERSION_COLUMN, Row
 from hfbsweep.reporting.key_words import COMPOUND_UNITS, KEY_COLUMNS
-from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN, Row
 
 CHAIN_COLUMNS = NEIGHBOUR_COLUMNS | MEASURED_COLUMNS
 _OF_A_TABLE = {

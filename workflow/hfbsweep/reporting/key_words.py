@@ -1,7 +1,6 @@
 """A point's keys in words, declared as the columns are. A key that is not here keeps its name."""
 
-from hfbcore.point.columns import Column, Dimension
-from hfbcore.point.keys import FIELDS
+from hfbcore.for_sweeps import FIELDS, Column, Dimension
 
 _WORDS = {
     "particles": "particles",

@@ -3,8 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from hfbcore.point.columns import SPECIES
-from hfbcore.results.shells import Sector
+from hfbcore.for_sweeps import SPECIES, Sector
 
 _HELD = 1e-6  # of the fullest level: less counts as empty
 _EMPTY_SHOWN = 3

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
-from hfbcore.errors import InputError
-from hfbcore.point.columns import TEXT_COLUMNS
+from hfbcore.for_sweeps import InputError
 from hfbsweep import paths
-from hfbsweep.running.files import read_json
-from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN
+from hfbsweep.files import read_json
+from hfbsweep.points.columns import TEXT_COLUMNS
+from hfbsweep.points.rows import STATE_COLUMN, VERSION_COLUMN
 from hfbsweep.studies.table_header import TEXT_KEYS
 
 _TEXT = {*TEXT_COLUMNS, *TEXT_KEYS, "chosen", VERSION_COLUMN, STATE_COLUMN}

@@ -7,15 +7,14 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm, Normalize, SymLogNorm
 from matplotlib.patches import Patch
 
-from hfbsweep.nuclei import landmarks
-from hfbsweep.reporting import style
+from hfbsweep.points.rows import is_trusted
+from hfbsweep.reporting import landmarks, style
 from hfbsweep.reporting.labels import y_label
 from hfbsweep.reporting.legend import CURVES
 from hfbsweep.reporting.names import short_names
 from hfbsweep.reporting.plot_data import Datum
 from hfbsweep.reporting.scale import number
 from hfbsweep.reporting.sheet import Sheet
-from hfbsweep.running.rows import is_trusted
 
 # Light enough for black marks to show on them.
 _AREA_COLOURS = (style.SKY, style.VERMILION, style.YELLOW, *style.PALETTE[2:5], style.BLUE)

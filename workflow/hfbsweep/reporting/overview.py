@@ -4,16 +4,15 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from hfbcore.digits import with_error
-from hfbcore.point.columns import STATUSES
-from hfbcore.point.nucleus import NUMBER_KEYS
-from hfbsweep.nuclei import landmarks
+from hfbcore.for_sweeps import NUMBER_KEYS, with_error
+from hfbsweep.points.columns import STATUSES
+from hfbsweep.points.rows import Row, is_trusted
+from hfbsweep.reporting import landmarks
 from hfbsweep.reporting.captions import listed
 from hfbsweep.reporting.column_menu import headline
 from hfbsweep.reporting.explorer import chosen_values
 from hfbsweep.reporting.glossary import Glossary, search_event
 from hfbsweep.reporting.plot_data import Datum, grouped
-from hfbsweep.running.rows import Row, is_trusted
 
 _MOST_LISTED = 6  # values of an axis
 _MOST_DRIP_LINES = 8

@@ -8,8 +8,8 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from hfbcore.io.atomic import write_text
-from hfbcore.version import VERSION
+from hfbcore.for_sweeps import VERSION
+from hfbsweep.files import write_text
 
 
 def write_page(path: Path, template: str, solver: str, **content: Any) -> None:

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from hfbcore.point.columns import STATUSES
+from hfbsweep.analysis.limits import branches
+from hfbsweep.points.columns import STATUSES
+from hfbsweep.points.rows import SEEKS, Row
 from hfbsweep.reporting.glossary import Glossary
-from hfbsweep.running.limits import branches
-from hfbsweep.running.rows import SEEKS, Row
 from hfbsweep.studies.layout import Plot
 
 MAX_PANELS = 24

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hfbcore.point.columns import SPECIES
+from hfbcore.for_sweeps import SPECIES
+from hfbsweep.points.rows import Row, is_trusted
 from hfbsweep.reporting import style
 from hfbsweep.reporting.glossary import Glossary, with_unit
 from hfbsweep.reporting.levels import Scheme, level_scheme
-from hfbsweep.running.rows import Row, is_trusted
 
 _COLOURS = dict(zip(SPECIES.values(), [style.BLUE, style.VERMILION] * 2, strict=True))
 _HEIGHT_INCHES = 5.0  # room for the labels of a heavy nucleus's levels

@@ -6,7 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from hfbcore.point.columns import STATUSES
+from hfbsweep.points.columns import STATUSES
+from hfbsweep.points.rows import Row
 from hfbsweep.reporting import style
 from hfbsweep.reporting.glossary import Glossary
 from hfbsweep.reporting.labels import name_label
@@ -14,7 +15,6 @@ from hfbsweep.reporting.legend import FAULTS, Legend
 from hfbsweep.reporting.names import short_names
 from hfbsweep.reporting.plot_data import Datum
 from hfbsweep.reporting.scale import Scale
-from hfbsweep.running.rows import Row
 from hfbsweep.studies.layout import Plot
 
 

@@ -7,9 +7,10 @@ import yaml
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from hfbcore.io.atomic import write_text
-from hfbcore.point.keys import KEYS
+from hfbcore.for_sweeps import KEYS
 from hfbsweep import paths
+from hfbsweep.files import write_text
+from hfbsweep.points.rows import is_trusted
 from hfbsweep.reporting import overview
 from hfbsweep.reporting.captions import Caption, caption
 from hfbsweep.reporting.column_menu import opening_columns
@@ -17,7 +18,6 @@ from hfbsweep.reporting.explorer import explorer_data
 from hfbsweep.reporting.glossary import Glossary
 from hfbsweep.reporting.pages import write_page
 from hfbsweep.reporting.plot_data import data_of, panels_of
-from hfbsweep.running.rows import is_trusted
 from hfbsweep.studies.appearance import TABLE_NAMES
 from hfbsweep.studies.layout import Plot
 

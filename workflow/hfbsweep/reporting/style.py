@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
-from hfbcore.io.atomic import atomic_file
+from hfbcore.for_sweeps import atomic_file
 
 # Okabe and Ito's palette, which stays distinct under all common colour blindness.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = PALETTE = (

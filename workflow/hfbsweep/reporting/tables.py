@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from hfbcore.io.atomic import write_text
-from hfbcore.io.text import to_number
+from hfbcore.for_sweeps import to_number
 from hfbsweep import paths
-from hfbsweep.running.rows import VERSION_COLUMN, Row
+from hfbsweep.files import write_text
+from hfbsweep.points.rows import VERSION_COLUMN, Row
 
 
 def write_csv(path: Path, rows: list[Row], columns: list[str]) -> None:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from hfbcore.point.columns import COLUMNS, STATUSES
-from hfbsweep.nuclei import landmarks
-from hfbsweep.running.rows import Row, is_trusted
+from hfbcore.for_sweeps import COLUMNS
+from hfbsweep.points.columns import STATUSES
+from hfbsweep.points.rows import Row, is_trusted
+from hfbsweep.reporting import landmarks
 
 
 class Transition(NamedTuple):

@@ -21,9 +21,9 @@ from typing import Any, ClassVar
 from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
 
+from hfbsweep.files import is_there
 from hfbsweep.running import schedulers
 from hfbsweep.running.ending import ending
-from hfbsweep.running.files import is_there
 
 _SUBMISSION_SECONDS = 20  # how long an ending run waits for the id of its last job
 _ROUNDS_TO_WARN, _ROUNDS_BETWEEN_WARNINGS = 3, 30  # of status checks without an answer

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Any, NoReturn
 
-from hfbcore.errors import StorageError, is_disk_full
+from hfbcore.for_sweeps import StorageError, is_disk_full
 from hfbsweep.running import CANNOT_WRITE, DISK_FULL
 
 # Set for the jobs of a run that reports a full disk itself.

@@ -5,42 +5,34 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
-from hfbcore.version import source_digest
+from hfbcore.for_sweeps import source_digest
 from hfbsweep import paths
+from hfbsweep.analysis import zeros
+from hfbsweep.analysis.limits import find_limits
+from hfbsweep.analysis.table import Table
+from hfbsweep.files import digest, is_there, write_json
 from hfbsweep.nuclei.columns import with_chain_columns
-from hfbsweep.running import zeros
-from hfbsweep.running.files import digest, is_there, write_json
-from hfbsweep.running.keys import Key
-from hfbsweep.running.limits import find_limits
-from hfbsweep.running.records import Records, Values
-from hfbsweep.running.rows import STATE_COLUMN, VERSION_COLUMN, Row, is_trusted, make_row
+from hfbsweep.points.keys import Key
+from hfbsweep.points.records import Records, Values
+from hfbsweep.points.rows import (
+    MOST_POINTS,
+    STATE_COLUMN,
+    VERSION_COLUMN,
+    Row,
+    is_trusted,
+    make_row,
+)
+from hfbsweep.points.store import Stored, solver_digest
 from hfbsweep.running.stamps import write_stamp
-from hfbsweep.running.store import Stored, solver_digest
-from hfbsweep.running.table import Table
 
-MOST_POINTS = 20_000  # on a page
 _MOST_NOTED = 8  # lines without a zero or a limit
 _POLL_SECONDS = 0.5
 
 
 def recipe(study: dict[str, Any], records: Records) -> str:
     """All that a gathered file follows from: the study, the records seen, and the code."""
-    makers = (
-        "gather",
-        "rows",
-        "table",
-        "between",
-        "zeros",
-        "crossing",
-        "extremum",
-        "derived",
-        "references",
-        "limits",
-        "sequences",
-    )
-    code = source_digest(
-        *(f"**/{name}.py" for name in makers), "nuclei/[cm]*.py", root=paths.PACKAGE
-    )
+    makers = "running/gather.py", "points/rows.py", "analysis/*.py", "nuclei/*.py"
+    code = source_digest(*makers, "studies/derived.py", "studies/references.py", root=paths.PACKAGE)
     return digest((study, sorted(records.seen.items()), code, solver_digest()))
 
 

@@ -7,7 +7,7 @@ import re
 from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
-from hfbsweep.running.files import digest
+from hfbsweep.files import digest
 
 STUDY = r"(?:paper/)?[A-Za-z0-9_.-]+"
 PART = r"[A-Za-z0-9_.+-]+"

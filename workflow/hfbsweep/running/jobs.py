@@ -13,11 +13,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import StorageError, is_disk_full
+from hfbcore.for_sweeps import StorageError, is_disk_full
 from hfbsweep import paths
+from hfbsweep.files import write_json
 from hfbsweep.running import FOLDER_VARIABLE, INTERRUPTED
 from hfbsweep.running.ending import exit_for_storage
-from hfbsweep.running.files import write_json
 from hfbsweep.running.stamps import write_stamp
 
 _BAR_SECONDS, _LINE_SECONDS = 0.5, 5.0  # between two reports of a batch's progress
@@ -28,7 +28,7 @@ def _read(path: str | Path) -> Any:
 
 
 def _manifest(name: str) -> dict[str, Any]:
-    from hfbsweep.running.store import Store, solver_digest
+    from hfbsweep.points.store import Store, solver_digest
 
     manifest = _read(paths.manifest(name))
     if manifest["solver"] != solver_digest():
@@ -39,9 +39,9 @@ def _manifest(name: str) -> dict[str, Any]:
 
 def solve(name: str, attempt: str) -> None:
     """A batch of points, or the searches for zeros along some lines."""
-    from hfbsweep.running.keys import Key
+    from hfbsweep.analysis.zeros import Line, find_zeros
+    from hfbsweep.points.keys import Key
     from hfbsweep.running.solving import Solver
-    from hfbsweep.running.zeros import Line, find_zeros
 
     manifest = _manifest(name)
     solver = Solver(manifest["store"], manifest["copies"], kept=set(manifest.get("kept", [])))
@@ -50,23 +50,23 @@ def solve(name: str, attempt: str) -> None:
     def say(words: str) -> None:
         print(f"hfbsweep: {manifest['study']}: {words}", flush=True)
 
-    def report(done: int) -> None:
+    def tell(done: int) -> None:
         if manifest["has_bar"]:
             write_json(paths.progress(name), {"done": done, "solves": solver.solved})
         elif points and done < len(points):
             say(f"{done} of {len(points)} points in this batch")
 
-    solver.solve(points, report, _BAR_SECONDS if manifest["has_bar"] else _LINE_SECONDS)
+    solver.solve(points, tell, _BAR_SECONDS if manifest["has_bar"] else _LINE_SECONDS)
     lines = manifest.get("lines", [])
     for done, line in enumerate(lines):
-        report(done)
-        solver.after_fetch = partial(report, done)
+        tell(done)
+        solver.after_fetch = partial(tell, done)
         find_zeros(Line(**line), solver, manifest["columns"])
     if solver.killed and int(attempt) <= manifest["retries"]:
         # Only a job that fails is tried again. The last attempt leaves `failed` rows instead.
         say(f"{solver.killed} solves were killed; the job is tried again with more memory")
         sys.exit(1)
-    report(len(points or lines))
+    tell(len(points or lines))
     write_json(paths.marker(name), {"solved": solver.solved})
 
 
@@ -100,12 +100,15 @@ def paper(item: str, *gathered: str) -> None:
     build.make(item, [_read(path) for path in gathered])
 
 
-def stamp(recipe: str, *files: str) -> None:
-    write_stamp(recipe, files)
+def report(recipe: str, *words: str) -> None:
+    """The words are the report's files, `--`, and the job that makes it. They are stamped after."""
+    end = words.index("--")
+    _KINDS[words[end + 1]](*words[end + 2 :])
+    write_stamp(recipe, words[:end])
 
 
 _KINDS: dict[str, Callable[..., None]] = {
-    job.__name__: job for job in (solve, gather, tables, plot, page, paper, stamp)
+    job.__name__: job for job in (solve, gather, report, tables, plot, page, paper)
 }
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import IO
 
 from hfbsweep import paths
-from hfbsweep.running.files import digest
+from hfbsweep.files import digest
 
 _held: dict[Path, IO[str]] = {}  # a second lock of this process would wait for its first
 

@@ -9,15 +9,16 @@ from collections import Counter
 from dataclasses import asdict, astuple, dataclass
 from typing import Any
 
-from hfbcore.point.columns import STATUSES
 from hfbsweep import paths
-from hfbsweep.running import job_names, zeros
-from hfbsweep.running.cost import Cost, batch_seconds, split_by_cost
-from hfbsweep.running.files import write_json
+from hfbsweep.analysis import zeros
+from hfbsweep.files import write_json
+from hfbsweep.points.columns import STATUSES
+from hfbsweep.points.cost import Cost, batch_seconds, split_by_cost
+from hfbsweep.points.records import Records, table_copies, write_table_copies
+from hfbsweep.points.store import Store, solver_digest
+from hfbsweep.running import job_names
 from hfbsweep.running.gather import recipe
-from hfbsweep.running.records import Records, table_copies, write_table_copies
 from hfbsweep.running.stamps import is_current
-from hfbsweep.running.store import Store, solver_digest
 from hfbsweep.studies.study import Entry, Study
 
 _SOLVES_PER_EDGE, _SOLVES_PER_ZERO, _SOLVES_PER_AUTO_ZERO = 12, 10, 4

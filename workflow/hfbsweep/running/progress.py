@@ -9,7 +9,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from hfbsweep import paths
-from hfbsweep.running.files import read_json
+from hfbsweep.files import read_json
 from hfbsweep.running.plan import Job
 
 _POLL_SECONDS = 0.5

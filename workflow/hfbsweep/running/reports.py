@@ -7,10 +7,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from hfbcore.version import source_digest
+from hfbcore.for_sweeps import source_digest
 from hfbsweep import paths
+from hfbsweep.files import read_json, write_json
 from hfbsweep.paper import contents
-from hfbsweep.running.files import read_json, write_json
 from hfbsweep.running.stamps import is_current
 from hfbsweep.studies.appearance import TABLE_NAMES
 from hfbsweep.studies.study import Study
@@ -53,15 +53,16 @@ def _by_first_output(reports: list[Report]) -> dict[str, Report]:
 
 
 def study_reports(studies: dict[str, Study]) -> dict[str, Report]:
-    drawing = "reporting/*.py", "nuclei/landmarks.py"
     reports = []
     for folder, study in studies.items():
         gathered, linked = str(paths.gathered(folder)), [_tables(study)]
         for plot in study.plots:
             files = _files(folder, plot.name, "png", "pdf", "csv")
-            linked.append(Report(files, [gathered], ["plot", gathered, plot.name], _code(*drawing)))
+            linked.append(
+                Report(files, [gathered], ["plot", gathered, plot.name], _code("reporting/*.py"))
+            )
         inputs = [gathered, *(file for report in linked for file in report.outputs)]
-        code = _code(*drawing, "reporting/templates/*")
+        code = _code("reporting/*.py", "reporting/templates/*")
         reports += [
             *linked,
             Report(_files(folder, "index", "html"), inputs, ["page", gathered], code),

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError
+from hfbcore.for_sweeps import InputError
 from hfbsweep.paper.changes import paper_studies
 from hfbsweep.running.snakemake_internals import Invocation
 from hfbsweep.studies.axes import as_flag

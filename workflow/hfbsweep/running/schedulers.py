@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError
+from hfbcore.for_sweeps import InputError
 from hfbsweep import paths
 
 _STATUS_SCRIPT = paths.ROOT / "profiles" / "cluster-generic" / "status.sh"

@@ -10,12 +10,13 @@ from contextlib import chdir, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError, is_disk_full, printed_warnings
+from hfbcore.for_sweeps import InputError, is_disk_full, printed_warnings
 from hfbsweep import paths
+from hfbsweep.files import read_json
+from hfbsweep.points.cost import Cost
+from hfbsweep.points.store import Store
 from hfbsweep.running import FOLDER_VARIABLE, INTERRUPTED, job_names
-from hfbsweep.running.cost import Cost
 from hfbsweep.running.ending import DISK_IS_FULL, ending
-from hfbsweep.running.files import read_json
 from hfbsweep.running.locks import lock_reports
 from hfbsweep.running.plan import Job, Plan
 from hfbsweep.running.progress import Progress
@@ -23,7 +24,6 @@ from hfbsweep.running.reports import Owner, Report, paper_reports, study_reports
 from hfbsweep.running.request import Request, read_request
 from hfbsweep.running.schedulers import fit_to_scheduler
 from hfbsweep.running.snakemake_internals import Execution, Invocation, quote_python_in_job_scripts
-from hfbsweep.running.store import Store
 from hfbsweep.running.summary import Summary
 
 

@@ -15,7 +15,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from hfbcore.errors import InputError
+from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
+
+from hfbcore.for_sweeps import InputError
 
 _FITTING = "snakemake>=9.27,<10"
 _GRAPHS = ("dag", "rulegraph", "filegraph", "d3dag")
@@ -119,7 +121,7 @@ class Invocation:
 
     @_fitting()
     def guard_cluster_jobs(self) -> None:
-        from hfbsweep.running.cluster_jobs import GuardedExecutor, RemoteExecutor
+        from hfbsweep.running.cluster_jobs import GuardedExecutor
 
         # With --immediate-submit, jobs are meant to outlive the run.
         if not self._workflow.remote_execution_settings.immediate_submit:

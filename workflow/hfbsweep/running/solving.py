@@ -8,14 +8,14 @@ import traceback
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-import hfbcore.driver
-from hfbcore.errors import InputError, StorageError
+import hfbcore
+from hfbcore.for_sweeps import InputError, StorageError, load_solver
+from hfbsweep.points.details import details_of
+from hfbsweep.points.keys import Key
+from hfbsweep.points.records import Records, Values
+from hfbsweep.points.store import Store, Stored, failure
 from hfbsweep.running import CANNOT_WRITE, DISK_FULL, INTERRUPTED
-from hfbsweep.running.details import details_of
 from hfbsweep.running.ending import exit_for_storage
-from hfbsweep.running.keys import Key
-from hfbsweep.running.records import Records, Values
-from hfbsweep.running.store import Store, Stored, failure
 
 _OUT_OF_MEMORY = 75  # an exit code of the child
 _FORK = multiprocessing.get_context("fork")
@@ -55,6 +55,7 @@ class Solver(Records):
         self, points: list[tuple[Key, Values]], report: Callable[[int], None], every: float
     ) -> None:
         """In a child process, and in another if that dies. `every` is in seconds."""
+        load_solver(any(values["basis"] == "auto" for _, values in points))
         done, new = _FORK.RawValue("q", 0), _FORK.RawValue("q", 0)
 
         def work() -> None:

@@ -10,12 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hfbsweep import paths
-from hfbsweep.running.files import digest, read_json, write_json
-
-
-def stamped(command: str) -> str:
-    """A rule's command, and then the one that stamps its files."""
-    return command + " && {params.run} stamp {params.code} {params.files:q}"
+from hfbsweep.files import digest, read_json, write_json
 
 
 def write_stamp(recipe: str, files: Sequence[str]) -> None:

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from hfbsweep import paths
+from hfbsweep.files import read_json
 from hfbsweep.running.ending import ending
-from hfbsweep.running.files import read_json
 from hfbsweep.running.plan import Plan
 from hfbsweep.running.reports import Report
 from hfbsweep.studies.study import Study

@@ -7,10 +7,8 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.io.text import read_text
-from hfbcore.point.values import as_number
-from hfbsweep.running.files import digest
+from hfbcore.for_sweeps import InputError, as_number, quoted, read_text, suggestion
+from hfbsweep.files import digest
 from hfbsweep.studies.axes import as_flag, as_list
 
 APPEARANCE_KEYS = {

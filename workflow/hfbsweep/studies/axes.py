@@ -4,9 +4,7 @@ import math
 from decimal import Decimal
 from typing import Any
 
-from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.io.text import to_number
-from hfbcore.point.values import as_number
+from hfbcore.for_sweeps import InputError, as_number, quoted, suggestion, to_number
 
 MAX_POINTS = 1_000_000
 RANGE_KEYS = ("from", "to", "step", "count", "log")

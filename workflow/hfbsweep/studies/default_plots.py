@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hfbcore.point.columns import STATUSES
+from hfbsweep.points.columns import STATUSES
 
 _CHAINS_IN_ONE_PLOT = 7
 

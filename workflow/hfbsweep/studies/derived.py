@@ -4,8 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.point.columns import COLUMNS, PHYSICAL
+from hfbcore.for_sweeps import COLUMNS, PHYSICAL, InputError, quoted, suggestion
 from hfbsweep.studies.references import Formula, Reference, read_formula
 
 WITH_ERRORS = {*PHYSICAL, "s2n", "s2p", "above_measured"} | {

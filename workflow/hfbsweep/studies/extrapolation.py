@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from hfbcore.errors import InputError, quoted, suggestion
+from hfbcore.for_sweeps import InputError, quoted, suggestion
 from hfbsweep.studies.axes import as_list, only_keys
 from hfbsweep.studies.derived import check_theory
 

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.point.values import as_number
+from hfbcore.for_sweeps import InputError, as_number, quoted, suggestion
 from hfbsweep.studies.appearance import (
     APPEARANCE_KEYS,
     LONGEST_NAME,

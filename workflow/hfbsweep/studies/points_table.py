@@ -1,32 +1,42 @@
 """The points in a table: a header of keys, and a row for each point."""
 
+import io
 import re
+import zipfile
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError, quoted
-from hfbcore.io.cells import (
+from hfbcore.for_sweeps import (
     COMMENT,
     FOOTER,
+    MAX_BYTES,
+    MAX_UNPACKED_BYTES,
+    NUMBER_KEYS,
+    POTENTIALS,
+    SAMPLE_ROWS,
+    SYMBOLS,
+    InputError,
     Row,
     bare,
     check_decimal_marks,
     check_row,
+    formula_names,
+    is_nuclear,
     is_number,
+    is_workbook,
+    quoted,
+    read_bytes,
+    read_rows,
+    symbol_hint,
+    text_rows,
+    to_text,
     warn,
     warn_of_swallowed_rows,
     with_point,
 )
-from hfbcore.io.rows import MAX_BYTES, SAMPLE_ROWS, read_rows, text_rows
-from hfbcore.io.text import read_bytes, to_text
-from hfbcore.io.workbook import count_longest_sheet, is_workbook
-from hfbcore.point.forces import POTENTIALS
-from hfbcore.point.nucleus import NUMBER_KEYS
-from hfbcore.point.parameters import formula_names
-from hfbcore.point.symbols import SYMBOLS, is_nuclear, symbol_hint
 from hfbsweep.studies.axes import as_list
 from hfbsweep.studies.table_header import (
     NOT_A_NUMBER,
@@ -86,6 +96,20 @@ def count_if_long(path: Path, parameters: Collection[str], study: Mapping[str, A
     middle = middle.replace(f"{table.header.row.text}\n", "\n")  # of files that were joined
     lines = _FILLED_LINE.finditer(re.sub(r'"[^"]*"', "0", middle))
     return len(table.body(ends)) + sum(1 for _ in lines)
+
+
+def count_longest_sheet(data: bytes) -> int:
+    """Its rows that hold a value, without building any cell. A damaged file has none."""
+    last_value = re.compile(rb"</(?:v|is)></c>(?:<c [^>]*/>)*</row>")
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        return max(
+            sum(1 for _ in last_value.finditer(archive.read(item)))
+            for item in archive.infolist()
+            if "worksheets/" in item.filename and item.file_size <= MAX_UNPACKED_BYTES
+        )
+    except Exception:  # `read_sheets` names the damage
+        return 0
 
 
 def _end_of_row(text: str, at: int) -> int:

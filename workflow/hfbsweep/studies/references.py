@@ -6,8 +6,7 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
 
-from hfbcore.errors import InputError, quoted
-from hfbcore.model import formula
+from hfbcore.for_sweeps import InputError, formula, quoted
 
 _CALL = re.compile(r"(?<!\w)(at|slope)\s*\(")
 _CHANGE = re.compile(r"\s*([^\W\d]\w*)\s*=\s*(\S.*?)\s*", re.DOTALL)

@@ -2,9 +2,8 @@
 
 from typing import Any
 
-from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.point.columns import STATUSES
-from hfbcore.point.nucleus import NUMBER_KEYS
+from hfbcore.for_sweeps import NUMBER_KEYS, InputError, quoted, suggestion
+from hfbsweep.points.columns import STATUSES
 from hfbsweep.studies.axes import only_keys
 from hfbsweep.studies.derived import check_theory
 

@@ -9,20 +9,26 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.point.checks import make_point
-from hfbcore.point.columns import COLUMNS, TEXT_COLUMNS
-from hfbcore.point.forces import POTENTIALS
-from hfbcore.point.keys import BASIS_KEYS, KEYS
-from hfbcore.point.names import RESERVED
-from hfbcore.point.nuclear_forces import nuclear_force
-from hfbcore.point.nucleus import NUMBER_KEYS
-from hfbcore.point.parameters import formula_names
-from hfbcore.point.values import locate_tables
+from hfbcore.for_sweeps import (
+    BASIS_KEYS,
+    COLUMNS,
+    KEYS,
+    NUMBER_KEYS,
+    POTENTIALS,
+    RESERVED,
+    InputError,
+    formula_names,
+    locate_tables,
+    make_point,
+    nuclear_force,
+    quoted,
+    suggestion,
+)
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS, chain_columns
-from hfbsweep.running.cost import Cost, estimate_cost
-from hfbsweep.running.keys import Key, point_key
-from hfbsweep.running.rows import STATE_COLUMN
+from hfbsweep.points.columns import TEXT_COLUMNS, filled_columns
+from hfbsweep.points.cost import Cost, estimate_cost
+from hfbsweep.points.keys import Key, point_key
+from hfbsweep.points.rows import STATE_COLUMN
 from hfbsweep.studies import axes as grid
 from hfbsweep.studies.appearance import check_style
 from hfbsweep.studies.default_plots import default_plots
@@ -284,7 +290,7 @@ class Draft:
             values,
             dict(sorted(place.items())),
             estimate_cost(point),
-            point.filled_columns,
+            filled_columns(point),
             point.in_nuclear_units and not point.model.external.terms and not point.temperature,
         )
 

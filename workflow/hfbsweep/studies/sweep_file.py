@@ -6,10 +6,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.io.text import read_text
-from hfbcore.io.yaml_file import MAX_BYTES, parse_yaml, unused_mappings
-from hfbcore.point.keys import KEYS
+import yaml
+
+from hfbcore.for_sweeps import (
+    KEYS,
+    LOADER,
+    MAX_YAML_BYTES,
+    InputError,
+    parse_yaml,
+    quoted,
+    read_text,
+    suggestion,
+)
 from hfbsweep.studies.axes import MAX_POINTS, RANGE_KEYS, too_many
 from hfbsweep.studies.study import STUDY_KEYS, Draft, Study, folder_name
 
@@ -17,7 +25,7 @@ _RESERVED_FOLDERS = ("paper", "readme.md")
 
 
 def read_sweep_file(path: Path) -> dict[str, Any]:
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path, MAX_YAML_BYTES)
     config = parse_yaml(text, str(path))
     if not isinstance(config, dict) or not config:
         raise InputError(f"{path} should start with `studies:`, followed by named studies")
@@ -110,3 +118,22 @@ def naming(study: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"study {quoted(study)}: {error}") from None
+
+
+def unused_mappings(text: str) -> dict[str, int]:
+    """The line of each top-level mapping or list that no alias uses, whole or in part."""
+    text = text.replace("\u00a0", " ")
+    events: list[Any] = list(yaml.parse(text, LOADER))
+    root: Any = yaml.compose(text, LOADER)
+    aliases = {event.anchor for event in events if isinstance(event, yaml.AliasEvent)}
+    used = [
+        event.start_mark.index
+        for event in events
+        if not isinstance(event, yaml.AliasEvent) and getattr(event, "anchor", None) in aliases
+    ]
+    return {
+        key.value: key.start_mark.line + 1
+        for key, node in root.value
+        if isinstance(node, yaml.CollectionNode)
+        and not any(node.start_mark.index <= index < node.end_mark.index for index in used)
+    }

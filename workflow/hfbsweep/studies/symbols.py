@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from hfbcore.point.symbols import KEY_OF_SYMBOL, fixes_both_numbers, symbols_count_nucleons
+from hfbcore.for_sweeps import KEY_OF_SYMBOL, fixes_both_numbers, symbols_count_nucleons
 from hfbsweep.studies.axes import as_list
 
 Values = dict[str, Any]

@@ -5,12 +5,17 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from hfbcore.errors import suggestion
-from hfbcore.io.cells import Row, bare, is_number
-from hfbcore.io.text import to_fraction
-from hfbcore.point.columns import COLUMNS
-from hfbcore.point.keys import KEYS
-from hfbcore.point.symbols import SYMBOLS, symbol_hint
+from hfbcore.for_sweeps import (
+    COLUMNS,
+    KEYS,
+    SYMBOLS,
+    Row,
+    bare,
+    is_number,
+    suggestion,
+    symbol_hint,
+    to_fraction,
+)
 
 TEXT_KEYS = (
     "interaction",

@@ -1,0 +1,97 @@
+"""Empty levels, which a box lifts far more than the filled ones, up past the continuum's edge."""
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.auto_basis.escape import FREE, Escape
+from hfbcore.auto_basis.landscape import Landscape
+from hfbcore.auto_basis.outside import Outside
+from hfbcore.auto_basis.tracked import TrackedColumns
+from hfbcore.input.limits import MAX_L
+
+_GAPS = {"hf_gap": "hf_homo", "hfb_gap": "hfb_mu"}  # and the level that each is counted from
+_MID_GAP = "hf_gap", "hf_mu"  # which lies halfway across it
+_OF_A_CLOSED_SHELL = ("pairing_curvature", "pairing_stability", "hfb_mu", "hfb_gap")
+
+
+class Continuum:
+    """The corrections to the columns that rest on empty levels."""
+
+    def __init__(self, outside: Outside, tracked: TrackedColumns) -> None:
+        self._model, self._tracked = outside.model, tracked
+        self._escapes = outside.escapes if outside.survey.r_max is None else []
+
+    def limited(self, measured: Array) -> Array:
+        """Return the columns with no gap wider than that to the continuum's edge."""
+        values = measured.copy()
+        for escape in self._escapes:
+            for gap, level in self._gaps(escape):
+                if values[level] < escape.threshold:
+                    values[gap] = np.minimum(values[gap], escape.threshold - values[level])
+            gap, mu = (self._tracked.of_species(name, escape.species) for name in _MID_GAP)
+            values[mu] += np.nan_to_num(values[gap] - measured[gap]) / 2
+            for column, most in self._break_ups(escape, values).items():
+                values[column] = min(values[column], most)
+        self._tracked.take_least(values, np.zeros(len(values)))
+        return values
+
+    def unseen(self, measured: Array, wide: float, narrow: float) -> Array:
+        """Return the errors from the empty levels that even the wide box of these values hides."""
+        errors, unit = np.zeros(len(measured)), self._model.kinetic / wide**2
+        for escape in self._escapes:
+            edge, beyond = escape.threshold, self._landscape(escape)
+            for gap, level in self._gaps(escape):
+                empty = measured[level] + measured[gap]
+                # A level that is bound by less than the unit shows as one just above the edge.
+                errors[gap] = 2 * unit * (0 < empty - edge < FREE * unit)
+                if not np.isnan(empty) and beyond.holds(min(empty, edge), 1, 0, (narrow, np.inf)):
+                    lowest = beyond.fermi_level(1, MAX_L, (narrow, np.inf))
+                    errors[gap] += min(empty, edge) - (edge if lowest is None else lowest)
+                if measured[level] >= edge:  # of protons, among the levels beyond their barrier
+                    errors[gap] = np.nan
+            gap, mu = (self._tracked.of_species(name, escape.species) for name in _MID_GAP)
+            errors[mu] = errors[gap] / 2
+            own = [self._tracked.of_species(name, escape.species) for name in _OF_A_CLOSED_SHELL]
+            errors[own] += self._of_a_pair_outside(escape, measured)
+            for column, most in self._break_ups(escape, self.limited(measured)).items():
+                errors[column] += 2 * FREE * unit * (measured[column] >= most)
+        return errors
+
+    def beyond_a_barrier(self, values: Array) -> Array:
+        """Return that part of the pairing curvatures' errors, which cannot make the state inside
+        pair.
+        """
+        errors = np.zeros(len(values))
+        for escape in (each for each in self._escapes if each.repulsion):
+            column = self._tracked.of_species("pairing_curvature", escape.species)
+            errors[column] = self._of_a_pair_outside(escape, values)
+        return errors
+
+    def _of_a_pair_outside(self, escape: Escape, values: Array) -> float:
+        """Return the error where the cheapest pair that is added lies above the edge."""
+        curvature, mu = (
+            values[self._tracked.of_species(name, escape.species)]
+            for name in ("pairing_curvature", "hfb_mu")
+        )
+        return float(2 * np.fmax(mu + curvature / 2 - escape.threshold, 0))
+
+    def _break_ups(self, escape: Escape, values: Array) -> dict[int, float]:
+        """Return the cost of sending a particle to the edge, which bounds each shape curvature."""
+        homo, mu, gap = (
+            values[self._tracked.of_species(name, escape.species)]
+            for name in ("hf_homo", "hfb_mu", "hfb_gap")
+        )
+        costs = {"hf": escape.threshold - homo, "hfb": escape.threshold - mu + gap}
+        index = self._tracked.index
+        return {index[f"{t}_shape_curvature"]: cost for t, cost in costs.items() if cost > 0}
+
+    def _gaps(self, escape: Escape) -> list[list[int]]:
+        of_species = self._tracked.of_species
+        return [[of_species(name, escape.species) for name in pair] for pair in _GAPS.items()]
+
+    def _landscape(self, escape: Escape) -> Landscape:
+        """Return the potential of one more particle, which feels all the others as a lump."""
+        model, felt = self._model, self._model.external
+        for other, count in model.numbers.items():
+            felt = felt.plus(model.direct_weight * count / 2, model.direct(other == escape.species))
+        return Landscape(felt, model.kinetic) if model.interacts else escape.landscape

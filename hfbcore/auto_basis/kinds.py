@@ -1,0 +1,94 @@
+"""What each kind of model supplies to the loop: its sources of error, and a first basis."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from hfbcore.auto_basis.box import Box
+from hfbcore.auto_basis.far_sectors import FarSectors
+from hfbcore.auto_basis.heat import Heat
+from hfbcore.auto_basis.iteration import Iteration
+from hfbcore.auto_basis.loop import Refinement
+from hfbcore.auto_basis.mesh import Cusp, Mesh
+from hfbcore.auto_basis.pair_tail import NeverPaired, PairTail, PowerLaw
+from hfbcore.auto_basis.shells import Shells
+from hfbcore.auto_basis.source import Source, Sources
+from hfbcore.auto_basis.termination import Termination
+from hfbcore.auto_basis.trials import BasisChoice, Trials
+from hfbcore.errors import InputError
+from hfbcore.input.keys import Point
+from hfbcore.method.potential import core_power
+
+_FIRST_ORDERS = {1e-6: 6, 1e-8: 7, 1e-10: 8, 0: 9}  # from each accuracy up
+_SMOOTH_CORE = 0.2  # the power of 1/r
+_FUNCTIONS_PER_SHELL = 3
+_PAIR_ACCURACY = 1e-7
+
+
+def refinement_for(trials: Trials) -> tuple[Refinement, BasisChoice]:
+    point, tail = trials.point, _pair_tail(trials)
+    # A fixed filling has no rival shells, but its gap may be to the next sector.
+    spare = 1 if point.filling else tail.spare_sectors
+    shells: list[Source] = [Shells(trials, spare)] if point.l_max is None else []
+    if shells and point.temperature and not point.filling:
+        shells.append(Heat(trials))
+    mesh, box = Mesh(trials, tail), Box(trials)
+    sources = Sources(
+        first=[mesh, box, *shells],
+        later=[tail, box],
+        every=[box, tail, *shells, Cusp(trials), mesh, Iteration(trials)],
+    )
+    termination = Termination(trials, tail, cache(partial(_pair_energy, trials)))
+    return Refinement(trials, sources, termination), _first_choice(trials, spare)
+
+
+def _pair_energy(trials: Trials) -> float:
+    """Return the energy of one pair alone. It is 0 unless the pair is bound, and could leave."""
+    if not (trials.survey.can_pair and trials.point.l_max is None and trials.outside.comes_apart):
+        return 0.0
+    model = trials.outside.pair_model()
+    pair = Trials(Point.for_model(model, theory="hf", l_max=0, accuracy=_PAIR_ACCURACY), None, None)
+    if pair.survey.fermi_level is None:
+        return 0.0
+    refinement, choice = refinement_for(pair)
+    check = refinement.run(choice)[1]
+    return min(check.energies["hf"] / 2 - pair.outside.threshold, 0.0) if check else 0.0
+
+
+def _pair_tail(trials: Trials) -> PairTail:
+    point, model, size = trials.point, trials.point.model, trials.survey.size
+    has_pairs = point.theory == "hfb" and point.spin is None and model.interacts
+    if not has_pairs or point.l_max is not None:
+        return PairTail(trials)
+    forces = map(model.pairing, model.spins)
+    core = max(core_power(force, min(size, force.shortest_length))[0] for force in forces)
+    if not trials.survey.can_pair:
+        return NeverPaired(trials, core)
+    is_smooth = point.has_nucleons and core < _SMOOTH_CORE
+    return FarSectors(trials) if is_smooth else PowerLaw(trials, core)
+
+
+def _first_choice(trials: Trials, spare: int) -> BasisChoice:
+    """Choose the first basis, from the potential alone."""
+    point, survey = trials.point, trials.survey
+    order = next(order for least, order in _FIRST_ORDERS.items() if survey.accuracy >= least)
+    filled = int(survey.defaults.shells_per_cube_root * point.model.most_of_a_species ** (1 / 3))
+    l_max = (
+        max(point.lowest_l_max(), 0 if point.filling else filled) + spare + (point.multipole or 0)
+    )
+    l_max = l_max if point.l_max is None else point.l_max
+    choice = BasisChoice((), order, l_max, survey.defaults.order_step).on(survey.first_edges(order))
+    sectors = point.sectors(l_max)
+    shells = max(
+        n / sectors.weight[group].sum()
+        for group, n in zip(sectors.groups, sectors.particles, strict=True)
+    )
+    while trials.can_check(choice) and choice.size < _FUNCTIONS_PER_SHELL * shells:
+        edges = np.array(choice.edges)
+        choice = choice.on(np.union1d(edges, (edges[1:] + edges[:-1]) / 2))
+    if not trials.can_check(choice):
+        raise InputError(
+            f"the system is too large for basis auto, which would start from {choice.size} "
+            f"functions and l_max = {l_max}; lower particles, l_max or r_max, or fix the basis"
+        )
+    return choice

@@ -1,0 +1,56 @@
+"""The physical columns of a point as one vector, so that every source treats them alike."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.input.columns import COLUMNS, theory_of
+from hfbcore.input.keys import Point
+from hfbcore.method.sectors import LETTERS, SPINS
+
+OF_HF_STABILITY = "^pairing_(curvature|stability)"
+_LEAST_OF_THE_SPECIES = ("hf_gap", "hfb_gap", "pairing_curvature", "pairing_stability")
+
+
+class TrackedColumns:
+    """The physical columns of a point, and their places in a vector."""
+
+    def __init__(self, point: Point) -> None:
+        self.names = [name for name in point.columns if COLUMNS[name].dimension]
+        self.index = {name: index for index, name in enumerate(self.names)}
+        names = LETTERS if point.has_nucleons else () if point.spin is None else SPINS
+        self.suffixes = {q: f"_{names[q]}" if names else "" for q in point.model.numbers}
+        self.of_hfb = np.array([theory_of(name) == "hfb" for name in self.names])
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    def vector(self, values: dict[str, Any]) -> Array:
+        vector = np.array([values.get(name) for name in self.names], float)
+        return np.where(np.isfinite(vector), vector, np.nan)
+
+    def matching(self, pattern: str) -> Array:
+        return np.array([bool(re.search(pattern, name)) for name in self.names])
+
+    def energy(self, theory: str) -> int:
+        """Return the place of what is minimised."""
+        return self.index[f"{theory}_free_energy"]
+
+    def of_species(self, name: str, species: int) -> int:
+        return self.index.get(name + self.suffixes[species], self.index[name])
+
+    def by_theory(self, values: dict[str, float]) -> Array:
+        return np.where(self.of_hfb, values.get("hfb", np.nan), values.get("hf", np.nan))
+
+    def by_dimension(self, energy: float, length: float) -> Array:
+        units = {"energy": energy, "length": length, "response": 0.0}
+        return np.array([units.get(str(COLUMNS[name].dimension), 1.0) for name in self.names])
+
+    def take_least(self, values: Array, errors: Array) -> None:
+        """Give a whole nucleus the lesser gap of its species, after each has been corrected."""
+        for name in _LEAST_OF_THE_SPECIES:
+            own, whole = [self.of_species(name, q) for q in self.suffixes], self.index[name]
+            values[whole] = values[own].min()
+            errors[whole] = (errors[own] - (values[own] - values[whole])).max()

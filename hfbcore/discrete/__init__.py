@@ -1,1 +1,0 @@
-"""From a model to matrices: mesh, basis, sectors, integrals, and the transforms between them."""

@@ -1,0 +1,76 @@
+"""What a state with an odd number, or with unlike spins, has beyond the usual results."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from hfbcore.input.feature import Solved
+from hfbcore.input.filling import filling_text
+from hfbcore.method.discrete.fields import Density
+from hfbcore.method.scf.iterate import Iterate
+from hfbcore.results.observables import rms_radius
+from hfbcore.search.theories import Minima
+
+
+def odd_columns(solved: Solved) -> dict[str, Any]:
+    if solved.point.spin is not None:
+        return _spin_columns(solved.minima, solved.theory, solved.parts["G"])
+    return _blocked_columns(solved.minima) if solved.theory == "hfb" else {}
+
+
+def _blocked_columns(minima: Minima) -> dict[str, Any]:
+    at, values = minima.outcomes["hfb"].final, {}
+    sectors = at.space.sectors
+    for index in minima.blocked:
+        suffix = f"_{sectors.species_name(index)}" * sectors.nuclear
+        values[f"hfb_blocked{suffix}"] = f"{_blocked_level(at, index) + 1}{sectors.name(index)}"
+    if len(minima.blocked) == 1:  # two odd nucleons are a mean over all that they couple to
+        l, spin = sectors.l[index], sectors.spin[index]
+        if spin or not l:
+            values["hfb_spin_parity"] = f"{2 * l + (spin or 1)}/2{'+-'[l % 2]}"
+    return values
+
+
+def _blocked_level(at: Iterate, sector: int) -> int:
+    """Return the canonical level that is furthest from a pure state."""
+    state = at.state[sector]
+    orbitals = np.linalg.eigh(-state.real)[1]
+    impurity = state.real - (state @ state.conj()).real
+    return int(np.argmax(((impurity @ orbitals) * orbitals).sum(axis=0)))
+
+
+def _spin_columns(minima: Minima, theory: str, density: Density) -> dict[str, Any]:
+    if theory == "hfb":
+        return {"pairing_norm": 0.0, "hfb_mu": None}
+    at = minima.hf.final
+    values: dict[str, Any] = {}
+    for members in at.space.sectors.members.values():
+        levels = minima.levels.of_group(members)
+        own = {
+            "hf_mu": minima.mu("hf")[members][0],
+            "hf_homo": levels.homo,
+            "hf_gap": levels.gap,
+            "hf_filling": filling_text(at.populations[members]),
+            "hf_rms_radius": rms_radius(density, members),
+        }
+        spin = at.space.sectors.species_name(members.start)
+        values |= {f"{name}_{spin}": value for name, value in own.items()}
+    return values
+
+
+def odd_warnings(solved: Solved) -> Iterator[str]:
+    """Warn where `blocking` or `spin` names a state that the user may not have meant."""
+    point = solved.point
+    if solved.values[f"{point.theory}_status"] == "unbound" and any(point.blocked.values()):
+        yield (
+            "the sector that blocking names may lie above the threshold of a system that is itself "
+            "bound; try blocking=lowest"
+        )
+    whole = point.particles % 1 == 0 and not point.temperature
+    if point.spin is not None and whole and (point.particles + point.spin) % 2:
+        parity = "odd" if point.particles % 2 else "even"
+        yield (
+            f"spin={point.spin:g} leaves a fraction of a particle in each spin; it is the number "
+            f"up less the number down, or 2S, so give an {parity} one"
+        )

@@ -1,0 +1,94 @@
+"""A change of rank K and its field: `discrete.fields`, with pairs of sectors for sectors.
+
+Their matrices are among the finite elements' functions.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hfbcore.arrays import Array, gauss, transposed
+from hfbcore.features.shape.angular import Pairs
+from hfbcore.method.discrete.fields import Density, Field
+from hfbcore.method.discrete.grid import Grid, Kernel
+from hfbcore.method.matrices import Selection
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PairGrid(Grid):
+    """A grid whose sectors are pairs of sectors."""
+
+    pairs: Pairs
+    spherical: Grid
+
+    @classmethod
+    def beside(cls, grid: Grid, pairs: Pairs) -> "PairGrid":
+        return cls(
+            grid.basis, pairs, grid.tiles, None, dtype=grid.dtype, pairs=pairs, spherical=grid
+        )
+
+    @cached_property
+    def angular_series(self) -> list[tuple[Array, Array]]:
+        series = []
+        for each in self.pairs.at_angles:
+            back = each * gauss(each.shape[1])[1][:, None] / self.pairs.d
+            there, back = (
+                own.reshape(-1, len(self.pairs)).astype(self.dtype) for own in (each, back)
+            )
+            series.append((there, back.T))
+        return series
+
+    def blocks(self, whole: Kernel) -> dict[tuple[int, int], Array]:
+        return self.spherical.blocks(whole)
+
+    @cached_property
+    def functions(self) -> tuple[Array, Array]:
+        """Return the basis functions' values and their slopes, as [node, function]."""
+        r = self.basis.quadrature[0]
+        return self.basis.at(r).toarray(), self.basis.at(r, slope=True).toarray()
+
+
+class Change(Density):
+    """A change of G or of A. Its densities are the coefficients of P_K."""
+
+    grid: PairGrid
+
+    @property
+    def pairs(self) -> Pairs:
+        return self.grid.pairs
+
+    @cached_property
+    def current_divergence(self) -> Array:
+        """Return the divergence of the spin current, as [species, node]."""
+        (values, slopes), r = self.grid.functions, self.grid.basis.quadrature[0]
+        left, _, both = self.pairs.divergence
+        summed = self.summed(left[:, None] * self.matrices.reshape(len(left), -1))
+        mixed = 2 * np.vecdot(values @ summed.reshape(-1, *self.matrices.shape[1:]), slopes)
+        return mixed / r + self.summed(both[:, None] * self.at_nodes) / r**2
+
+    def new_field(self) -> "Response":
+        return Response(self)
+
+
+class Response(Field):
+    """The field of such a change."""
+
+    _grid: PairGrid
+
+    def add_with_divergence(self, potentials: Array) -> None:
+        """Add what multiplies the spin current's divergence, as [species, node] with the nodes'
+        weights.
+        """
+        (values, slopes), r = self._grid.functions, self._grid.basis.quadrature[0]
+        pairs = self._grid.pairs
+        left, right, both = (each[:, None] for each in pairs.divergence)
+        self.add_potential(both * (potentials / r**2)[pairs.species])
+        mixed = ((values.T * (potentials / r)[:, None]) @ slopes)[pairs.species]
+        matrices = left[:, None] * mixed + right[:, None] * transposed(mixed)
+        self.add_in_basis(matrices.astype(self._grid.dtype))
+
+    def _own_total(self, wanted: Selection) -> Array:
+        half = np.zeros(self._density.matrices.shape, self._grid.dtype)
+        half[wanted] = self._upper_half(wanted)
+        return half + transposed(half[self._grid.pairs.mirror])

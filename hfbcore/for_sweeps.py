@@ -1,0 +1,59 @@
+"""The one door through which hfbsweep reaches hfbcore. It is no public interface."""
+
+# ruff: noqa: F401, I001
+# fmt: off
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from hfbcore.arrays import Array
+from hfbcore.atomic import atomic_file
+from hfbcore.digits import rounded_up, with_error
+from hfbcore.errors import (
+    InputError, StorageError, is_disk_full, printed_warnings, quoted, suggestion,
+)
+from hfbcore.input.columns import (
+    COLUMNS, Column, Dimension, ERROR_COLUMNS, FIRST_COLUMNS, IMPLIED_KEYS, PHYSICAL, SPECIES,
+    columns_of, is_rough, nuclear_unit, theory_of,
+)
+from hfbcore.input.combinations import CONFLICTS
+from hfbcore.input.filling import read_filling
+from hfbcore.input.forces import (
+    FIRST_POTENTIALS, NAMED_FORMULAS, POTENTIALS, USABLE_IN_FORMULAS, build_potential, read_formula,
+)
+from hfbcore.input.formulas import formula
+from hfbcore.input.formulas.expression import Expression
+from hfbcore.input.formulas.formula import evaluate
+from hfbcore.input.keys import BASIS_KEYS, FIELDS, KEYS, Point
+from hfbcore.input.limits import oscillator_elements
+from hfbcore.input.nuclear_forces import NUCLEAR_FORCES, SkyrmeForce, nuclear_force
+from hfbcore.input.nucleus import MAGIC_NUMBERS, NUMBER_KEYS
+from hfbcore.input.parameters import LATER, RESERVED, formula_names
+from hfbcore.input.symbols import (
+    KEY_OF_SYMBOL, SYMBOLS, fixes_both_numbers, is_nuclear, symbol_hint, symbols_count_nucleons,
+)
+from hfbcore.input.tables.cells import (
+    COMMENT, FOOTER, Row, bare, check_decimal_marks, check_row, is_number, warn,
+    warn_of_swallowed_rows, with_point,
+)
+from hfbcore.input.tables.rows import MAX_BYTES, SAMPLE_ROWS, read_rows, text_rows
+from hfbcore.input.tables.tabulated import Tabulated, read_table
+from hfbcore.input.tables.workbook import MAX_UNPACKED_BYTES, is_workbook
+from hfbcore.input.tables.yaml_file import LOADER, MAX_YAML_BYTES, parse_yaml
+from hfbcore.input.text import read_bytes, read_text, to_fraction, to_number, to_text
+from hfbcore.input.values import as_number, locate_tables
+from hfbcore.method.potential import Potential
+from hfbcore.method.radial import Coulomb, Gaussian, RadialFunction, Yukawa
+from hfbcore.points import make_point
+from hfbcore.results.shells import Sector
+from hfbcore.version import VERSION, source_digest
+# fmt: on
+
+if TYPE_CHECKING:  # it would load SciPy into every job
+    from hfbcore.results.result import Solution
+
+
+def load_solver(with_auto_basis: bool) -> None:
+    """Import it once before a job forks, so that no child process has to."""
+    import_module("hfbcore.driver")
+    if with_auto_basis:
+        import_module("hfbcore.auto_basis.auto")

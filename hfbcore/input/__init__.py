@@ -1,0 +1,1 @@
+"""The user's words: keys, columns, formulas, tables, named forces, checks and limits."""

@@ -1,0 +1,98 @@
+"""The results in a record, which follow the point's parameters. columns.csv lists them in their
+order.
+"""
+
+import csv
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+Dimension = Literal["energy", "length", "number", "response"]
+SPECIES = {"n": "neutrons", "p": "protons", "up": "spin up", "down": "spin down"}  # by suffix
+
+
+class Column(NamedTuple):
+    """One column of a record.
+
+    With a dimension it is a physical number, and `basis: auto` gives it an error.
+    """
+
+    words: str  # its name in plots, menus and the summary, without its theory and species
+    meaning: str  # for the reference
+    dimension: Dimension | None = None
+    theory: str = ""  # HF or HFB, where `words` alone would not tell two columns apart
+    species: str = ""
+    group: str = ""  # the feature that brings it; `species` and `spin` are those with a suffix
+    needs: tuple[str, ...] = ()  # the traits of a point that can fill it
+
+    @property
+    def title(self) -> str:
+        return f"{self.theory} {self.words}".strip() + f", {self.species}" * bool(self.species)
+
+
+def _read_columns() -> dict[str, Column]:
+    with Path(__file__).with_suffix(".csv").open(encoding="utf-8") as stream:
+        rows: list[Any] = list(csv.DictReader(stream))
+    for row in rows:
+        row["dimension"] = row["dimension"] or None
+        row["needs"] = tuple(filter(None, row["needs"].split("+")))
+    return {row.pop("name"): Column(**row) for row in rows}
+
+
+def columns_of(*groups: str) -> dict[str, Column]:
+    return {name: column for name, column in _VALUES.items() if column.group in groups}
+
+
+_VALUES = _read_columns()
+_OF_THE_WHOLE = "first", "thermal", "odd", "shape"
+IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
+FIRST_COLUMNS = columns_of("first")  # those of release 1.0.0
+PHYSICAL = tuple(name for name, column in _VALUES.items() if column.dimension)
+# Those of the two energies are older, and stand among the first columns.
+ERROR_COLUMNS = {
+    f"{name}_error": column._replace(
+        words=f"error of the {column.words}", meaning=f"the error of `{name}`", dimension=None
+    )
+    for name, column in _VALUES.items()
+    if column.dimension and f"{name}_error" not in _VALUES
+}
+
+
+def with_errors(names: Iterable[str]) -> tuple[str, ...]:
+    """Return the names, each followed by its error if that is no column in its own right."""
+    return tuple(
+        each
+        for name in names
+        for each in (name, f"{name}_error")
+        if each == name or each in ERROR_COLUMNS
+    )
+
+
+COLUMNS = {name: _VALUES.get(name) or ERROR_COLUMNS[name] for name in with_errors(_VALUES)}
+RECORD_COLUMNS = {  # of each kind of point
+    "particles": with_errors(columns_of(*_OF_THE_WHOLE)),
+    "spins": with_errors(columns_of(*_OF_THE_WHOLE, "spin")),
+    "nucleons": with_errors(columns_of(*_OF_THE_WHOLE, "nuclei", "species")),
+}
+
+
+def theory_of(name: str) -> str:
+    """Return the last theory that must be solved for this column."""
+    return "hf" if name.startswith("hf_") else "hfb"
+
+
+_NUCLEAR_UNITS = {"energy": "MeV", "length": "fm", "response": "fm^(2K)/MeV"}
+# These are energies too, but declare no dimension because they get no error.
+_OTHER_ENERGIES = ("_energy_tail", "_other_energy", "_residual")
+_CHECKS = ("_energy_tail", "_residual", "_virial")
+
+
+def nuclear_unit(name: str, column: Column) -> str:
+    """Return a column's unit for a point in MeV and fm. An error has the unit of its value."""
+    dimension = COLUMNS.get(name.removesuffix("_error"), column).dimension
+    return _NUCLEAR_UNITS.get("energy" if name.endswith(_OTHER_ENERGIES) else dimension or "", "")
+
+
+def is_rough(name: str) -> bool:
+    """Say whether only its size matters."""
+    return name.endswith(_CHECKS)

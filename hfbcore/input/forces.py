@@ -1,0 +1,68 @@
+"""From a named force, a formula or a table's file to a potential."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from hfbcore.errors import InputError
+from hfbcore.input.formulas import formula
+from hfbcore.input.formulas.splitting import split
+from hfbcore.input.nuclear_forces import GognyForce, SkyrmeForce, nuclear_force
+from hfbcore.method.potential import Potential
+
+FIRST_POTENTIALS = ("interaction", "external")  # those of release 1.0.0
+POTENTIALS = (*FIRST_POTENTIALS, "pairing_interaction")
+NAMED_FORMULAS = {
+    "gravity": ("-g/r", {"g": 1.0}),
+    "nuclear": ("kappa/r + a*(1.5*exp(-4*r**2) - exp(-r**2))", {}),
+}
+USABLE_IN_FORMULAS = ("particles", "kinetic")
+OPERATORS = ("P_sigma", "P_tau")
+_DELTA = re.compile(r"\bdelta\s*\(")
+
+
+def read_formula(
+    key: str, source: Any, nuclear: bool
+) -> tuple[formula.Tree, Mapping[str, float | None]]:
+    """Return a potential's formula, and its parameters' defaults.
+
+    The names of the forces between nucleons need `nuclear`.
+    """
+    text, defaults = NAMED_FORMULAS.get(source.strip().lower(), (source, {}))
+    force = nuclear_force(source)
+    if force and nuclear and key == "interaction":
+        return formula.parse(force.formula), force.parameters
+    if key == "pairing_interaction" and text.strip().lower() == "none":
+        raise InputError(f"{key}: write 0 for no pairing, or auto for the default force")
+    if key == "pairing_interaction" and (isinstance(force, SkyrmeForce) or _DELTA.search(text)):
+        raise InputError(
+            f"{key}: {source} has zero range, and pairing with it has no limit to converge to; "
+            "give a force of finite range, such as D1S"
+        )
+    if isinstance(force, GognyForce) and nuclear and key == "pairing_interaction":
+        # As published: W1 and the like belong to `interaction`.
+        return formula.substitute(formula.parse(force.formula), force.parameters), {}
+    try:
+        return formula.parse(text), defaults
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+
+
+def build_potential(
+    key: str, source: Any, values: dict[str, float], nuclear: bool = False
+) -> Potential:
+    if isinstance(source, dict):
+        from hfbcore.input.tables.tabulated import read_table  # late: few points have a table
+
+        try:
+            return Potential(((1.0, read_table(Path(source["table"]))),))
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+    return _split(formula.substitute(read_formula(key, source, nuclear)[0], values))
+
+
+@lru_cache(maxsize=4096)
+def _split(tree: formula.Tree) -> Potential:
+    return Potential(tuple(split(tree)), tuple(split(tree, fully=True)))

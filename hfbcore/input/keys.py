@@ -1,0 +1,281 @@
+"""The keys of one calculation: the one declaration behind checks, help, schema and docs."""
+
+from functools import cached_property
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from hfbcore.input import limits
+from hfbcore.input.columns import IMPLIED_KEYS, RECORD_COLUMNS
+from hfbcore.input.filling import read_filling
+from hfbcore.input.forces import POTENTIALS, USABLE_IN_FORMULAS, build_potential
+from hfbcore.input.nuclear_forces import SkyrmeForce, nuclear_force
+from hfbcore.input.values import Real, Source, Whole, Word, mesh_text, read_mesh
+from hfbcore.method.model import Dispersion, Model
+from hfbcore.method.potential import Potential
+from hfbcore.method.radial import LONGEST, Coulomb
+from hfbcore.method.sectors import Sectors
+from hfbcore.search.options import Blocked, Settings
+
+_ONLY_IF_GIVEN = "pairing_interaction", "blocking", "spin", "multipole"
+_NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
+_TRAIT_KEYS = "filling", "blocking", "spin", "multipole", "light_speed"
+_NO_KEYS = "parameters", "features"
+BASIS_KEYS = {
+    "hat": ("n_b",),
+    "lobatto": ("elements", "order", "mesh"),
+    "auto": ("accuracy",),
+    "oscillator": ("shells", "oscillator_length"),
+}
+
+
+class Point(BaseModel):
+    """One calculation, as `make_point` has checked it.
+
+    The text under a key is its line in the help and the reference. Any other key is a parameter of
+    a formula.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", use_attribute_docstrings=True)
+
+    particles: Real = Field(gt=0, le=1e6)
+    """mean particle number N, any real number above 0; or give nucleons"""
+    interaction: Source
+    """W: a formula in r, gravity, nuclear, or {table: FILE}; for nucleons also D1S, D1, D1M,
+    D1N, B1, Minnesota, SLy4, SLy5, SkM*, SIII, skyrme"""
+    external: Source | None = None
+    """one-body potential: a formula in r or {table: FILE}"""
+    kinetic: Real = Field(1.0, gt=0)
+    """coefficient of minus the Laplacian"""
+    direct_weight: Real = 2.0
+    """weight of the direct energy"""
+    exchange_weight: Real = -1.0
+    """weight of the exchange energy"""
+    pairing_weight: Real = 1.0
+    """weight of the pairing energy"""
+    basis: Annotated[Literal["hat", "lobatto", "oscillator", "auto"], Word] = "auto"
+    """hat, lobatto, oscillator or auto; if left out, the one whose keys are given"""
+    n_b: Whole | None = Field(None, ge=1, le=limits.MAX_FUNCTIONS)
+    """hat: number of hats"""
+    elements: Whole | None = Field(None, ge=1, le=limits.MAX_FUNCTIONS)
+    """lobatto: number of elements"""
+    order: Whole | None = Field(None, ge=1, le=limits.MAX_ORDER)
+    """lobatto: polynomial degree"""
+    accuracy: Real | None = Field(None, ge=1e-13, lt=1)
+    """auto: relative error sought in the energy; 1e-5 if left out"""
+    r_max: Real | None = Field(None, gt=0, le=LONGEST)
+    """box radius; auto converges it if left out"""
+    l_max: Whole | None = Field(None, ge=0, le=limits.MAX_L)
+    """highest angular momentum; auto converges it if left out"""
+    theory: Annotated[Literal["hf", "hfb"], Word] = "hfb"
+    """hf, or hfb, which solves HF first"""
+    filling: str | None = None
+    """HF only: the particles by sector or shell, as in s4 p6 or 1s2 2s2 2p6"""
+    algorithm: Annotated[Literal["auto", "oda", "roothaan"], Word] = "auto"
+    """auto, or the paper's oda or roothaan"""
+    branch: Annotated[Literal["lowest", "compact", "spread"], Word] = "lowest"
+    """lowest, or the local minimum reached from a compact or a spread start"""
+    tolerance: Real | None = Field(None, gt=0)
+    """residual at which to stop; if left out, about 1e-7, or less for a soft system"""
+    max_iterations: Whole | None = Field(None, ge=1)
+    """mean-field builds for each theory; 20000 if left out (oda, roothaan: 1000)"""
+    start_n_v: Whole = Field(1, ge=1)
+    """oda, roothaan: valence levels n_v of the HFB start"""
+    start_theta: Real = Field(0.95, gt=0, lt=1)
+    """oda, roothaan: mixing theta of the HFB start"""
+    mesh: Annotated[str, BeforeValidator(lambda value: mesh_text(read_mesh(value)))] | None = None
+    """lobatto: the edges from 0 to r_max, as in `0 0.5 2 8`, in place of `elements`"""
+    protons: Real | None = Field(None, ge=0)
+    """mean number Z, in place of `particles`"""
+    neutrons: Real | None = Field(None, ge=0)
+    """mean number N; either is 0 if only the other is given"""
+    nucleus: str | None = None
+    """both at once: 120Sn, Sn-120 or sn120"""
+    coulomb: Real = 0.0
+    """nucleons: e^2, between protons only"""
+    coulomb_exchange: Annotated[Literal["slater", "exact"], Word] = "slater"
+    """nucleons: slater, or exact, which also acts on pairs"""
+    center_of_mass: Annotated[Literal["none", "one_body", "full"], Word] = "none"
+    """nucleons: none, one_body or full, the part of its kinetic energy that is taken off"""
+    spin_orbit: Real = 0.0
+    """nucleons: the strength W_LS"""
+    density_strength: Real = 0.0
+    """nucleons: t3, of the density-dependent term"""
+    density_exchange: Real = 1.0
+    """nucleons: its x0"""
+    density_power: Real = Field(1 / 3, ge=0, le=3)
+    """nucleons: its alpha"""
+    temperature: Real = Field(0.0, ge=0)
+    """in units of energy; above 0 it needs `r_max` or a trap"""
+    light_speed: Real | None = Field(None, gt=0)
+    """c, for the kinetic energy sqrt(c^2 p^2 + m^2 c^4) - m c^2 with m = 1 / (2 `kinetic`)"""
+    shells: Whole | None = Field(None, ge=0, le=limits.MAX_SHELLS)
+    """oscillator: its functions with 2n + l up to this"""
+    oscillator_length: Real | None = Field(None, gt=0, le=LONGEST)
+    """oscillator: b, as in exp(-r^2 / 2b^2); for a nucleus, from hbar omega = 41 A^(-1/3) MeV if
+    left out"""
+    pairing_interaction: Source | None = None
+    """the force in the pairing term alone: a formula, {table: FILE}, a Gogny force's name, or 0
+    for none; `interaction` if auto or left out, but D1S with a Skyrme force"""
+    blocking: str | None = None
+    """HFB with an odd number: none, lowest, a sector (h11/2; d with `particles`), or one for
+    each species (`n:f7/2 p:g9/2`)"""
+    spin: Real | None = None
+    """with `particles`: the number with spin up less that with spin down"""
+    multipole: Whole | None = Field(None, ge=0, le=limits.MAX_MULTIPOLE)
+    """K: test the state against a deformation of that rank"""
+
+    parameters: dict[str, float] = Field(default_factory=dict)  # of the formulas; not a key
+    features: tuple[Any, ...] = Field((), repr=False)  # those that it uses; no key either
+
+    def brought(self, what: str) -> list[Any]:
+        """List what its features bring under that field of `Feature`."""
+        return [own for feature in self.features if (own := getattr(feature, what))]
+
+    @property
+    def traits_of_keys(self) -> frozenset[str]:
+        """Name what kind of point it is, as far as the keys alone say it."""
+        traits = {key: getattr(self, key) is not None for key in _TRAIT_KEYS} | {
+            "nucleons" if self.has_nucleons else "particles": True,
+            "one species": not (self.protons and self.neutrons),
+            "temperature": self.temperature,
+            "temperature given": "temperature" in self.model_fields_set,
+            f"basis {self.basis}": True,
+            self.algorithm: True,
+        }
+        return frozenset(name for name, holds in traits.items() if holds)
+
+    @property
+    def traits(self) -> frozenset[str]:
+        """Add those that its features find. They decide on columns and on combinations."""
+        return self.traits_of_keys.union(*(own(self) for own in self.brought("traits")))
+
+    @property
+    def has_nucleons(self) -> bool:
+        return self.protons is not None
+
+    @property
+    def in_nuclear_units(self) -> bool:
+        """Say whether the point is in MeV and fm, as far as one can tell."""
+        low, high = _NUCLEAR_KINETIC
+        named = nuclear_force(self.interaction) is not None
+        return self.has_nucleons and (named or low < self.kinetic < high)
+
+    def applies(self, name: str) -> bool:
+        """Say whether a key has a meaning at this point."""
+        if name == "mesh":
+            return self.basis == "auto" or self.mesh is not None
+        if name in BASIS_KEYS["oscillator"]:
+            return self.basis == "oscillator"
+        if name in _ONLY_IF_GIVEN:
+            return getattr(self, name) is not None
+        return self.has_nucleons or name not in NUCLEAR_KEYS
+
+    @property
+    def is_skyrme(self) -> bool:
+        return self.has_nucleons and isinstance(nuclear_force(self.interaction), SkyrmeForce)
+
+    @property
+    def may_translate(self) -> bool:
+        """Say whether moving the whole is among the changes of rank `multipole`."""
+        return self.multipole == 1 and not self.model.external.terms
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """List the columns of its record."""
+        kind = "nucleons" if self.has_nucleons else "particles" if self.spin is None else "spins"
+        return RECORD_COLUMNS[kind]
+
+    @property
+    def blocked(self) -> Blocked:
+        """Return the sector of each species on which `blocking` acts."""
+        return self.settings.blocked
+
+    @staticmethod
+    def for_model(model: Model, **settings: Any) -> "Point":
+        """Return a point with basis auto, for a model that no formula spells."""
+        point = Point(particles=model.particles, interaction="0", **settings)
+        vars(point)["model"] = model
+        return point
+
+    def flat(self) -> dict[str, Any]:
+        """Return every key and its value, the formulas' parameters after the potentials."""
+        values = {
+            name: getattr(self, name)
+            for name in KEYS
+            if self.applies(name) and name not in self.parameters
+        }
+        return {name: values.pop(name) for name in KEYS[:3]} | self.parameters | values
+
+    def given(self) -> dict[str, Any]:
+        """Return `flat`, less what follows from the others, and less later keys that were not
+        given.
+        """
+        implied = {*(IMPLIED_KEYS if self.has_nucleons else ())}
+        implied |= {"temperature", "light_speed"} - self.model_fields_set - self.parameters.keys()
+        return {name: value for name, value in self.flat().items() if name not in implied}
+
+    @property
+    def formula_values(self) -> dict[str, float]:
+        """Return the value of each name that a formula may use."""
+        usable = (*USABLE_IN_FORMULAS, *(("protons", "neutrons") if self.has_nucleons else ()))
+        return self.parameters | {name: getattr(self, name) for name in usable}
+
+    @cached_property
+    def model(self) -> Model:
+        """Build the paper's model, and let each feature change it."""
+        # The forces between nucleons depend on spin and isospin, so their feature builds them.
+        keys = ("external",) if self.has_nucleons else POTENTIALS
+        given = {key: source for key in keys if (source := getattr(self, key)) is not None}
+        built = {key: build_potential(key, given[key], self.formula_values) for key in given}
+        model = Model(
+            self.particles,
+            built.get("interaction", Potential()),
+            built.get("external", Potential()),
+            Dispersion(self.kinetic),
+            self.direct_weight,
+            self.exchange_weight,
+            self.pairing_weight,
+            built.get("pairing_interaction"),
+        )
+        for change in self.brought("model"):
+            model = change(self, model)
+        return model
+
+    @property
+    def settings(self) -> Settings:
+        settings = Settings(*(getattr(self, name) for name in Settings._fields if name in KEYS))
+        for change in self.brought("settings"):
+            settings = change(self, settings)
+        return settings
+
+    def sectors(self, l_max: int) -> Sectors:
+        sectors = self.model.sectors(l_max)
+        if self.filling is None:
+            return sectors
+        counts = read_filling(self.filling)
+        return sectors.each_holding(np.array([counts.get(l, 0.0) for l in sectors.l]))
+
+    def lowest_l_max(self) -> int:
+        """Return the highest l that `filling` or `blocking` names."""
+        named = [own[0] for own in self.blocked.values() if own]
+        return max([0, *named, *(read_filling(self.filling) if self.filling else ())])
+
+    def memory_gb(self, elements: int, order: int, l_max: int) -> float:
+        shapes = {shape for force in self.model.all_forces for _, shape in force.terms}
+        kinds = len(self.model.numbers) * (1 if self.multipole is None else self.multipole + 2)
+        if self.has_nucleons:
+            tensors = 2 * (limits.NUCLEAR_KERNELS + len(shapes))  # and as many for the virial
+            return limits.memory_gb(elements, order, l_max, tensors, 2 * kinds)
+        # Two more while terms are summed.
+        tensors = 1 if shapes <= {Coulomb()} else 3
+        return limits.memory_gb(elements, order, l_max, tensors, kinds)
+
+
+FIELDS = {name: field for name, field in Point.model_fields.items() if name not in _NO_KEYS}
+for _field in FIELDS.values():
+    _field.description = " ".join(str(_field.description).split())
+KEYS = tuple(FIELDS)
+FIRST_KEYS = KEYS[: KEYS.index("start_theta") + 1]  # those of release 1.0.0
+NUCLEAR_KEYS = KEYS[KEYS.index("protons") : KEYS.index("density_power") + 1]

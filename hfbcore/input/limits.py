@@ -1,0 +1,35 @@
+"""How large a calculation may be, and what it will cost."""
+
+import math
+import os
+
+MAX_FUNCTIONS = 4000
+MAX_ORDER = 40
+MAX_L = 60
+MAX_SHELLS = MAX_L
+MAX_MULTIPOLE = 6
+NUCLEAR_KERNELS = 7  # of exchange and pairing, by spin and species, and Coulomb's
+_MATRICES = 45  # to a sector
+
+
+def oscillator_elements(shells: int) -> tuple[int, int]:
+    """Return how many elements, of which order, give an oscillator's last function its energy to
+    1e-8.
+    """
+    degree = 17 + 1.45 * shells
+    elements = math.ceil(degree / MAX_ORDER)
+    return elements, math.ceil(degree / elements + 4.5 * (elements > 1))
+
+
+def memory_limit_gb() -> float:
+    try:
+        return float(os.environ.get("HFBCORE_MAX_GB", "16"))
+    except ValueError:
+        return 16.0
+
+
+def memory_gb(elements: int, order: int, l_max: int, tensors: int, sectors_per_l: int) -> float:
+    """Estimate the peak of memory, from the tensors and the solver's matrices."""
+    nodes, size = elements * (2 * order + 1), elements * order
+    matrices = _MATRICES * sectors_per_l * (l_max + 1) * size**2
+    return 0.15 + 8e-9 * (((2 * l_max + 1) * tensors + 1) * nodes**2 + matrices)

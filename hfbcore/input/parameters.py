@@ -1,0 +1,159 @@
+"""The parameters of a point's formulas: any name that is no key."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from hfbcore.errors import InputError, quoted, suggestion
+from hfbcore.input.columns import COLUMNS, FIRST_COLUMNS
+from hfbcore.input.forces import (
+    NAMED_FORMULAS,
+    OPERATORS,
+    POTENTIALS,
+    USABLE_IN_FORMULAS,
+    read_formula,
+)
+from hfbcore.input.formulas import formula
+from hfbcore.input.keys import FIRST_KEYS, KEYS, NUCLEAR_KEYS
+from hfbcore.input.nuclear_forces import NUCLEAR_FORCES, GognyForce, nuclear_force
+from hfbcore.input.nucleus import has_nucleons
+from hfbcore.input.symbols import symbol_hint
+from hfbcore.input.values import as_number, is_left_out
+
+# A user could give any name that release 1.0.0 lacked to a parameter or a column. Where one is used
+# in that way it keeps that meaning, and our own key or column of that name stands aside.
+RESERVED = frozenset({*FIRST_KEYS, *FIRST_COLUMNS})
+LATER = frozenset({*KEYS, *COLUMNS}) - RESERVED
+GIVE_NUCLEONS = "give nucleus, or protons and neutrons, in place of particles"
+_REMEDIES = {
+    "e": "give it one, or write exp(...)",
+    **dict.fromkeys(OPERATORS, f"for the exchange operator, {GIVE_NUCLEONS}"),
+    "x": "give it one, or write the distance as r",
+    **{name: f"inside a formula write {text}" for name, (text, _) in NAMED_FORMULAS.items()},
+}
+
+
+_SYNONYMS = {
+    "t3": "density_strength", "x0": "density_exchange", "alpha": "density_power",
+    "W_LS": "spin_orbit", "W0": "spin_orbit", "b": "oscillator_length",
+    "hbar_omega": "oscillator_length",
+}  # fmt: skip
+# Words with no r among them, such as D1M*, D1' or Gogny D1S: meant for a name, not a formula.
+_FORCE_NAME = re.compile(r"(?!.*\br\b)[A-Za-z]\w+([ :-]+\(?[A-Za-z\d]\w*\)?)*[*'’′+]*")
+
+
+def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | None]]:
+    """Return each parameter that the formulas use: where it stands, and its default."""
+    used = _names(values, False)
+    return _names(values, True) if has_nucleons(values, used) else used
+
+
+def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, float | None]]:
+    used: dict[str, tuple[str, float | None]] = {}
+    for key in POTENTIALS:
+        if (
+            key not in used
+            and isinstance(values.get(key), str)
+            and not is_left_out(key, values[key])
+        ):
+            try:
+                tree, defaults = read_formula(key, values[key], nuclear)
+            except InputError:
+                text = values[key].strip()
+                if key == "interaction" and nuclear_force(text):
+                    tree, defaults = text, {}  # like D1S: a parameter, until there are nucleons
+                elif key == "interaction" and _FORCE_NAME.fullmatch(text):
+                    raise _unknown_force(text) from None
+                else:
+                    raise
+            known = {"r", *USABLE_IN_FORMULAS}
+            if nuclear:
+                known |= {"protons", "neutrons", *(OPERATORS if key != "external" else ())}
+            for name in sorted(formula.names(tree) - known) or defaults:
+                if nuclear and name in OPERATORS:
+                    raise InputError(f"{key}: {name} acts on two nucleons; put it in interaction")
+                if name in RESERVED or (nuclear and name in NUCLEAR_KEYS):
+                    raise InputError(
+                        f"{key}: the name '{name}' is taken; call the parameter otherwise"
+                    )
+                used[name] = key, defaults.get(name, used.get(name, (key, None))[1])
+    return used
+
+
+def _unknown_force(text: str) -> InputError:
+    """Return the error for a name that is not ours.
+
+    D1M* is not D1M, so only a whole word is taken for the force that was meant.
+    """
+    known = {name.lower(): name for name in NUCLEAR_FORCES}
+    meant = [known[word] for word in re.split(r"[ :()-]+", text.lower()) if word in known]
+    choices = f"give {', '.join(NUCLEAR_FORCES)} or a formula in r"
+    hint = f"did you mean '{meant[0]}'? Else {choices}" if meant else choices
+    return InputError(f"interaction: unknown force {quoted(text)}; {hint}")
+
+
+def _named_choices(key: str, known: dict[str, Any]) -> list[str]:
+    if key == "external" or ("particles" in known and "protons" not in known):
+        return list(NAMED_FORMULAS)
+    return [
+        name
+        for name in NUCLEAR_FORCES
+        if key == "interaction" or isinstance(nuclear_force(name), GognyForce)
+    ]
+
+
+def _check_names_of_potentials(
+    used: dict[str, tuple[str, float | None]], known: dict[str, Any], others: dict[str, Any]
+) -> None:
+    """Refuse an unknown name of a potential.
+
+    A name that is not ours parses as a formula, whose parameters then have no values.
+    """
+    for name, (key, default) in used.items():
+        text = str(known[key]).strip()
+        if others.get(name, default) is not None or (nuclear_force(text) and "protons" in known):
+            continue
+        if name == text:
+            if key != "external" and nuclear_force(name):
+                raise InputError(f"{key}: {name} acts between nucleons; {GIVE_NUCLEONS}")
+            choices = f"give {', '.join(_named_choices(key, known))}"
+            close = suggestion(name, [*NAMED_FORMULAS, *NUCLEAR_FORCES])
+            hint = f"{close} Else " if close else "; "
+            raise InputError(f"{key}: unknown potential '{name}'{hint}{choices} or a formula in r")
+        if key == "interaction" and nuclear_force(name) and _FORCE_NAME.fullmatch(text):
+            raise _unknown_force(text)
+
+
+def formula_parameters(
+    used: dict[str, tuple[str, float | None]], known: dict[str, Any], others: dict[str, Any]
+) -> dict[str, float]:
+    formula.check_unset(used.keys() - others.keys())
+    _check_names_of_potentials(used, known, others)
+    for name in others:
+        if name not in used and ("interaction" in known or suggestion(name, KEYS)):
+            meant = _SYNONYMS.get(name, name) if "protons" in known else name
+            close = suggestion(meant, [*KEYS, *used])
+            hint = symbol_hint(name, "protons" in known) or close
+            raise InputError(
+                f"unknown key {quoted(name)}, which no formula uses{hint or '; remove it'}"
+            )
+    parameters: dict[str, float] = {}
+    for name, (key, default) in used.items():
+        if name == "W0_prime" and nuclear_force(known[key]):
+            default = parameters["W0"]
+        if (value := others.get(name, default)) is None:
+            if nuclear_force(known[key]):
+                missing = (n for n in used if n not in {*others, "W0_prime"} and used[n][1] is None)
+                raise InputError(
+                    f"{key}: {known[key]} has no numbers of its own; give {', '.join(missing)}, "
+                    "or name a set such as SLy4 and change some of its numbers"
+                )
+            raise InputError(
+                f"{key}: the formula uses '{name}', which has no value; "
+                + _REMEDIES.get(name, "give it one")
+            )
+        try:
+            parameters[name] = as_number(value)
+        except ValueError as error:
+            raise InputError(f"{name} {error}, not {quoted(value)}") from None
+    return parameters

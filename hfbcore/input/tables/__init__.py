@@ -1,0 +1,1 @@
+"""The readers of what people save: tables of text, workbooks and YAML."""

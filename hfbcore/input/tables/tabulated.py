@@ -1,0 +1,138 @@
+"""A potential given as a table of r and value."""
+
+import hashlib
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.errors import InputError
+from hfbcore.input.tables.potential_table import read_potential
+from hfbcore.method.radial import RadialFunction
+
+_CUT_OFF = 1e-12  # a last row that holds less of the table's weight leaves no step
+_RINGS = 0.05  # of the table's range: a spline that strays so far is given up altogether
+_MONOTONE_SLOPE = 3  # times a secant: a steeper cubic overshoots
+_SHORT_GAP = 3  # rows' worth, below the first row: as far as a cubic can be trusted
+_CORE_POWERS = (0.75, 1.25)  # of first rows that mark a 1/r core
+_CORE_ROWS = 9
+
+
+class Tabulated(RadialFunction):
+    """A cubic spline, continued to r = 0 without a well of its own, and 0 beyond the last row."""
+
+    def __init__(self, r: Array, values: Array) -> None:
+        self.r, self.values = r, values
+        self.digest = hashlib.sha256(np.stack([r, values + 0.0]).tobytes()).hexdigest()[:32]
+
+    def __repr__(self) -> str:
+        return f"Tabulated({self.digest})"
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __eq__(self, other: object) -> bool:
+        return repr(self) == repr(other)
+
+    def __call__(self, r: Array) -> Array:
+        spline, power = self._spline
+        return np.where(r <= self.r[-1], spline(np.minimum(r, self.r[-1])) / r**power, 0.0)
+
+    def kinks(self, reach: float) -> list[float]:
+        return [float(self.r[-1])] if self.r[-1] < reach and self.is_cut_off(_CUT_OFF) else []
+
+    def bounds(self, low: Array, high: Array) -> tuple[Array, Array]:
+        r, values = self._extremes
+        first, last = np.searchsorted(r, low), np.searchsorted(r, high)
+        pairs, ends = np.stack([first, last], axis=1).ravel(), (self(low), self(high))
+        least, most = (
+            pick(pick(*ends), np.where(last > first, pick.reduceat(values, pairs)[::2], ends[0]))
+            for pick in (np.minimum, np.maximum)
+        )
+        return least, most
+
+    def landmarks(self, reach: float) -> Array:
+        return self._extremes[0][self._extremes[0] <= reach]
+
+    @property
+    def shortest_length(self) -> float:
+        return float(self.r[1])
+
+    @cached_property
+    def _extremes(self) -> tuple[Array, Array]:
+        """Return the rows and the spline's turning points, and the values there and beyond."""
+        turning = self._spline[0].derivative().roots(extrapolate=False)
+        r = np.union1d(self.r, turning[np.isfinite(turning)])
+        return r[r > 0], np.r_[self(r[r > 0]), 0]
+
+    @cached_property
+    def _spline(self) -> tuple[Any, int]:
+        """Return the spline of r^power times the value, and that power."""
+        from scipy.interpolate import CubicHermiteSpline
+
+        r, values = self.r, self.values
+        near = r[0] <= _SHORT_GAP * (r[1] - r[0])
+        power = int(r[0] > 0 and _has_coulomb_core(r, values, near))
+        splined = r**power * values
+        slopes = _slopes(r, splined)
+        spline = CubicHermiteSpline(r, splined, slopes)
+        if r[0] == 0:
+            return spline, power
+        below = np.linspace(0, r[0], _CORE_ROWS)
+        tangent = splined[0] + slopes[0] * (below - r[0])
+        floor = np.minimum(tangent, splined[0]) - abs(splined[1] - splined[0])
+        if not near or (not power and (spline(below) < floor).any()):
+            slope = slopes[0] if power else min(slopes[0], 0)  # a wall goes on, a well does not
+            spline.extend(np.array([[0], [0], [slope], [splined[0] - slope * r[0]]]), np.zeros(1))
+        return spline, power
+
+
+def _has_coulomb_core(r: Array, values: Array, near: bool) -> bool:
+    """Say whether r times the value predicts the first row better, and goes on to a core."""
+    from scipy.interpolate import CubicSpline
+
+    def miss(power: int) -> float:
+        guess = (
+            CubicSpline(r[1:_CORE_ROWS], (r**power * values)[1:_CORE_ROWS])(r[0]) / r[0] ** power
+        )
+        return abs(guess - values[0])
+
+    if values[0] * values[1] <= 0 or miss(1) >= miss(0) / 2:
+        return False
+    power = np.log(values[0] / values[1]) / np.log(r[1] / r[0])
+    return bool(power > 0 if near else _CORE_POWERS[0] < power < _CORE_POWERS[1])
+
+
+def _slopes(r: Array, values: Array) -> Array:
+    """Return a smooth spline's slopes, but a monotone one's where that would ring, as at a step."""
+    from scipy.interpolate import CubicSpline, PchipInterpolator
+
+    smooth = CubicSpline(r, values)
+    monotone = PchipInterpolator(r, values)
+    middles = (r[1:] + r[:-1]) / 2
+    if np.abs(smooth(middles) - monotone(middles)).max() > _RINGS * np.ptp(values):
+        return monotone(r, 1)
+    slopes, secants = smooth(r, 1), np.pad(np.diff(values) / np.diff(r), 2, "edge")
+    # Of two secants on a side the larger counts, since one vanishes at any true extremum.
+    sides = np.maximum(np.abs(secants[:-1]), np.abs(secants[1:]))
+    steep = np.abs(slopes) > _MONOTONE_SLOPE * np.minimum(sides[:-2], sides[2:])
+    backwards = (secants[1:-2] * secants[2:-1] > 0) & (slopes * secants[1:-2] < 0)
+    backwards[[0, -1]] = False  # a table may well end at an extremum
+    return np.where(steep | backwards, monotone(r, 1), slopes)
+
+
+def read_table(path: Path) -> Tabulated:
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        raise InputError(f"there is no table file {path}; check the path") from None
+    return _read_table(path, (status.st_ino, status.st_ctime_ns, status.st_size))
+
+
+@lru_cache(maxsize=64)
+def _read_table(path: Path, _version: tuple[int, ...]) -> Tabulated:
+    values = read_potential(path)
+    radii = sorted(values)
+    return Tabulated(np.array(radii), np.array([values[r] for r in radii]))

@@ -1,1 +1,0 @@
-"""Reading what people save, and writing so that nothing is ever half there."""

@@ -1,0 +1,241 @@
+"""How J and K of the energy (52) are computed, without ever forming (ij|mn).
+
+A density matrix is taken to the quadrature nodes, g(r, s), multiplied there by the force, and taken
+back to the basis. The sum over l' in K is an integral over the angle between r and s, which a Gauss
+rule does exactly: at each angle, exchange is g times W. docs/examples/plain_energy.py has the same
+sums by `einsum`, and a test compares the two.
+
+Terms only say what they add to a field. The transforms are done once for all of them, and only in
+the sectors that hold something or are asked for.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from hfbcore.arrays import Array, transposed
+from hfbcore.method.discrete.congruence import expanded, half_contracted
+from hfbcore.method.discrete.grid import Grid, Kernel, Tile
+from hfbcore.method.matrices import EVERY, Selection, sector_dot, selection_of
+
+Part = tuple[int, float, dict[tuple[int, int], Array]]  # a source, a weight, and a kernel's blocks
+
+
+class Density:
+    """A density matrix on the grid: G or A, or a change of either."""
+
+    def __init__(self, grid: Grid, matrices: Array) -> None:
+        self.grid, self.matrices = grid, matrices
+        self.held = selection_of(matrices.any(axis=(1, 2))) if len(matrices) > 2 else EVERY
+
+    @cached_property
+    def in_basis(self) -> Array:
+        """Return it among the tiles' functions, for the sectors that hold something."""
+        matrices = np.ascontiguousarray(self.matrices[self.held], self.grid.dtype)
+        if self.grid.orbitals is None:
+            return matrices
+        return expanded(matrices, self.grid.orbitals[self.held])
+
+    @cached_property
+    def at_nodes(self) -> Array:
+        """Return G(r, r) as [sector, node]."""
+        parts = []
+        for tile in self.grid.tiles:
+            values, own = _values(tile, self.held), tile.functions
+            parts.append(np.vecdot(values @ self.in_basis[:, own, own], values))
+        held = parts[0] if len(parts) == 1 else np.hstack(parts)
+        if self.held is EVERY:
+            return held
+        result = np.zeros((len(self.matrices), held.shape[1]))
+        result[self.held] = held
+        return result
+
+    @cached_property
+    def by_species(self) -> Array:
+        """Return the particles per volume, as [species, node]."""
+        return self.summed(self.at_nodes)
+
+    @cached_property
+    def spin_currents(self) -> Array:
+        """Return the spin current J, as [species, node]."""
+        r = self.grid.basis.quadrature[0]
+        return self.summed(self.grid.sectors.spin_orbit[:, None] * self.at_nodes) / r
+
+    def summed(self, values: Array) -> Array:
+        """Sum values from [sector, node] to [species, node], per solid angle."""
+        sectors = self.grid.sectors
+        return (sectors.weight / (4 * np.pi) * (sectors.species == np.arange(2)[:, None])) @ values
+
+    def new_field(self) -> "Field":
+        return Field(self)
+
+    def dot(self, field: Array) -> float:
+        return float(self.grid.sectors.d @ sector_dot(field, self.matrices))
+
+
+class Field:
+    """A sum that terms add to: h or p, or the change of either."""
+
+    def __init__(self, density: Density) -> None:
+        self._density, self._grid = density, density.grid
+        self._potential: Array | None = None
+        self._in_basis: Array | None = None
+        self._apart: Field | None = None  # the exchange terms, where they have a grid of their own
+        self._exchanges: dict[tuple[int, bool], list[Part]] = {}
+
+    def add_in_basis(self, matrices: Array) -> None:
+        """Add matrices among the finite elements' functions."""
+        self._in_basis = matrices if self._in_basis is None else self._in_basis + matrices
+
+    def add_potential(self, potential: Array) -> None:
+        """Add a local potential with the weights of the nodes, as [node] or as [sector, node]."""
+        self._potential = potential if self._potential is None else self._potential + potential
+
+    def add_to_species(self, potentials: Array) -> None:
+        """Add such a potential for each species, as [species, node]."""
+        self.add_potential(potentials[self._grid.sectors.species])
+
+    def add_exchange(self, weight: float, kernel: Kernel, to: int, source: int, spin: bool) -> None:
+        """Add weight times sum_l' d_l' K(density), from one species to another."""
+        if self._grid.for_exchange:
+            self._apart = (
+                self._apart or Density(self._grid.for_exchange, self._density.matrices).new_field()
+            )
+            return self._apart.add_exchange(weight, kernel, to, source, spin)
+        parts = self._exchanges.setdefault((to, spin), [])
+        parts.append((source, weight, self._grid.blocks(kernel)))
+
+    def expectation(self) -> float:
+        """Return its trace with the density that it was made for.
+
+        Only exchange needs the way back to the orbitals for that.
+        """
+        density = self._density
+        if self._exchanges or self._apart:
+            return density.dot(self.total(density.held))
+        d, total = self._grid.sectors.d, 0.0
+        if self._potential is not None:
+            total += d @ np.vecdot(density.at_nodes, self._potential)
+        if self._in_basis is not None:
+            total += d[density.held] @ sector_dot(self._in_basis[density.held], density.in_basis)
+        return float(total)
+
+    def total(self, wanted: Selection = EVERY) -> Array:
+        """Return the field among the orbitals. Sectors that are not wanted may be left out."""
+        own = self._own_total(wanted)
+        return own + self._apart.total(wanted) if self._apart else own
+
+    def _own_total(self, wanted: Selection) -> Array:
+        shape = self._density.matrices.shape
+        if not self._exchanges and self._potential is None and self._in_basis is None:
+            return np.zeros(shape, self._grid.dtype)
+        half = self._upper_half(wanted)
+        if self._grid.orbitals is not None:
+            half = half_contracted(half, self._grid.orbitals[wanted])
+        if wanted is EVERY:
+            return half + transposed(half)
+        result = np.zeros(shape, half.dtype)
+        result[wanted] = half + transposed(half)
+        return result
+
+    def _upper_half(self, wanted: Selection) -> Array:
+        """Return a matrix which, plus its transpose, is the field among the tiles' functions."""
+        grid, size = self._grid, self._density.in_basis.shape[1]
+        if self._in_basis is None:
+            half = np.zeros((len(grid.sectors.l[wanted]), size, size), grid.dtype)
+        else:
+            half = self._in_basis[wanted] / 2
+        potential = self._potential
+        if potential is not None:
+            potential = (potential[wanted] if potential.ndim > 1 else potential).astype(grid.dtype)
+        exchange = _Exchange(self._density, self._exchanges, wanted)
+        for pair in exchange.pairs:
+            left, right = (grid.tiles[index] for index in pair)
+            between = exchange.between(pair)
+            block = _sandwich(transposed(_values(left, wanted)), between, _values(right, wanted))
+            half[:, left.functions, right.functions] += block / 2 if right is left else block
+        for tile in grid.tiles if potential is not None else []:
+            assert potential is not None
+            u = _values(tile, wanted)
+            weighted = transposed(u) * (potential[..., None, tile.nodes] / 2)
+            half[:, tile.functions, tile.functions] += _times(weighted, u)
+        return half
+
+
+class _Exchange:
+    """The sum of a field's exchange terms, between the nodes of two tiles at a time."""
+
+    def __init__(
+        self, density: Density, parts: dict[tuple[int, bool], list[Part]], wanted: Selection
+    ) -> None:
+        grid, held = density.grid, density.held
+        self._density, self._count = density, len(grid.sectors.l[wanted])
+        self._sources, self._targets = (_by_species(grid, choice) for choice in (held, wanted))
+        self._parts = {
+            key: [part for part in own if part[0] in self._sources]
+            for key, own in parts.items()
+            if key[0] in self._targets
+        }
+        self._series = {
+            spin: (grid.angular_series[spin][0][:, held], grid.angular_series[spin][1][wanted])
+            for _, spin in self._parts
+        }
+        self.pairs = sorted({pair for own in self._parts.values() for p in own for pair in p[2]})
+
+    def between(self, pair: tuple[int, int]) -> Array:
+        """Return the field between the nodes of two tiles, as [sector, node, node]."""
+        density = self._density
+        left, right = (density.grid.tiles[index] for index in pair)
+        matrices = density.in_basis[:, left.functions, right.functions]
+        u, v = (_values(tile, density.held) for tile in (left, right))
+        values = _sandwich(u, matrices, transposed(v))
+        flat = values.reshape(len(values), -1)
+        field = np.zeros((self._count, flat.shape[1]), flat.dtype)
+        at_angles: dict[tuple[int, bool], Array] = {}
+        for (to, spin), parts in self._parts.items():
+            total, unit = None, 0.0
+            to_angles, to_sectors = self._series[spin]
+            for source, weight, blocks in (part for part in parts if pair in part[2]):
+                if (source, spin) not in at_angles:
+                    rows = self._sources[source]
+                    at_angles[source, spin] = to_angles[:, rows] @ flat[rows]
+                product = at_angles[source, spin].reshape(-1, *blocks[pair].shape) * blocks[pair]
+                if total is None:
+                    total, unit = product, weight
+                else:
+                    total += product if weight == unit else weight / unit * product
+            if total is not None:
+                rows = self._targets[to]
+                field[rows] += unit * to_sectors[rows] @ total.reshape(-1, flat.shape[1])
+        return field.reshape(-1, *values.shape[1:])
+
+
+def _times(stack: Array, right: Array) -> Array:
+    """Multiply a stack, in one product if all share the right factor, since small ones are slow."""
+    if right.ndim > 2 or stack.ndim < 3:
+        return stack @ right
+    return (stack.reshape(-1, stack.shape[2]) @ right).reshape(len(stack), -1, right.shape[1])
+
+
+def _sandwich(left: Array, stack: Array, right: Array) -> Array:
+    """Return left @ stack @ right, in the order in which the larger product is the one with
+    `right`.
+    """
+    if stack.shape[1] <= left.shape[-2]:
+        return _times(left @ stack, right)
+    return left @ _times(stack, right)
+
+
+def _by_species(grid: Grid, choice: Selection) -> dict[int, slice]:
+    """Return where each species lies among the chosen sectors, if it is there."""
+    if choice is EVERY:
+        return grid.sectors.members
+    species = grid.sectors.species[choice].tolist()
+    return {
+        q: slice(species.index(q), species.index(q) + species.count(q))
+        for q in sorted(set(species))
+    }
+
+
+def _values(tile: Tile, sectors: Selection) -> Array:
+    return tile.values if tile.values.ndim == 2 else tile.values[sectors]

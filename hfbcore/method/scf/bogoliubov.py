@@ -1,0 +1,111 @@
+"""The eigenvalue problem (54) of one sector: the negative eigenvalues e of F - mu N, with
+
+    F - mu N = [[h - mu, p], [p, -(h - mu)]],
+
+and their eigenvectors (u, v). In complex form, h - mu + ip = W e W^T, where W = u + iv is unitary.
+`exact_levels` is all that the paper needs; the rest saves time in `algorithm: auto`.
+"""
+
+import numpy as np
+
+from hfbcore.arrays import Array, transposed
+from hfbcore.method.matrices import selection_of, shifted
+
+_SMALL_ANGLE = 3e-7  # its square is lost in rounding
+_MARGIN = 0.7  # on that angle, when it is only estimated
+_LEAST_EXACT = 32  # levels
+_WORTH_IT_FROM, _WORTH_IT_RATIO = 150, 1.8  # levels in all, and times the exact ones
+_LARGEST_ANGLE, _MOST_STEPS, _SETTLED = 0.12, 12, 1e-15  # of X, in an empty sector
+_TINY = 1e-100  # keeps a division finite
+
+
+def exact_levels(field: Array) -> tuple[Array, Array]:
+    """Return e and W for h - mu + ip, by diagonalising the real matrix of twice the size."""
+    size = len(field)
+    matrix = np.empty((size, 2, size, 2))  # interleaved, so that entries grow down the diagonal
+    matrix[:, 0, :, 0], matrix[:, 1, :, 1] = field.real, -field.real
+    matrix[:, 0, :, 1] = matrix[:, 1, :, 0] = field.imag
+    values, columns = np.linalg.eigh(matrix.reshape(2 * size, -1), UPLO="U")
+    return np.minimum(values[:size], 0), columns[0::2, :size] + 1j * columns[1::2, :size]
+
+
+def _strongly_paired(field: Array) -> int:
+    """Return how many levels need more than first order; h is nearly diagonal in the rest."""
+    distances = np.abs(field.real.diagonal()) + _TINY
+    angles = np.minimum(np.abs(field.imag) / (distances[:, None] + distances), 1)
+    beyond = np.cumsum(np.tril(angles**2).sum(axis=1)[::-1])[::-1]
+    return max(_LEAST_EXACT, int((2 * beyond > (_MARGIN * _SMALL_ANGLE) ** 2).sum()))
+
+
+def perturbative_levels(field: Array, reach: float) -> tuple[Array, Array] | None:
+    """Return the low levels exactly and the high ones to first order in p.
+
+    It is None if that is not exact enough.
+
+    High levels are left mixed among themselves: past the reach, all are alike in being empty.
+    """
+    size = len(field)
+    low = _strongly_paired(field) if size >= _WORTH_IT_FROM else size
+    if size < _WORTH_IT_RATIO * low:
+        return None
+    energies, orbitals = np.linalg.eigh(field.real, UPLO="U")
+    if energies[low] <= reach:
+        return None
+    pairing = orbitals.T @ np.ascontiguousarray(field.imag) @ orbitals
+    inner, vectors = exact_levels(np.diag(energies[:low]) + 1j * pairing[:low, :low])
+    outer = -energies[low:]
+    # W = W0 (1 + X), where W0 has the low block's vectors and i for each high level.
+    coupling = vectors.conj().T @ pairing[:low, low:]
+    across = 1j * coupling.imag / (inner[:, None] + outer)
+    apart = inner > outer[0] / 2
+    across[apart] += coupling.real[apart] / (outer - inner[apart, None])
+    among = pairing[low:, low:] / (outer[:, None] + outer)
+    if max(np.linalg.norm(across), np.linalg.norm(among)) > _SMALL_ANGLE:
+        return None
+    w = np.block(
+        [[vectors, vectors @ across], [-1j * across.conj().T, among + 1j * np.eye(size - low)]]
+    )
+    real, imaginary = (orbitals @ np.ascontiguousarray(part) for part in (w.real, w.imag))
+    return np.r_[inner, outer], real + 1j * imaginary
+
+
+class EmptySectors:
+    """The sectors whose levels all lie above mu, so that u = X v with a small X.
+
+    X solves h X + X h = X p X - p, which a few products settle among the eigenvectors of h. Those
+    serve for every mu. The levels are left mixed among themselves, being alike in being empty.
+    """
+
+    def __init__(self, field: Array) -> None:
+        self._energies, self._orbitals = np.linalg.eigh(field.real, UPLO="U")
+        # W is unitary only if p is symmetric, which a step in single precision does not ensure.
+        pairing = (field.imag + transposed(field.imag)) / 2
+        self._pairing = transposed(self._orbitals) @ pairing @ self._orbitals
+
+    def levels(self, mu: float, reach: Array) -> tuple[Array, Array, Array]:
+        """Return which sectors are that empty, and the e and W of those."""
+        energies = np.maximum(self._energies - mu, _TINY)
+        sums = energies[:, :, None] + energies[:, None]
+        first = -self._pairing / sums
+        sizes = np.linalg.norm(np.clip(first, -1, 1), axis=(1, 2))
+        chosen = np.flatnonzero((energies[:, 0] > reach) & (sizes < _LARGEST_ANGLE))
+        x = first = first[chosen]
+        p, sums, moving = self._pairing[chosen], sums[chosen], np.ones(len(chosen), bool)
+        x = x.copy()
+        for _ in range(_MOST_STEPS):
+            own = selection_of(moving)
+            new = first[own] + x[own] @ p[own] @ x[own] / sums[own]
+            moving[own] = np.abs(new - x[own]).max(axis=(1, 2), initial=0) > _SETTLED
+            x[own] = new
+            if not moving.any():
+                break
+        # (1 + X^2)^(-1/2), by its series.
+        squares = term = x @ x
+        root = shifted(-squares / 2, 1.0) if len(x) else squares
+        largest = float(sizes[chosen].max(initial=_TINY))
+        for n in range(2, int(np.log(_SETTLED) / np.log(largest) / 2) + 1):
+            term = term @ squares * ((1 - 2 * n) / (2 * n))
+            root -= term / 2
+        v = self._orbitals[chosen] @ root
+        levels = np.vecdot(p, x) - energies[chosen]
+        return chosen[~moving], levels[~moving], (v @ x + 1j * v)[~moving]

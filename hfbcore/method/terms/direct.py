@@ -1,0 +1,66 @@
+"""The direct (Hartree) term of the energy (52), with d = 2l + 1 and the weight w = 2:
+
+    w sum_{l, l'} d d' tr G^l J(G^l'),    J(G)_ij = sum_mn (ij|nm)_00 G_mn.
+
+J is the potential that the density makes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.method.terms.contract import Channel, Forces, PairForce, Term
+
+if TYPE_CHECKING:
+    from hfbcore.method.discrete.fields import Density, Field
+    from hfbcore.method.discrete.grid import Kernel
+
+
+class Direct(PairForce):
+    """The energy of the density in its own potential."""
+
+    name, description = "direct", "direct term"
+
+    @property
+    def weight(self) -> float:
+        return self.model.direct_weight
+
+    def forces(self) -> Forces:
+        species = self.model.numbers
+        return {(q, p, False): self.model.direct(q == p) for q in species for p in species}
+
+    def add_field(self, density: Density, field: Field) -> None:
+        field.add_potential(self.potential_at_nodes(density))
+
+    def add_shape_response(self, density: Density, change: Any, field: Any) -> None:
+        sources = 2 * np.pi * self.weight * change.by_species
+        potentials = np.zeros_like(sources)
+        for (to, source, _), force in self._acting.items():
+            potentials[to] += self.operators.multipole(force, change.pairs.rank) @ sources[source]
+        field.add_to_species(potentials)
+
+    def potential_at_nodes(self, density: Density) -> Array:
+        """Return the potential, times the quadrature's weights, as [sector, node]."""
+        sectors, result = density.grid.sectors, np.zeros(density.at_nodes.shape)
+        for (to, source, _), kernel in self._kernels.items():
+            own = sectors.members[source]
+            total = self.weight * sectors.d[own] @ density.at_nodes[own]
+            result[sectors.members[to]] += density.grid.kernel(kernel).potential(total)
+        return result
+
+    @cached_property
+    def _kernels(self) -> dict[Channel, Kernel]:
+        kernel = self.operators.kernel
+        return {key: kernel(force, self.dilated, True) for key, force in self._acting.items()}
+
+
+def direct_potential(terms: Iterable[Term], density: Density) -> Array:
+    """Return the potential of all direct terms, as [sector, node]."""
+    r, weights = density.grid.basis.quadrature
+    parts = (term.potential_at_nodes(density) for term in terms if isinstance(term, Direct))
+    return sum(parts, np.zeros(density.at_nodes.shape)) / (weights * r**2)

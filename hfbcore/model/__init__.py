@@ -1,1 +1,0 @@
-"""The physics, with no discretisation: potentials, their shapes, and the system's size."""

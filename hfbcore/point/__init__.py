@@ -1,1 +1,0 @@
-"""All that knows a user's words: keys, columns, named forces, checks and limits."""

@@ -1,0 +1,169 @@
+"""`algorithm: auto` for HF. Rival minima differ in their size, and in their shells."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, combinations
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.method.matrices import diagonals
+from hfbcore.method.scf.iterate import Iterate
+from hfbcore.method.scf.levels import Levels
+from hfbcore.method.scf.run import History, Outcome, Run
+from hfbcore.method.scf.space import Space
+from hfbcore.search import starts
+from hfbcore.search.newton import Minimiser
+from hfbcore.search.rivals import ROUGH, Search
+
+_SAME_FILLING = 0.05  # particles in a sector
+_FIXED_SHIFT = 0.03  # with its filling fixed, a state can take long steps
+# A saturated nucleus relaxes little: a nucleon that moves wins back about a fifth of this.
+_WIDE_STEP = 0.15  # of the kinetic energy
+_MOST_DOUBLE_MOVES, _MUTUAL_MARGIN = 5, 2  # the second on their interaction, which relaxing adds to
+_SAFE_MARGIN = 0.05  # of the kinetic energy
+_HELD = 1e-6  # particles
+_SPARE_SECTORS, _WORTH_A_SUBSPACE = 3, 1.7  # above the last filled, and times that l
+
+
+def lowest_hf(
+    space: Space,
+    run: Run,
+    branch: str,
+    start: Array | None,
+    explore: bool,
+    others: Sequence[Array] = (),
+) -> Outcome:
+    """Return the lowest HF minimum that is found. With `explore`, other shells are tried too."""
+    if start is None or (l_max := _l_max_worth_a_subspace(space, start)) is None:
+        return _searched(space, run, branch, start, explore, others)
+    kept = space.sectors.l <= l_max
+    low = _searched(
+        space.up_to(l_max), run, branch, start[kept], explore, [other[kept] for other in others]
+    )
+    if low.status != "converged":
+        return _searched(space, run, branch, start, explore, others)
+    start = np.zeros(space.core.shape)
+    start[kept] = low.final.state
+    whole = _searched(space, run, branch, start, False, [])  # in case a higher sector fills
+    return replace(whole, steps=low.steps + whole.steps, lead=min(low.lead, whole.lead))
+
+
+def _l_max_worth_a_subspace(space: Space, start: Array) -> int | None:
+    """Return an l_max in which to search first, or None.
+
+    Pairing needs many more sectors than HF fills.
+    """
+    sectors = space.sectors
+    if sectors.sizes is not None or len(sectors.groups) > len(sectors.members):
+        return None
+    l_max = sectors.l[sectors.populations(start) > _HELD].max(initial=0) + _SPARE_SECTORS
+    return int(l_max) if _WORTH_A_SUBSPACE * l_max < sectors.l_max else None
+
+
+def _searched(
+    space: Space, run: Run, branch: str, start: Array | None, explore: bool, others: Sequence[Array]
+) -> Outcome:
+    search = Search(space, starts.subspace_sizes(space), run, branch, explore)
+    if not space.interacts:
+        search.descend(space.filling.fill(space.core)[0])
+        return search.finish()
+    if start is not None and (adapted := starts.adapted(space, start.real)) is not None:
+        search.descend(adapted, admissible=False)
+    if not search.found:
+        _try_sizes(search)
+    for other in others if search.found else []:
+        search.descend(other)
+    if explore and search.found:
+        _try_other_shells(search)
+    # HF costs little to finish, and all else rests on it.
+    run.tolerance_factor = min(run.tolerance_factor, 1.0)
+    return search.finish()
+
+
+def is_safely_bound(at: Iterate) -> bool:
+    """Say whether a state lies lower than one that is spread over the box is likely to."""
+    space, particles = at.space, at.space.model.particles
+    levels = diagonals(space.core)[:, : None if space.model.temperature else int(particles) + 2]
+    held = space.filling.occupy(levels)[0]
+    spread = space.sectors.weight @ (held * levels).sum(axis=1)
+    spread -= space.model.temperature * space.filling.rule.entropy(
+        space.core, held - 0.5, space.sectors.weight
+    )
+    level = at.mu.max() if at.pairing_norm else Levels.of(at).homo
+    return bool(at.energy < min(0, spread) - _SAFE_MARGIN * particles * at.scale and level < 0)
+
+
+def _try_sizes(search: Search) -> None:
+    for radius in starts.radii(search.space, search.branch):
+        if not (search.found and is_safely_bound(search.best.at)):
+            search.descend(starts.unpaired_start(search.small, radius))
+        if search.collapsed:  # a gas in the box would be no answer to that
+            return
+
+
+def _try_other_shells(search: Search) -> None:
+    """Relax each nearby configuration, and go on from any that is lower."""
+    tried: list[Array] = []
+    centre = None
+    while centre is not search.best:
+        centre = search.best
+        relaxed: list[Iterate] = []
+        tried.append(centre.at.populations)
+        for counts in chain(_single_moves(search, centre.at), _double_moves(centre.at, relaxed)):
+            if search.run.exhausted or search.is_unbounded or centre is not search.best:
+                break
+            if all(np.abs(counts - other).max() > _SAME_FILLING for other in tried):
+                tried.append(counts)
+                relaxed += filter(None, [_try_filling(search, centre.at, counts)])
+
+
+def _single_moves(search: Search, centre: Iterate) -> Iterator[Array]:
+    for counts, step in starts.nearby_fillings(centre):
+        if centre.space.model.saturates and step > _WIDE_STEP * centre.scale:
+            search.rejected = min(search.rejected, centre.energy + step)
+            return
+        yield counts
+
+
+def _double_moves(centre: Iterate, singles: list[Iterate]) -> Iterator[Array]:
+    """Yield fillings with two shells changed.
+
+    In a nucleus two moves that each cost may gain together, as when both empty its centre.
+    """
+    sectors, estimates = centre.space.sectors, []
+    for one, other in combinations(singles if sectors.nuclear else [], 2):
+        moves = [each.populations - centre.populations for each in (one, other)]
+        if (moves[0] * moves[1]).max() < _SAME_FILLING**2:
+            mutual = 2 * sectors.inner(one.field - centre.field, other.state - centre.state)
+            cost = one.energy + other.energy - 2 * centre.energy + _MUTUAL_MARGIN * mutual
+            estimates.append((cost, np.maximum(centre.populations + sum(moves), 0)))
+    for cost, counts in sorted(estimates, key=lambda pair: pair[0])[:_MOST_DOUBLE_MOVES]:
+        if cost < _SAFE_MARGIN * centre.scale:
+            yield counts
+
+
+def _try_filling(search: Search, best: Iterate, counts: Array) -> Iterate | None:
+    """Relax a state with each sector's particles fixed, and return it.
+
+    If it lies low, it is then relaxed freely.
+    """
+    ceiling, filling = best.energy + search.doubt(best), best.space.filling.each_holding(counts)
+    at = search.run.visit(best.space, filling.fill(best.field)[0])
+    floors = [at.energy]  # what it may yet reach
+
+    def is_decided(at: Iterate, gain: float) -> bool:
+        floors.append(at.energy - 2 * gain)
+        return at.energy <= best.energy or floors[-1] >= ceiling
+
+    minimiser = Minimiser(search.run, filling, History(), _FIXED_SHIFT)
+    at, status = minimiser.minimise(at, ROUGH, is_decided)
+    if status == "collapsed":
+        search.note_collapse(at, minimiser)
+        return None
+    if at.energy < ceiling:
+        search.descend(at.state)
+    else:
+        lowest = floors[-1] if status == "abandoned" else at.energy
+        search.rejected = min(search.rejected, at.energy, lowest)
+    return at

@@ -1,0 +1,234 @@
+"""HF, its pairing stability and HFB, one after the other in one fixed basis, as in section 5.1."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.method.scf import algorithms
+from hfbcore.method.scf.iterate import Iterate
+from hfbcore.method.scf.levels import Levels
+from hfbcore.method.scf.run import Outcome, Run, Step
+from hfbcore.method.scf.space import Space
+from hfbcore.method.scf.stability import Stability, pairing_stability
+from hfbcore.search import starts
+from hfbcore.search.lowest_hf import lowest_hf
+from hfbcore.search.lowest_hfb import lowest_hfb, paired_survivor
+from hfbcore.search.options import Settings
+
+Progress = Callable[[str], None]
+
+THEORIES = "hf", "hfb"
+_MAX_BUILDS_AUTO, _MAX_BUILDS_CLASSIC = 20_000, 1000
+_NO_PAIRING = 1e-6  # a norm or an amplitude below this
+
+
+@dataclass
+class Minima:
+    """The outcome of each theory in one basis."""
+
+    hf: Outcome
+    levels: Levels
+    builds: dict[str, int]
+    stability: Stability | None = None
+    hfb: Outcome | None = None  # the HF outcome itself when nothing pairs
+    unpaired_stability: Stability | None = None  # at the HFB state, of the groups that do not pair
+
+    @property
+    def outcomes(self) -> dict[str, Outcome]:
+        return {"hf": self.hf, "hfb": self.hfb} if self.hfb else {"hf": self.hf}
+
+    @property
+    def blocked(self) -> list[int]:
+        """List the sectors that are blocked."""
+        filling = self.hfb and self.hfb.filling
+        return np.flatnonzero(filling.rule.shares).tolist() if filling else []
+
+    @property
+    def without_room(self) -> list[int]:
+        """Return the species that fill every level of the basis."""
+        members = self.hf.final.space.sectors.members
+        return [each for each in members if self.levels.of_group(members[each]).lumo == np.inf]
+
+    def mu(self, theory: str) -> Array:
+        """Return mu for each sector's group.
+
+        Where HFB does not pair, it is the mu at which pairing is cheapest.
+        """
+        final, stability = self.outcomes[theory].final, self.unpaired_stability
+        if theory == "hf" and not final.space.model.temperature:
+            return self._mid_gap
+        if theory == "hf" or not stability:
+            return final.mu
+        return np.where(final.pairing_norms[final.space.sectors.group] > 0, final.mu, stability.mu)
+
+    @property
+    def _mid_gap(self) -> Array:
+        """Return the middle of each gap.
+
+        Any mu in a gap fits the state, so the iteration's own is not quite the middle.
+        """
+        mu = self.hf.final.mu.copy()
+        for members in self.hf.final.space.sectors.groups:
+            own = self.levels.of_group(members)
+            if own.shells.any() and 0 < own.gap < np.inf:
+                mu[members] = own.homo + own.gap / 2
+        return mu
+
+    def last_levels(self, theory: str) -> dict[int, float]:
+        """Return the energy at which a particle of each species leaves."""
+        at = self.outcomes[theory].final
+        levels = self.levels if at is self.hf.final else None
+        mu, spectrum = at.mu, at.spectrum
+        if spectrum:  # an odd particle is held less firmly
+            mu = mu + spectrum.rule.lifts(spectrum.levels, spectrum.excess, spectrum.level_shift)
+        return {
+            species: float(mu[members].max())
+            if at.state[members].imag.any()
+            else (levels or Levels.of(at)).of_group(members).homo
+            for species, members in at.space.sectors.members.items()
+        }
+
+
+def minimise(
+    settings: Settings,
+    space: Space,
+    starts_by_theory: dict[str, Array],
+    progress: Progress | None = None,
+    explore: Collection[str] = THEORIES,
+    tolerance_factor: float = 1.0,
+    others: Sequence[Array] = (),
+    budget: int = _MAX_BUILDS_AUTO,
+) -> Minima:
+    """Solve HF and then, if the settings ask for it, HFB.
+
+    Rival minima are sought in the theories of `explore`, and `others` are more HF starts. A start
+    called `modes` is for the pairing stability. `budget` is in builds for each theory, and gives
+    way to the user's own.
+    """
+    usual = min(budget, _MAX_BUILDS_AUTO if settings.algorithm == "auto" else _MAX_BUILDS_CLASSIC)
+    settings = settings._replace(max_iterations=settings.max_iterations or usual)
+    runs = {
+        theory: _run(settings, space, theory, progress, tolerance_factor) for theory in THEORIES
+    }
+    start, pair_start = starts_by_theory.get("hf"), starts_by_theory.get("hfb")
+    if settings.algorithm == "auto":
+        hf = lowest_hf(space, runs["hf"], settings.branch, start, "hf" in explore, others)
+    else:
+        start = (
+            algorithms.uniform_start(space) if start is None else space.filling.closest(start.real)
+        )
+        hf = algorithms.iterate(space, start, runs["hf"], settings.algorithm == "oda")
+    minima = Minima(hf, Levels.of(hf.final), {})
+    if settings.theory == "hfb" and (hf.status == "collapsed" or space.sectors.polarised):
+        minima.hfb = hf
+        if settings.algorithm == "auto" and hf.reason and not space.model.is_relativistic:
+            _pair_without_hf(minima, settings, runs, pair_start, "hfb" in explore)
+    elif settings.theory == "hfb" and settings.algorithm == "auto":
+        modes = starts_by_theory.get("modes")
+        _pair_automatically(minima, settings, runs, pair_start, "hfb" in explore, modes)
+    elif settings.theory == "hfb":
+        _pair_as_published(minima, settings, runs["hfb"], pair_start)
+    minima.builds = {theory: runs[theory].builds for theory in minima.outcomes}
+    return minima
+
+
+def _run(
+    settings: Settings,
+    space: Space,
+    theory: str,
+    progress: Progress | None,
+    tolerance_factor: float,
+) -> Run:
+    def report(step: Step) -> None:
+        assert progress is not None
+        progress(
+            f"{theory.upper()}, {space.size} functions, l_max {space.sectors.l_max}: "
+            f"energy {step.energy:.10g}, residual {step.residual:.1e}"
+        )
+
+    assert settings.max_iterations
+    return Run(
+        settings.max_iterations, settings.tolerance, report if progress else None, tolerance_factor
+    )
+
+
+def _pair_automatically(
+    minima: Minima,
+    settings: Settings,
+    runs: dict[str, Run],
+    start: Array | None,
+    explore: bool,
+    modes: Array | None = None,
+) -> None:
+    space, branch = minima.hf.final.space, settings.branch
+    while True:
+        minima.stability = pairing_stability(
+            minima.hf.final,
+            minima.levels,
+            starts.subspace_sizes(space),
+            runs["hfb"].tolerance_factor,
+            guess=modes,
+        )
+        if settings.blocked and settings.blocker:
+            minima.hfb, minima.unpaired_stability = settings.blocker.lowest(
+                minima.hf.final, minima.stability, runs["hfb"], settings, start, explore
+            )
+            return
+        paired, minima.unpaired_stability = lowest_hfb(
+            minima.hf.final, minima.stability, runs["hfb"], branch, start, explore
+        )
+        if (
+            paired is None
+            or paired.reason
+            or paired.final.pairing_norm > _NO_PAIRING
+            or runs["hf"].exhausted
+        ):
+            break
+        # Pairing bridged a barrier and then died out, in a lower HF state.
+        hf = lowest_hf(space, runs["hf"], branch, paired.final.state, True)
+        if hf.status == "collapsed" or hf.final.energy > minima.hf.final.energy - hf.final.noise:
+            paired, minima.unpaired_stability = None, minima.stability
+            break
+        minima.hf, minima.levels, start, modes = hf, Levels.of(hf.final), None, None
+    minima.hfb = paired or minima.hf
+    if runs["hfb"].builds and runs["hfb"].exhausted:
+        minima.hfb = replace(minima.hfb, status="max_iterations")
+    elif paired is None and not minima.stability.converged:
+        minima.hfb = replace(minima.hfb, status="stalled")
+
+
+def _pair_without_hf(
+    minima: Minima, settings: Settings, runs: dict[str, Run], start: Array | None, explore: bool
+) -> None:
+    """Look for a paired state although HF has collapsed.
+
+    The lowest levels of the paired state's field stand in for the HF state that is lacking.
+    """
+    space = minima.hf.final.space
+    if paired := paired_survivor(space, runs["hfb"], settings.branch, start):
+        stand_in = Iterate.at(space, space.filling.fill(paired.field.real)[0])
+        stand_in.field, stand_in.internal_energy = paired.field.real, paired.energy + paired.scale
+        minima.hf, minima.levels = replace(minima.hf, final=stand_in), Levels.of(stand_in)
+        _pair_automatically(minima, settings, runs, paired.state, explore)
+
+
+def _pair_as_published(minima: Minima, settings: Settings, run: Run, start: Array | None) -> None:
+    """Run the paper's algorithm in HFB, from the paper's start."""
+    hf, levels, space = minima.hf.final, minima.levels, minima.hf.final.space
+    if minima.hf.status != "converged" and settings.algorithm == "roothaan":
+        # The paper always sets out from ODA's HF state.
+        hf = algorithms.iterate(
+            space, algorithms.uniform_start(space), Run(run.max_builds), True
+        ).final
+        levels = Levels.of(hf)
+    minima.stability = pairing_stability(hf, levels, starts.subspace_sizes(space))
+    if start is None or not np.abs(start.imag).max() > _NO_PAIRING:
+        start = algorithms.valence_start(hf, settings.start_n_v, settings.start_theta)
+    else:
+        start = space.filling.closest(start)
+    damped = settings.algorithm == "oda"
+    minima.hfb = algorithms.iterate(space, start, run, damped, minima.stability.mu)
+    if settings.blocked and settings.blocker:
+        minima.hfb = settings.blocker.after_classic(minima.hfb.final, run, settings)

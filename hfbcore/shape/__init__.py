@@ -1,1 +1,0 @@
-"""`multipole`: how a finished spherical state answers a deformation. No solver knows of this."""

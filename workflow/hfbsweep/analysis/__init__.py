@@ -1,0 +1,1 @@
+"""What follows from several rows: columns that refer to others, zeros, extrema and limits."""

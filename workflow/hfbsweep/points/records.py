@@ -1,0 +1,61 @@
+"""Records by a point's values, as a job sees them."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hfbcore.for_sweeps import InputError, make_point, read_table
+from hfbsweep import paths
+from hfbsweep.files import write_text
+from hfbsweep.points.keys import Key, point_key
+from hfbsweep.points.store import Store, Stored, failure
+
+Values = dict[str, Any]
+
+
+def table_copies(points: list[Values]) -> dict[str, str]:
+    """Where each table's numbers are kept for the jobs, safe from edits while they wait."""
+    names = {v["table"] for values in points for v in values.values() if isinstance(v, dict)}
+    return {
+        name: str(paths.JOBS / f"{read_table(Path(name)).digest}.csv") for name in sorted(names)
+    }
+
+
+def write_table_copies(copies: dict[str, str]) -> None:
+    for name, copy in copies.items():
+        table = read_table(Path(name))
+        rows = zip(table.r.tolist(), table.values.tolist(), strict=True)
+        write_text(Path(copy), "r,value\n" + "".join(f"{r!r},{value!r}\n" for r, value in rows))
+
+
+@dataclass
+class Records:
+    """Remembers what it has handed out, so that whatever is made from that can be stamped."""
+
+    store: Store
+    copies: dict[str, str] = field(default_factory=dict)
+    seen: dict[str, str] = field(default_factory=dict)
+    unsolved: int = 0
+
+    def __call__(self, values: Values) -> dict[str, Any]:
+        values = self.with_copies(values)
+        try:
+            key = point_key(make_point(values))
+        except InputError as error:
+            return failure(values, str(error))
+        return self.fetch(key, values).record
+
+    def fetch(self, key: Key, values: Values) -> Stored:
+        stored = self.store.load(key)
+        stored = stored or Stored("", failure(values, "its record is missing; run again"), {})
+        self.seen[key.name] = stored.fingerprint
+        self.unsolved += not stored.solved
+        return stored
+
+    def with_copies(self, values: Values) -> Values:
+        return {
+            key: {"table": self.copies.get(value["table"], value["table"])}
+            if isinstance(value, dict)
+            else value
+            for key, value in values.items()
+        }
