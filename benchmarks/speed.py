@@ -6,6 +6,7 @@ python -m benchmarks.speed [PART ...], of those in PARTS
 import json
 import multiprocessing
 import os
+import pkgutil
 import re
 import resource
 import subprocess
@@ -15,6 +16,7 @@ import time
 import timeit
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,7 @@ import scipy.linalg
 import yaml
 from threadpoolctl import threadpool_limits
 
+import hfbcore
 from benchmarks import peer
 from benchmarks.markdown import heading, row
 from benchmarks.page import has_browser, page_seconds
@@ -54,6 +57,9 @@ def unit() -> float:
 def _measure(point: dict[str, Any], cached: bool) -> tuple[float, float, dict[str, Any]]:
     with threadpool_limits(1), tempfile.TemporaryDirectory() as folder:
         os.environ["HFBCORE_CACHE"] = folder
+        for module in pkgutil.walk_packages(hfbcore.__path__, "hfbcore."):
+            if "features" in module.name or "auto_basis" in module.name:
+                import_module(module.name)
         solve(point if cached else GRAVITY | {"n_b": 5})  # finishes the imports
         start = time.perf_counter()
         result = solve(point)

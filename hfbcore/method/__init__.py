@@ -1,7 +1,7 @@
 """The method of Lewin and Paul's paper: its model, its basis, its energy and its two algorithms.
 
 A state is a pair (G, A) of real symmetric matrices for each angular momentum l (section 3.3). The
-code holds it as one complex stack G + iA, and its fields as h + ip. In HF both are real.
+code holds it as one complex stack G + iA, and its fields as h_G + ip. In HF both are real.
 
 Read `model`, then `terms` for the energy, `scf/space` for its field, `scf/filling` and
 `scf/chemical_potential` for the state that a field holds, and `scf/algorithms`. `discrete` does the

@@ -1,7 +1,7 @@
 """States and fields are stacks of symmetric matrices, one to a sector.
 
-An HF state is G, and its field h. An HFB state is G + iA, and its field h + ip: one complex matrix
-stands for the paper's real one of twice the size, [[G, A], [A, 1 - G]] in (50).
+An HF state is G, and its field h_G. An HFB state is G + iA, and its field h_G + ip: one complex
+matrix stands for the paper's real one of twice the size, [[G, A], [A, 1 - G]] in (50).
 """
 
 from typing import Any
@@ -34,7 +34,7 @@ def sector_dot(left: Array, right: Array) -> Array:
 
 
 def diagonals(matrices: Array) -> Array:
-    """Return the diagonal of G, or of h, in each sector."""
+    """Return the diagonal of G, or of h_G, in each sector."""
     return matrices.diagonal(axis1=1, axis2=2).real
 
 

@@ -132,8 +132,9 @@ class Model:
 
     @property
     def exchange_within(self) -> float:
-        """Return the weight of exchange, which acts on half of a species' pairs, or on all of one
-        spin.
+        """Return the weight of exchange within a species.
+
+        Exchange acts between like spins, so it counts twice in a species that has only one spin.
         """
         return self.exchange_weight * (2 / self.spin_states)
 

@@ -146,7 +146,7 @@ class Sectors:
         return values, vectors * self.has_level(values.shape[1])[:, None]
 
     def levels(self, field: Array) -> Array:
-        """Return the eigenvalues of h; infinite past a sector's size."""
+        """Return the eigenvalues of h_G; infinite past a sector's size."""
         values = np.linalg.eigvalsh(self._apart(field.real), UPLO="U")
         return np.where(self.has_level(values.shape[1]), values, np.inf)
 

@@ -5,6 +5,8 @@ back to the basis. The sum over l' in K is an integral over the angle between r 
 rule does exactly: at each angle, exchange is g times W. docs/examples/plain_energy.py has the same
 sums by `einsum`, and a test compares the two.
 
+The nodes come in tiles: runs of neighbouring elements, whose work fits the CPU's cache.
+
 Terms only say what they add to a field. The transforms are done once for all of them, and only in
 the sectors that hold something or are asked for.
 """

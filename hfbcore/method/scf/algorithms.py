@@ -57,7 +57,11 @@ def valence_start(hf: Iterate, n_v: int, theta: float) -> Array:
 
 
 def iterate(space: Space, start: Array, run: Run, damped: bool, mu: Array | None = None) -> Outcome:
-    """Run ODA if `damped`, and else Roothaan's algorithm, until it converges, cycles or stalls."""
+    """Run ODA if `damped`, and else Roothaan's algorithm, until it converges, cycles or stalls.
+
+    ODA goes on from the mixture, but tests and returns the newly filled state: only that one is
+    known to obey the aufbau principle, and at the solution the two are the same.
+    """
     history = History(run.report)
     current = previous = Iterate.at(space, start, np.zeros(len(start)) if mu is None else mu)
     history.add(current)

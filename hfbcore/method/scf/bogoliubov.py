@@ -1,9 +1,9 @@
 """The eigenvalue problem (54) of one sector: the negative eigenvalues e of F - mu N, with
 
-    F - mu N = [[h - mu, p], [p, -(h - mu)]],
+    F - mu N = [[h_G - mu, p], [p, -(h_G - mu)]],
 
-and their eigenvectors (u, v). In complex form, h - mu + ip = W e W^T, where W = u + iv is unitary.
-`exact_levels` is all that the paper needs; the rest saves time in `algorithm: auto`.
+and their eigenvectors (u, v). In complex form, h_G - mu + ip = W e W^T, where W = u + iv is
+unitary. `exact_levels` is all that the paper needs; the rest saves time in `algorithm: auto`.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ _TINY = 1e-100  # keeps a division finite
 
 
 def exact_levels(field: Array) -> tuple[Array, Array]:
-    """Return e and W for h - mu + ip, by diagonalising the real matrix of twice the size."""
+    """Return e and W for h_G - mu + ip, by diagonalising the real matrix of twice the size."""
     size = len(field)
     matrix = np.empty((size, 2, size, 2))  # interleaved, so that entries grow down the diagonal
     matrix[:, 0, :, 0], matrix[:, 1, :, 1] = field.real, -field.real

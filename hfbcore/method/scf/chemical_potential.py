@@ -85,7 +85,13 @@ class PairedGroup:
         return EmptySectors(self.field)
 
     def fill(self, guess: float) -> tuple[Array, Spectrum]:
-        """Find mu from a guess, and return the state that holds the particles with its spectrum."""
+        """Find mu from a guess, and return the state that holds the particles with its spectrum.
+
+        Until there is a bracket, mu moves in strides that double. Then it takes Newton's steps
+        while they halve the miss, and else cuts the bracket. It ends in one of three ways: the
+        count is right; the next step is so small that the state can follow its tangent; or the
+        bracket has closed on a jump of nu.
+        """
         mu, particles = self._refined(guess), self.sectors.particles[0]
         ends: dict[bool, _End] = {}  # the bracket, by whether it holds too many
         stride, last_miss = 0.0, np.inf
@@ -94,28 +100,34 @@ class PairedGroup:
             miss = spectrum.count() - particles
             if abs(miss) <= _EXACT_COUNT * particles:
                 return spectrum.state(), spectrum
-            near = spectrum if self.rule.temperature else spectrum.nearest(_RESPONSIVE)
-            step = -miss / max(2 * near.slopes.sum(), _TINY)
-            if self._is_first_order(step, spectrum, near):
-                state = spectrum.state() + step * near.from_levels(near.number_response)
+            near_mu = spectrum if self.rule.temperature else spectrum.nearest(_RESPONSIVE)
+            step = -miss / max(2 * near_mu.slopes.sum(), _TINY)
+            if self._is_first_order(step, spectrum, near_mu):
+                state = spectrum.state() + step * near_mu.from_levels(near_mu.number_response)
                 if self.rule.temperature:  # the entropy is read from the levels
                     excess = spectrum.excess + step * diagonals(spectrum.number_response)
                     levels = spectrum.levels - step * diagonals(spectrum.number)
                     spectrum = replace(spectrum, levels=levels, excess=np.minimum(excess, 0.5))
                 return state, replace(spectrum, mu=spectrum.mu + step)
             ends[bool(miss > 0)] = _End(spectrum, miss)
-            gaining, last_miss = abs(miss) < last_miss / 2, abs(miss)
+            has_halved, last_miss = abs(miss) < last_miss / 2, abs(miss)
             if len(ends) == 1:
                 # Flat in a gap, steep at a level: go no further than just past the nearest one.
                 stride = max(
                     2 * stride, _PAST_A_LEVEL * np.abs(spectrum.levels).min(), self.level_shift
                 )
-                mu += float(np.clip(step, -stride, stride) if gaining else np.sign(step) * stride)
+                mu += float(
+                    np.clip(step, -stride, stride) if has_halved else np.sign(step) * stride
+                )
                 continue
             low, high = ends[False], ends[True]
             if high.mu - low.mu <= 2 * _EPSILON * max(np.abs(spectrum.levels).max(), abs(mu)):
                 return self._across_jump(low, high)
-            mu = mu + step if gaining and low.mu < mu + step < high.mu else self._between(low, high)
+            mu = (
+                mu + step
+                if has_halved and low.mu < mu + step < high.mu
+                else self._between(low, high)
+            )
 
     def _refined(self, guess: float) -> float:
         """Return a better guess.
@@ -128,17 +140,18 @@ class PairedGroup:
         block = max(_SMALL_BLOCK, min(size // _BLOCK_SHARE, _LARGEST_BLOCK))
         return float(replace(self, field=self.field[:, :block, :block]).fill(guess)[1].mu[0])
 
-    def _is_first_order(self, step: float, spectrum: Spectrum, near: Spectrum) -> bool:
+    def _is_first_order(self, step: float, spectrum: Spectrum, near_mu: Spectrum) -> bool:
         """Say whether the last step of mu is so small that the state can follow its tangent."""
-        moved = abs(step) * self.sectors.norm(near.number_response)
+        moved = abs(step) * self.sectors.norm(near_mu.number_response)
         small = moved < _FIRST_ORDER_STEP * min(1.0, self.sectors.particles[0]) ** 0.5
         return small and abs(step) < _SMOOTH_SHARE * self.rule.smooth_range(
             spectrum.levels, self.level_shift
         )
 
     def _between(self, low: _End, high: _End) -> float:
-        """Return the mu at which the tangents of nu's integral meet, which homes in on a jump of
-        nu.
+        """Return a mu inside the bracket that homes in on a jump of nu.
+
+        The grand potential has the slope -2 nu, so a jump is a kink, where its tangents meet.
         """
         below, above = (self._potential(end.spectrum) for end in (low, high))
         span, half_capacity = high.mu - low.mu, self.sectors.d @ self._sizes
@@ -149,6 +162,7 @@ class PairedGroup:
         return float(low.mu + span * np.clip(t, _OFF_THE_ENDS, 1 - _OFF_THE_ENDS))
 
     def _potential(self, spectrum: Spectrum) -> float:
+        """Return minus the grand potential in this field, up to a term that is linear in mu."""
         each = self.rule.potential(spectrum.levels, spectrum.excess, self.level_shift)
         return float(self.sectors.weight @ each.sum(axis=1))
 

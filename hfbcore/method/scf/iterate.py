@@ -22,7 +22,7 @@ _FEELS_MU = 1e-14  # a residual that responds less to mu does not fix it
 
 @dataclass(eq=False)
 class Iterate:
-    """A state G + iA, with its energy and its field h + ip."""
+    """A state G + iA, with its energy and its field h_G + ip."""
 
     space: Space
     state: Array
@@ -31,7 +31,7 @@ class Iterate:
     guess: Array | None = None  # of mu, for a state that no filling made
     spectrum: Spectrum | None = None
     predicted: Array | None = None  # a change of the field that the next step will bring
-    shifted_field: Array | None = None  # that holds it, if Newton's method may go straight on
+    shifted_field: Array | None = None  # that was filled to make it; set once Newton converges
     admissible: bool = True  # if not, it is only a start, and its energy bounds nothing
 
     @classmethod

@@ -3,9 +3,10 @@
 This is all that an algorithm sees of a model. The fields are the energy's derivatives. With
 d = 2l + 1 they are
 
-    h_G = h + sum_l' d' (2 J(G') - K(G')),    p = sum_l' d' K(A'),
+    h_G = h + sum_l' d' (2 J(G') - K(G')),    p = sum_l' d' K(A').
 
-and the energy is sum_l d (tr (h + h_G) G + tr p A). `evaluate` returns both, as h_G + ip. The
+(The printed F drops the weights d', and multiplies mu by d; its numbers follow these formulas.)
+The energy is sum_l d (tr (h + h_G) G + tr p A). `evaluate` returns both, as h_G + ip. The
 admissible states are those of (50), 0 <= [[G, A], [A, 1 - G]] <= 1, with N particles.
 
 The basis of each sector is the eigenvectors of h, lowest first. So the overlap S is 1, and a

@@ -110,6 +110,7 @@ class Spectrum:
 
     @cached_property
     def number_response(self) -> Array:
+        """Return the derivative of the state by mu."""
         return self.respond(self.number)
 
     @cached_property

@@ -1,13 +1,13 @@
 """The test of whether an infinitesimal pairing lowers the energy of an HF state.
 
-`pairing_stability` is the lowest eigenvalue of A -> |h - mu| A + A |h - mu| + p(A), maximised over
-mu in the gap. It is a lower bound, because it lets A pair a filled level with an empty one, which
-0 <= state <= 1 forbids. `pairing_curvature` respects that constraint: it is the true second
+`pairing_stability` is the lowest eigenvalue of A -> |h_G - mu| A + A |h_G - mu| + p(A), maximised
+over mu in the gap. It is a lower bound, because it lets A pair a filled level with an empty one,
+which 0 <= state <= 1 forbids. `pairing_curvature` respects that constraint: it is the true second
 derivative, and vanishes exactly where pairing sets in.
 
 At a temperature mu is that of the HF state, unless the gap is too wide for the heat to cross.
 
-In the eigenbasis of h the first part is diagonal and stiff, which makes it the preconditioner of
+In the eigenbasis of h_G the first part is diagonal and stiff, which makes it the preconditioner of
 Davidson's method.
 """
 

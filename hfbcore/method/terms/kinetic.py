@@ -1,6 +1,8 @@
-"""The kinetic term of the energy (52): 2 sum_l (2l + 1) tr(h^l G^l), with `kinetic` times
+"""The kinetic term of the energy (52) is 2 sum_l (2l + 1) tr(h^l G^l), with
 
-h^l_ij = int chi_i' chi_j' r^2 dr + l (l + 1) int chi_i chi_j dr.
+    h^l_ij = kinetic (int chi_i' chi_j' r^2 dr + l (l + 1) int chi_i chi_j dr).
+
+The paper has kinetic = 1.
 """
 
 from typing import Any
