@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 DEV := .venv/.ready-dev
 
-.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator error-bars reference pins
+.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator pairs error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/hfbsweep --cores $(CORES)
@@ -76,6 +76,9 @@ odd-figure: beyond
 
 oscillator: $(READY)
 	$(BIN)/python -m benchmarks.oscillator
+
+pairs: $(READY)
+	$(BIN)/python -m benchmarks.pairs
 
 error-bars: $(READY)
 	$(BIN)/python -m benchmarks.error_bars

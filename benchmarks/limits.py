@@ -19,6 +19,7 @@ from hfbcore.search.theories import minimise
 
 _TIGHTER = 0.003  # times the usual residual
 _WIDER = np.array([1.4, 2.2, 4, 10, 30])  # boxes; the last ones are for empty levels
+_FOR_A_FIELD = np.array([1.1, 1.25, 1.4, 1.6])
 _MORE_SECTORS = np.array([12, 8, 4])
 _PAIRS_REACH = 9  # in l, per fm of a nucleus's radius
 _INNER_CUTS = (2, 4, 6)  # each to a quarter
@@ -42,7 +43,13 @@ class Limit:
             spreads = self.is_open and not (self.point.has_nucleons or self.result.pairing_norm)
             count = len(_WIDER) if spreads else 2
             wider = np.r_[self.edges, self.edges[-1] * _WIDER[:count]]
-            values += self.solve(wider, self.result.order) - own
+            gain = self.solve(wider, self.result.order) - own
+            if self.point.multipole is not None:
+                # A field r^K magnifies the ripples that those long elements leave.
+                near = np.r_[self.edges, self.edges[-1] * _FOR_A_FIELD]
+                responses = ["polarizability" in name for name in PHYSICAL]
+                gain[responses] = (self.solve(near, self.result.order) - own)[responses]
+            values += gain
         return dict(zip(PHYSICAL, values.tolist(), strict=True))
 
     def _finer(self) -> Array:

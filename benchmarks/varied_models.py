@@ -3,7 +3,7 @@
 from typing import Any
 
 ATOM = {"interaction": "1/r", "kinetic": 0.5, "theory": "hf"}
-ONE_BODY = {"interaction": "0", "theory": "hf"}
+ONE_BODY: dict[str, Any] = {"interaction": "0", "theory": "hf"}
 CUSP = ONE_BODY | {"particles": 1, "kinetic": 0.5, "light_speed": 1}
 DROP = {
     "interaction": "200*exp(-1.487*r^2) - 91.85*exp(-0.465*r^2)",
@@ -12,6 +12,15 @@ DROP = {
     "direct_weight": 0.5,
     "exchange_weight": 0.5,
 }
+PAIR_IN_A_TRAP = {
+    "particles": 2,
+    "kinetic": 0.5,
+    "external": "r^2/2",
+    "direct_weight": 0.5,
+    "exchange_weight": 0.5,
+}
+# Each all but binds a pair. The system's radius is about 1.
+SHORT_FORCES = ("-2.684/b^2*exp(-r^2/b^2)", "-1.68/b*exp(-r/b)/r", "-2.4/b^2*step(b - r)")
 MODELS: list[dict[str, Any]] = [
     *({"particles": n, "interaction": "gravity"} for n in (6, 10, 16, 27.5, 58)),
     {"particles": 3, "interaction": "gravity", "accuracy": 1e-3},
@@ -100,4 +109,23 @@ MODELS: list[dict[str, Any]] = [
     {"nucleus": "16O", "interaction": "SLy4", "multipole": 2},
     {"nucleus": "20O", "interaction": "D1S", "multipole": 2},
     {"nucleus": "18O", "interaction": "SkM*", "multipole": 0},
+    # High ranks, whose softest change reaches a level far out.
+    *(ONE_BODY | {"particles": 2, "external": "-2/r", "multipole": k} for k in (3, 5, 6)),
+    *(ATOM | {"particles": n, "external": f"-{n}/r", "multipole": k} for n, k in ((2, 6), (4, 5))),
+    ATOM | {"particles": 8, "external": "r^2/2", "multipole": 6, "accuracy": 1e-2},
+    {"particles": 8, "interaction": "gravity", "theory": "hf", "multipole": 6},
+    {"particles": 16, "interaction": "gravity", "multipole": 5, "accuracy": 1e-3},
+    # Forces whose range is a fifth and a third of the system's size.
+    *(
+        PAIR_IN_A_TRAP | {"particles": n, "interaction": force, "b": b, "accuracy": accuracy}
+        for force in SHORT_FORCES
+        for b, n, accuracy in (
+            (1 / 5, 2, 1e-2),
+            (1 / 5, 6, 3e-2),
+            (1 / 3, 2, 3e-2),
+            (1 / 3, 4, 3e-3),
+        )
+    ),
+    # Spins that part.
+    *(ATOM | {"particles": 2, "external": f"-{z}/r", "spin": 0} for z in (1.04, 1.057)),
 ]

@@ -3,6 +3,7 @@
 import difflib
 import errno
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -39,7 +40,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """Return '; did you mean ...?' for a likely misspelling of a known name, else nothing."""
     by_letters = {name.lower().replace("_", ""): name for name in known}
     close = difflib.get_close_matches(word.lower().replace("_", ""), by_letters, 1, 0.65)
-    return f"; did you mean '{by_letters[close[0]]}'?" if close and len(word) > 1 else ""
+    if not close or len(word) < 2:
+        return ""
+    # mu3 is another parameter than mu2, and no misspelling of it.
+    numbers = {tuple(re.findall(r"\d+", each)) for each in (word, close[0])} - {()}
+    return f"; did you mean '{by_letters[close[0]]}'?" if len(numbers) < 2 else ""
 
 
 def quoted(value: object) -> str:

@@ -18,7 +18,8 @@ from hfbcore.input.columns import (
 from hfbcore.input.combinations import CONFLICTS
 from hfbcore.input.filling import read_filling
 from hfbcore.input.forces import (
-    FIRST_POTENTIALS, NAMED_FORMULAS, POTENTIALS, USABLE_IN_FORMULAS, build_potential, read_formula,
+    FIRST_POTENTIALS, NAMED_FORMULAS, POTENTIALS, USABLE_IN_FORMULAS, build_potential, formula_of,
+    read_formula,
 )
 from hfbcore.input.formulas import formula
 from hfbcore.input.formulas.expression import Expression
@@ -36,7 +37,7 @@ from hfbcore.input.tables.cells import (
     warn_of_swallowed_rows, with_point,
 )
 from hfbcore.input.tables.rows import MAX_BYTES, SAMPLE_ROWS, read_rows, text_rows
-from hfbcore.input.tables.tabulated import Tabulated, read_table
+from hfbcore.input.tables.tabulated import Multiplied, Tabulated, read_table
 from hfbcore.input.tables.workbook import MAX_UNPACKED_BYTES, is_workbook
 from hfbcore.input.tables.yaml_file import LOADER, MAX_YAML_BYTES, parse_yaml
 from hfbcore.input.text import read_bytes, read_text, to_fraction, to_number, to_text

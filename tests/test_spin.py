@@ -88,3 +88,63 @@ def test_a_spin_that_splits_a_particle_is_pointed_out(spin, warned):
 def test_refusals(changes, words):
     with pytest.raises(hfbcore.InputError, match=words):
         hfbcore.solve(LITHIUM | {"spin": 1} | changes)
+
+
+def test_without_an_excess_the_spins_part_where_that_gains():
+    result = hfbcore.solve(ATOM, particles=2, external="-1.04/r", spin=0)
+    assert abs(result.hf_energy + 0.5454625) < result.hf_energy_error + 5e-8
+    assert result.hf_rms_radius_up < result.hf_rms_radius_down / 2
+
+
+@pytest.mark.parametrize("algorithm", ["auto", "oda"])
+def test_either_algorithm_leaves_the_saddle_with_alike_spins(algorithm):
+    point = ATOM | {"particles": 2, "external": "-1.04/r", "algorithm": algorithm}
+    point |= {"mesh": "0 2 6 15 40", "order": 6, "l_max": 0}
+    assert hfbcore.solve(point).hf_energy == pytest.approx(-0.5443943, abs=1e-5)
+    assert hfbcore.solve(point, spin=0).hf_energy == pytest.approx(-0.5454625, abs=1e-4)
+
+
+@pytest.mark.parametrize(("charge", "parted"), [(1.0575, True), (1.0578, False)])
+def test_two_electrons_part_below_a_sharp_charge(charge, parted):
+    result = hfbcore.solve(ATOM, particles=2, external=f"-{charge}/r", spin=0, accuracy=1e-9)
+    assert (result.hf_homo_down - result.hf_homo_up > 1e-3) == parted
+
+
+@pytest.mark.parametrize("charge", [1, 3])
+def test_an_anion_that_needs_alike_spins_is_told_so(charge):
+    anion = ATOM | {"particles": charge + 1, "external": f"-{charge}/r"}
+    result = hfbcore.solve(anion, spin=0)
+    assert result.hf_status == "unbound" and hfbcore.solve(anion).converged
+    assert ["leave spin out" in warning for warning in result.warnings] == [True]
+
+
+@pytest.mark.parametrize(("particles", "charge"), [(6, 6), (14, 13)])
+def test_a_partly_filled_level_is_pointed_out(particles, charge):
+    result = hfbcore.solve(ATOM, particles=particles, external=f"-{charge}/r", spin=2)
+    said = " ".join(result.warnings)
+    assert "p level of spin up is partly filled, by 2 of 3" in said and "strengthen" not in said
+
+
+@pytest.mark.parametrize(
+    "point",
+    [
+        {"interaction": "-20*exp(-r)/r", "shells": 6, "oscillator_length": 0.7},
+        {"interaction": "nuclear", "a": 20, "kappa": 0},
+        {"interaction": "-exp(-r^2)", "n_b": 5, "r_max": 1e12, "l_max": 0},
+        {"interaction": "1/r", "pairing_interaction": "-exp(-(r/1e-9)^2)"},
+    ],
+)
+def test_a_force_that_pairs_at_any_scale_is_refused(point):
+    with pytest.raises(hfbcore.InputError, match="this force can pair"):
+        hfbcore.solve(point, particles=3, spin=1)
+
+
+def test_a_spin_may_be_all_but_empty():
+    point = {"particles": 1, "interaction": 0, "external": "r^2", "theory": "hf"}
+    assert hfbcore.solve(point, spin=0.9999999999999).hf_energy == pytest.approx(3)
+
+
+@pytest.mark.parametrize("extra", [{"multipole": 1}, {"filling": "s1"}])
+def test_spin_is_not_advised_where_it_would_be_refused(extra):
+    [warning] = hfbcore.solve(ATOM | BASIS | extra, particles=1, external="-1/r").warnings
+    assert "both spins alike" in warning and "spin=" not in warning

@@ -7,7 +7,6 @@ from hfbcore.auto_basis.escape import FREE, Escape
 from hfbcore.auto_basis.landscape import Landscape
 from hfbcore.auto_basis.outside import Outside
 from hfbcore.auto_basis.tracked import TrackedColumns
-from hfbcore.input.limits import MAX_L
 
 _GAPS = {"hf_gap": "hf_homo", "hfb_gap": "hfb_mu"}  # and the level that each is counted from
 _MID_GAP = "hf_gap", "hf_mu"  # which lies halfway across it
@@ -44,9 +43,10 @@ class Continuum:
                 empty = measured[level] + measured[gap]
                 # A level that is bound by less than the unit shows as one just above the edge.
                 errors[gap] = 2 * unit * (0 < empty - edge < FREE * unit)
-                if not np.isnan(empty) and beyond.holds(min(empty, edge), 1, 0, (narrow, np.inf)):
-                    lowest = beyond.fermi_level(1, MAX_L, (narrow, np.inf))
-                    errors[gap] += min(empty, edge) - (edge if lowest is None else lowest)
+                if not np.isnan(empty):
+                    errors[gap] += min(empty, edge) - _lowest_beyond(
+                        beyond, min(empty, edge), narrow
+                    )
                 if measured[level] >= edge:  # of protons, among the levels beyond their barrier
                     errors[gap] = np.nan
             gap, mu = (self._tracked.of_species(name, escape.species) for name in _MID_GAP)
@@ -55,6 +55,8 @@ class Continuum:
             errors[own] += self._of_a_pair_outside(escape, measured)
             for column, most in self._break_ups(escape, self.limited(measured)).items():
                 errors[column] += 2 * FREE * unit * (measured[column] >= most)
+            for column, lifted, deeper in self.lifted(escape, measured, narrow):
+                errors[column] += lifted - deeper
         return errors
 
     def beyond_a_barrier(self, values: Array) -> Array:
@@ -75,15 +77,32 @@ class Continuum:
         )
         return float(2 * np.fmax(mu + curvature / 2 - escape.threshold, 0))
 
-    def _break_ups(self, escape: Escape, values: Array) -> dict[int, float]:
-        """Return the cost of sending a particle to the edge, which bounds each shape curvature."""
+    def lifted(self, escape: Escape, values: Array, r_max: float) -> list[tuple[int, float, float]]:
+        """List each shape curvature's place, and the level to which it lifts a particle.
+
+        Last comes the lowest level beyond the box if that is lower, and else the same again.
+        """
+        found = []
+        for column, start in self._starts(escape, values).items():
+            if not np.isnan(level := np.minimum(start + values[column], escape.threshold)):
+                is_open = escape in self._escapes
+                deeper = _lowest_beyond(escape.landscape, level, r_max) if is_open else level
+                found.append((column, float(level), deeper))
+        return found
+
+    def _starts(self, escape: Escape, values: Array) -> dict[int, float]:
+        """Return, by each shape curvature's place, the level from which it lifts a particle."""
         homo, mu, gap = (
             values[self._tracked.of_species(name, escape.species)]
             for name in ("hf_homo", "hfb_mu", "hfb_gap")
         )
-        costs = {"hf": escape.threshold - homo, "hfb": escape.threshold - mu + gap}
         index = self._tracked.index
-        return {index[f"{t}_shape_curvature"]: cost for t, cost in costs.items() if cost > 0}
+        return {index["hf_shape_curvature"]: homo, index["hfb_shape_curvature"]: mu - gap}
+
+    def _break_ups(self, escape: Escape, values: Array) -> dict[int, float]:
+        """Return the cost of sending a particle to the edge, which bounds each shape curvature."""
+        starts, edge = self._starts(escape, values), escape.threshold
+        return {column: edge - start for column, start in starts.items() if start < edge}
 
     def _gaps(self, escape: Escape) -> list[list[int]]:
         of_species = self._tracked.of_species
@@ -95,3 +114,11 @@ class Continuum:
         for other, count in model.numbers.items():
             felt = felt.plus(model.direct_weight * count / 2, model.direct(other == escape.species))
         return Landscape(felt, model.kinetic) if model.interacts else escape.landscape
+
+
+def _lowest_beyond(landscape: Landscape, level: float, r_max: float) -> float:
+    """Return the lowest level outside the box, or the given one if none is lower."""
+    if not landscape.holds(level, 1, 0, (r_max, np.inf)):
+        return level
+    lowest = landscape.fermi_level(1, 0, (r_max, np.inf))
+    return level if lowest is None else min(level, lowest)

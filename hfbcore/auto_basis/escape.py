@@ -169,7 +169,7 @@ class Escape:
             return too_weak(f"in a box of r_max = {r_max:.4g}, beside rounding,")
         if large and height > FREE and self._deeper_place(found) is None:
             kind = ("neutrons", "protons")[self.species] if nucleons_of(self.model) else "particles"
-            remedy = f"take fewer {kind}" if self.model.saturates else _STRENGTHEN
+            remedy = f"take fewer {kind}" if self.model.saturates else self._remedy(found)
             return unbound(f"in a box of r_max = {r_max:.4g} its last {kind} are free", remedy)
         spreads = tail.outer_share > _GAS_SHARE and r_max > _GAS_BOX * self.verdict_box
         if tail.paired and spreads and height < -(_GAS_DEPTH**2):
@@ -177,6 +177,15 @@ class Escape:
         if r_max > _LARGEST_BOX * self.survey.size and height > -1:
             return too_weak(f"even in a box of r_max = {r_max:.4g}")
         return None
+
+    def _remedy(self, found: TrialSummary) -> str:
+        sectors = found.state._sectors
+        if self.model.spin == 0:
+            return "leave spin out, since it may be bound with both spins alike"
+        shells = sectors.populations(found.state._matrices) / sectors.weight
+        if sectors.polarised and (shells.round(3) % 1 * sectors.weight).round().max() > 1:
+            return "the cause may be its partly filled level, so fill whole ones"
+        return _STRENGTHEN
 
     def gains_by_a_lighter_centre(self, found: TrialSummary) -> bool:
         """Say whether a light nucleus keeps spreading, with a level that is far from making up for

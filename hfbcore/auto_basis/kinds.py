@@ -5,12 +5,13 @@ from functools import cache, partial
 import numpy as np
 
 from hfbcore.auto_basis.box import Box
+from hfbcore.auto_basis.empty_levels import EmptyLevels
 from hfbcore.auto_basis.far_sectors import FarSectors
 from hfbcore.auto_basis.heat import Heat
 from hfbcore.auto_basis.iteration import Iteration
 from hfbcore.auto_basis.loop import Refinement
 from hfbcore.auto_basis.mesh import Cusp, Mesh
-from hfbcore.auto_basis.pair_tail import NeverPaired, PairTail, PowerLaw
+from hfbcore.auto_basis.pair_tail import SMOOTH_CORE, NeverPaired, PairTail, PowerLaw
 from hfbcore.auto_basis.shells import Shells
 from hfbcore.auto_basis.source import Source, Sources
 from hfbcore.auto_basis.termination import Termination
@@ -20,7 +21,6 @@ from hfbcore.input.keys import Point
 from hfbcore.method.potential import core_power
 
 _FIRST_ORDERS = {1e-6: 6, 1e-8: 7, 1e-10: 8, 0: 9}  # from each accuracy up
-_SMOOTH_CORE = 0.2  # the power of 1/r
 _FUNCTIONS_PER_SHELL = 3
 _PAIR_ACCURACY = 1e-7
 
@@ -34,7 +34,7 @@ def refinement_for(trials: Trials) -> tuple[Refinement, BasisChoice]:
         shells.append(Heat(trials))
     mesh, box = Mesh(trials, tail), Box(trials)
     sources = Sources(
-        first=[mesh, box, *shells],
+        first=[mesh, box, *shells, *[EmptyLevels(trials)] * (point.multipole is not None)],
         later=[tail, box],
         every=[box, tail, *shells, Cusp(trials), mesh, Iteration(trials)],
     )
@@ -64,7 +64,7 @@ def _pair_tail(trials: Trials) -> PairTail:
     core = max(core_power(force, min(size, force.shortest_length))[0] for force in forces)
     if not trials.survey.can_pair:
         return NeverPaired(trials, core)
-    is_smooth = point.has_nucleons and core < _SMOOTH_CORE
+    is_smooth = point.has_nucleons and core < SMOOTH_CORE
     return FarSectors(trials) if is_smooth else PowerLaw(trials, core)
 
 

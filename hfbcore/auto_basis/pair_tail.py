@@ -9,6 +9,7 @@ from hfbcore.auto_basis.trials import BasisChoice, Trials
 from hfbcore.method.model import Model
 
 STEP = 2  # of l_max, since odd and even sectors gain differently
+SMOOTH_CORE = 0.2  # a weaker power of 1/r is no singularity
 _TAIL_SHARE = 0.4  # of the tolerance
 _SLOWEST_POWER, _FASTEST_POWER = 1.0, 3.0
 _SECOND_TERM_FROM = 10  # sectors above the last that HF fills
@@ -126,7 +127,7 @@ class NeverPaired(PairTail):
     def __init__(self, trials: Trials, core: float) -> None:
         super().__init__(trials)
         self.power = float(np.clip(round(5 - 2 * core, 2), _SLOWEST_POWER, _FASTEST_POWER))
-        self.last_power = self.power
+        self.last_power, self._core = self.power, round(core, 2)
         if self.model.is_relativistic:
             # Only such a point has this feature.
             from hfbcore.features.relativity.collapse import pair_exponent
@@ -218,8 +219,24 @@ class PowerLaw(NeverPaired):
             np.abs(last - before) * max(_LEAST_FACTOR, steps),
             np.abs(before - earlier) * _EARLIER_SHARE,
             tail * max(_FIT_SHARE / _TERM_GAIN**terms, self._unseen(choice) - 1),
+            tail * self._off_the_power_law(choice) ** terms,
         )
         return np.max(estimates, axis=0)
+
+    def _off_the_power_law(self, choice: BasisChoice) -> float:
+        """Return the share of the fitted tail that the force's own range puts in doubt.
+
+        The sectors above L feel the distances below radius / L, and fall like a power only if the
+        force is its singular core there. Any other force pairs like a contact at first, and then
+        falls faster than any power. In between, a power fits by chance.
+        """
+        shares = [0.0]
+        for force in (force for force in map(self.model.pairing, self.model.spins) if force.terms):
+            x = force.samples(self._radius(choice) / (choice.l_max + 1))
+            core = force(x) * x**self._core
+            is_singular = self._core > SMOOTH_CORE and core[0]
+            shares.append(float(np.abs(core / core[0] - 1).max()) if is_singular else 1.0)
+        return min(max(shares), 1.0)
 
     def _possible_instability(self, choice: BasisChoice) -> float:
         """Return how negative higher sectors could make the curvature of a group that does not

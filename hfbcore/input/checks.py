@@ -98,6 +98,7 @@ def _check_basis_keys(point: Point, given: Mapping[str, Any]) -> None:
     if point.basis == "auto" and point.algorithm != "auto":
         raise InputError(
             f"algorithm {point.algorithm} needs a fixed basis; give n_b, r_max and l_max"
+            + ", in place of accuracy" * ("accuracy" in given)
         )
 
 

@@ -15,3 +15,8 @@ def check_combinations(traits: Collection[str]) -> None:
     for one, other, refusal in CONFLICTS:
         if one in traits and other in traits:
             raise InputError(refusal)
+
+
+def obstacles(traits: Collection[str], advised: str) -> list[str]:
+    """List those of a point's traits that a piece of advice would not go with."""
+    return [trait for trait in traits if any({trait, advised} == {*row[:2]} for row in CONFLICTS)]

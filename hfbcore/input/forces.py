@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from hfbcore.errors import InputError
+from hfbcore.errors import InputError, quoted
 from hfbcore.input.formulas import formula
 from hfbcore.input.formulas.splitting import split
 from hfbcore.input.nuclear_forces import GognyForce, SkyrmeForce, nuclear_force
@@ -53,14 +53,31 @@ def read_formula(
 def build_potential(
     key: str, source: Any, values: dict[str, float], nuclear: bool = False
 ) -> Potential:
-    if isinstance(source, dict):
-        from hfbcore.input.tables.tabulated import read_table  # late: few points have a table
+    if (text := formula_of(source)) is not None:
+        potential = _split(formula.substitute(read_formula(key, text, nuclear)[0], values))
+    if not isinstance(source, dict):
+        return potential
+    from hfbcore.input.tables.tabulated import Multiplied, read_table  # late: few points have one
 
-        try:
-            return Potential(((1.0, read_table(Path(source["table"]))),))
-        except InputError as error:
-            raise InputError(f"{key}: {error}") from None
-    return _split(formula.substitute(read_formula(key, source, nuclear)[0], values))
+    try:
+        table = read_table(Path(source["table"]))
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None
+    if text is not None:
+        return Potential(tuple((c, Multiplied(table, radial)) for c, radial in potential.terms))
+    if table.product:
+        raise InputError(
+            f"{key}: {source['table']} has the header {quoted(table.product)}, which is not the "
+            "potential itself; say what to multiply it by, as in {table: FILE, times: 1/r} for "
+            "r V(r) or times: -1/r for a charge Z(r), or times: 1 if it is the potential"
+        )
+    return Potential(((1.0, table),))
+
+
+def formula_of(source: Any) -> str | None:
+    """Return a potential's formula, which for a table is what it is multiplied by."""
+    text = source.get("times") if isinstance(source, Mapping) else source
+    return text if isinstance(text, str) else None
 
 
 @lru_cache(maxsize=4096)

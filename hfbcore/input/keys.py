@@ -45,7 +45,7 @@ class Point(BaseModel):
     """W: a formula in r, gravity, nuclear, or {table: FILE}; for nucleons also D1S, D1, D1M,
     D1N, B1, Minnesota, SLy4, SLy5, SkM*, SIII, skyrme"""
     external: Source | None = None
-    """one-body potential: a formula in r or {table: FILE}"""
+    """one-body potential: a formula in r, {table: FILE}, or {table: FILE, times: FORMULA}"""
     kinetic: Real = Field(1.0, gt=0)
     """coefficient of minus the Laplacian"""
     direct_weight: Real = 2.0

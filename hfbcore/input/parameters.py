@@ -11,6 +11,7 @@ from hfbcore.input.forces import (
     OPERATORS,
     POTENTIALS,
     USABLE_IN_FORMULAS,
+    formula_of,
     read_formula,
 )
 from hfbcore.input.formulas import formula
@@ -25,6 +26,7 @@ from hfbcore.input.values import as_number, is_left_out
 RESERVED = frozenset({*FIRST_KEYS, *FIRST_COLUMNS})
 LATER = frozenset({*KEYS, *COLUMNS}) - RESERVED
 GIVE_NUCLEONS = "give nucleus, or protons and neutrons, in place of particles"
+_OWN_NUMBERS = "; skyrme takes the numbers of any other Skyrme force"
 _REMEDIES = {
     "e": "give it one, or write exp(...)",
     **dict.fromkeys(OPERATORS, f"for the exchange operator, {GIVE_NUCLEONS}"),
@@ -38,6 +40,14 @@ _SYNONYMS = {
     "W_LS": "spin_orbit", "W0": "spin_orbit", "b": "oscillator_length",
     "hbar_omega": "oscillator_length",
 }  # fmt: skip
+# Names from the literature, which look like one of ours but are not that.
+_CONVERSIONS = {
+    "multiplicity": "give spin, which is the multiplicity less 1",
+    "b4": "a Skyrme force takes W0, which is 2 b4",
+    **dict.fromkeys(("b4p", "b4prime"), "a Skyrme force takes W0_prime, which is 2 b4'"),
+    **dict.fromkeys(("mass", "hbar"), "give kinetic, which is hbar^2 / 2m"),
+    "charge": "give the number of particles or protons, and a nucleus's charge as in external=-8/r",
+}
 # Words with no r among them, such as D1M*, D1' or Gogny D1S: meant for a name, not a formula.
 _FORCE_NAME = re.compile(r"(?!.*\br\b)[A-Za-z]\w+([ :-]+\(?[A-Za-z\d]\w*\)?)*[*'’′+]*")
 
@@ -51,15 +61,11 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
 def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, float | None]]:
     used: dict[str, tuple[str, float | None]] = {}
     for key in POTENTIALS:
-        if (
-            key not in used
-            and isinstance(values.get(key), str)
-            and not is_left_out(key, values[key])
-        ):
+        text = formula_of(values.get(key))
+        if key not in used and text is not None and not is_left_out(key, values[key]):
             try:
-                tree, defaults = read_formula(key, values[key], nuclear)
+                tree, defaults = read_formula(key, text := text.strip(), nuclear)
             except InputError:
-                text = values[key].strip()
                 if key == "interaction" and nuclear_force(text):
                     tree, defaults = text, {}  # like D1S: a parameter, until there are nucleons
                 elif key == "interaction" and _FORCE_NAME.fullmatch(text):
@@ -87,7 +93,7 @@ def _unknown_force(text: str) -> InputError:
     """
     known = {name.lower(): name for name in NUCLEAR_FORCES}
     meant = [known[word] for word in re.split(r"[ :()-]+", text.lower()) if word in known]
-    choices = f"give {', '.join(NUCLEAR_FORCES)} or a formula in r"
+    choices = f"give {', '.join(NUCLEAR_FORCES)} or a formula in r{_OWN_NUMBERS}"
     hint = f"did you mean '{meant[0]}'? Else {choices}" if meant else choices
     return InputError(f"interaction: unknown force {quoted(text)}; {hint}")
 
@@ -117,9 +123,16 @@ def _check_names_of_potentials(
             if key != "external" and nuclear_force(name):
                 raise InputError(f"{key}: {name} acts between nucleons; {GIVE_NUCLEONS}")
             choices = f"give {', '.join(_named_choices(key, known))}"
-            close = suggestion(name, [*NAMED_FORMULAS, *NUCLEAR_FORCES])
+            # An acronym with another letter is another force: SGII is no misspelt SIII.
+            names, letters = (*NAMED_FORMULAS, *NUCLEAR_FORCES), set(name.lower())
+            close = suggestion(
+                name, [each for each in names if each[1:].islower() or set(each.lower()) == letters]
+            )
+            own = _OWN_NUMBERS * (key == "interaction" and "protons" in known)
             hint = f"{close} Else " if close else "; "
-            raise InputError(f"{key}: unknown potential '{name}'{hint}{choices} or a formula in r")
+            raise InputError(
+                f"{key}: unknown potential '{name}'{hint}{choices} or a formula in r{own}"
+            )
         if key == "interaction" and nuclear_force(name) and _FORCE_NAME.fullmatch(text):
             raise _unknown_force(text)
 
@@ -134,6 +147,8 @@ def formula_parameters(
             meant = _SYNONYMS.get(name, name) if "protons" in known else name
             close = suggestion(meant, [*KEYS, *used])
             hint = symbol_hint(name, "protons" in known) or close
+            if conversion := _CONVERSIONS.get(re.sub("[_']", "", name.lower().replace("'", "p"))):
+                hint = f"; {conversion}"
             raise InputError(
                 f"unknown key {quoted(name)}, which no formula uses{hint or '; remove it'}"
             )

@@ -36,19 +36,24 @@ def _word(value: Any) -> Any:
 
 
 def _potential(value: Any) -> str | dict[str, str]:
-    is_table = isinstance(value, Mapping) and list(value) == ["table"]
+    is_table = isinstance(value, Mapping) and set(value) - {"times"} == {"table"}
     if is_table and isinstance(value["table"], str | Path):
-        return {"table": str(value["table"])}
+        times = {"times": _formula(value["times"])} if "times" in value else {}
+        return {"table": str(value["table"])} | times
+    return _formula(value)
+
+
+def _formula(value: Any) -> str:
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, int | float) and not isinstance(value, bool):
         return repr(as_number(value))
-    raise ValueError("should be a formula in r, gravity, nuclear or {table: FILE}")
+    raise ValueError("should be a formula in r, gravity, nuclear or {table: FILE, times: FORMULA}")
 
 
 Real = Annotated[float, BeforeValidator(as_number)]
 Whole = Annotated[int, BeforeValidator(as_number)]
-Source = Annotated[str | dict[Literal["table"], str], BeforeValidator(_potential)]
+Source = Annotated[str | dict[Literal["table", "times"], str], BeforeValidator(_potential)]
 Word = BeforeValidator(_word)
 
 

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from hfbcore.method.scf.iterate import Iterate
 
 _IMPENETRABLE = 1e6  # r^2 V / kinetic: the wave function falls by exp(-1000) over r
+_WELL_INSIDE = 1e-3  # of a force's shortest length, where it has become a power of r
 _DEEPER = 1e3  # times that much: beyond any level that a particle could have
 
 
@@ -190,8 +191,11 @@ class Model:
 
         The pairing energy is the integral of w_p W |a|^2, so that must be negative somewhere.
         """
-        forces = map(self.pairing, self.spins)
-        return any((self.pairing_weight * f(f.samples(2 * r_max)) < 0).any() for f in forces)
+        for force in map(self.pairing, self.spins):
+            inner = np.geomspace(_WELL_INSIDE * min(force.shortest_length, r_max), r_max, LADDER)
+            if (self.pairing_weight * force(np.r_[inner, force.samples(2 * r_max)]) < 0).any():
+                return True
+        return False
 
     def with_forces(self, forces: tuple[Potential, ...], pairing: tuple[Potential, ...]) -> Self:
         """Return the same model with these in place of `forces` and `pairing_forces`."""

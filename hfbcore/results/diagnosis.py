@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from hfbcore.arrays import composite_gauss
+from hfbcore.input.combinations import obstacles
 from hfbcore.input.keys import Point
+from hfbcore.method.radial import LONGEST
 from hfbcore.method.scf.iterate import Iterate
 from hfbcore.method.scf.run import Outcome
 from hfbcore.results.observables import wall_force
@@ -77,19 +79,24 @@ def odd_number_warnings(point: Point, minima: Minima) -> Iterator[str]:
         return
     model, at = point.model, minima.outcomes[point.theory].final
     if at.pairing_norm and point.particles % 2 == 1:
-        yield (
-            "an odd number is only a mean here, and lacks the cost of its broken pair; "
-            "add blocking=lowest for the state with one odd particle"
-        )
-    shares = minima.levels.shells % 1
+        remedy = "add blocking=lowest for the state with one odd particle"
+        if obstacles(point.traits, "a blocked state"):
+            remedy = "compare with its even neighbours"
+        yield f"an odd number is only a mean here, and lacks the cost of its broken pair; {remedy}"
+    shares, r_max = minima.levels.shells % 1, at.space.basis.r_max
     if at.pairing_norm or not (shares.any() and model.ignores_spin and model.direct_weight > 0):
         return
-    force = model.interaction(model.interaction.samples(2 * at.space.basis.r_max))
+    force = model.interaction(model.interaction.samples(2 * r_max))
     if force.any() and (force >= 0).all():
         spin = at.space.sectors.weight @ np.minimum(shares, 1 - shares)
+        remedy = f"add spin={min(float(f'{spin:.3g}'), point.particles):.15g} to let them differ"
+        if point.theory == "hfb" and model.can_pair(point.r_max or LONGEST):
+            remedy += ", with theory=hf"
+        if others := obstacles(point.traits, "spin"):
+            remedy = f"{others[0]} needs them alike, so this is not the ground state"
         yield (
             "the last shell is open and has both spins alike, which a repulsion does not favour; "
-            f"add spin={spin:.3g} to let them differ"
+            + remedy
         )
 
 

@@ -22,6 +22,9 @@ class Settings(NamedTuple):
     start_theta: float
     blocked: Blocked = {}  # noqa: RUF012
     blocker: "Blocker | None" = None
+    # A feature's test of an HF state. It gets a function that descends from a start, and whether
+    # to look for rivals.
+    lower_hf: Callable[["Outcome", Callable[..., "Outcome"], bool], "Outcome"] | None = None
 
 
 class Blocker(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.method.scf import algorithms
+from hfbcore.method.scf.algorithms import uniform_start
 from hfbcore.method.scf.iterate import Iterate
 from hfbcore.method.scf.levels import Levels
 from hfbcore.method.scf.run import Outcome, Run, Step
@@ -14,13 +15,14 @@ from hfbcore.method.scf.space import Space
 from hfbcore.method.scf.stability import Stability, pairing_stability
 from hfbcore.search import starts
 from hfbcore.search.lowest_hf import lowest_hf
-from hfbcore.search.lowest_hfb import lowest_hfb, paired_survivor
+from hfbcore.search.lowest_hfb import UNPAIRED, lowest_hfb, paired_survivor, stability_at
 from hfbcore.search.options import Settings
 
 Progress = Callable[[str], None]
 
 THEORIES = "hf", "hfb"
 _MAX_BUILDS_AUTO, _MAX_BUILDS_CLASSIC = 20_000, 1000
+_DYING = 1e-2  # just short of the onset of pairing, an iteration may stop with this norm left
 _NO_PAIRING = 1e-6  # a norm or an amplitude below this
 
 
@@ -113,13 +115,16 @@ def minimise(
         theory: _run(settings, space, theory, progress, tolerance_factor) for theory in THEORIES
     }
     start, pair_start = starts_by_theory.get("hf"), starts_by_theory.get("hfb")
-    if settings.algorithm == "auto":
-        hf = lowest_hf(space, runs["hf"], settings.branch, start, "hf" in explore, others)
-    else:
-        start = (
-            algorithms.uniform_start(space) if start is None else space.filling.closest(start.real)
-        )
-        hf = algorithms.iterate(space, start, runs["hf"], settings.algorithm == "oda")
+
+    def solve_hf(start: Array | None, explore: bool, others: Sequence[Array] = ()) -> Outcome:
+        if settings.algorithm == "auto":
+            return lowest_hf(space, runs["hf"], settings.branch, start, explore, others)
+        start = uniform_start(space) if start is None else space.filling.closest(start.real)
+        return algorithms.iterate(space, start, runs["hf"], settings.algorithm == "oda")
+
+    hf = solve_hf(start, "hf" in explore, others)
+    if settings.lower_hf and hf.status == "converged":
+        hf = settings.lower_hf(hf, lambda start: solve_hf(start, False), "hf" in explore)
     minima = Minima(hf, Levels.of(hf.final), {})
     if settings.theory == "hfb" and (hf.status == "collapsed" or space.sectors.polarised):
         minima.hfb = hf
@@ -219,9 +224,7 @@ def _pair_as_published(minima: Minima, settings: Settings, run: Run, start: Arra
     hf, levels, space = minima.hf.final, minima.levels, minima.hf.final.space
     if minima.hf.status != "converged" and settings.algorithm == "roothaan":
         # The paper always sets out from ODA's HF state.
-        hf = algorithms.iterate(
-            space, algorithms.uniform_start(space), Run(run.max_builds), True
-        ).final
+        hf = algorithms.iterate(space, uniform_start(space), Run(run.max_builds), True).final
         levels = Levels.of(hf)
     minima.stability = pairing_stability(hf, levels, starts.subspace_sizes(space))
     if start is None or not np.abs(start.imag).max() > _NO_PAIRING:
@@ -232,3 +235,39 @@ def _pair_as_published(minima: Minima, settings: Settings, run: Run, start: Arra
     minima.hfb = algorithms.iterate(space, start, run, damped, minima.stability.mu)
     if settings.blocked and settings.blocker:
         minima.hfb = settings.blocker.after_classic(minima.hfb.final, run, settings)
+    if minima.hfb.status == "converged":
+        _drop_traces_of_pairing(minima, minima.hfb, hf, minima.stability, run, damped)
+
+
+def _drop_traces_of_pairing(
+    minima: Minima, outcome: Outcome, hf: Iterate, stability: Stability, run: Run, damped: bool
+) -> None:
+    """Where the pairing is only dying out, go on without it.
+
+    The paper's algorithms stop while a trace is left, which pins mu at any place in the gap.
+    """
+    at, sectors = outcome.final, outcome.final.space.sectors
+    dying = at.pairing_norms < np.where(stability.curvatures > 0, _DYING, UNPAIRED)
+    if not dying.any():
+        return
+
+    def without(state: Array) -> Array:
+        return np.where(dying[sectors.group, None, None], state.real, state)
+
+    own = Run(run.max_builds, run.tolerance)
+    again = algorithms.iterate(at.space, without(at.state), own, damped, at.mu)
+    run.builds += own.builds
+    if (
+        again.status == "converged"
+        and again.final.energy < at.energy + at.noise + at.residual**2 / at.scale
+    ):
+        at = again.final
+    elif (at.pairing_norms[dying] > UNPAIRED).any():
+        return
+    at = outcome.final = Iterate.at(at.space, without(at.state), at.guess, at.spectrum)
+    if dying.all() and not at.shares.any():  # it need not be the state in which HF has ended
+        minima.unpaired_stability = pairing_stability(
+            at, Levels.of(at), starts.subspace_sizes(at.space)
+        )
+    else:
+        minima.unpaired_stability = stability_at(at, hf, stability, 1.0)

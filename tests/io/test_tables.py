@@ -35,7 +35,7 @@ def labelled(*labels):
 def points(path):
     return [
         {key: cell if key in ("label", "interaction") else float(cell) for key, cell in row.items()}
-        for _, row in read_points(path, {"a", "kappa"})
+        for _, row in read_points(path, {"a", "kappa"})[0]
     ]
 
 

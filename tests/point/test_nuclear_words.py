@@ -138,8 +138,6 @@ def test_columns_that_were_remarks_stay_so_with_a_hint(study, caplog):
     ("table", "words"),
     [
         ("Z,N\n2,2\n2,\n", "give two of Z, N and A.*line 3"),
-        ("z n\n2 2\n", "did you mean 'protons'"),
-        ("protons n\n2 2\n", "did you mean 'neutrons'"),
         ("Z,N\n", "a row for each point"),
         ("T\n1\n", "did you mean 'temperature'"),
     ],
@@ -147,6 +145,12 @@ def test_columns_that_were_remarks_stay_so_with_a_hint(study, caplog):
 def test_a_table_gets_the_right_hint(study, table, words):
     with pytest.raises(InputError, match=words):
         study(table, **FORCE)
+
+
+@pytest.mark.parametrize("table", ["z n\n2 4\n", "protons n\n2 4\n"])
+def test_a_header_may_be_in_lower_case(study, table):
+    [entry] = study(table, **FORCE).entries
+    assert (entry.values["protons"], entry.values["neutrons"]) == (2, 4)
 
 
 def test_a_remark_beside_a_parameter_of_the_tables_own_formula(study, caplog):

@@ -1,9 +1,12 @@
 """The errors of columns other than the energy, against values that are known otherwise."""
 
+import math
+
 import numpy as np
 import pytest
 
 import hfbcore
+from benchmarks.varied_models import PAIR_IN_A_TRAP
 from hfbcore.digits import with_error
 from hfbcore.input.columns import PHYSICAL
 
@@ -138,3 +141,30 @@ def test_an_endless_lattice(external, status):
 )
 def test_digits(value, error, text):
     assert with_error(value, error) == text
+
+
+@pytest.mark.parametrize("accuracy", [1e-1, 1e-2])
+def test_the_tail_of_a_short_force_is_not_taken_for_a_power(accuracy):
+    result = hfbcore.solve(
+        PAIR_IN_A_TRAP, interaction="-2.684005/b^2*exp(-r^2/b^2)", b=0.2, accuracy=accuracy
+    )
+    assert result.converged
+    assert_within_bars(result, hfb_energy=2.5782)
+
+
+@pytest.mark.parametrize("rank", [2, 5, 6])
+def test_a_shape_reaches_hydrogens_level_of_its_rank(rank):
+    result = hfbcore.solve(ONE, particles=2, external="-1/r", multipole=rank)
+    alpha = math.factorial(2 * rank + 2) * (rank + 2) / (4**rank * rank * (rank + 1))
+    curvature = (1 - 1 / (rank + 1) ** 2) / 2
+    assert_within_bars(result, hf_shape_curvature=curvature, hf_polarizability=alpha)
+    assert result.hf_shape_curvature_error < 1e-4
+
+
+def test_a_shape_reaches_a_level_in_a_far_well():
+    wells = "-6*exp(-r^2)", "-1.5*exp(-(r - 40)^2)"
+    inner = hfbcore.solve(ONE, external=wells[0], accuracy=1e-8)
+    outer = hfbcore.solve(ONE, external=wells[1], filling="f1", accuracy=1e-8)
+    result = hfbcore.solve(ONE, particles=2, external="".join(wells), multipole=3)
+    assert_within_bars(result, hf_shape_curvature=outer.hf_homo - inner.hf_homo)
+    assert result.hf_shape_curvature_error < 1e-3

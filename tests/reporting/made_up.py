@@ -43,6 +43,7 @@ def study(places, results, point=PLAIN, plots=(), **entries):
         "plots": [asdict(each) for each in plots],
         "columns": {},
         "unfilled": [],
+        "extras": [],
         "crossings": [],
         "notes": [],
         "is_real": False,

@@ -5,7 +5,8 @@ import pytest
 
 from hfbcore.errors import InputError
 from hfbsweep.studies import axes, study
-from hfbsweep.studies.points_table import count_if_long, read_points
+from hfbsweep.studies.long_tables import count_if_long
+from hfbsweep.studies.points_table import read_points
 from tests.support import study_of
 
 MODEL = "particles: 4, interaction: nuclear, n_b: 8, r_max: 3, l_max: 1"
@@ -36,4 +37,4 @@ def test_a_workbook_too(tmp_path, unread, monkeypatch):
 def test_only_points_count(tmp_path):
     block = 'a,label\n20,"two\nlines"\n# 21,set aside\n,\n22,x\n' + "\n" * 44
     (path := tmp_path / "p.csv").write_text("Run of 2026\n" + block * 1100 + "Source: ours\n")
-    assert count_if_long(path, ["a"], {}) == len(read_points(path, ["a"])) == 2200
+    assert count_if_long(path, ["a"], {}) == len(read_points(path, ["a"])[0]) == 2200

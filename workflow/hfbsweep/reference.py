@@ -55,7 +55,7 @@ def schema() -> dict[str, Any]:
                 "anyOf": [
                     {"enum": [*NAMED_FORMULAS, *NUCLEAR_FORCES]},
                     _SCALAR,
-                    _mapping({"table": {"type": "string"}}, "table"),
+                    _mapping({"table": {"type": "string"}, "times": _SCALAR}, "table"),
                 ]
             }
         ),

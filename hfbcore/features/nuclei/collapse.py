@@ -11,7 +11,8 @@ _KINETIC_SCALING = -2
 _SPIKE = 2.0  # times the mean density
 _DRIVEN_OUT = 0.15  # of a species' share in the whole
 _ON_A_MESH = (
-    "the force is unstable here, which an oscillator basis hides, so give shells, as in shells=10"
+    "the force is unstable here, which an oscillator basis hides, so give shells=10, or the like, "
+    "in place of any box or other basis"
 )
 _TOO_FEW = 4  # nucleons
 _OF_TOO_FEW = (

@@ -20,6 +20,7 @@ from hfbcore.search.theories import Minima
 
 # Mean square charge radii in fm^2, and the Darwin-Foldy term 3 / 4m^2.
 _PROTON_SIZE, _NEUTRON_SIZE, _DARWIN_FOLDY = 0.8409**2, -0.1155, 0.033
+_OF_A_FIXED_BASIS = "n_b", "elements", "mesh", "order", "shells", "oscillator_length", "r_max"
 _OCCUPIED = 1e-7  # particles
 
 
@@ -88,7 +89,7 @@ def nuclear_warnings(solved: Solved) -> Iterator[str]:
     numbers = point.model.numbers
     if means := [n % 2 for q, n in numbers.items() if n % 2 and q not in point.blocked]:
         remedy = "compare with its even neighbours"
-        if 1 in means and not point.temperature:
+        if 1 in means and not point.temperature and point.multipole is None:
             remedy = "add blocking=lowest" + ", with theory=hfb" * (theory == "hf")
         yield (
             "a number of nucleons that is not even is only a mean: no level is blocked, so an odd "
@@ -99,12 +100,12 @@ def nuclear_warnings(solved: Solved) -> Iterator[str]:
         and point.multipole != 2
         and _both_shells_open(point, minima, outcome.final)
     ):
-        tested = (
-            "an even neighbour" if point.blocked else "it at T = 0" if point.temperature else "it"
-        )
+        changes = "multipole=2" + " with temperature=0" * bool(point.temperature)
+        changes += " with j_squared=0" * bool(point.is_skyrme and point.parameters["j_squared"])
+        test = "multipole can test an even neighbour" if point.blocked else f"{changes} tests it"
         yield (
             "with both shells open the nucleus is probably deformed, so the spherical energy is an "
-            f"upper bound; multipole=2 tests {tested}"
+            f"upper bound; {test}"
         )
     confined = point.model.external.terms or any(force.confines for force in point.model.forces)
     if status == "converged" and not confined and not confinement_warning(point, outcome.final):
@@ -122,19 +123,23 @@ def nuclear_warnings(solved: Solved) -> Iterator[str]:
 
 def _above_threshold(point: Point, levels: dict[int, float]) -> Iterator[str]:
     holder, key = enclosure(point)
+    fixed = [own for own in _OF_A_FIXED_BASIS if own in point.model_fields_set]
+    fixed += ["algorithm"] * (point.algorithm != "auto")
+    remedy = f"leave {key if point.basis == 'auto' else ', '.join(fixed)} out"
+    remedy += ", with temperature=0," * bool(point.temperature)
     if levels.get(PROTON, 0) > 0 < point.coulomb:
         yield (
             "the last protons have a positive energy and only the Coulomb barrier holds them, "
             "so this is a proton emitter, not a bound state; its lifetime is not computed"
             if getattr(point, key) is None
             else "the last protons have a positive energy, so only the Coulomb barrier or the "
-            f"{holder} holds them; leave {key} out to see whether this is a proton emitter"
+            f"{holder} holds them; {remedy} to see whether this is a proton emitter"
         )
     if levels.get(NEUTRON, 0) > 0:
         counted = ", with their quasiparticle's" * (NEUTRON in point.blocked)
         yield (
             f"the last neutrons have a positive energy{counted}, so only the {holder} holds them "
-            f"and the result depends on it; leave {key} out to see whether the nucleus is bound"
+            f"and the result depends on it; {remedy} to see whether the nucleus is bound"
         )
 
 

@@ -6,6 +6,7 @@ from hfbcore.errors import InputError
 from hfbcore.features.odd.reading import read_blocking
 from hfbcore.features.odd.results import odd_columns, odd_warnings
 from hfbcore.features.odd.search import blocked_by_classic, lowest_blocked
+from hfbcore.features.odd.unlike_spins import lowest_with_unlike_spins
 from hfbcore.input.columns import SPECIES
 from hfbcore.input.feature import Feature
 from hfbcore.input.keys import Point
@@ -18,7 +19,7 @@ _BLOCKER = Blocker(lowest_blocked, blocked_by_classic)
 
 def _settings(point: Point, settings: Settings) -> Settings:
     if point.blocking is None:
-        return settings
+        return settings._replace(lower_hf=lowest_with_unlike_spins if point.spin == 0 else None)
     named, numbers = read_blocking(point.blocking, point), point.model.numbers
     blocked = {q: own for q, own in named.items() if numbers[q] % 2 == 1 and point.theory == "hfb"}
     return settings._replace(blocked=blocked, blocker=_BLOCKER)

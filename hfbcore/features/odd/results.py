@@ -67,10 +67,25 @@ def odd_warnings(solved: Solved) -> Iterator[str]:
             "the sector that blocking names may lie above the threshold of a system that is itself "
             "bound; try blocking=lowest"
         )
+    if point.spin is not None and not point.temperature and point.model.interacts:
+        yield from _partly_filled(solved.minima, solved.values["hf_status"] == "unbound")
     whole = point.particles % 1 == 0 and not point.temperature
     if point.spin is not None and whole and (point.particles + point.spin) % 2:
         parity = "odd" if point.particles % 2 else "even"
         yield (
-            f"spin={point.spin:g} leaves a fraction of a particle in each spin; it is the number "
-            f"up less the number down, or 2S, so give an {parity} one"
+            f"a spin of {point.spin:.15g} leaves a fraction of a particle in each spin; it is "
+            f"the number up less the number down, or 2S, so give an {parity} one"
+        )
+
+
+def _partly_filled(minima: Minima, is_unbound: bool) -> Iterator[str]:
+    sectors, shells = minima.hf.final.space.sectors, minima.levels.shells
+    for index in np.flatnonzero((shells % 1) * sectors.l).tolist():
+        held, room = shells[index] % 1 * sectors.weight[index], sectors.weight[index]
+        if is_unbound and round(held, 3) <= 1:  # that is a free particle, in a level of the box
+            continue
+        yield (
+            f"the last {sectors.name(index)} level of spin {sectors.species_name(index)} is partly "
+            f"filled, by {held:.3g} of {room:g}, and so is averaged over its orientations; each "
+            "particle in it then feels a part of itself, so this is not the ground term's energy"
         )

@@ -32,6 +32,7 @@ def _held_by_the_mesh(solved: Solved, refine: Callable[[Point], Any]) -> dict[st
         chain(*BASIS_KEYS.values(), ["tolerance", "max_iterations"])
     )
     free |= {"basis": "auto", "accuracy": _ARBITERS_ACCURACY, "algorithm": "auto"}
+    free["l_max"] = record["l_max"]  # only the mesh is in question
     finer, _, refined = refine(point.model_copy(update=free | {"theory": doubtful[-1]}))
     verdict: dict[str, Any] = {}
     for theory in doubtful:

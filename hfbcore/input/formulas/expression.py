@@ -52,15 +52,15 @@ class Expression(RadialFunction):
 
     @property
     def core(self) -> tuple[float, float]:
-        return _core(self)
+        return core_of(self)
 
     def check(self, reach: float, is_positive: bool, may_be_hard: bool) -> None:
-        _check_shape(self, reach, is_positive, may_be_hard)
+        check_shape(self, reach, is_positive, may_be_hard)
 
 
 @lru_cache(maxsize=4096)
-def _check_shape(radial: Expression, reach: float, positive: bool, may_be_hard: bool) -> None:
-    power, sign = _core(radial)
+def check_shape(radial: RadialFunction, reach: float, positive: bool, may_be_hard: bool) -> None:
+    power, sign = core_of(radial)
     repels = (sign > 0) == positive
     growth = f"like 1/r^{power:.3g}" if np.isfinite(power) else "faster than any power"
     if power > _FALLS and not repels:
@@ -92,7 +92,7 @@ def _check_shape(radial: Expression, reach: float, positive: bool, may_be_hard: 
 
 
 @lru_cache(maxsize=4096)
-def _core(radial: Expression) -> tuple[float, float]:
+def core_of(radial: RadialFunction) -> tuple[float, float]:
     return core_power(radial, radial.shortest_length if radial.shortest_length < np.inf else 1.0)
 
 

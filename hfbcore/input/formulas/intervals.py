@@ -53,10 +53,10 @@ def _apply(name: str, x: Bounds, *others: Bounds) -> Bounds:
         return x[0] - y[1], x[1] - y[0]
     if name == "**":
         return _power(x, y)
-    return _product(x, y if name == "*" else _reciprocal(y))
+    return product(x, y if name == "*" else _reciprocal(y))
 
 
-def _product(x: Bounds, y: Bounds) -> Bounds:
+def product(x: Bounds, y: Bounds) -> Bounds:
     """Bound a product. An infinite bound is never reached, so 0 times it is 0."""
     a, b, c, d = (np.where((u == 0) | (v == 0), 0, u * v) for u in x for v in y)
     return np.minimum(np.minimum(a, b), np.minimum(c, d)), np.maximum(
@@ -77,7 +77,7 @@ def _size(x: Bounds) -> Bounds:
 
 def _power(x: Bounds, y: Bounds) -> Bounds:
     if np.ndim(y[0]):
-        return _function("exp", _product(y, _function("log", x)))
+        return _function("exp", product(y, _function("log", x)))
     power = abs(y[0])
     if power % 2 == 0:
         x = _size(x)
@@ -92,7 +92,7 @@ def _function(name: str, x: Bounds) -> Bounds:
         return _reciprocal(_function(_RECIPROCALS[name], x))
     if name in _QUOTIENTS:
         above, below = (_function(part, x) for part in _QUOTIENTS[name])
-        return _product(above, _reciprocal(below))
+        return product(above, _reciprocal(below))
     if name in ("sin", "cos"):
         return _wave(name, x)
     if name in _EVEN:

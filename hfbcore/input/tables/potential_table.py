@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from itertools import permutations
 from pathlib import Path
 
 from hfbcore.errors import InputError, quoted
@@ -28,11 +29,18 @@ _LONG_EXPONENT = re.compile(r"([+-]?\d?\.\d+)([+-][1-3]\d\d)")
 _UNIT = r"(\s*[(\[/].*|[_ ]\w+|\d+)?"
 _RADIUS = re.compile(rf"([rxd]|radius|dist|distance|separation|bond.length){_UNIT}", re.IGNORECASE)
 _VALUE = re.compile(rf"([uvwe]|pot|potential|energy|value|vext){_UNIT}", re.IGNORECASE)
+_POWER_OF_R, _TIMES = r"r(\^?\d|\*\*\d|²)?", r"\s*([*·×x._]|_?times_?)?\s*"
+_PRODUCT = re.compile(
+    rf"-?(2\*?)?({_POWER_OF_R}{_TIMES}[uvw]\w*|[uvw](\(r\))?{_TIMES}{_POWER_OF_R}(?<!_r)|z_?(eff|p)?)"
+    + _UNIT,
+    re.IGNORECASE,
+)
+_SPACED_PRODUCT = re.compile(r"^([rR]\b[^\n]*\n[rR])\n([*·×x]\n)?(?=[UVWuvw][^\n]*$)")
 _INDEX = re.compile(r"|i|n|no\.?|id|row|index|unnamed: 0", re.IGNORECASE)
 
 
-def read_potential(path: Path) -> dict[float, float]:
-    """Return the value at each radius."""
+def read_potential(path: Path) -> tuple[dict[float, float], str]:
+    """Return the value at each radius, and their header if that is r V(r), Z(r) or the like."""
     rows = [row for row in read_rows(path, _fit, _rank) if any(row.cells)]
     warn_of_swallowed_rows(rows, path)
     body = _body([_tidy(row) for row in rows if not row.is_marked], path)
@@ -45,7 +53,8 @@ def read_potential(path: Path) -> dict[float, float]:
     names = _header(above, body)
     ignored = _ignored_columns(names, body, path)
     kept = [name for i, name in enumerate(names) if name and i not in ignored]
-    swapped = _is_swapped(kept, body, path)
+    product = _product_among(kept)
+    swapped = product == kept[0] if product else _is_swapped(kept, body, path)
     pairs = [
         (row, [cell for i, cell in enumerate(row.cells) if cell and i not in ignored])
         for row in body
@@ -59,7 +68,7 @@ def read_potential(path: Path) -> dict[float, float]:
             "are names, replace them by r and V, and if not, put that header above them",
         )
     pairs = [(row, cells[::-1] if swapped else cells) for row, cells in pairs]
-    return _values(without_size_line(pairs, path), path)
+    return _values(without_size_line(pairs, path), path), product
 
 
 def _tidy(row: Row) -> Row:
@@ -131,7 +140,9 @@ def _header(above: list[Row], body: list[Row]) -> list[str]:
         names = row.words()
         if not row.is_marked and (row.delimiter == " " or len(row.filled) == 1):
             names = replace(row, cells=["#", *row.cells], delimiter=" ").words()
+        names = _SPACED_PRODUCT.sub(r"\1*", "\n".join(names)).split("\n")
         known = [name for name in names if _RADIUS.fullmatch(name) or _VALUE.fullmatch(name)]
+        known += filter(None, [_product_among(names)])
         count = sum(map(bool, names))
         is_prose = count > width and (row.is_marked or row.delimiter == " " or len(row.filled) == 1)
         # A comment may mention r in passing, so it has to name both.
@@ -155,6 +166,11 @@ def _ignored_columns(names: list[str], body: list[Row], path: Path) -> set[int]:
             ignored.add(i)
             warn(path, body[:1], f"column {quoted(name) if name else i + 1} is unused, and ignored")
     return ignored
+
+
+def _product_among(names: list[str]) -> str:
+    pairs = permutations(names, 2)
+    return next((v for r, v in pairs if _RADIUS.fullmatch(r) and _PRODUCT.fullmatch(v)), "")
 
 
 def _is_swapped(names: list[str], body: list[Row], path: Path) -> bool:

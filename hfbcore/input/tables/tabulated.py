@@ -9,8 +9,10 @@ import numpy as np
 
 from hfbcore.arrays import Array
 from hfbcore.errors import InputError
+from hfbcore.input.formulas import intervals
+from hfbcore.input.formulas.expression import check_shape, core_of
 from hfbcore.input.tables.potential_table import read_potential
-from hfbcore.method.radial import RadialFunction
+from hfbcore.method.radial import SHORTEST, RadialFunction
 
 _CUT_OFF = 1e-12  # a last row that holds less of the table's weight leaves no step
 _RINGS = 0.05  # of the table's range: a spline that strays so far is given up altogether
@@ -20,21 +22,26 @@ _CORE_POWERS = (0.75, 1.25)  # of first rows that mark a 1/r core
 _CORE_ROWS = 9
 
 
-class Tabulated(RadialFunction):
+class _Named(RadialFunction):
+    """A function that holds arrays, and so is told from others by its `repr`."""
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __eq__(self, other: object) -> bool:
+        return repr(self) == repr(other)
+
+
+class Tabulated(_Named):
     """A cubic spline, continued to r = 0 without a well of its own, and 0 beyond the last row."""
 
-    def __init__(self, r: Array, values: Array) -> None:
+    def __init__(self, r: Array, values: Array, product: str = "") -> None:
         self.r, self.values = r, values
+        self.product = product  # the header, if it calls the values r V(r) or the like
         self.digest = hashlib.sha256(np.stack([r, values + 0.0]).tobytes()).hexdigest()[:32]
 
     def __repr__(self) -> str:
         return f"Tabulated({self.digest})"
-
-    def __hash__(self) -> int:
-        return hash(self.digest)
-
-    def __eq__(self, other: object) -> bool:
-        return repr(self) == repr(other)
 
     def __call__(self, r: Array) -> Array:
         spline, power = self._spline
@@ -89,6 +96,43 @@ class Tabulated(RadialFunction):
         return spline, power
 
 
+class Multiplied(_Named):
+    """A table times a function of r, such as a charge Z(r) times 1 / r."""
+
+    def __init__(self, table: Tabulated, factor: RadialFunction) -> None:
+        self.table, self.factor, self.r = table, factor, table.r
+        self.values = self(np.maximum(table.r, SHORTEST))
+
+    def __repr__(self) -> str:
+        return f"Multiplied({self.table}, {self.factor})"
+
+    def __call__(self, r: Array) -> Array:
+        return self.table(r) * self.factor(np.minimum(r, self.r[-1]))
+
+    def kinks(self, reach: float) -> list[float]:
+        end = [float(self.r[-1])] * bool(self.r[-1] < reach and self.is_cut_off(_CUT_OFF))
+        return self.factor.kinks(min(reach, self.r[-1])) + end
+
+    def bounds(self, low: Array, high: Array) -> tuple[Array, Array]:
+        within = np.minimum(low, self.r[-1]), np.minimum(high, self.r[-1])
+        return intervals.product(self.table.bounds(low, high), self.factor.bounds(*within))
+
+    def landmarks(self, reach: float) -> Array:
+        own = self.factor.landmarks(min(reach, self.r[-1]))
+        return np.union1d(self.table.landmarks(reach), own)
+
+    @property
+    def shortest_length(self) -> float:
+        return min(self.table.shortest_length, self.factor.shortest_length)
+
+    @property
+    def core(self) -> tuple[float, float]:
+        return core_of(self)
+
+    def check(self, reach: float, is_positive: bool, may_be_hard: bool) -> None:
+        check_shape(self, reach, is_positive, may_be_hard)
+
+
 def _has_coulomb_core(r: Array, values: Array, near: bool) -> bool:
     """Say whether r times the value predicts the first row better, and goes on to a core."""
     from scipy.interpolate import CubicSpline
@@ -133,6 +177,6 @@ def read_table(path: Path) -> Tabulated:
 
 @lru_cache(maxsize=64)
 def _read_table(path: Path, _version: tuple[int, ...]) -> Tabulated:
-    values = read_potential(path)
+    values, product = read_potential(path)
     radii = sorted(values)
-    return Tabulated(np.array(radii), np.array([values[r] for r in radii]))
+    return Tabulated(np.array(radii), np.array([values[r] for r in radii]), product)

@@ -29,7 +29,8 @@ class Levels:
         if at.space.model.temperature:
             shells = Filling(sectors).occupy(energies)[0].sum(axis=1)
         whole = np.round(shells)
-        closed = np.abs(shells - whole) < _WHOLE_SHELL * min(1, shells.max())
+        fullest = np.array([shells[members].max() for members in sectors.groups])[sectors.group]
+        closed = np.abs(shells - whole) < _WHOLE_SHELL * np.minimum(1, fullest)
         return cls(energies, np.where(closed, whole, shells), at.scale)
 
     def of_group(self, members: slice) -> "Levels":

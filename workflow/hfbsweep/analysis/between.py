@@ -69,5 +69,5 @@ class ContinuousTable(Table):
         if place not in self._solved and (entry := self._entry(place)):
             values = entry["values"]
             row = make_row(values, entry["place"], self._records(values))
-            self._solved[place] = Point(values, row)
+            self._solved[place] = Point.of(entry, row)
         return self._solved.get(place)

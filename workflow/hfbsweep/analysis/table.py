@@ -18,8 +18,13 @@ _SAME = 1e-10  # relative: a computed setting that is this close to one on the g
 
 
 class Point(NamedTuple):
-    values: dict[str, Any]  # what the solver is given
+    values: dict[str, Any]  # what the solver is given, and what stood beside that in a table
     row: Row
+
+    @classmethod
+    def of(cls, entry: dict[str, Any], row: Row) -> "Point":
+        extras = entry.get("extras", {})
+        return cls(entry["values"] | extras, row | extras)
 
 
 class Cell(NamedTuple):
@@ -45,7 +50,7 @@ class Table:
         self, entries: list[dict[str, Any]], rows: list[Row], columns: Mapping[str, Any]
     ) -> None:
         self.axes = [key for key in entries[0]["place"] if key != "label"]
-        self.points = [Point(e["values"], row) for e, row in zip(entries, rows, strict=True)]
+        self.points = [Point.of(e, row) for e, row in zip(entries, rows, strict=True)]
         self.places = [tuple(entry["place"][key] for key in self.axes) for entry in entries]
         self._by_place = dict(zip(self.places, self.points, strict=True))
         self._columns, self._names = columns, list(columns)
@@ -56,7 +61,12 @@ class Table:
         """With every column, and with basis auto their errors."""
         errors_for = cache(lambda given: error_columns(self._columns, given))
         rows = []
-        for place, (values, row) in zip(self.places, self.points, strict=True):
+        for place, point in zip(self.places, self.points, strict=True):
+            if self._by_place[place] is not point:  # a table lists it twice, beside other numbers
+                self._by_place[place] = point
+                for name in self._names:
+                    self._cells.pop((place, name), None)
+            values, row = point
             row = row | {name: self.cell(place, name).value for name in self._names}
             for name, error in errors_for(tuple(values)).items():
                 if values["basis"] == "auto" or self.cell(place, name).error:

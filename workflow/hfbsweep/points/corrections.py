@@ -1,5 +1,6 @@
 """The results of earlier releases that are known to be wrong, and so are solved again."""
 
+import math
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,7 +13,11 @@ from hfbcore.for_sweeps import (
     LATER,
     Coulomb,
     build_potential,
+    nuclear_force,
 )
+
+_TRACE = 1e-2  # a pairing norm
+_NEAR_THE_EDGE = 0.5  # of the last level
 
 
 class Correction(NamedTuple):
@@ -46,6 +51,34 @@ def _may_have_a_slow_cusp(record: dict[str, Any]) -> bool:
     return record["basis"] == "auto" and bool(record.get("light_speed") and record["external"])
 
 
+def _tail_may_be_no_power(record: dict[str, Any]) -> bool:
+    """Only a force that is 1/r throughout, or Gogny's sum over the sectors, was safe."""
+    force = record.get("pairing_interaction") or record["interaction"]
+    is_power = isinstance(force, str) and re.fullmatch(r"gravity|-?[\w.]*/r", force.strip().lower())
+    tail, error = (abs(record.get(f"hfb_energy_{name}") or 0) for name in ("tail", "error"))
+    return tail > error > 0 and not is_power and not nuclear_force(force)
+
+
+def _shape_may_miss_a_level(record: dict[str, Any]) -> bool:
+    """It then lifts a particle to the continuum, or to a level that the wall has pushed up."""
+    curvature = record.get("hf_shape_curvature")
+    if record["basis"] != "auto" or curvature is None or nuclear_force(record["interaction"]):
+        return False
+    level = record["hf_homo"]
+    return bool(level + curvature > _NEAR_THE_EDGE * level > level)
+
+
+def _has_a_trace_of_pairing(record: dict[str, Any]) -> bool:
+    norms = (record.get(f"pairing_norm{species}") for species in ("", "_n", "_p"))
+    has_trace = any(norm is not None and norm < _TRACE for norm in norms)
+    return has_trace and record["algorithm"] != "auto" and record["hfb_status"] == "converged"
+
+
+def _spins_were_not_tested(record: dict[str, Any]) -> bool:
+    up, down = record.get("hf_homo_up"), record.get("hf_homo_down")
+    return bool(record.get("spin") == 0 and up and down and math.isclose(up, down, rel_tol=1e-3))
+
+
 CORRECTIONS = [
     Correction(
         "1.1.0",
@@ -59,6 +92,22 @@ CORRECTIONS = [
         "1.2.0",
         _may_have_a_slow_cusp,
         "the error of a relativistic state in a -1/r well could be too small",
+    ),
+    Correction(
+        "1.3.0",
+        _tail_may_be_no_power,
+        "the pairing above l_max could be off by more than its error",
+    ),
+    Correction(
+        "1.3.0", _shape_may_miss_a_level, "a shape curvature could miss a level beyond the box"
+    ),
+    Correction(
+        "1.3.0",
+        _has_a_trace_of_pairing,
+        "after roothaan or oda, a trace of pairing left mu, the gap and the shape arbitrary",
+    ),
+    Correction(
+        "1.3.0", _spins_were_not_tested, "spin=0 could miss a lower state with unlike spins"
     ),
 ]
 

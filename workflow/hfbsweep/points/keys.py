@@ -9,6 +9,7 @@ from hfbcore.for_sweeps import (
     Coulomb,
     Expression,
     Gaussian,
+    Multiplied,
     Point,
     Potential,
     RadialFunction,
@@ -83,6 +84,8 @@ def _shape(shape: RadialFunction) -> tuple[str, dict[str, Any]]:
             return "Expression", {"tree": tree}
         case Tabulated():
             return "Table", {"digest": shape.digest}
+        case Multiplied():
+            return "Multiplied", {"digest": shape.table.digest, "factor": _shape(shape.factor)}
     raise TypeError(f"{shape!r} needs a stored name")
 
 

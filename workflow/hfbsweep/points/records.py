@@ -54,7 +54,7 @@ class Records:
 
     def with_copies(self, values: Values) -> Values:
         return {
-            key: {"table": self.copies.get(value["table"], value["table"])}
+            key: value | {"table": self.copies.get(value["table"], value["table"])}
             if isinstance(value, dict)
             else value
             for key, value in values.items()

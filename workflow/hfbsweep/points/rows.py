@@ -13,10 +13,14 @@ _NORMS = ("pairing_norm", "pairing_norm_n", "pairing_norm_p")
 _CHOSEN = ("elements", "order", "r_max", "l_max", "mesh", "oscillator_length")
 
 
+def table_text(source: dict[str, Any]) -> str:
+    return f"table {source.get('table')}" + f" times {source.get('times')}" * ("times" in source)
+
+
 def make_row(values: dict[str, Any], place: dict[str, Any], record: dict[str, Any]) -> Row:
     chosen = [key for key in _CHOSEN if values.get(key, 0) is None and record.get(key) is not None]
     row = {
-        key: f"table {value['table']}" if isinstance(value, dict) else value
+        key: table_text(value) if isinstance(value, dict) else value
         for key, value in values.items()
     }
     row |= {key: value for key, value in place.items() if value not in ("auto", "none")}

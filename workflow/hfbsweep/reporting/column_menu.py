@@ -40,7 +40,7 @@ def group_of(name: str, glossary: Glossary) -> str:
         return AXES
     if glossary.is_error(name):
         return ERRORS
-    if name in study["columns"]:
+    if name in study["columns"] or name in study["extras"]:
         return OWN
     if name in KEY_COLUMNS or not glossary.is_declared(name):
         return KEYS
@@ -81,7 +81,7 @@ def opening_columns(glossary: Glossary) -> list[str]:
     plotted = [y for plot in study["plots"] for y in plot["y"]]
     chosen = [key for row in rows for key in (row["chosen"] or "").split() if key != "mesh"]
     older = any(row[VERSION_COLUMN] not in (VERSION, None) for row in rows)
-    first = ["nucleus", *study["axes"], *headline(glossary), *plotted]
+    first = ["nucleus", *study["axes"], *headline(glossary), *plotted, *study["extras"]]
     return _filled([*first, *STATUSES, *chosen, *[VERSION_COLUMN] * older], glossary)
 
 

@@ -138,7 +138,9 @@ def command(values: dict[str, Any]) -> str:
 
 def _argument(value: Any) -> str:
     if isinstance(value, dict):
-        return f"{{table: {json.dumps(os.path.relpath(value['table']), ensure_ascii=False)}}}"
+        own = value | {"table": os.path.relpath(value["table"])}
+        parts = (f"{key}: {json.dumps(text, ensure_ascii=False)}" for key, text in own.items())
+        return f"{{{', '.join(parts)}}}"
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
 

@@ -37,7 +37,7 @@ def column_order(study: dict[str, Any]) -> list[str]:
     unfilled = set(study["unfilled"])
     present = dict.fromkeys(key for row in study["rows"] for key in row if key not in unfilled)
     own = (each for name in study["columns"] for each in (name, study["errors"].get(name, name)))
-    results = [*study["results"], *own, VERSION_COLUMN]
+    results = [*study["results"], *study["extras"], *own, VERSION_COLUMN]
     return list(
         dict.fromkeys([*study["axes"], *(key for key in present if key not in results), *results])
     )

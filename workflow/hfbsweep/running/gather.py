@@ -63,7 +63,7 @@ def write_gathered(manifest: dict[str, Any]) -> None:
     details: list[dict[str, Any]] = []
     for key, entry in zip(keys, entries, strict=True):
         stored = records.fetch(key, entry["values"])
-        row = make_row(entry["values"], entry["place"], stored.record)
+        row = make_row(entry["values"], entry["place"], stored.record) | entry["extras"]
         row.setdefault(VERSION_COLUMN, stored.version or None)
         if study["keeps_states"] and (state := store.kept_state(key)):
             row.setdefault(STATE_COLUMN, state.as_posix())

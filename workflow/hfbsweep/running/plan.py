@@ -88,7 +88,7 @@ class Plan:
 
     def _add_study(self, study_id: str, study: Study, records: Records) -> None:
         entries = [
-            {"key": e.key, "values": e.values, "place": e.place, "is_real": e.is_real}
+            {name: getattr(e, name) for name in ("key", "values", "place", "is_real", "extras")}
             for e in study.entries
         ]
         content = vars(study) | {"entries": entries, "plots": list(map(asdict, study.plots))}

@@ -66,8 +66,8 @@ def axis_values(key: str, value: Any) -> list[Any]:
 
 class _Range:
     def __init__(self, key: str, given: dict[str, Any]) -> None:
-        if any(suggestion(str(name), ["table"]) for name in given):
-            only_keys(given, ("table",), key)
+        if any(suggestion(str(name), ["table", "times"]) for name in given):
+            only_keys(given, ("table", "times"), key)
         only_keys(given, RANGE_KEYS, key)
         if not {"from", "to"} <= set(given) or ("step" in given) == ("count" in given):
             raise InputError(f"{key}: a range takes from, to, and either step or count")

@@ -1,19 +1,15 @@
 """The points in a table: a header of keys, and a row for each point."""
 
-import io
 import re
-import zipfile
 from collections import defaultdict
 from collections.abc import Collection, Mapping
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from pathlib import Path
 from typing import Any
 
 from hfbcore.for_sweeps import (
     COMMENT,
     FOOTER,
-    MAX_BYTES,
-    MAX_UNPACKED_BYTES,
     NUMBER_KEYS,
     POTENTIALS,
     SAMPLE_ROWS,
@@ -26,18 +22,16 @@ from hfbcore.for_sweeps import (
     formula_names,
     is_nuclear,
     is_number,
-    is_workbook,
     quoted,
-    read_bytes,
     read_rows,
     symbol_hint,
-    text_rows,
-    to_text,
+    to_number,
     warn,
     warn_of_swallowed_rows,
     with_point,
 )
 from hfbsweep.studies.axes import as_list
+from hfbsweep.studies.extra_columns import Extras, as_numbers, misspelling
 from hfbsweep.studies.table_header import (
     NOT_A_NUMBER,
     TABLE_KEYS,
@@ -47,78 +41,36 @@ from hfbsweep.studies.table_header import (
     find_header,
     header_fit,
     is_numeric,
-    misspelling,
     sheet_rank,
 )
 
 _TAG = re.compile(r"\W+\d+|[^\w\s]+\w+")  # a label such as % 1 or #b, rather than a comment
-_FILLED_LINE = re.compile(r"^(?![^\S\n]*([#%!]|//))[^\w\n]*\w", re.MULTILINE)
-_END_LETTERS = 20_000
-_LONG_FROM = 50_000  # lines; fewer are read within a second or two
+_WORD_KEYS = "theory", "basis", "algorithm", "branch"
 
 
 def read_points(
     path: Path, parameters: Collection[str], study: Mapping[str, Any] | None = None
-) -> list[tuple[int, dict[str, str]]]:
-    """The line and the filled cells of each point, given the study's formula parameters."""
+) -> tuple[list[tuple[int, dict[str, str]]], Extras]:
+    """The line and the filled cells of each point, and the other columns of numbers.
+
+    `parameters` are those of the study's formulas.
+    """
     rows = read_rows(
         path,
         lambda sample: header_fit(sample, parameters),
         lambda sample: sheet_rank(sample, parameters),
     )
-    table = _table_of(rows, path, parameters, study or {})
+    table = table_of(rows, path, parameters, study or {})
     points = table.points(rows)
     for message, concerned in table.notes.items():
         warn(path, concerned, message)
     warn_of_swallowed_rows(rows, path)
     if not points:
         raise InputError(f"{path} needs a header of parameter names, and a row for each point")
-    return points
+    return points, table.extras
 
 
-def count_if_long(path: Path, parameters: Collection[str], study: Mapping[str, Any]) -> int:
-    """The points of a long table, or else 0, so that too many are refused before they are read.
-
-    Titles and footers are at the ends, so only those are parsed. Between them lines are counted.
-    """
-    data = read_bytes(path, MAX_BYTES)
-    if is_workbook(data):
-        return max(count_longest_sheet(data) - 1, 0)
-    if max(data.count(b"\n"), data.count(b"\r")) < _LONG_FROM:
-        return 0
-    text = to_text(data, path)
-    start, end = (_end_of_row(text, at) for at in (_END_LETTERS, len(text) - _END_LETTERS))
-    middle = text[start:end]
-    ends = text_rows(
-        text[:start] + text[max(start, end) :], lambda sample: header_fit(sample, parameters)
-    )
-    table = _table_of(ends, path, parameters, study)
-    middle = middle.replace(f"{table.header.row.text}\n", "\n")  # of files that were joined
-    lines = _FILLED_LINE.finditer(re.sub(r'"[^"]*"', "0", middle))
-    return len(table.body(ends)) + sum(1 for _ in lines)
-
-
-def count_longest_sheet(data: bytes) -> int:
-    """Its rows that hold a value, without building any cell. A damaged file has none."""
-    last_value = re.compile(rb"</(?:v|is)></c>(?:<c [^>]*/>)*</row>")
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-        return max(
-            sum(1 for _ in last_value.finditer(archive.read(item)))
-            for item in archive.infolist()
-            if "worksheets/" in item.filename and item.file_size <= MAX_UNPACKED_BYTES
-        )
-    except Exception:  # `read_sheets` names the damage
-        return 0
-
-
-def _end_of_row(text: str, at: int) -> int:
-    if text.count('"', 0, at) % 2:  # within a quoted cell, which may have several lines
-        at = max(at, text.find('"', at))
-    return text.find("\n", at) + 1 or len(text)
-
-
-def _table_of(
+def table_of(
     rows: list[Row], path: Path, parameters: Collection[str], study: Mapping[str, Any]
 ) -> "_Table":
     sample = rows[:SAMPLE_ROWS]
@@ -133,7 +85,7 @@ def _table_of(
     header = with_symbols if symbols else header
     if header is None:
         raise _no_header(rows[rows.index(with_symbols.row) :], path, parameters, nuclear)
-    return _Table(path, header, parameters, symbols, nuclear)
+    return _Table(path, header, parameters, symbols, nuclear, study)
 
 
 def _is_nuclear(
@@ -175,11 +127,13 @@ class _Table:
         parameters: Collection[str],
         symbols: Collection[str],
         nuclear: bool,
+        study: Mapping[str, Any],
     ) -> None:
         """`symbols` are those that count nucleons, unless a formula in the table uses one."""
         parameters = {*parameters, *symbols}
         self.path, self.header, self.names, self.parameters = path, header, header.names, parameters
-        self.symbols, self.nuclear = symbols, nuclear
+        self.symbols, self.nuclear, self.study = symbols, nuclear, study
+        self.extras: Extras = {}
         self.spaced = header.row.delimiter == " "
         self.free_text = [
             index
@@ -220,6 +174,8 @@ class _Table:
             if not row.filled:
                 self.notes["skipped, as every cell is empty"].append(row)
         body = [row for row in body if row.filled]
+        if len(body) > 1 and self._has_units(*body[:2]):
+            self.notes["skipped as a row of units"].append(body.pop(0))
         if body and self.names[0] == "label" and self._may_be_footer(body[-1]):
             self.notes["read as a point; if it is a footer, delete it"].append(body[-1])
         return body
@@ -277,6 +233,14 @@ class _Table:
         in_words = not any(map(is_numeric, row.cells))
         return in_words and not fits and (self.spaced or len(row.cells) != len(self.names))
 
+    def _has_units(self, row: Row, below: Row) -> bool:
+        """Such a row has words only above a result's numbers, and nothing for any parameter."""
+        results = [index for index in self.free_text if self.names[index] != "label"]
+        return not self.has_formulas and all(
+            cell in ("", "-") or (index in results and is_number(under) and not is_numeric(cell))
+            for index, (cell, under) in enumerate(zip_longest(row.cells, below.cells, fillvalue=""))
+        )
+
     def _may_be_footer(self, row: Row) -> bool:
         return len(self.names) > 1 and (not any(row.cells[1:]) or bool(FOOTER.match(row.cells[0])))
 
@@ -325,26 +289,60 @@ class _Table:
     def _used_columns(self, body: list[tuple[Row, list[str]]]) -> dict[str, int]:
         own = self._own_parameters(body)
         parameters = self.parameters.difference(self.symbols if own & {*SYMBOLS} else ()) | own
-        place, used, unused = f"{self.path}, line {self.header.row.line}", {}, []
+        place, used, others = f"{self.path}, line {self.header.row.line}", {}, {}
         for index, name in enumerate(self.names):
+            filled = {row.line: cells[index] for row, cells in body if cells[index]}
             if name in used:
                 raise InputError(f"{place}: column '{name}' comes twice; keep one")
-            if name in TABLE_KEYS or name in parameters:
+            # Beside a column `experiment`, one of numbers may well be called `theory`.
+            is_result = name in _WORD_KEYS and filled and all(map(is_number, filled.values()))
+            if name in parameters or (name in TABLE_KEYS and not is_result):
                 used[name] = index
-            elif filled := [cells[index] for _, cells in body if cells[index]]:
-                if hint := misspelling(name, filled, parameters, self.nuclear):
-                    raise InputError(f"{place}: unknown key {quoted(name)}{hint}")
-                unused.append(quoted(name) if name else f"{index + 1} (no name)")
-                if name.swapcase() in parameters:
-                    unused[-1] += f" (which is not '{name.swapcase()}')"
-                elif hint := symbol_hint(name, self.nuclear) * (self.nuclear or name == "T"):
-                    unused[-1] += f" ({hint.removeprefix('; ')})"
+            elif filled:
+                others[index] = filled
+        settings = [[cells[index] for index in used.values()] for _, cells in body]
+        repeats = len(set(map(repr, settings))) < len(settings)
+        unused = []
+        for index, filled in others.items():
+            name = self.names[index]
+            rivals = {own for own in parameters - used.keys() if own not in self.symbols}
+            if name == "A" and self._are_mass_numbers(filled, body):
+                rivals.discard("a")
+            hint = misspelling(name, [*filled.values()], rivals, self.nuclear, repeats)
+            if hint and not any(f"'{key}'" in hint for key in (*used, name)):
+                raise InputError(f"{place}: unknown key {quoted(name)}{hint}")
+            if name and (numbers := as_numbers(name, filled, self.path)):
+                self.extras[name + f"_{index + 1}" * (name in self.extras)] = numbers
+            if name.isidentifier() and re.search(rf"\b{name}\b", self._formulas_and_plots):
+                continue
+            unused.append(quoted(name) if name else f"{index + 1} (no name)")
+            if name.swapcase() in parameters:
+                unused[-1] += f" (which is not '{name.swapcase()}')"
+            elif hint := symbol_hint(name, self.nuclear) * (self.nuclear or name == "T"):
+                unused[-1] += f" ({hint.removeprefix('; ')})"
         if unused:
             self.notes[
                 f"unused column{'s' * (len(unused) > 1)} {', '.join(unused)}: neither a key nor a "
-                "parameter of a formula, so ignored"
+                "parameter of a formula, so ignored by the solver"
+                + "; the numbers are copied to table.csv"
+                * bool(self.extras)
             ].append(self.header.row)
         return used
+
+    @property
+    def _formulas_and_plots(self) -> str:
+        return repr([self.study.get(key) for key in ("columns", "plot")])
+
+    def _are_mass_numbers(self, cells: dict[int, str], body: list[tuple[Row, list[str]]]) -> bool:
+        """If so, a column A is no misspelling of the strength a."""
+
+        def mass(row: list[str]) -> float:
+            own = {**self.study, **dict(zip(self.names, map(bare, row), strict=True))}
+            named = re.findall(r"\d+", str(own.get("nucleus")))[:1]
+            numbers = named or [own.get(key) for key in ("protons", "neutrons", "particles")]
+            return sum(to_number(str(each)) or 0 for each in numbers)
+
+        return all(to_number(cells.get(row.line, "")) in (None, mass(own)) for row, own in body)
 
     def _own_parameters(self, body: list[tuple[Row, list[str]]]) -> set[str]:
         """Those of the formulas in the table itself."""

@@ -18,6 +18,7 @@ from hfbcore.for_sweeps import (
     RESERVED,
     InputError,
     formula_names,
+    formula_of,
     locate_tables,
     make_point,
     nuclear_force,
@@ -28,14 +29,16 @@ from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS, chain_c
 from hfbsweep.points.columns import TEXT_COLUMNS, filled_columns
 from hfbsweep.points.cost import Cost, estimate_cost
 from hfbsweep.points.keys import Key, point_key
-from hfbsweep.points.rows import STATE_COLUMN
+from hfbsweep.points.rows import STATE_COLUMN, VERSION_COLUMN, table_text
 from hfbsweep.studies import axes as grid
 from hfbsweep.studies.appearance import check_style
 from hfbsweep.studies.default_plots import default_plots
 from hfbsweep.studies.derived import check_columns, dependents, error_columns
+from hfbsweep.studies.extra_columns import Extras, renamed
 from hfbsweep.studies.extrapolation import check_extrapolate
 from hfbsweep.studies.layout import Offer, Plot, plan_plots
-from hfbsweep.studies.points_table import count_if_long, read_points
+from hfbsweep.studies.long_tables import count_if_long
+from hfbsweep.studies.points_table import read_points
 from hfbsweep.studies.searches import check_find
 from hfbsweep.studies.symbols import spell_out
 from hfbsweep.studies.table_header import TEXT_KEYS
@@ -50,6 +53,9 @@ STUDY_KEYS = {
     "keep_states": "true to keep each point's state; the column `state_file` names its file",
     "label": "free text that names a point in tables and plots, usually a column of `points`",
 }
+_OUR_NAMES = {
+    *KEYS, *COLUMNS, *NEIGHBOUR_COLUMNS, *MEASURED_COLUMNS, "chosen", STATE_COLUMN, VERSION_COLUMN,
+}  # fmt: skip
 _LATER_KEYS = ("keep_states", "extrapolate", "style")  # a formula may have had the name first
 
 
@@ -63,6 +69,7 @@ class Entry:
     cost: Cost
     results: tuple[str, ...]  # the columns that it can fill
     is_real: bool  # a nucleus that can be compared with experiment
+    extras: dict[str, float | None]  # the numbers that stand beside it in a table of points
 
 
 @dataclass(frozen=True)
@@ -78,6 +85,7 @@ class Study:
     plots: list[Plot]
     style: dict[str, str]
     results: list[str]
+    extras: list[str]  # the columns that come from its table of points
     unfilled: list[str]  # the columns that its records may have, but its table leaves out
     keeps_states: bool
     errors: dict[str, str]  # the column that holds each column's error
@@ -115,6 +123,7 @@ class Draft:
                 "multipole",
             ):
                 raise InputError(f"{key} has no value; give it one, or remove it")
+        self.extras: Extras = {}
         self.rows = self._read_rows(changed) if "points" in config else [(0, {})]
         parameters = self._parameters([self.given, *(row for _, row in self.rows)])
         self.given |= {key: self.later.pop(key) for key in parameters & self.later.keys()}
@@ -140,7 +149,10 @@ class Draft:
         path = self.folder / os.path.expanduser(self.config["points"])
         parameters = self._parameters([self.given])
         self._count(count_if_long(path, parameters, self.given))
-        rows = read_points(path, parameters, self.given)
+        rows, extras = read_points(path, parameters, self.config | self.given)
+        own = self.config.get("columns")
+        own = [*own, *(f"{name}_error" for name in own)] if isinstance(own, dict) else []
+        self.extras = renamed(extras, {*_OUR_NAMES, *parameters, *self.given, *own}, path)
         if "points" in changed:
             tabled = {key for _, row in rows for key in row}.difference(changed)
             self.given = {key: value for key, value in self.given.items() if key not in tabled}
@@ -158,8 +170,8 @@ class Draft:
             (key, text)
             for mapping in mappings
             for key in POTENTIALS
-            for text in grid.as_list(mapping.get(key))
-            if isinstance(text, str)
+            for source in grid.as_list(mapping.get(key))
+            if (text := formula_of(source)) is not None
         }
         names = {name for key, text in formulas for name in formula_names({key: text})}
         return names.union(
@@ -179,7 +191,7 @@ class Draft:
         for (line, row), values in itertools.product(self.rows, itertools.product(*swept.values())):
             varied = row | dict(zip(swept, values, strict=True))
             try:
-                entries.append(self._entry(self.given | varied, axes, parameters))
+                entries.append(self._entry(self.given | varied, axes, parameters, line))
             except InputError as error:
                 place = [f"{self.config['points']}, line {line}"] if line else []
                 place += [
@@ -207,7 +219,12 @@ class Draft:
         keeps_states = grid.as_flag(self.later.get("keep_states", False), "keep_states")
         results += [STATE_COLUMN] * keeps_states
         taken = {*RESERVED, *parameters, "label", "chosen", *axes}
-        known = {*taken, *results, *(key for entry in entries for key in entry.values)}
+        known = {
+            *taken,
+            *results,
+            *self.extras,
+            *(key for entry in entries for key in entry.values),
+        }
         numeric = known - {*TEXT_COLUMNS, *TEXT_KEYS, "chosen", STATE_COLUMN} | parameters
         settings = {
             key: [value] for key, value in entries[0].values.items() if value is not None
@@ -228,6 +245,14 @@ class Draft:
             check_find(item, real_axes, numeric, pairs, of_chains)
             for item in grid.as_list(self.config.get("find"))
         ]
+        for request in find:
+            if request["along"] in tabled and request["zero_of"] in dependents(
+                columns, {*self.extras}
+            ):
+                raise InputError(
+                    f"find: {request['zero_of']} has no value between the rows of the table; "
+                    "search along a key that has a list or a range"
+                )
         found = numeric - {*parameters, *axes, *settings}
         extrapolate = [
             request
@@ -264,12 +289,15 @@ class Draft:
             plots,
             check_style(self.later.get("style"), self.folder),
             results,
+            list(self.extras),
             unfilled,
             keeps_states,
             errors | own_errors,
         )
 
-    def _entry(self, given: dict[str, Any], axes: list[str], parameters: set[str]) -> Entry:
+    def _entry(
+        self, given: dict[str, Any], axes: list[str], parameters: set[str], line: int
+    ) -> Entry:
         # A key that serves only some of the study's formulas or bases is idle in the others.
         idle = {"label"} | (parameters - set(formula_names(given)))
         if "particles" not in given:
@@ -292,12 +320,13 @@ class Draft:
             estimate_cost(point),
             filled_columns(point),
             point.in_nuclear_units and not point.model.external.terms and not point.temperature,
+            {name: numbers.get(line) for name, numbers in self.extras.items()},
         )
 
 
 def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:
     if isinstance(given, dict):
-        return f"table {given.get('table')}"
+        return table_text(given)
     if values.get(key) is not None:
         return values[key]
     if key in ("r_max", "l_max") or (key == "pairing_interaction" and given is None):

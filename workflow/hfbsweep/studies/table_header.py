@@ -1,19 +1,16 @@
 """The header of a points table: which row it is, and what its names mean."""
 
-import difflib
-import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from hfbcore.for_sweeps import (
-    COLUMNS,
     KEYS,
+    NUMBER_KEYS,
     SYMBOLS,
     Row,
     bare,
+    fixes_both_numbers,
     is_number,
-    suggestion,
-    symbol_hint,
     to_fraction,
 )
 
@@ -36,8 +33,6 @@ TEXT_KEYS = (
 TABLE_KEYS = (*KEYS, "label")
 NOT_A_NUMBER = ("nan", "NaN", "NA", "<NA>")  # an empty cell, as NumPy, R and pandas write it
 _ROWS_JUDGED = 50
-# Stricter than for other suggestions: a column of `information` is no misspelt `interaction`.
-_TEXT_LIKENESS = 0.8
 
 
 @dataclass(frozen=True)
@@ -59,13 +54,17 @@ def is_numeric(cell: str) -> bool:
 
 
 def as_header(row: Row, parameters: Collection[str]) -> Header:
-    """Keys may be written in any case, and with spaces; a formula's parameters may not."""
+    """Keys, and Z, N and A, may be written in any case; a formula's parameters may not."""
     names = [
         key
         if name not in parameters and (key := "_".join(name.lower().split())) in TABLE_KEYS
         else name
         for name in row.words()
     ]
+    counted = {*names} & {*SYMBOLS, *NUMBER_KEYS}
+    if {*SYMBOLS} <= {*parameters} and "N" not in counted and not fixes_both_numbers(counted):
+        lower = {each.lower(): each for each in SYMBOLS if each not in counted}
+        names = [name if name in parameters else lower.get(name, name) for name in names]
     while names and not names[-1]:
         names.pop()
     return Header(row, names, frozenset({*KEYS}.difference(TEXT_KEYS).union(parameters)))
@@ -125,19 +124,3 @@ def _score(header: Header, below: list[Row]) -> tuple[float, ...]:
         len(known) / len(names),
         -sum(any(cells[len(names) :]) for cells in body) / max(len(body), 1),
     )
-
-
-def misspelling(name: str, cells: list[str], parameters: Collection[str], nuclear: bool) -> str:
-    """'; did you mean ...?' if a column that nothing uses was likely meant for a key."""
-    if name in COLUMNS:
-        return ""
-    if any(map(is_numeric, cells)):
-        numeric = sorted({*TABLE_KEYS, *parameters}.difference(TEXT_KEYS))
-        without_unit = re.sub(r"\s*[(\[/=].*", "", name)
-        if without_unit != name and without_unit in numeric:
-            return f"; did you mean '{without_unit}'?"
-        if name in ("N", "n"):
-            return symbol_hint(name, nuclear)
-        if hint := suggestion(without_unit, numeric):
-            return hint
-    return suggestion(name, difflib.get_close_matches(name.lower(), TEXT_KEYS, 1, _TEXT_LIKENESS))
