@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 DEV := .venv/.ready-dev
 
-.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator pairs error-bars reference pins
+.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator pairs many-hats error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/hfbsweep --cores $(CORES)
@@ -79,6 +79,9 @@ oscillator: $(READY)
 
 pairs: $(READY)
 	$(BIN)/python -m benchmarks.pairs
+
+many-hats: $(READY)
+	$(BIN)/python -m benchmarks.many_hats
 
 error-bars: $(READY)
 	$(BIN)/python -m benchmarks.error_bars

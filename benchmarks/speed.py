@@ -90,10 +90,12 @@ def solver(u: float) -> None:
         ("gravity, n_b = 200", GRAVITY | {"n_b": 200}),
         ("gravity, n_b = 500", GRAVITY | {"n_b": 500}),
         ("gravity, n_b = 2000", GRAVITY | {"n_b": 2000}),
+        ("gravity, n_b = 10,000", GRAVITY | {"n_b": 10_000}),
+        ("nuclear, n_b = 1000", NUCLEAR | {"a": 20, "n_b": 1000}),
         ("nuclear, n_b = 50, cached tensors", NUCLEAR | {"a": 20, "n_b": 50}),
     ):
-        huge, cached = point["n_b"] == 2000, point["n_b"] == 50
-        seconds, memory, record = measure(point, 1 if huge else 5, cached)
+        huge, cached = point["n_b"] in (1000, 2000, 10_000), point["n_b"] == 50
+        seconds, memory, record = measure(point, 3 if huge else 5, cached)
         dense = ["not run", ""]
         if not huge:
             slow, _, reference = measure(point | {"algorithm": "oda"}, 1, cached)

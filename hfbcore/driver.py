@@ -1,7 +1,7 @@
 """From a point to its result."""
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +9,22 @@ import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from hfbcore.errors import InputError
+from hfbcore.input.checks import check_memory_of_hats
 from hfbcore.input.feature import Solved
 from hfbcore.input.keys import Point
 from hfbcore.input.values import read_mesh
 from hfbcore.method.discrete.basis import Basis
 from hfbcore.method.discrete.mesh import graded_edges
+from hfbcore.method.model import Model
 from hfbcore.method.scf.space import Space
+from hfbcore.method.sectors import Sectors
 from hfbcore.method.size import start_radius
 from hfbcore.points import make_point
 from hfbcore.results.measurement import measure
 from hfbcore.results.result import Result, make_result
 from hfbcore.results.state import State, project
-from hfbcore.search.theories import Progress, minimise
+from hfbcore.search.many_hats import in_few_levels
+from hfbcore.search.theories import Minima, Progress, minimise
 
 _WORTH_THREADS = 400  # basis functions; below that, BLAS threads only get in each other's way
 
@@ -61,9 +65,17 @@ def solve(
 
 
 def _in_a_fixed_basis(point: Point, start: State | None, progress: Progress | None) -> Result:
-    space, chosen = fixed_space(point)
-    starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
-    minima = minimise(point.settings, space, starts, progress)
+    def minimise_in(space: Space) -> Minima:
+        starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
+        return minimise(point.settings, space, starts, progress)
+
+    minima, chosen = None, dict[str, Any]()
+    if count := point.first_levels:
+        guard = partial(check_memory_of_hats, point)
+        minima = in_few_levels(*_discretised(point), count, minimise_in, guard)
+    if minima is None:
+        space, chosen = fixed_space(point)
+        minima = minimise_in(space)
     measurement = measure(point, minima)
     result = make_result(point, minima, measurement, chosen)
     for review in point.brought("review"):
@@ -87,6 +99,11 @@ def fixed_space(point: Point) -> tuple[Space, dict[str, Any]]:
     """Return the point's space, and the keys that were chosen for it."""
     for space in point.brought("space"):
         return space(point)
+    return Space.assemble(*_discretised(point)), {}
+
+
+def _discretised(point: Point) -> tuple[Model, Basis, Sectors, float]:
+    """Return the model, its basis and sectors, and the radius to start from."""
     assert point.r_max is not None and point.l_max is not None
     if point.n_b:
         basis = Basis(np.linspace(0, point.r_max, point.n_b + 1), 1)
@@ -96,5 +113,4 @@ def fixed_space(point: Point) -> tuple[Space, dict[str, Any]]:
     else:
         assert point.elements and point.order
         basis = Basis(graded_edges(point.model, point.r_max, point.elements), point.order)
-    radius = start_radius(point.model, basis.r_max)
-    return Space.assemble(point.model, basis, point.sectors(point.l_max), radius), {}
+    return point.model, basis, point.sectors(point.l_max), start_radius(point.model, basis.r_max)

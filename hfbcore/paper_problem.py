@@ -84,7 +84,8 @@ class Problem:
             raise InputError(
                 f"(ij|mn) of {size} functions is too large; take {_MOST_FOR_INTEGRALS} at most"
             )
-        at_angles = self._operators.kernel(self._space.model.interaction).at_angles
+        kernel = self._operators.kernel(self._space.model.interaction)
+        at_angles = self._space.grid.kernel(kernel).at_angles
         legendre, weights = legendre_at_angles(len(at_angles))
         force = np.tensordot(weights * legendre[:, l] * legendre[:, l2], at_angles, 1)
         values = self._space.basis.at_nodes.toarray()

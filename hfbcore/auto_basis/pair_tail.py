@@ -239,18 +239,18 @@ class PowerLaw(NeverPaired):
         return min(max(shares), 1.0)
 
     def _possible_instability(self, choice: BasisChoice) -> float:
-        """Return how negative higher sectors could make the curvature of a group that does not
-        pair.
+        """Return by how much higher sectors could outweigh the curvature of a group.
+
+        One that does not pair may then do so. One that has only just begun to pair gains with the
+        square of its curvature, which no fit to the gains so far foresees.
         """
         seeds = self.trials.solve(choice).seeds
-        if seeds.norms.all():
-            return 0.0
         steps = [
             self.trials.solve(each).seeds.curvatures for each in _with_fewer_sectors(choice, 1)
         ]
         tails = self._weights(choice, 1) @ steps - seeds.curvatures
-        lowest = seeds.curvatures + _CURVATURE_MARGIN * tails * self._unseen(choice)
-        return max(-float(lowest[seeds.norms == 0].min()), 0.0)
+        margins = np.where(seeds.norms > 0, np.abs(seeds.curvatures), seeds.curvatures)
+        return max(-float((margins + _CURVATURE_MARGIN * tails * self._unseen(choice)).min()), 0.0)
 
 
 def _with_fewer_sectors(choice: BasisChoice, steps: int) -> list[BasisChoice]:

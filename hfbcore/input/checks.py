@@ -52,6 +52,8 @@ def checked_point(
     _check_basis(point)
     _check_filling(point)
     _check_potentials(point)
+    if point.n_b:
+        check_memory_of_hats(point, point.first_levels)
     return point
 
 
@@ -112,9 +114,12 @@ def _check_basis(point: Point) -> None:
             )
     elements, order, l_max = point.n_b or point.elements or 0, point.order or 1, point.l_max or 0
     size, larger = elements * order, "n_b" if point.n_b else "elements"
-    if size > limits.MAX_FUNCTIONS:
+    if size > limits.MAX_FUNCTIONS and point.needs_every_hat:
+        limit = f"is {size}, above the limit of {limits.MAX_FUNCTIONS}"
         raise InputError(
-            f"elements times order is {size}, above the limit of {limits.MAX_FUNCTIONS}"
+            f"n_b {limit} for Roothaan, ODA, nucleons, light_speed and multipole; lower n_b"
+            if point.n_b
+            else f"elements times order {limit}"
         )
     if point.spin and point.model.most_of_a_species > 2 * size * (l_max + 1) ** 2:
         raise InputError(f"the basis does not hold so many of one spin; raise {larger} or l_max")
@@ -125,15 +130,24 @@ def _check_basis(point: Point) -> None:
                 f"{key} is {getattr(point, key):g}, but the basis holds {capacity}; "
                 f"raise {larger} or l_max"
             )
-    check_memory(point, elements, order, l_max, larger)
+    if not point.n_b:
+        check_memory(point, elements, order, l_max, larger)
 
 
-def check_memory(point: Point, elements: int, order: int, l_max: int, larger: str) -> None:
-    if (needed := point.memory_gb(elements, order, l_max)) > limits.memory_limit_gb():
+def check_memory(
+    point: Point, elements: int, order: int, l_max: int, larger: str, levels: int | None = None
+) -> None:
+    if (needed := point.memory_gb(elements, order, l_max, levels)) > limits.memory_limit_gb():
         raise InputError(
             f"this basis needs about {needed:.3g} GB of memory, above the limit of "
             f"{limits.memory_limit_gb():g} GB; lower {larger} or l_max, or set HFBCORE_MAX_GB"
         )
+
+
+def check_memory_of_hats(point: Point, levels: int | None) -> None:
+    """Check it for that many of the lowest levels, or for all. A wider box needs more."""
+    larger = "n_b" if point.needs_every_hat else "n_b, r_max"
+    check_memory(point, point.n_b or 0, 1, point.l_max or 0, larger, levels)
 
 
 def _check_filling(point: Point) -> None:

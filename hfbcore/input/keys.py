@@ -16,6 +16,7 @@ from hfbcore.method.model import Dispersion, Model
 from hfbcore.method.potential import Potential
 from hfbcore.method.radial import LONGEST, Coulomb
 from hfbcore.method.sectors import Sectors
+from hfbcore.method.size import HATS_PER_LEVEL, LEAST_LEVELS, expected_levels
 from hfbcore.search.options import Blocked, Settings
 
 _ONLY_IF_GIVEN = "pairing_interaction", "blocking", "spin", "multipole"
@@ -56,7 +57,7 @@ class Point(BaseModel):
     """weight of the pairing energy"""
     basis: Annotated[Literal["hat", "lobatto", "oscillator", "auto"], Word] = "auto"
     """hat, lobatto, oscillator or auto; if left out, the one whose keys are given"""
-    n_b: Whole | None = Field(None, ge=1, le=limits.MAX_FUNCTIONS)
+    n_b: Whole | None = Field(None, ge=1, le=limits.MAX_HATS)
     """hat: number of hats"""
     elements: Whole | None = Field(None, ge=1, le=limits.MAX_FUNCTIONS)
     """lobatto: number of elements"""
@@ -173,6 +174,21 @@ class Point(BaseModel):
         return self.has_nucleons or name not in NUCLEAR_KEYS
 
     @property
+    def needs_every_hat(self) -> bool:
+        """Say whether its algorithm or one of its terms works on matrices of the whole basis."""
+        dense = {"roothaan", "oda", "nucleons", "light_speed", "multipole"} & self.traits_of_keys
+        return bool(dense) or not self.n_b
+
+    @cached_property
+    def first_levels(self) -> int | None:
+        """Return in how many levels of its hats a solve sets out, unless that is in all."""
+        if (self.n_b or 0) < HATS_PER_LEVEL * LEAST_LEVELS or self.needs_every_hat:
+            return None
+        assert self.n_b and self.r_max
+        count = expected_levels(self.model, self.r_max, self.theory == "hfb")
+        return count if HATS_PER_LEVEL * count <= self.n_b else None
+
+    @property
     def is_skyrme(self) -> bool:
         return self.has_nucleons and isinstance(nuclear_force(self.interaction), SkyrmeForce)
 
@@ -262,7 +278,10 @@ class Point(BaseModel):
         named = [own[0] for own in self.blocked.values() if own]
         return max([0, *named, *(read_filling(self.filling) if self.filling else ())])
 
-    def memory_gb(self, elements: int, order: int, l_max: int) -> float:
+    def memory_gb(self, elements: int, order: int, l_max: int, levels: int | None = None) -> float:
+        """Estimate the peak of memory in that basis, or in that many of its lowest levels."""
+        if levels:
+            return limits.memory_in_levels_gb(elements, levels, l_max, len(self.model.numbers))
         shapes = {shape for force in self.model.all_forces for _, shape in force.terms}
         kinds = len(self.model.numbers) * (1 if self.multipole is None else self.multipole + 2)
         if self.has_nucleons:

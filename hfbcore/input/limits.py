@@ -3,13 +3,15 @@
 import math
 import os
 
-MAX_FUNCTIONS = 4000
+MAX_FUNCTIONS = 4000  # in a matrix
+MAX_HATS = 50_000
 MAX_ORDER = 40
 MAX_L = 60
 MAX_SHELLS = MAX_L
 MAX_MULTIPOLE = 6
 NUCLEAR_KERNELS = 7  # of exchange and pairing, by spin and species, and Coulomb's
 _MATRICES = 45  # to a sector
+_PER_HAT_AND_LEVEL, _PER_HAT_AND_SECTOR = 50, 1000  # numbers, as measured
 
 
 def oscillator_elements(shells: int) -> tuple[int, int]:
@@ -33,3 +35,10 @@ def memory_gb(elements: int, order: int, l_max: int, tensors: int, sectors_per_l
     nodes, size = elements * (2 * order + 1), elements * order
     matrices = _MATRICES * sectors_per_l * (l_max + 1) * size**2
     return 0.15 + 8e-9 * (((2 * l_max + 1) * tensors + 1) * nodes**2 + matrices)
+
+
+def memory_in_levels_gb(hats: int, levels: int, l_max: int, sectors_per_l: int) -> float:
+    """Estimate it for the lowest levels of many hats, where each level takes about four nodes."""
+    sectors = sectors_per_l * (l_max + 1)
+    per_hat = (_PER_HAT_AND_LEVEL + 4 * sectors) * levels + _PER_HAT_AND_SECTOR * sectors
+    return memory_gb(round(1.5 * levels), 1, l_max, 4, sectors_per_l) + 8e-9 * per_hat * hats

@@ -18,6 +18,10 @@ from hfbcore.method.radial import LONGEST
 _RADII = 2.0 ** (np.arange(-60, 81) / 3)
 ALL_RADII = 2.0 ** (np.arange(-300, 301) / 3)
 _EVEN_GRADING = 3  # times a known radius: such a system is as dense at its surface as within
+# Of many hats, on the paper's points: the levels over k_F r_max, and the least that pass the check.
+_LEVELS, _LEVELS_WITH_PAIRS, LEAST_LEVELS = 3, 6, 90
+_TRAP_AS_A_BOX = 3  # times the system's radius
+HATS_PER_LEVEL = 3  # with fewer, it saves nothing to leave levels out
 _FEW = 8  # particles
 _MOST_RADII = 3
 _FAR = 1e6  # times the force's shortest length
@@ -66,6 +70,15 @@ def start_radius(model: Model, r_max: float) -> float:
     return min(self_bound_radii(model), default=r_max)
 
 
+def expected_levels(model: Model, r_max: float, pairs: bool) -> int:
+    """Return about how many of the box's lowest levels hold a state to ten digits."""
+    widths = r_max / start_radius(model, r_max) if model.interacts else 0.0
+    if model.external.confines:  # its levels are those of a smaller box
+        widths = min(widths, _TRAP_AS_A_BOX)
+    per_width = (_LEVELS_WITH_PAIRS if pairs else _LEVELS) * fermi_number(model.particles)
+    return max(LEAST_LEVELS, round(per_width * widths))
+
+
 @lru_cache(maxsize=256)
 def self_bound_radii(model: Model) -> list[float]:
     """List the radii at which the interaction alone may hold the particles, the likeliest first."""
@@ -107,7 +120,8 @@ def ball_minima(model: Model, radii: Array) -> list[float]:
     kinetic, potential = _ball_energy(model, radii)
     energy = kinetic + potential
     inside = energy[1:-1]
-    dips = inside < np.minimum(energy[:-2], energy[2:]) - _ROUNDING * np.abs(inside)
+    with np.errstate(invalid="ignore"):  # inside a steep wall the energy is infinite
+        dips = inside < np.minimum(energy[:-2], energy[2:]) - _ROUNDING * np.abs(inside)
     if dips.any():
         return radii[1:-1][dips][np.argsort(inside[dips], kind="stable")].tolist()
     if model.is_relativistic and energy[0] < 0:  # it may collapse: start where that is decided

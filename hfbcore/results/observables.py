@@ -82,7 +82,8 @@ def virials(space: Space, observations: dict[str, Observation]) -> dict[str, flo
 
 def rms_radius(density: Density, members: slice = EVERY) -> float:
     r, weights = density.grid.basis.quadrature
-    counts = density.grid.sectors.weight[members] @ density.at_nodes[members] * weights * r**2
+    total = density.grid.sectors.weight[members] @ density.at_nodes[members]
+    counts = density.grid.everywhere(total) * weights * r**2
     return float(np.average(r**2, weights=counts) ** 0.5)
 
 

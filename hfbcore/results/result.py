@@ -9,13 +9,16 @@ from hfbcore.arrays import Array
 from hfbcore.input.columns import COLUMNS
 from hfbcore.input.feature import Solved
 from hfbcore.input.keys import Point
+from hfbcore.input.limits import MAX_FUNCTIONS
 from hfbcore.input.parameters import LATER
+from hfbcore.method.model import Model
 from hfbcore.method.scf.run import Outcome, Step
+from hfbcore.method.scf.space import Space
 from hfbcore.results.diagnosis import odd_number_warnings, warnings_for
 from hfbcore.results.measurement import Measurement
 from hfbcore.results.observables import virials
 from hfbcore.results.shells import CanonicalLevel, canonical_levels
-from hfbcore.results.state import State, state_of
+from hfbcore.results.state import State, project, state_of
 from hfbcore.search.theories import Minima
 
 _OF_BOTH_THEORIES = ("pairing_stability", "pairing_curvature", "pairing_gain")
@@ -31,11 +34,12 @@ class Solution:
     partner: "Solution | None"  # the other state of a two-cycle
     _field: Array = field(repr=False)
     _mu: Array = field(repr=False)
+    _model: Model | None = field(default=None, repr=False)  # where levels were left out
 
     @cached_property
     def levels(self) -> Array:
         """Return the eigenvalues of h_G."""
-        return self.state._sectors.levels(self._field)
+        return self.state._sectors.levels(self._whole_field)
 
     @cached_property
     def canonical_levels(self) -> list[CanonicalLevel]:
@@ -43,7 +47,16 @@ class Solution:
 
     @cached_property
     def quasiparticle_energies(self) -> Array:
-        return self.state._sectors.quasiparticle_energies(self._field, self._mu)
+        return self.state._sectors.quasiparticle_energies(self._whole_field, self._mu)
+
+    @cached_property
+    def _whole_field(self) -> Array:
+        """Return the field among all levels, also those that the solve has left out, if it fits."""
+        basis = self.state._basis
+        if self._model is None or basis.size > MAX_FUNCTIONS:
+            return self._field
+        space = Space.assemble(self._model, basis, self.state._sectors, basis.r_max)
+        return space.evaluate(project(self.state, space))[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +143,8 @@ def _solution(outcome: Outcome, mu: Array) -> Solution:
     partner = None
     if other:
         partner = Solution(state_of(other), other.internal_energy, [], None, other.field, other.mu)
-    return Solution(state_of(at), at.internal_energy, outcome.steps, partner, at.field, mu)
+    model = at.space.model if at.space.nodes else None
+    return Solution(state_of(at), at.internal_energy, outcome.steps, partner, at.field, mu, model)
 
 
 def _plain(value: Any) -> Any:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from hfbcore.arrays import Array, transposed
 from hfbcore.atomic import atomic_file
 from hfbcore.errors import InputError, quoted
+from hfbcore.input.limits import MAX_FUNCTIONS
 from hfbcore.method.discrete.basis import Basis
 from hfbcore.method.matrices import paired
 from hfbcore.method.scf.iterate import Iterate
@@ -21,7 +22,7 @@ from hfbcore.method.scf.space import Space
 from hfbcore.method.sectors import NEUTRON, PROTON, SPINS, Sectors
 from hfbcore.results.shells import Sector, named_sectors
 
-FORMAT = 3
+FORMAT = 4
 _SPECIES = {"n": NEUTRON, "neutrons": NEUTRON, "p": PROTON, "protons": PROTON}
 _SPINS = {name: species for species, name in enumerate(SPINS)}
 
@@ -68,7 +69,8 @@ class State:
     def occupations(self) -> Array:
         """Return the particles in each natural orbital, fullest first."""
         shares = np.clip(np.linalg.eigvalsh(self._matrices.real)[:, ::-1], 0, 1)
-        return self._sectors.weight[:, None] * shares
+        left_out = (self._basis.size - shares.shape[1]) * (self._basis.order == 1)
+        return self._sectors.weight[:, None] * np.pad(shares, ((0, 0), (0, left_out)))
 
     def density(self, r: ArrayLike, species: str | None = None) -> Array:
         """Return the particles per volume at these radii: 4 pi r^2 times it integrates to N.
@@ -86,13 +88,7 @@ class State:
         what they can.
         """
         basis, sectors = self._basis, self._sectors
-        content: dict[str, Any] = {
-            "format": 1,
-            "edges": basis.edges,
-            "order": basis.order,
-            "G": self.G,
-            "A": self.A,
-        }
+        content: dict[str, Any] = {"format": 1, "edges": basis.edges, "order": basis.order}
         if sectors.nuclear or sectors.polarised:
             content |= {
                 "format": 2 if sectors.nuclear else 3,
@@ -100,6 +96,11 @@ class State:
                 "l": sectors.l,
                 "j": sectors.l + sectors.spin / 2,
             }
+        if basis.size > MAX_FUNCTIONS:
+            content |= {"format": 4, "orbitals": self._orbitals}
+            content |= {"G": self._matrices.real, "A": self._matrices.imag}
+        else:
+            content |= {"G": self.G, "A": self.A}
         with atomic_file(Path(path)) as stream:
             np.savez(stream, **content)
 
@@ -115,16 +116,21 @@ class State:
                 basis = Basis(saved["edges"], int(saved["order"]))
                 matrices = saved["G"] + 1j * saved["A"]
                 sectors = (
-                    Sectors.spinless(len(matrices) - 1, np.nan)
-                    if version == 1
-                    else _saved_sectors(saved, polarised=version == 3)
+                    _saved_sectors(saved, polarised=version >= 3)
+                    if version in (2, 3) or "species" in saved
+                    else Sectors.spinless(len(matrices) - 1, np.nan)
                 )
-            if len(sectors) != len(matrices):
+                if version == 4:
+                    orbitals = np.asarray_chkfinite(saved["orbitals"])
+                else:
+                    factor = np.linalg.cholesky(basis.moment(2).toarray())
+                    matrices = factor.T @ matrices @ factor
+                    orbitals = np.broadcast_to(np.linalg.inv(factor).T, matrices.shape)
+            size = orbitals.shape[-1]
+            shapes = (len(sectors), basis.size, size), (len(sectors), size, size)
+            if (orbitals.shape, matrices.shape) != shapes:
                 raise ValueError
-            factor = np.linalg.cholesky(basis.moment(2).toarray())
-            matrices = np.asarray_chkfinite(factor.T @ matrices @ factor)
-            orbitals = np.broadcast_to(np.linalg.inv(factor).T, matrices.shape)
-            return cls(basis, sectors, orbitals, matrices)
+            return cls(basis, sectors, orbitals, np.asarray_chkfinite(matrices))
         except InputError:
             raise
         except OSError as error:

@@ -15,7 +15,7 @@ from tests.support import GRAVITY, arguments
         ({"rmax": 3}, "did you mean 'r_max'"),
         ({"n_b": 2.5}, "whole number"),
         ({"n_b": 10**6}, "limit"),
-        ({"n_b": 4000, "l_max": 20}, "GB of memory"),
+        ({"n_b": 4000, "l_max": 20, "algorithm": "oda"}, "GB of memory"),
         ({"order": 4}, "order belongs to basis lobatto, but n_b asks for hat"),
         ({"interaction": "gravty"}, "did you mean 'gravity'"),
         ({"interaction": "nuclear"}, "uses 'a', which has no value"),

@@ -87,6 +87,12 @@ def test_a_state_of_format_1_still_opens():
     np.testing.assert_allclose([state.G, state.A], [expected.G, expected.A], atol=1e-5)
 
 
+def test_a_state_of_format_4_still_opens():
+    state = hfbcore.State.load(DATA / "state_format_4.npz")
+    expected = hfbcore.solve(particles=4, interaction="gravity", r_max=8, l_max=1, n_b=8).state
+    np.testing.assert_allclose([state.G, state.A], [expected.G, expected.A], atol=1e-5)
+
+
 def test_a_damaged_or_newer_state_is_refused(tmp_path):
     (tmp_path / "cut").write_bytes((DATA / "state_format_1.npz").read_bytes()[:900])
     np.savez(tmp_path / "new.npz", format=99)

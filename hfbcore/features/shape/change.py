@@ -11,7 +11,8 @@ import numpy as np
 from hfbcore.arrays import Array, gauss, transposed
 from hfbcore.features.shape.angular import Pairs
 from hfbcore.method.discrete.fields import Density, Field
-from hfbcore.method.discrete.grid import Grid, Kernel
+from hfbcore.method.discrete.grid import Grid
+from hfbcore.method.discrete.operators import AnyKernel
 from hfbcore.method.matrices import Selection
 
 
@@ -39,7 +40,7 @@ class PairGrid(Grid):
             series.append((there, back.T))
         return series
 
-    def blocks(self, whole: Kernel) -> dict[tuple[int, int], Array]:
+    def blocks(self, whole: AnyKernel) -> dict[tuple[int, int], Array]:
         return self.spherical.blocks(whole)
 
     @cached_property

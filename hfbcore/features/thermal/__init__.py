@@ -19,6 +19,7 @@ from hfbcore.search.newton import newton_step
 
 _FORCING, _MOST_BUILDS = 1e-3, 60  # the error is the square of the first
 _NOTICEABLE = 0.01  # share of vapour
+_FROZEN = 1e-24  # a smaller capacity of the free levels is rounding, and would steer no step
 _NO_LIMIT = 1e100  # a step this long follows a negative curvature
 
 
@@ -30,6 +31,9 @@ def heat_capacity(at: Iterate) -> float | None:
     balanced = spectrum.rule.balance(spectrum.levels, spectrum.excess, spectrum.level_shift)[0]
     logits = balanced / temperature
     slope = (logits[:, :, None] * np.eye(logits.shape[1])).astype(at.state.dtype)
+    free = spectrum.at_fixed_number(slope)
+    if temperature * at.space.sectors.inner(free, spectrum.respond(free)) < _FROZEN:
+        return 0.0
     step, _ = newton_step(at, -slope, _FORCING, _NO_LIMIT, Run(_MOST_BUILDS))
     capacity = 2 * temperature * at.space.sectors.inner(slope, step)
     return max(capacity, 0.0) if np.linalg.norm(step) < _NO_LIMIT / 2 else None

@@ -32,8 +32,8 @@ class Cells:
         return r.reshape(len(r), -1), np.repeat(gaps, count, axis=1), weights.reshape(len(r), -1)
 
 
-def cut_cells(edges: Array, panels: Array) -> Cells:
-    inner, outer = np.triu_indices(len(edges) - 1)
+def cut_cells(edges: Array, panels: Array, inner: Array, outer: Array) -> Cells:
+    """Return the cells of these pairs of elements, in each of which `inner` is not the later."""
     near = edges[outer] - edges[inner + 1] < panels[-1]
     inner, outer = inner[near], outer[near]
 

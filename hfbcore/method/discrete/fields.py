@@ -17,7 +17,8 @@ import numpy as np
 
 from hfbcore.arrays import Array, transposed
 from hfbcore.method.discrete.congruence import expanded, half_contracted
-from hfbcore.method.discrete.grid import Grid, Kernel, Tile
+from hfbcore.method.discrete.grid import Grid, Tile
+from hfbcore.method.discrete.operators import AnyKernel
 from hfbcore.method.matrices import EVERY, Selection, sector_dot, selection_of
 
 Part = tuple[int, float, dict[tuple[int, int], Array]]  # a source, a weight, and a kernel's blocks
@@ -97,7 +98,9 @@ class Field:
         """Add such a potential for each species, as [species, node]."""
         self.add_potential(potentials[self._grid.sectors.species])
 
-    def add_exchange(self, weight: float, kernel: Kernel, to: int, source: int, spin: bool) -> None:
+    def add_exchange(
+        self, weight: float, kernel: AnyKernel, to: int, source: int, spin: bool
+    ) -> None:
         """Add weight times sum_l' d_l' K(density), from one species to another."""
         if self._grid.for_exchange:
             self._apart = (

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import combinations_with_replacement
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from scipy.linalg import lu, solve_triangular
@@ -11,6 +11,9 @@ from scipy.linalg import lu, solve_triangular
 from hfbcore.arrays import Array, gauss
 from hfbcore.method.discrete.basis import Basis
 from hfbcore.method.sectors import Sectors
+
+if TYPE_CHECKING:
+    from hfbcore.method.discrete.operators import AnyKernel
 
 _TILE_NODES, _TILE_ENTRIES = 80, 80_000  # so that the work between two stays in the CPU's cache
 _CHUNK = 8192  # of a tensor's entries, transformed in place
@@ -21,6 +24,11 @@ _WORTH_SINGLE = 30_000  # sectors times pairs of nodes
 _SINGLE_LENGTHS = 1e-2, 1e3  # beyond them a kernel, with six powers of a length, may not fit
 _UNFELT = {np.float64: 1e-17, np.float32: 1e-5}  # of a force's value within the two tiles
 _IMPORTANT_ORBITALS = 6  # higher ones weigh less in the choice of nodes
+
+
+def nodes_for(orbitals: int) -> int:
+    """Return how many nodes usually determine the products of that many of the lowest orbitals."""
+    return _NODES_PER_ORBITAL * orbitals + _SPARE_NODES
 
 
 @cache
@@ -49,6 +57,10 @@ class Kernel:
         """Return the kernel with only that many multipoles."""
         legendre, weights = legendre_at_angles(len(self.at_angles))
         return Kernel.of(np.tensordot(legendre[:, :count].T * weights, self.at_angles, 1))
+
+    def between(self, spread: Array) -> "Kernel":
+        """Return the kernel between a choice of the nodes, given how they spread to all."""
+        return Kernel(spread.T @ (self.at_angles @ spread))
 
     def potential(self, density: Array) -> Array:
         """Return the potential of a spherical density, both at the nodes."""
@@ -80,11 +92,18 @@ class Grid:
     spread: Array | None = None  # from a choice of the nodes to all of them
     for_exchange: "Grid | None" = None  # fewer nodes, if they determine all products of orbitals
     dtype: type[np.floating] = np.float64
-    _kernels: dict[Kernel, Kernel] = field(default_factory=dict, init=False)
-    _blocks: dict[Kernel, dict[tuple[int, int], Array]] = field(default_factory=dict, init=False)
+    _kernels: dict["AnyKernel", Kernel] = field(default_factory=dict, init=False)
+    _blocks: dict["AnyKernel", dict[tuple[int, int], Array]] = field(
+        default_factory=dict, init=False
+    )
 
     @classmethod
-    def of(cls, basis: Basis, sectors: Sectors, orbitals: Array | None) -> "Grid":
+    def of(
+        cls, basis: Basis, sectors: Sectors, orbitals: Array | None, rank: int | None = None
+    ) -> "Grid":
+        """Return the grid of all nodes, or of `rank` of them."""
+        if rank and orbitals is not None:
+            return cls(basis, sectors, [], orbitals).compressed(orbitals, rank)
         size, order = basis.nodes_per_element, basis.order
         series = (2 * sectors.l_max + 1) * len(sectors.members) * (1 + sectors.has_spin)
         most = min(_TILE_NODES, (_TILE_ENTRIES / series) ** 0.5)
@@ -115,15 +134,20 @@ class Grid:
             for each in series
         ]
 
-    def kernel(self, whole: Kernel) -> Kernel:
+    def everywhere(self, products: Array) -> Array:
+        """Return products of orbitals at all nodes, from those at this grid's on the last axis."""
+        return products if self.spread is None else products @ self.spread.T
+
+    def kernel(self, whole: "AnyKernel") -> Kernel:
         """Return a kernel between this grid's nodes."""
         if self.spread is None:
+            assert isinstance(whole, Kernel)
             return whole
         if whole not in self._kernels:
-            self._kernels[whole] = Kernel(self.spread.T @ (whole.at_angles @ self.spread))
+            self._kernels[whole] = whole.between(self.spread)
         return self._kernels[whole]
 
-    def blocks(self, whole: Kernel) -> dict[tuple[int, int], Array]:
+    def blocks(self, whole: "AnyKernel") -> dict[tuple[int, int], Array]:
         """Return a kernel's block between each two tiles that the force joins, the first not after
         the second.
         """
@@ -167,7 +191,7 @@ class Grid:
 
     def restricted(self, orbitals: Array) -> "Grid":
         """Return a grid for a few smooth orbitals, which is nearly exact for the lowest of them."""
-        rank = _NODES_PER_ORBITAL * orbitals.shape[2] + _SPARE_NODES
+        rank = nodes_for(orbitals.shape[2])
         # The terms of nucleons take slopes and roots, which need every node.
         if len(self.basis.quadrature[0]) < _WORTH_COMPRESSING * rank or self.sectors.nuclear:
             return replace(self, orbitals=orbitals)
@@ -179,14 +203,16 @@ class Grid:
         An LU factorisation of sample products picks those as pivots, and interpolates the rest.
         """
         (r, weights), (count, _, size) = self.basis.quadrature, orbitals.shape
-        values = np.stack([self.basis.at_nodes @ sector for sector in orbitals])
         importance = 1 / (1 + np.arange(size)[:, None] / _IMPORTANT_ORBITALS)
         mixtures = np.random.default_rng(0).normal(size=(2, count, size, rank)) * importance
-        scale = r * np.sqrt(weights)
-        products = (values @ mixtures).sum(axis=1).prod(axis=0) * scale[:, None]
-        rows, lower, _ = lu(products, p_indices=True, check_finite=False)
+        at_nodes, scale = self.basis.at_nodes, r * np.sqrt(weights)
+        products = scale[:, None]
+        for mixture in mixtures:
+            products = at_nodes @ np.tensordot(orbitals, mixture, ((0, 2), (0, 1))) * products
+        rows, lower, _ = lu(products, p_indices=True, overwrite_a=True, check_finite=False)
         chosen = np.argsort(rows)[:rank]
-        spread = solve_triangular(lower[:rank], lower[rows].T, trans="T", lower=True).T
-        spread *= scale[chosen] / scale[:, None]
-        tile = Tile(slice(None), slice(None), values[:, chosen])
+        spread = solve_triangular(lower[:rank], lower.T, trans="T", lower=True).T[rows]
+        spread *= scale[chosen]
+        spread /= scale[:, None]
+        tile = Tile(slice(None), slice(None), np.stack([at_nodes[chosen] @ o for o in orbitals]))
         return replace(self, tiles=[tile], orbitals=None, spread=spread)

@@ -8,6 +8,7 @@ polynomial of node a, every (ij|mn) thus follows from
 """
 
 import math
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
@@ -58,11 +59,27 @@ def _shape_tensor(radial: RadialFunction, basis: Basis, count: int, dilated: boo
 
 
 def _integrate(radial: RadialFunction, basis: Basis, count: int) -> Array:
+    size, (inner, outer) = basis.nodes_per_element, np.triu_indices(basis.elements)
+    tensor = np.zeros((count, basis.elements, size, basis.elements, size))
+    for e, f, blocks in cell_integrals(radial, basis, count, inner, outer):
+        np.add.at(tensor.transpose(1, 3, 0, 2, 4), (e, f), blocks)
+    tensor = tensor.reshape(_tensor_shape(basis, count))
+    for half in tensor:
+        half += half.T
+    return tensor
+
+
+def cell_integrals(
+    radial: RadialFunction, basis: Basis, count: int, inner: Array, outer: Array
+) -> Iterator[tuple[Array, Array, Array]]:
+    """Yield the parts of V_k with r < s between these pairs of elements, some cells at a time.
+
+    They come as the element of r, the element of s, and the integrals as [cell, k, a, b].
+    """
     panels = panel_edges(radial, 2 * basis.r_max)
-    cells = cut_cells(basis.edges, panels)
+    cells = cut_cells(basis.edges, panels, inner, outer)
     size, edges, widths = basis.nodes_per_element, basis.edges, np.diff(basis.edges)
     nodes = gauss(size)[0]
-    tensor = np.zeros((count, basis.elements, size, basis.elements, size))
     rules = size + 1 + _extra_nodes(cells, panels, count)
     for rule in np.unique(rules):
         members = np.flatnonzero(rules == rule)
@@ -73,22 +90,20 @@ def _integrate(radial: RadialFunction, basis: Basis, count: int) -> Array:
             left = transposed(lagrange(nodes, (r - edges[e, None]) / widths[e, None]))
             right = lagrange(nodes, (s - edges[f, None]) / widths[f, None])
             values = multipoles(radial, panels, r, gap, count) * (weights * (r * s) ** 2)
-            blocks = np.stack([(left * v[:, None]) @ right for v in values], axis=1)
-            for inner, outer, block in zip(e, f, blocks, strict=True):
-                tensor[:, inner, :, outer] += block
-    tensor = tensor.reshape(_tensor_shape(basis, count))
-    for half in tensor:
-        half += half.T
-    return tensor
+            yield e, f, np.stack([(left * v[:, None]) @ right for v in values], axis=1)
 
 
 def _dilate(radial: RadialFunction, basis: Basis, count: int) -> Array:
-    larger, smaller = (
-        Basis((1 + step) * basis.edges, basis.order) for step in (_STRETCH, -_STRETCH)
-    )
-    tensor = _integrate(radial, larger, count) / (1 + _STRETCH) ** 6
-    tensor -= _integrate(radial, smaller, count) / (1 - _STRETCH) ** 6
-    return tensor / (2 * _STRETCH)
+    (larger, plus), (smaller, minus) = stretched(basis)
+    return plus * _integrate(radial, larger, count) + minus * _integrate(radial, smaller, count)
+
+
+def stretched(basis: Basis) -> list[tuple[Basis, float]]:
+    """List two bases with factors. Their tensors of W, so weighted, add up to that of x W'(x)."""
+    return [
+        (Basis((1 + step) * basis.edges, basis.order), 1 / (2 * step * (1 + step) ** 6))
+        for step in (_STRETCH, -_STRETCH)
+    ]
 
 
 def _extra_nodes(cells: Cells, panels: Array, count: int) -> Array:

@@ -9,7 +9,7 @@ from scipy.special import ive
 from hfbcore.arrays import Array, composite_gauss, gauss, lagrange
 from hfbcore.method.discrete import gaussians
 from hfbcore.method.discrete.panels import EXTRA_NODES
-from hfbcore.method.radial import Gaussian, RadialFunction, Yukawa
+from hfbcore.method.radial import Coulomb, Gaussian, RadialFunction, Yukawa
 
 
 def multipoles(radial: RadialFunction, panels: Array, r: Array, gap: Array, count: int) -> Array:
@@ -18,6 +18,8 @@ def multipoles(radial: RadialFunction, panels: Array, r: Array, gap: Array, coun
     The gap is given because s - r would lose its digits near a core.
     """
     match radial:
+        case Coulomb():
+            return np.stack([(r / (r + gap)) ** k / (r + gap) / (2 * k + 1) for k in range(count)])
         case Gaussian(exponent):
             return gaussians.multipoles(exponent, r, gap, count)
         case Yukawa(mass):

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 
 from hfbcore.arrays import Array
 from hfbcore.method.discrete.basis import Basis, gram
+from hfbcore.method.discrete.blocks import BlockKernel
 from hfbcore.method.discrete.external import external_rule
 from hfbcore.method.discrete.grid import Kernel
 from hfbcore.method.discrete.integrals import interaction_tensor
@@ -16,6 +17,7 @@ from hfbcore.method.potential import Potential
 from hfbcore.method.radial import RadialFunction
 from hfbcore.method.sectors import Sectors
 
+AnyKernel = Kernel | BlockKernel
 _SPARSE_FROM = 150  # functions
 
 
@@ -27,9 +29,9 @@ class Operators:
     sectors: Sectors
     spans: dict[int, Array] | None = None  # for each l, the functions that a state is kept to
     larger: "Operators | None" = None  # with more sectors, whose integrals serve here too
-    _kernels: dict[tuple[Potential | RadialFunction, bool, int], Kernel] = field(
-        default_factory=dict, init=False
-    )
+    in_blocks: bool = False  # whether there are too many nodes for a matrix of them
+    _kernels: dict[tuple[Potential, bool, int], AnyKernel] = field(default_factory=dict, init=False)
+    _shapes: dict[tuple[RadialFunction, bool, int], Array] = field(default_factory=dict, init=False)
     _multipoles: dict[tuple[Potential, int], Array] = field(default_factory=dict, init=False)
 
     def laplacian(self, sector: int) -> Array | csr_array:
@@ -54,7 +56,9 @@ class Operators:
         mixed = gram(values, weights * r, self.basis.at(r, slope=True))
         return _quickest(-(3 * gram(values, weights) + mixed + mixed.T))
 
-    def kernel(self, potential: Potential, dilated: bool = False, direct: bool = False) -> Kernel:
+    def kernel(
+        self, potential: Potential, dilated: bool = False, direct: bool = False
+    ) -> AnyKernel:
         """Return the kernel of W or, if `dilated`, of x W'(x).
 
         A `direct` term needs only the monopole.
@@ -64,6 +68,8 @@ class Operators:
         if key not in self._kernels:
             if self.larger:
                 self._kernels[key] = self.larger.kernel(potential, dilated, direct).lowest(count)
+            elif self.in_blocks:
+                self._kernels[key] = BlockKernel.of(potential, self.basis, count, dilated)
             elif self.sectors.nuclear:  # many forces are made of the same few shapes
                 parts = (
                     c * self._of_shape(radial, dilated, count) for c, radial in potential.terms
@@ -82,10 +88,10 @@ class Operators:
         return self._multipoles[potential, rank]
 
     def _of_shape(self, radial: RadialFunction, dilated: bool, count: int) -> Array:
-        if (key := (radial, dilated, count)) not in self._kernels:
+        if (key := (radial, dilated, count)) not in self._shapes:
             tensor = interaction_tensor(Potential(((1.0, radial),)), self.basis, count, dilated)
-            self._kernels[key] = Kernel.of(tensor)
-        return self._kernels[key].at_angles
+            self._shapes[key] = Kernel.of(tensor).at_angles
+        return self._shapes[key]
 
     @cached_property
     def _stiffness(self) -> Array | csr_array:

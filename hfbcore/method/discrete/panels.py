@@ -20,11 +20,19 @@ _INSIDE = 1e-11  # a panel's end is looked at from its own side of a step
 _TABLE_PANELS = 24  # more would only resolve the rounding of a table's digits
 
 
-@lru_cache(maxsize=256)
 def panel_edges(radial: RadialFunction, reach: float) -> Array:
-    """Return the edges of the panels up to the reach, by cutting the worst one until all are
-    smooth.
-    """
+    """Return the edges of the panels up to the reach."""
+    return _panels(radial, reach)[0]
+
+
+def panel_error(radial: RadialFunction, reach: float) -> float:
+    """Return the relative error of the worst panel. Only a table's is above the tolerance."""
+    return _panels(radial, reach)[1]
+
+
+@lru_cache(maxsize=256)
+def _panels(radial: RadialFunction, reach: float) -> tuple[Array, float]:
+    """Cut the worst panel until all are smooth."""
     samples = np.union1d(sample_radii(reach), radial.landmarks(reach))
     exact = samples * radial(samples)
     nodes, weights = gauss(2 * EXTRA_NODES)
@@ -64,4 +72,5 @@ def panel_edges(radial: RadialFunction, reach: float) -> Array:
         measured[worst : worst + 1] = [measure(low, middle), measure(middle, high)]
     # Where a short-range shape has died out there is nothing to integrate.
     alive = np.flatnonzero(np.cumsum(shares[::-1])[::-1] > 1e-17 * shares.sum())
-    return np.array(edges[: alive[-1] + 2] if alive.size else edges[:2])
+    kept = np.array(edges[: alive[-1] + 2] if alive.size else edges[:2])
+    return kept, float(errors[worst] / (shares.sum() or 1))

@@ -56,21 +56,23 @@ class Space:
         sectors: Sectors,
         radius: float,
         spans: dict[int, Array] | None = None,
+        nodes: int | None = None,
     ) -> "Space":
         """Build the terms and the orbitals of a model in a basis.
 
-        With `spans`, each l has only those orthonormal functions, as many as `sectors.sizes`.
+        With `spans`, each l has only those orthonormal functions. With `nodes` too, the terms act
+        on only that many nodes, and no matrix of the whole basis is formed.
         """
-        operators, radius = Operators(basis, sectors, spans), min(radius, basis.r_max)
+        operators = Operators(basis, sectors, spans, in_blocks=bool(nodes))
         terms = [term for kind in model.terms if (term := kind(model, operators)).present]
-        overlap, scale = basis.moment(2).toarray(), model.dispersion.energy(radius**-2)
-        parts = []
+        radius, parts = min(radius, basis.r_max), []
         ls, firsts, shared = np.unique(sectors.l, return_index=True, return_inverse=True)
         for l, index in zip(ls.tolist(), firsts, strict=True):
             kinetic, *others = (t.matrix(index) for t in terms if isinstance(t, OneBody))
             one_body = sum(others, kinetic)
             if spans is None:
-                own = orbitals_of(one_body, kinetic, overlap, scale)
+                scale = model.dispersion.energy(radius**-2)
+                own = orbitals_of(one_body, kinetic, basis.moment(2).toarray(), scale)
             else:
                 own = spans[l] @ np.linalg.eigh(spans[l].T @ (one_body @ spans[l]))[1]
                 own = np.pad(own, ((0, 0), (0, spans[0].shape[1] - own.shape[1])))
@@ -80,7 +82,7 @@ class Space:
         orbitals = np.stack([own[:, :size] for own, _, _ in parts])
         core = np.stack([matrix[:size, :size] for _, matrix, _ in parts])
         levels = np.stack([each[:size] for _, _, each in parts])
-        grid, core = Grid.of(basis, sectors, orbitals), (core + transposed(core)) / 2
+        grid, core = Grid.of(basis, sectors, orbitals, nodes), (core + transposed(core)) / 2
         filling = Filling(sectors, model.rule)
         return cls(model, terms, filling, grid, orbitals, core, levels, radius)
 
@@ -95,6 +97,11 @@ class Space:
     @property
     def size(self) -> int:
         return self.core.shape[1]
+
+    @property
+    def nodes(self) -> int | None:
+        """Return how many nodes the terms act on, unless those are all."""
+        return None if self.grid.spread is None else self.grid.spread.shape[1]
 
     @cached_property
     def rounding(self) -> float:
@@ -188,7 +195,7 @@ class Space:
             self,
             terms=[replace(term, operators=operators) for term in self.terms],
             filling=replace(self.filling, sectors=sectors),
-            grid=Grid.of(self.basis, sectors, self.orbitals[kept]),
+            grid=Grid.of(self.basis, sectors, self.orbitals[kept], self.nodes),
             orbitals=self.orbitals[kept],
             core=self.core[kept],
             kinetic_levels=self.kinetic_levels[kept],

@@ -20,8 +20,7 @@ from hfbcore.method.radial import Coulomb
 
 if TYPE_CHECKING:  # the list of columns imports the terms, and need not wait for SciPy
     from hfbcore.method.discrete.fields import Density, Field
-    from hfbcore.method.discrete.grid import Kernel
-    from hfbcore.method.discrete.operators import Operators
+    from hfbcore.method.discrete.operators import AnyKernel, Operators
     from hfbcore.method.model import Model
 
 Channel = tuple[int, int, bool]
@@ -128,14 +127,14 @@ class NonLocal(PairForce):
     """A term whose field is K of (52): the density matrix g(r, s) times the force w(r, s)."""
 
     def add_field(self, density: Density, field: Field) -> None:
-        for channel, kernel in self._kernels.items():
+        for channel, kernel in self.kernels.items():
             field.add_exchange(self.weight, kernel, *channel)
 
     def add_shape_response(self, density: Density, change: Any, field: Any) -> None:
         self.add_field(change, field)
 
     @cached_property
-    def _kernels(self) -> dict[Channel, Kernel]:
+    def kernels(self) -> dict[Channel, AnyKernel]:
         return {
             key: self.operators.kernel(force, self.dilated) for key, force in self._acting.items()
         }

@@ -18,7 +18,7 @@ from hfbcore.method.terms.contract import Channel, Forces, PairForce, Term
 
 if TYPE_CHECKING:
     from hfbcore.method.discrete.fields import Density, Field
-    from hfbcore.method.discrete.grid import Kernel
+    from hfbcore.method.discrete.operators import AnyKernel
 
 
 class Direct(PairForce):
@@ -44,17 +44,22 @@ class Direct(PairForce):
             potentials[to] += self.operators.multipole(force, change.pairs.rank) @ sources[source]
         field.add_to_species(potentials)
 
-    def potential_at_nodes(self, density: Density) -> Array:
-        """Return the potential, times the quadrature's weights, as [sector, node]."""
-        sectors, result = density.grid.sectors, np.zeros(density.at_nodes.shape)
-        for (to, source, _), kernel in self._kernels.items():
-            own = sectors.members[source]
-            total = self.weight * sectors.d[own] @ density.at_nodes[own]
-            result[sectors.members[to]] += density.grid.kernel(kernel).potential(total)
+    def potential_at_nodes(self, density: Density, everywhere: bool = False) -> Array:
+        """Return the potential, times the quadrature's weights, as [sector, node].
+
+        A grid may hold only some of the nodes; `everywhere` asks for all.
+        """
+        grid, sectors = density.grid, density.grid.sectors
+        values = grid.everywhere(density.at_nodes) if everywhere else density.at_nodes
+        result = np.zeros(values.shape)
+        for (to, source, _), whole in self._kernels.items():
+            own, kernel = sectors.members[source], whole if everywhere else grid.kernel(whole)
+            total = self.weight * sectors.d[own] @ values[own]
+            result[sectors.members[to]] += kernel.potential(total)
         return result
 
     @cached_property
-    def _kernels(self) -> dict[Channel, Kernel]:
+    def _kernels(self) -> dict[Channel, AnyKernel]:
         kernel = self.operators.kernel
         return {key: kernel(force, self.dilated, True) for key, force in self._acting.items()}
 
@@ -62,5 +67,5 @@ class Direct(PairForce):
 def direct_potential(terms: Iterable[Term], density: Density) -> Array:
     """Return the potential of all direct terms, as [sector, node]."""
     r, weights = density.grid.basis.quadrature
-    parts = (term.potential_at_nodes(density) for term in terms if isinstance(term, Direct))
-    return sum(parts, np.zeros(density.at_nodes.shape)) / (weights * r**2)
+    parts = (term.potential_at_nodes(density, True) for term in terms if isinstance(term, Direct))
+    return sum(parts, np.zeros((len(density.matrices), len(r)))) / (weights * r**2)

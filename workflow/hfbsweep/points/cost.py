@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from hfbcore.for_sweeps import Point
 
 _THREADED_FROM = 1000  # basis functions
+_GROWTH = 1.4
 _EXCESS_AT_DRIP_LINE = 0.4  # (N - Z) / A
 _BATCHES, _BATCHES_PER_CORE = 24, 3
 _SHORTEST_BATCH, _BURIES_START_UP, _LONGEST_BATCH = 4.0, 15.0, 600.0  # seconds
@@ -53,16 +54,19 @@ def _plain_cost(point: "Point") -> Cost:
     elements, order, l_max = point.n_b or point.elements or 1, point.order or 1, point.l_max or 0
     if point.shells is not None:
         (elements, order), l_max = oscillator_elements(point.shells), point.shells
-    size = elements * order
+    # Of many hats, the levels that are kept may have to grow once.
+    levels = point.first_levels and round(_GROWTH * point.first_levels)
+    size = levels or elements * order
     overhead = 0.045 if point.algorithm == "auto" else 0.012  # of a sector, with all the starts
     seconds = (l_max + 1) * (overhead + 4e-6 * size**2 + 1e-9 * size**3) * (1 if pairs else 0.4)
+    if levels:
+        seconds += (l_max + 1) * elements * (2e-4 + 2e-8 * levels**2)
     if point.has_nucleons:
         seconds *= 5 if point.shells is None else 2.5
     if point.algorithm != "auto":
         seconds *= 15
-    return Cost(
-        seconds, point.memory_gb(elements, order, l_max), 4 if size >= _THREADED_FROM else 1
-    )
+    memory = point.memory_gb(elements, order, l_max, levels)
+    return Cost(seconds, memory, 4 if size >= _THREADED_FROM else 1)
 
 
 def batch_seconds(total: float, cores: int | None) -> float:

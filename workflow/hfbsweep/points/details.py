@@ -66,12 +66,11 @@ def _of_species(solution: "Solution", species: str, r: Array) -> dict[str, Any]:
 def _levels(solution: "Solution", with_energies: bool) -> dict[str, Any]:
     occupations = solution.state.occupations
     count = int((occupations > 0.01 * occupations.max()).sum(axis=1).max()) + _SPARE_LEVELS
-    levels = (
-        {"levels": [own[np.isfinite(own)].tolist() for own in solution.levels[:, :count]]}
-        if with_energies
-        else {}
-    )
-    return levels | {"occupations": occupations[:, :count].tolist()}
+    details = {}
+    if with_energies:  # not `solution.levels`, which would work out those of every hat
+        lowest = solution.state._sectors.levels(solution._field)[:, :count]
+        details["levels"] = [own[np.isfinite(own)].tolist() for own in lowest]
+    return details | {"occupations": occupations[:, :count].tolist()}
 
 
 def _short(values: Array) -> list[float]:
