@@ -1,7 +1,6 @@
 """`algorithm: auto` for HF. Rival minima differ in their size, and in their shells."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import chain, combinations
 
 import numpy as np
@@ -22,8 +21,6 @@ _FIXED_SHIFT = 0.03  # with its filling fixed, a state can take long steps
 _WIDE_STEP = 0.15  # of the kinetic energy
 _MOST_DOUBLE_MOVES, _MUTUAL_MARGIN = 5, 2  # the second on their interaction, which relaxing adds to
 _SAFE_MARGIN = 0.05  # of the kinetic energy
-_HELD = 1e-6  # particles
-_SPARE_SECTORS, _WORTH_A_SUBSPACE = 3, 1.7  # above the last filled, and times that l
 
 
 def lowest_hf(
@@ -35,35 +32,6 @@ def lowest_hf(
     others: Sequence[Array] = (),
 ) -> Outcome:
     """Return the lowest HF minimum that is found. With `explore`, other shells are tried too."""
-    if start is None or (l_max := _l_max_worth_a_subspace(space, start)) is None:
-        return _searched(space, run, branch, start, explore, others)
-    kept = space.sectors.l <= l_max
-    low = _searched(
-        space.up_to(l_max), run, branch, start[kept], explore, [other[kept] for other in others]
-    )
-    if low.status != "converged":
-        return _searched(space, run, branch, start, explore, others)
-    start = np.zeros(space.core.shape)
-    start[kept] = low.final.state
-    whole = _searched(space, run, branch, start, False, [])  # in case a higher sector fills
-    return replace(whole, steps=low.steps + whole.steps, lead=min(low.lead, whole.lead))
-
-
-def _l_max_worth_a_subspace(space: Space, start: Array) -> int | None:
-    """Return an l_max in which to search first, or None.
-
-    Pairing needs many more sectors than HF fills.
-    """
-    sectors = space.sectors
-    if sectors.sizes is not None or len(sectors.groups) > len(sectors.members):
-        return None
-    l_max = sectors.l[sectors.populations(start) > _HELD].max(initial=0) + _SPARE_SECTORS
-    return int(l_max) if _WORTH_A_SUBSPACE * l_max < sectors.l_max else None
-
-
-def _searched(
-    space: Space, run: Run, branch: str, start: Array | None, explore: bool, others: Sequence[Array]
-) -> Outcome:
     search = Search(space, starts.subspace_sizes(space), run, branch, explore)
     if not space.interacts:
         search.descend(space.filling.fill(space.core)[0])

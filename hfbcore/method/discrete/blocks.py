@@ -7,7 +7,7 @@ remain, and those are integrated as in `integrals`.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from itertools import product
 from typing import NamedTuple
@@ -76,9 +76,6 @@ class BlockKernel:
             right = [block.core @ (block.right.T @ spread[block.columns]) for block in blocks]
             half += left.T @ np.hstack(right)
         return Kernel.of(half + transposed(half))
-
-    def lowest(self, count: int) -> "BlockKernel":
-        return replace(self, count=count)
 
     def potential(self, density: Array) -> Array:
         return self.times(0, density)

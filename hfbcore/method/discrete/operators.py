@@ -67,7 +67,9 @@ class Operators:
         key = potential, dilated, count
         if key not in self._kernels:
             if self.larger:
-                self._kernels[key] = self.larger.kernel(potential, dilated, direct).lowest(count)
+                whole = self.larger.kernel(potential, dilated, direct)
+                assert isinstance(whole, Kernel)
+                self._kernels[key] = whole.lowest(count)
             elif self.in_blocks:
                 self._kernels[key] = BlockKernel.of(potential, self.basis, count, dilated)
             elif self.sectors.nuclear:  # many forces are made of the same few shapes

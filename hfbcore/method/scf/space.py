@@ -195,7 +195,7 @@ class Space:
             self,
             terms=[replace(term, operators=operators) for term in self.terms],
             filling=replace(self.filling, sectors=sectors),
-            grid=Grid.of(self.basis, sectors, self.orbitals[kept], self.nodes),
+            grid=Grid.of(self.basis, sectors, self.orbitals[kept]),
             orbitals=self.orbitals[kept],
             core=self.core[kept],
             kinetic_levels=self.kinetic_levels[kept],
