@@ -26,7 +26,7 @@ test-heavy: $(DEV)
 	$(BIN)/pytest -q -n 2 -m heavy
 
 test-browser: $(DEV)
-	$(BIN)/pytest -q -m browser
+	$(BIN)/pytest -q -n 2 -m browser
 
 test-slurm: $(DEV)
 	$(BIN)/pytest -q -m slurm

@@ -11,7 +11,7 @@ import hfbcore
 from hfbcore.arrays import Array
 from hfbcore.driver import fixed_space
 from hfbcore.features.relativity.collapse import pair_exponent
-from hfbcore.input.columns import PHYSICAL
+from hfbcore.input.columns import COLUMNS, PHYSICAL
 from hfbcore.points import make_point
 from hfbcore.results.measurement import measure
 from hfbcore.results.state import project
@@ -32,6 +32,8 @@ class Limit:
         self.slack = slack
         self.given = {key: value for key, value in model.items() if key != "accuracy"}
         self.point, self.result = make_point(model), result
+        of_levels = (name for name in self.point.columns if name not in COLUMNS)
+        self.names = [*PHYSICAL, *(name for name in of_levels if not name.endswith("_error"))]
         self.edges = np.array(result.mesh.split(), float)
         self.is_open = "r_max" not in model and not self.point.model.external.confines
         self.is_open &= not self.point.model.interaction.confines
@@ -47,10 +49,10 @@ class Limit:
             if self.point.multipole is not None:
                 # A field r^K magnifies the ripples that those long elements leave.
                 near = np.r_[self.edges, self.edges[-1] * _FOR_A_FIELD]
-                responses = ["polarizability" in name for name in PHYSICAL]
+                responses = ["polarizability" in name for name in self.names]
                 gain[responses] = (self.solve(near, self.result.order) - own)[responses]
             values += gain
-        return dict(zip(PHYSICAL, values.tolist(), strict=True))
+        return dict(zip(self.names, values.tolist(), strict=True))
 
     def _finer(self) -> Array:
         """Every element halved at a higher order, and a cusp followed to the origin."""
@@ -80,7 +82,7 @@ class Limit:
         powers = [0, -slowest, -slowest - 1] if self.point.light_speed else [0, -3, -5]
         gains = [self.solve(self.edges, order, each) - own for each in l_max.tolist()]
         fitted = np.linalg.inv((l_max[:, None] + 1.0) ** powers)[0] @ gains
-        return np.where([name.startswith("hf_") for name in PHYSICAL], gains[0], fitted)
+        return np.where([name.startswith("hf_") for name in self.names], gains[0], fitted)
 
     def solve(self, edges: Array, order: int, l_max: int | None = None) -> Array:
         basis = {"mesh": edges, "order": order, "l_max": l_max or self.result.l_max}
@@ -94,7 +96,7 @@ class Limit:
             spins = ("",) if point.spin is None else ("_up", "_down")
             for suffix in ("_n", "_p") if point.has_nucleons else spins:
                 _up_to_the_continuum(values, suffix)
-        return np.array([values.get(name) for name in PHYSICAL], float)
+        return np.array([values.get(name) for name in self.names], float)
 
 
 def _up_to_the_continuum(values: dict[str, Any], suffix: str) -> None:

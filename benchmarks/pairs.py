@@ -21,7 +21,7 @@ import hfbcore
 from benchmarks.markdown import heading, row
 from benchmarks.options import campaign_options
 from benchmarks.remedies import Values, dead_ends, refusal
-from hfbcore.input.columns import COLUMNS
+from hfbcore.input.columns import declared
 
 _CHARGE = {"table": str(Path(__file__).with_name("screened_charge.csv")), "times": "-6/r"}
 _FORCES = "gravity", "-6*exp(-r^2)", "-4*exp(-r/2)/r", "1/r + 9*(1.5*exp(-4*r^2) - exp(-r^2))"
@@ -63,6 +63,7 @@ CAPABILITIES: dict[str, Callable[[random.Random, Values], Values]] = {
     "temperature": lambda draw, point: {"temperature": draw.choice([0.1, 0.4])},
     "relativity": lambda draw, point: {"light_speed": draw.choice([15, 40])},
     "multipole": lambda draw, point: {"multipole": draw.choice([0, 1, 2, 3])},
+    "levels": lambda draw, point: {"levels": "1s 2s"},
     "branch": lambda draw, point: {"branch": draw.choice(["compact", "spread"])},
 }
 BASES: dict[str, Values] = {
@@ -115,8 +116,8 @@ def disagreements(one: Values, other: Values, may_differ: bool) -> Iterator[str]
             if not (may_differ and expected):
                 yield f"{energy}: {one[energy]} against {other[energy]}"
             return
-        for name, column in COLUMNS.items():
-            is_own = name in one and name.startswith("hf_") == (theory == "hf")
+        for name, column in ((name, own) for name in one if (own := declared(name))):
+            is_own = name.startswith("hf_") == (theory == "hf")
             # At a temperature an open shell has an entropy, however cold it is.
             if (
                 is_own

@@ -126,6 +126,12 @@ MODELS: list[dict[str, Any]] = [
             (1 / 3, 4, 3e-3),
         )
     ),
+    # Named levels, empty ones far out among them.
+    ATOM | {"particles": 10, "external": "-11/r", "levels": "1s 3s 6s 1f", "accuracy": 1e-3},
+    ONE_BODY | {"particles": 2, "external": "-22.4*step(1 - r)", "levels": "2s 1d"},
+    {"particles": 10, "interaction": "gravity", "levels": "1s 2s 5s 2p 1g", "accuracy": 1e-4},
+    {"particles": 8, "interaction": "nuclear", "a": 20, "kappa": 0, "levels": "1p 2s 1d"},
+    {"nucleus": "22O", "interaction": "D1S", "levels": "n:1d5/2 n:2s p:1d5/2 p:2s"},
     # Spins that part.
     *(ATOM | {"particles": 2, "external": f"-{z}/r", "spin": 0} for z in (1.04, 1.057)),
 ]

@@ -64,4 +64,5 @@ studies:
     a: {from: 8, to: 30, step: 0.5}
     n_b: 50
     r_max: 3
+    levels: 1s 2s 1p
     find: {zero_of: hf_homo, along: a}

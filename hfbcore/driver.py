@@ -23,7 +23,6 @@ from hfbcore.points import make_point
 from hfbcore.results.measurement import measure
 from hfbcore.results.result import Result, make_result
 from hfbcore.results.state import State, project
-from hfbcore.search.many_hats import in_few_levels
 from hfbcore.search.theories import Minima, Progress, minimise
 
 _WORTH_THREADS = 400  # basis functions; below that, BLAS threads only get in each other's way
@@ -71,8 +70,10 @@ def _in_a_fixed_basis(point: Point, start: State | None, progress: Progress | No
 
     minima, chosen = None, dict[str, Any]()
     if count := point.first_levels:
+        from hfbcore.search.many_hats import in_few_levels  # late: most points have few hats
+
         guard = partial(check_memory_of_hats, point)
-        minima = in_few_levels(*_discretised(point), count, minimise_in, guard)
+        minima = in_few_levels(*_discretised(point), count, point.highest_level, minimise_in, guard)
     if minima is None:
         space, chosen = fixed_space(point)
         minima = minimise_in(space)

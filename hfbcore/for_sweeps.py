@@ -13,7 +13,7 @@ from hfbcore.errors import (
 )
 from hfbcore.input.columns import (
     COLUMNS, Column, Dimension, ERROR_COLUMNS, FIRST_COLUMNS, IMPLIED_KEYS, PHYSICAL, SPECIES,
-    columns_of, is_rough, nuclear_unit, theory_of,
+    columns_of, declared, is_rough, nuclear_unit, theory_of,
 )
 from hfbcore.input.combinations import CONFLICTS
 from hfbcore.input.filling import read_filling
@@ -25,7 +25,8 @@ from hfbcore.input.formulas import formula
 from hfbcore.input.formulas.expression import Expression
 from hfbcore.input.formulas.formula import evaluate
 from hfbcore.input.keys import BASIS_KEYS, FIELDS, KEYS, Point
-from hfbcore.input.limits import oscillator_elements
+from hfbcore.input.levels import read_levels
+from hfbcore.input.limits import MAX_L, oscillator_elements
 from hfbcore.input.nuclear_forces import NUCLEAR_FORCES, SkyrmeForce, nuclear_force
 from hfbcore.input.nucleus import MAGIC_NUMBERS, NUMBER_KEYS
 from hfbcore.input.parameters import LATER, RESERVED, formula_names
@@ -41,7 +42,7 @@ from hfbcore.input.tables.tabulated import Multiplied, Tabulated, read_table
 from hfbcore.input.tables.workbook import MAX_UNPACKED_BYTES, is_workbook
 from hfbcore.input.tables.yaml_file import LOADER, MAX_YAML_BYTES, parse_yaml
 from hfbcore.input.text import read_bytes, read_text, to_fraction, to_number, to_text
-from hfbcore.input.values import as_number, locate_tables
+from hfbcore.input.values import as_number, joined, locate_tables
 from hfbcore.method.potential import Potential
 from hfbcore.method.radial import Coulomb, Gaussian, RadialFunction, Yukawa
 from hfbcore.points import make_point

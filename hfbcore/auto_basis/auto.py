@@ -9,6 +9,7 @@ from hfbcore.auto_basis.escape import leaking
 from hfbcore.auto_basis.estimate import estimate
 from hfbcore.auto_basis.kinds import refinement_for
 from hfbcore.auto_basis.loop import Check, Refinement
+from hfbcore.auto_basis.named_levels import without_unbound_levels
 from hfbcore.auto_basis.termination import out_of_reach
 from hfbcore.auto_basis.trials import NotConverged, Trials
 from hfbcore.input.keys import Point
@@ -61,6 +62,7 @@ def _refine(point: Point, start: State | None, progress: Progress | None) -> Ref
                 ]
             if outcome.status == "converged":
                 record[f"{theory}_status"] = "stalled"
+    record |= without_unbound_levels(trials, measurement.values | record)
     space = minima.hf.final.space
     basis = space.basis
     record |= {"elements": basis.elements, "order": basis.order, "mesh": mesh_text(basis.edges)}

@@ -38,7 +38,7 @@ class Continuum:
         """Return the errors from the empty levels that even the wide box of these values hides."""
         errors, unit = np.zeros(len(measured)), self._model.kinetic / wide**2
         for escape in self._escapes:
-            edge, beyond = escape.threshold, self._landscape(escape)
+            edge, beyond = escape.threshold, self.landscape_of_one_more(escape)
             for gap, level in self._gaps(escape):
                 empty = measured[level] + measured[gap]
                 # A level that is bound by less than the unit shows as one just above the edge.
@@ -108,7 +108,7 @@ class Continuum:
         of_species = self._tracked.of_species
         return [[of_species(name, escape.species) for name in pair] for pair in _GAPS.items()]
 
-    def _landscape(self, escape: Escape) -> Landscape:
+    def landscape_of_one_more(self, escape: Escape) -> Landscape:
         """Return the potential of one more particle, which feels all the others as a lump."""
         model, felt = self._model, self._model.external
         for other, count in model.numbers.items():

@@ -21,7 +21,8 @@ class EmptyLevels(Source):
 
     def propose(self, choice: BasisChoice, wanted: BasisChoice) -> BasisChoice:
         trials, outside, trial = self.trials, self.trials.outside, self.trials.solve(choice)
-        if any(outside.is_open(found) or outside.emits(found) for found in trial.found.values()):
+        loose = (outside.is_open(found) or outside.emits(found) for found in trial.found.values())
+        if trials.point.multipole is None or any(loose):
             return wanted
         start = _OUTSIDE * trial.found["hf"].radius * self.model.interacts
         for escape in outside.escapes:

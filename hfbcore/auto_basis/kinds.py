@@ -11,6 +11,7 @@ from hfbcore.auto_basis.heat import Heat
 from hfbcore.auto_basis.iteration import Iteration
 from hfbcore.auto_basis.loop import Refinement
 from hfbcore.auto_basis.mesh import Cusp, Mesh
+from hfbcore.auto_basis.named_levels import NamedLevels
 from hfbcore.auto_basis.pair_tail import SMOOTH_CORE, NeverPaired, PairTail, PowerLaw
 from hfbcore.auto_basis.shells import Shells
 from hfbcore.auto_basis.source import Source, Sources
@@ -34,8 +35,8 @@ def refinement_for(trials: Trials) -> tuple[Refinement, BasisChoice]:
         shells.append(Heat(trials))
     mesh, box = Mesh(trials, tail), Box(trials)
     sources = Sources(
-        first=[mesh, box, *shells, *[EmptyLevels(trials)] * (point.multipole is not None)],
-        later=[tail, box],
+        first=[mesh, box, *shells, EmptyLevels(trials), NamedLevels(trials)],
+        later=[tail, box, NamedLevels(trials)],
         every=[box, tail, *shells, Cusp(trials), mesh, Iteration(trials)],
     )
     termination = Termination(trials, tail, cache(partial(_pair_energy, trials)))
@@ -79,10 +80,8 @@ def _first_choice(trials: Trials, spare: int) -> BasisChoice:
     l_max = l_max if point.l_max is None else point.l_max
     choice = BasisChoice((), order, l_max, survey.defaults.order_step).on(survey.first_edges(order))
     sectors = point.sectors(l_max)
-    shells = max(
-        n / sectors.weight[group].sum()
-        for group, n in zip(sectors.groups, sectors.particles, strict=True)
-    )
+    groups = zip(sectors.groups, sectors.particles, strict=True)
+    shells = max(point.highest_level, *(n / sectors.weight[group].sum() for group, n in groups))
     while trials.can_check(choice) and choice.size < _FUNCTIONS_PER_SHELL * shells:
         edges = np.array(choice.edges)
         choice = choice.on(np.union1d(edges, (edges[1:] + edges[:-1]) / 2))

@@ -12,6 +12,7 @@ from hfbcore.method.matrices import resized
 from hfbcore.method.scf.iterate import Iterate
 from hfbcore.method.scf.stability import Stability
 from hfbcore.method.terms.direct import direct_potential
+from hfbcore.results.levels import named_vectors
 from hfbcore.results.observables import wall_force
 from hfbcore.results.state import State, state_of
 from hfbcore.search.theories import Minima
@@ -94,6 +95,11 @@ def summarise(minima: Minima, theory: str, survey: Survey) -> TrialSummary:
     if space.model.external.terms and not (at.pairing_norm or survey.hottest):
         by_sector = np.array([levels[species] for species in space.sectors.species])[:, None]
         tracked = tracked_levels(at, by_sector, survey.landscape.threshold, tolerance)
+    # A named level counts as one particle, and so do those below it, which draw it into the mesh.
+    below = [level._replace(below=n) for level in survey.named for n in range(level.below + 1)]
+    for _, index, _, vector in named_vectors(at, below) if below else ():
+        tracked = np.zeros(at.state.shape) if tracked is None else tracked
+        tracked[index] += np.outer(vector, vector) / space.sectors.weight[index]
     errors = element_errors(at, max(levels.values()), radius, tracked)
     # Blurred levels mix, which costs energy to second order until they overlap.
     stiffness = max(space.rounding, minima.levels.spacing)

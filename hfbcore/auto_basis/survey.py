@@ -71,6 +71,7 @@ class Survey:
     def __init__(self, point: Point) -> None:
         model, r_max = self.model, self.r_max = point.model, point.r_max
         self.accuracy, self.defaults = point.accuracy or 1.0, RefinementDefaults.of(model)
+        self.named = point.named_levels
         # How far above mu a level still counts, and how far it gets a mesh at once.
         self.hottest = model.temperature * (_LAID_HEAT - math.log(self.accuracy))
         self.laid_heat = model.temperature * _LAID_HEAT

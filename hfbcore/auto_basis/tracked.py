@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hfbcore.arrays import Array
-from hfbcore.input.columns import COLUMNS, theory_of
+from hfbcore.input.columns import declared, theory_of
 from hfbcore.input.keys import Point
 from hfbcore.method.sectors import LETTERS, SPINS
 
@@ -18,7 +18,9 @@ class TrackedColumns:
     """The physical columns of a point, and their places in a vector."""
 
     def __init__(self, point: Point) -> None:
-        self.names = [name for name in point.columns if COLUMNS[name].dimension]
+        kinds = {name: own.dimension for name in point.columns if (own := declared(name))}
+        self._dimensions = {name: kind for name, kind in kinds.items() if kind}
+        self.names = list(self._dimensions)
         self.index = {name: index for index, name in enumerate(self.names)}
         names = LETTERS if point.has_nucleons else () if point.spin is None else SPINS
         self.suffixes = {q: f"_{names[q]}" if names else "" for q in point.model.numbers}
@@ -46,7 +48,7 @@ class TrackedColumns:
 
     def by_dimension(self, energy: float, length: float) -> Array:
         units = {"energy": energy, "length": length, "response": 0.0}
-        return np.array([units.get(str(COLUMNS[name].dimension), 1.0) for name in self.names])
+        return np.array([units.get(each, 1.0) for each in self._dimensions.values()])
 
     def take_least(self, values: Array, errors: Array) -> None:
         """Give a whole nucleus the lesser gap of its species, after each has been corrected."""

@@ -63,7 +63,7 @@ class Trial(NamedTuple):
     found: dict[str, TrialSummary]
     measured: Array  # the tracked columns in this basis
     values: Array  # the same, with no gap wider than that to the continuum
-    top_sector: int  # the highest l that cold HF fills, is blocked, or that `multipole` reaches
+    top_sector: int  # the highest l that cold HF fills, is blocked or named, or `multipole` reaches
     seeds: Seeds
     hf_seeds: Seeds  # the same, unless the state is blocked
     modes: State | None  # of the HF state's pairing stability
@@ -219,7 +219,9 @@ class Trials:
             {theory: summarise(minima, theory, self.survey) for theory in minima.outcomes},
             measured,
             self.continuum.limited(measured),
-            int(top) + (self.point.multipole or 0),
+            max(
+                [int(top) + (self.point.multipole or 0), *(n.sector[1] for n in self.survey.named)]
+            ),
             *seeds_in(minima),
             modes_in(minima),
             minima.hf.reason,

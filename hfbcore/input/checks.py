@@ -52,6 +52,7 @@ def checked_point(
     _check_basis(point)
     _check_filling(point)
     _check_potentials(point)
+    _check_levels(point)
     if point.n_b:
         check_memory_of_hats(point, point.first_levels)
     return point
@@ -170,6 +171,13 @@ def _check_filling(point: Point) -> None:
         raise InputError(
             "filling puts more particles in a sector than the basis holds; enlarge the basis"
         )
+
+
+def _check_levels(point: Point) -> None:
+    for name, (_, l, _), below in point.named_levels:
+        size = point.n_b or (point.elements or limits.MAX_FUNCTIONS) * (point.order or 1)
+        if below >= (size if point.shells is None else (point.shells - l) // 2 + 1):
+            raise InputError(f"levels: the basis has too few functions for {name}; enlarge it")
 
 
 def _check_potentials(point: Point) -> None:

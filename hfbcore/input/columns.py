@@ -3,6 +3,7 @@ order.
 """
 
 import csv
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
@@ -76,6 +77,27 @@ RECORD_COLUMNS = {  # of each kind of point
 }
 
 
+_LEVEL = re.compile(r"(hfb?)_(level|occupation)_(\d+[a-z](?:\d+_2)?)(?:_(n|p|up|down))?(_error)?")
+
+
+def level_columns(levels: Iterable[str]) -> tuple[str, ...]:
+    """List the columns of levels with names such as 1p or 1f7_2_n."""
+    kinds = "hf_level", "hf_occupation", "hfb_level", "hfb_occupation"
+    return tuple(f"{k}_{level}{end}" for level in levels for k in kinds for end in ("", "_error"))
+
+
+def declared(name: str) -> Column | None:
+    """Return our column of that name, if any. Those of `levels` are known by their form."""
+    if not (match := _LEVEL.fullmatch(name)):
+        return COLUMNS.get(name)
+    theory, kind, level, species, error = match.groups()
+    words = "error of the " * bool(error) + f"{kind} {level.replace('_', '/')}"
+    meaning = "an eigenvalue of h_G" if kind == "level" else "the particles in that level"
+    dimension: Any = None if error else "energy" if kind == "level" else "number"
+    column = Column(words, meaning, dimension, theory.upper(), SPECIES.get(species, ""), "levels")
+    return column._replace(needs=("basis auto",) * bool(error))
+
+
 def theory_of(name: str) -> str:
     """Return the last theory that must be solved for this column."""
     return "hf" if name.startswith("hf_") else "hfb"
@@ -89,7 +111,7 @@ _CHECKS = ("_energy_tail", "_residual", "_virial")
 
 def nuclear_unit(name: str, column: Column) -> str:
     """Return a column's unit for a point in MeV and fm. An error has the unit of its value."""
-    dimension = COLUMNS.get(name.removesuffix("_error"), column).dimension
+    dimension = (declared(name.removesuffix("_error")) or column).dimension
     return _NUCLEAR_UNITS.get("energy" if name.endswith(_OTHER_ENERGIES) else dimension or "", "")
 
 

@@ -1,25 +1,28 @@
 """The keys of one calculation: the one declaration behind checks, help, schema and docs."""
 
 from functools import cached_property
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from hfbcore.input import limits
-from hfbcore.input.columns import IMPLIED_KEYS, RECORD_COLUMNS
+from hfbcore.input.columns import IMPLIED_KEYS, RECORD_COLUMNS, level_columns
 from hfbcore.input.filling import read_filling
 from hfbcore.input.forces import POTENTIALS, USABLE_IN_FORMULAS, build_potential
 from hfbcore.input.nuclear_forces import SkyrmeForce, nuclear_force
-from hfbcore.input.values import Real, Source, Whole, Word, mesh_text, read_mesh
+from hfbcore.input.values import Real, Source, Whole, Word, joined, mesh_text, read_mesh
 from hfbcore.method.model import Dispersion, Model
-from hfbcore.method.potential import Potential
+from hfbcore.method.potential import Potential, core_power
 from hfbcore.method.radial import LONGEST, Coulomb
 from hfbcore.method.sectors import Sectors
 from hfbcore.method.size import HATS_PER_LEVEL, LEAST_LEVELS, expected_levels
 from hfbcore.search.options import Blocked, Settings
 
-_ONLY_IF_GIVEN = "pairing_interaction", "blocking", "spin", "multipole"
+if TYPE_CHECKING:
+    from hfbcore.input.levels import NamedLevel
+
+_ONLY_IF_GIVEN = "pairing_interaction", "blocking", "spin", "multipole", "levels", "numbering"
 _NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
 _TRAIT_KEYS = "filling", "blocking", "spin", "multipole", "light_speed"
 _NO_KEYS = "parameters", "features"
@@ -126,6 +129,11 @@ class Point(BaseModel):
     """with `particles`: the number with spin up less that with spin down"""
     multipole: Whole | None = Field(None, ge=0, le=limits.MAX_MULTIPOLE)
     """K: test the state against a deformation of that rank"""
+    levels: Annotated[str, BeforeValidator(joined)] | None = None
+    """the levels to report, as in `1s 1p`, `n:1f7/2 p:1d3/2` or `up:2s`"""
+    numbering: Annotated[Literal["radial", "atomic"], Word] | None = None
+    """of `levels` and `orbital`: radial, the default, counts each sector from 1; atomic from
+    l + 1"""
 
     parameters: dict[str, float] = Field(default_factory=dict)  # of the formulas; not a key
     features: tuple[Any, ...] = Field((), repr=False)  # those that it uses; no key either
@@ -186,6 +194,7 @@ class Point(BaseModel):
             return None
         assert self.n_b and self.r_max
         count = expected_levels(self.model, self.r_max, self.theory == "hfb")
+        count = max(count, HATS_PER_LEVEL * self.highest_level)
         return count if HATS_PER_LEVEL * count <= self.n_b else None
 
     @property
@@ -201,7 +210,27 @@ class Point(BaseModel):
     def columns(self) -> tuple[str, ...]:
         """List the columns of its record."""
         kind = "nucleons" if self.has_nucleons else "particles" if self.spin is None else "spins"
-        return RECORD_COLUMNS[kind]
+        return RECORD_COLUMNS[kind] + level_columns(each.name for each in self.named_levels)
+
+    @cached_property
+    def named_levels(self) -> list["NamedLevel"]:
+        if self.levels is None:
+            return []
+        from hfbcore.input.levels import read_levels  # late: most points name none
+
+        l_max = min(each for each in (self.l_max, self.shells, limits.MAX_L) if each is not None)
+        return read_levels(self.levels, self.model.sectors(l_max), self.counting, "levels")
+
+    @property
+    def highest_level(self) -> int:
+        """Return how many levels of a sector it takes to have each that is named."""
+        return max((level.below + 1 for level in self.named_levels), default=0)
+
+    @property
+    def counting(self) -> str | None:
+        """Return the numbering of levels. An atom has none by default, since both are in use."""
+        power, sign = core_power(self.model.external, min(self.model.external.shortest_length, 1))
+        return self.numbering or (None if round(power, 1) == 1 and sign < 0 else "radial")
 
     @property
     def blocked(self) -> Blocked:
@@ -274,8 +303,9 @@ class Point(BaseModel):
         return sectors.each_holding(np.array([counts.get(l, 0.0) for l in sectors.l]))
 
     def lowest_l_max(self) -> int:
-        """Return the highest l that `filling` or `blocking` names."""
+        """Return the highest l that `filling`, `blocking` or `levels` names."""
         named = [own[0] for own in self.blocked.values() if own]
+        named += [level.sector[1] for level in self.named_levels]
         return max([0, *named, *(read_filling(self.filling) if self.filling else ())])
 
     def memory_gb(self, elements: int, order: int, l_max: int, levels: int | None = None) -> float:

@@ -93,3 +93,8 @@ def read_mesh(value: Any) -> Array:
 
 def mesh_text(edges: Array) -> str:
     return " ".join(repr(edge).removesuffix(".0") for edge in edges.tolist())
+
+
+def joined(value: Any) -> Any:
+    """Return a list of words as one text."""
+    return " ".join(map(str, value)) if isinstance(value, list | tuple) else value

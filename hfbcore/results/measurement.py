@@ -39,7 +39,9 @@ def measure(point: Point, minima: Minima) -> Measurement:
             for columns in point.brought("columns"):
                 values |= columns(solved)
     if len(observations) == 2:
-        values["pairing_gain"] = values["hf_free_energy"] - values["hfb_free_energy"]
+        gain = values["hf_free_energy"] - values["hfb_free_energy"]
+        is_rounding = not values.get("pairing_norm") and abs(gain) < minima.hf.final.noise
+        values["pairing_gain"] = 0.0 if is_rounding else gain
     return Measurement(values | dict.fromkeys(_needing_an_empty_level(point, minima)), observations)
 
 
@@ -68,6 +70,10 @@ def _columns(point: Point, minima: Minima, theory: str, seen: Observation) -> di
         "residual": at.residual,
         "other_energy": outcome.partner and outcome.partner.internal_energy,
     }
+    if point.levels:
+        from hfbcore.results.levels import values_of_levels  # late: most points name none
+
+        own.update(values_of_levels(at, point.named_levels))
     values = {f"{theory}_{name}": value for name, value in own.items()}
     if theory == "hf":
         gaps = (minima.levels.of_group(members).gap for members in sectors.members.values())

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from numpy.typing import ArrayLike
+
 from hfbcore.arrays import Array
-from hfbcore.input.columns import COLUMNS
+from hfbcore.input.columns import declared
 from hfbcore.input.feature import Solved
 from hfbcore.input.keys import Point
 from hfbcore.input.limits import MAX_FUNCTIONS
@@ -35,6 +37,18 @@ class Solution:
     _field: Array = field(repr=False)
     _mu: Array = field(repr=False)
     _model: Model | None = field(default=None, repr=False)  # where levels were left out
+    _numbering: str | None = field(default="radial", repr=False)
+
+    def orbital(self, name: str, r: ArrayLike) -> Array:
+        """Return the radial function R(r) of a level, normalised with r^2 dr.
+
+        It is the eigenvector of h_G, and is positive near the origin. `name` is as in `levels`.
+
+        >>> result.hfb.orbital("1p", [0.5, 1.0, 2.0])
+        """
+        from hfbcore.results.levels import orbital_at  # late: most users need none
+
+        return orbital_at(self.state, self._field, name, self._numbering, r)
 
     @cached_property
     def levels(self) -> Array:
@@ -101,7 +115,7 @@ def make_result(
 
     `refined` holds what `basis: auto` adds to the record or changes in it.
     """
-    solutions = {t: _solution(outcome, minima.mu(t)) for t, outcome in minima.outcomes.items()}
+    solutions = {t: _solution(o, minima.mu(t), point.counting) for t, o in minima.outcomes.items()}
     values = dict(measurement.values)
     for theory, virial in virials(minima.hf.final.space, measurement.observations).items():
         values[f"{theory}_virial"] = virial
@@ -124,9 +138,10 @@ def make_result(
     for warnings in point.brought("warnings"):
         values["warnings"] += warnings(solved)
     values["warnings"] = list(dict.fromkeys(values["warnings"]))
-    results = {name: value for name, value in refined.items() if name not in COLUMNS}
+    results = {name: value for name, value in refined.items() if not declared(name)}
     results |= {name: _plain(values.get(name)) for name in point.columns}
-    hidden = {name: results.pop(name, None) for name in point.parameters if name in LATER}
+    taken = [name for name in point.parameters if name in LATER or name in results]
+    hidden = {name: results.pop(name, None) for name in taken}
     return Result(point.flat() | results, solutions["hf"], solutions.get("hfb"), hidden)
 
 
@@ -138,13 +153,11 @@ def _outlives(name: str, theory: str) -> bool:
     return not name.startswith((f"{theory}_", *of_pairing))
 
 
-def _solution(outcome: Outcome, mu: Array) -> Solution:
+def _solution(outcome: Outcome, mu: Array, numbering: str | None) -> Solution:
     at, other = outcome.final, outcome.partner
-    partner = None
-    if other:
-        partner = Solution(state_of(other), other.internal_energy, [], None, other.field, other.mu)
-    model = at.space.model if at.space.nodes else None
-    return Solution(state_of(at), at.internal_energy, outcome.steps, partner, at.field, mu, model)
+    partner = _solution(Outcome(other, outcome.status), other.mu, numbering) if other else None
+    model, energy = at.space.model if at.space.nodes else None, at.internal_energy
+    return Solution(state_of(at), energy, outcome.steps, partner, at.field, mu, model, numbering)
 
 
 def _plain(value: Any) -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hfbcore.digits import NO_ESTIMATE, with_error
-from hfbcore.input.columns import COLUMNS, SPECIES, is_rough, nuclear_unit
+from hfbcore.input.columns import SPECIES, declared, is_rough, nuclear_unit
 from hfbcore.method.sectors import SPINS
 from hfbcore.results.result import Result, Solution
 
@@ -45,7 +45,8 @@ def _lines(result: Result, table: "_Table") -> list[str]:
         "",
         table.line("", [theory.upper() for theory in table.theories]),
     ]
-    lines += table.rows(_OF_THE_WHOLE)
+    named = [name for name in record if name.startswith(("hf_level_", "hf_occupation_"))]
+    lines += table.rows(_OF_THE_WHOLE + [n[3:] for n in named if declared(f"{n}_error")])
     if spins := [s for s in SPINS if record.get(f"hf_homo_{s}") is not None]:
         for spin in spins:
             rows = table.rows(["rms_radius", *_OF_A_SPECIES, "filling"], f"_{spin}")
@@ -106,16 +107,18 @@ class _Table:
             filled = [column for column in columns if self.record.get(column) is not None]
             optional = name.removesuffix("_energy") in _OPTIONAL
             if any(self.record[column] or not optional for column in filled):
-                declared = COLUMNS[filled[0]]
+                own = declared(filled[0])
+                assert own
+                note = f", {own.species}" * bool(own.species and not suffix)
                 cells = [self._cell(column) if column in filled else "" for column in columns]
-                lines.append(self.line(declared.words, cells, nuclear_unit(filled[0], declared)))
+                lines.append(self.line(own.words + note, cells, nuclear_unit(filled[0], own)))
         return lines
 
     def _cell(self, column: str) -> str:
         value = self.record[column]
         if not isinstance(value, float):
             return str(value)
-        if self.has_errors and COLUMNS[column].dimension:
+        if self.has_errors and getattr(declared(column), "dimension", None):
             return with_error(value, self.record.get(f"{column}_error"))
         return f"{value:.1e}" if is_rough(column) else f"{value:.12g}"
 
@@ -127,7 +130,8 @@ class _Table:
 def _levels(table: _Table, hf: Solution, hfb: Solution | None, spin: str = "") -> list[str]:
     """Return the occupied levels and the next two."""
     own = [not spin or sector.species == spin for sector in hf.state.sectors]
-    held, energies = hf.state.occupations[own], hf.levels[own]
+    energies = hf.state._sectors.levels(hf._field)[own]  # `hf.levels` would take every hat
+    held = hf.state.occupations[own, : energies.shape[1]]
     order = np.argsort(energies, axis=None)
     last = np.flatnonzero(held.ravel()[order] > 1e-7 * held.max())[-1]
     lines = [

@@ -9,6 +9,7 @@ whole basis, with every node. They are not formed: they act on a few random vect
 these norms to within a factor of about 3.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ class Errors(NamedTuple):
     """By how much a result may be off."""
 
     for_levels: float  # the energy, for want of levels
-    kinetic: float  # the kinetic energy, which beside an external potential is off at first order
+    in_parts: float  # the kinetic energy and the virial, which can be off at first order
     for_nodes: float  # the energy, for want of nodes
 
 
@@ -63,15 +64,18 @@ def energy_errors(space: Space, state: Array, empty: Array) -> Errors:
     for_nodes = sectors.d @ np.abs((wrong * inside).sum(axis=1)).mean(axis=1)
     # The heat may lift particles into the next levels, which no commutator shows.
     for_levels = space.model.temperature * space.size * sectors.d @ diagonals(state)[:, -1]
-    kinetic = 0.0
+    parts = [terms[0], *(replace(term, dilated=True) for term in terms[1:])]
+    in_parts, shares = 0.0, [1, 1 / space.model.particles]  # the virial check is relative
     for index, levels in enumerate(diagonals(space.core)):
         left_out = residuals[index] - overlap @ (orbitals[index] @ among[index])
         shift = levels[space.size // 2 :][:2].mean()  # on no level, and far below the left out
         steps = solve_banded((1, 1), banded(one_body[index] - shift * overlap), left_out)
         for_levels += 2 * sectors.d[index] * abs(np.vdot(left_out, steps)) / _PROBES
-        motion = terms[0].matrix(index) @ (orbitals[index] @ (g @ inside)[index])
-        kinetic += 4 * sectors.d[index] * np.abs(np.vecdot(motion.T, steps.T[:_PROBES])).mean()
-    return Errors(float(for_levels), float(kinetic), float(for_nodes))
+        for term, share in zip(parts, shares, strict=False):
+            image = term.matrix(index) @ (orbitals[index] @ (g @ inside)[index])
+            changes = np.vecdot(image.T, steps.T[:_PROBES])
+            in_parts += 4 * share * sectors.d[index] * np.abs(changes).mean()
+    return Errors(float(for_levels), float(in_parts), float(for_nodes))
 
 
 def _without_faint_orbitals(matrices: Array) -> Array:

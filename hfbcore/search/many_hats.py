@@ -37,12 +37,14 @@ def in_few_levels(
     sectors: Sectors,
     radius: float,
     count: int,
+    named: int,
     minimise: Callable[[Space], Minima],
     check_memory: Callable[[int | None], None],
 ) -> Minima | None:
     """Return the minima, or None if they need so many levels that the whole basis is as cheap.
 
-    `count` levels are tried first. `check_memory` gets each count beforehand, and None for all.
+    `count` levels are tried first, and the lowest `named` of each sector must be right even if
+    they are empty. `check_memory` gets each count beforehand, and None for all.
     """
     crowding = 1.0  # the nodes, over those that are usually enough
     while HATS_PER_LEVEL * count * crowding <= basis.size:
@@ -54,7 +56,7 @@ def in_few_levels(
         for_levels, for_nodes = np.inf, 0.0
         if len(subspace_sizes(space)) > 1:  # or the search could miss a compact state
             minima = minimise(space)
-            for_levels, for_nodes = np.max([(0, 0), *_errors_over_allowed(minima)], axis=0)
+            for_levels, for_nodes = np.max([(0, 0), *_errors_over_allowed(minima, named)], axis=0)
             if max(for_levels, for_nodes) <= 1:
                 return minima
             del minima
@@ -81,7 +83,7 @@ def _lowest_spans(model: Model, operators: Operators, count: int) -> dict[int, A
     return spans
 
 
-def _errors_over_allowed(minima: Minima) -> Iterator[tuple[float, float]]:
+def _errors_over_allowed(minima: Minima, named: int) -> Iterator[tuple[float, float]]:
     """Yield each state's errors for want of levels and of nodes, where 1 is the most allowed."""
     for theory, outcome in minima.outcomes.items():
         at, space = outcome.final, outcome.final.space
@@ -96,14 +98,14 @@ def _errors_over_allowed(minima: Minima) -> Iterator[tuple[float, float]]:
             gain, curvature = abs(minima.hf.final.energy - at.energy), minima.stability.curvatures
             stiffness = max(2 * gain / norm**2, np.abs(curvature).min())
             allowed = min(allowed, 2 * stiffness * norm * _COLUMN_ERROR)
-        # The levels up to the first empty one, and the softest way to pair, need fewer digits.
+        # The levels that columns rest on, and the softest way to pair, need fewer digits.
         weight, state = (allowed / in_a_column) ** 0.5, at.state + 0j
-        first_empty = np.ceil(at.populations / space.sectors.weight - _EMPTY)[:, None]
-        levels = np.linalg.eigh(at.field.real)[1] * (np.arange(space.size) <= first_empty)[:, None]
+        wanted = np.maximum(np.ceil(at.populations / space.sectors.weight - _EMPTY) + 1, named)
+        levels = np.linalg.eigh(at.field.real)[1] * (np.arange(space.size) < wanted[:, None, None])
         if theory == "hf" and minima.stability:
             state += 1j * weight * resized(minima.stability.mode, space.size)
         errors = energy_errors(space, state, weight * levels @ transposed(levels))
         yield (
-            max(errors.for_levels / allowed, errors.kinetic / in_a_column),
+            max(errors.for_levels / allowed, errors.in_parts / in_a_column),
             errors.for_nodes / in_energy,
         )

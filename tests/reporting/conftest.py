@@ -5,6 +5,9 @@ import shutil
 import pytest
 
 from benchmarks.page import BROWSER_FLAGS
+from hfbsweep.reporting.plots import write_plot
+from hfbsweep.reporting.study_page import write_study_page
+from tests.reporting.made_up import study
 
 
 @pytest.fixture(scope="package")
@@ -28,3 +31,18 @@ def page(browser):
     yield page
     page.context.close()
     assert not faults
+
+
+@pytest.fixture
+def show(page, tmp_path, monkeypatch):
+    def show(*rows, **entries):
+        monkeypatch.chdir(tmp_path)
+        made_up = study(*rows, **entries)
+        for each in made_up["plots"]:
+            write_plot(made_up, each["name"])
+        write_study_page(made_up)
+        page.goto((tmp_path / "reports/s/index.html").as_uri())
+        page.wait_for_selector("#plot .ytitle", state="attached")
+        return page
+
+    return show

@@ -6,29 +6,12 @@ import re
 import pytest
 
 from benchmarks.page import typing_seconds
-from hfbsweep.reporting.plots import write_plot
-from hfbsweep.reporting.study_page import write_study_page
-from tests.reporting.made_up import NUCLEUS, plot, study
+from tests.reporting.made_up import NUCLEUS, plot
 from tests.results.test_summary import WRITTEN
 
 pytestmark = pytest.mark.browser
 
 TRACES = "document.getElementById('plot').data"
-
-
-@pytest.fixture
-def show(page, tmp_path, monkeypatch):
-    def show(*rows, **entries):
-        monkeypatch.chdir(tmp_path)
-        made_up = study(*rows, **entries)
-        for each in made_up["plots"]:
-            write_plot(made_up, each["name"])
-        write_study_page(made_up)
-        page.goto((tmp_path / "reports/s/index.html").as_uri())
-        page.wait_for_selector("#plot .ytitle", state="attached")
-        return page
-
-    return show
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from hfbcore.for_sweeps import evaluate
 from hfbsweep.points.rows import Row, is_trusted
-from hfbsweep.studies.derived import EXACT, WITH_ERRORS, error_columns, is_number, word_among
+from hfbsweep.studies.derived import EXACT, error_columns, has_error, is_number, word_among
 from hfbsweep.studies.references import Formula, Reference, read_formula
 
 Place = tuple[Any, ...]  # a value for each axis
@@ -38,8 +38,8 @@ def result(point: Point, name: str) -> Cell:
     values, row = point
     if values.get(name) is not None or EXACT.fullmatch(name):
         return Cell(row.get(name), 0.0)
-    has_error = name in WITH_ERRORS and f"{name}_error" not in values
-    error = row.get(f"{name}_error") if has_error else None
+    is_ours = has_error(name) and f"{name}_error" not in values
+    error = row.get(f"{name}_error") if is_ours else None
     return Cell(row.get(name), error or None, is_trusted(row, name))
 
 

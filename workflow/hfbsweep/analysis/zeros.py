@@ -6,7 +6,7 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from hfbcore.for_sweeps import COLUMNS, theory_of
+from hfbcore.for_sweeps import declared, theory_of
 from hfbsweep.analysis.between import ContinuousTable, Records
 from hfbsweep.analysis.crossing import Crossing, Measured, Sample, Search, Unconverged
 from hfbsweep.analysis.extremum import Dips
@@ -108,7 +108,7 @@ def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Ro
 
 def _sample(point: Point, cell: Cell, name: str, columns: dict[str, Any]) -> Sample:
     row = point.row
-    theory = theory_of(name) if name in COLUMNS and name not in columns else row["theory"]
+    theory = theory_of(name) if declared(name) and name not in columns else row["theory"]
     if name not in STATUSES and not is_trusted(row, name):
         raise Unconverged
     if name not in STATUSES and cell.value is None:

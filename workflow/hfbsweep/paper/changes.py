@@ -1,15 +1,19 @@
 """The paper's studies, with the changes that a user has given under `paper:`."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from hfbcore.for_sweeps import InputError, quoted, suggestion
+from hfbcore.for_sweeps import InputError, Sector, quoted, suggestion, to_number
 from hfbsweep import paths
 from hfbsweep.points.rows import MOST_POINTS
-from hfbsweep.studies.axes import RANGE_KEYS, as_list, count_values, is_axis
+from hfbsweep.studies.axes import RANGE_KEYS, as_list, axis_values, count_values, is_axis
 from hfbsweep.studies.study import Study
 from hfbsweep.studies.sweep_file import load_studies, naming, read_sweep_file
+
+_NOTHING: Any = ("find", []), ("levels", "")
+_MOST_LEVELS, _HIGHEST_L = 8, 4  # of a sector, and in a figure
 
 
 def paper_studies(given: Any, folders: Mapping[str, Path], folder: Path) -> list[Study]:
@@ -47,9 +51,29 @@ def _changed(study: dict[str, Any], changes: Any, folder: Path) -> dict[str, Any
         changed[key] = _amended(study.get(key), value)
         if value in (None, "", "null", "None"):
             del changed[key]
+    if "levels" in study and "levels" not in changes:
+        changed["levels"] = _levels_that_may_fill(changed)
+        changed = {"numbering": "radial"} | changed if "external" in changed else changed
     if "find" in study and "find" not in changes:
         changed["find"] = [each for each in as_list(study["find"]) if _can_search(each, changed)]
-    return {key: value for key, value in changed.items() if (key, value) != ("find", [])}
+    return {key: value for key, value in changed.items() if (key, value) not in _NOTHING}
+
+
+def _levels_that_may_fill(study: dict[str, Any]) -> str:
+    """Name each level for which the changed study has particles enough, and a basis."""
+
+    def numbers(key: str, otherwise: float) -> list[float]:
+        given = study.get(key)
+        values = axis_values(key, given) if is_axis(given) else [given]
+        return [otherwise if (n := to_number(str(each))) is None else n for each in values]
+
+    most, size = max(numbers("particles", 0)), min(*numbers("n_b", _MOST_LEVELS), _MOST_LEVELS)
+    return " ".join(
+        f"{n + 1}{Sector(None, l, None).name}"
+        for l in range(int(min(max(numbers("l_max", _HIGHEST_L)), _HIGHEST_L)) + 1)
+        for n in range(int(size))
+        if n * 2 * (2 * l + 1) < most and 2 * n + l <= min(numbers("shells", math.inf))
+    )
 
 
 def _amended(old: Any, new: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
-from hfbcore.for_sweeps import COLUMNS, Sector
+from hfbcore.for_sweeps import COLUMNS
 from hfbsweep.paper.blocks import Block, having, setting
 from hfbsweep.paper.check import is_published, published_rows
 from hfbsweep.paper.data import Refusal, Solved
@@ -149,14 +149,16 @@ def _strength(block: Block) -> list[Row]:
 
 
 def _filled_levels(point: Solved) -> Row:
-    sectors = zip(point.sectors("hf", "levels"), point.sectors("hf", "occupations"), strict=False)
+    """Those that the study names under `levels`, lowest first."""
+    levels = {name: point.number(name) for name in point.row if name.startswith(_LEVEL)}
     filled = [
-        (level, f"{_LEVEL}{n}{Sector(None, l, None).name}")
-        for l, (levels, occupations) in enumerate(sectors)
-        for n, (level, held) in enumerate(zip(levels, occupations, strict=False), 1)
-        if held > _FILLED
+        (level, name)
+        for name, level in levels.items()
+        if not name.endswith("_error")
+        and level is not None
+        and point.row[name.replace(_LEVEL, "hf_occupation_")] > _FILLED
     ]
-    return {name: level for level, name in sorted(filled) if is_trusted(point.row, "hf_homo")}
+    return {name: level for level, name in sorted(filled)}
 
 
 def _draw_strength(canvas: FigureBase, block: Block, rows: list[Row]) -> None:
@@ -196,7 +198,7 @@ def _levels(axes: Axes, rows: list[Row]) -> None:
         _curve(axes, rows, "a", name, ls=style.dashes(index % 5), color=colour, label=words)
     axes.set_ylabel("filled HF levels")
     if not names:
-        say(axes, "no levels by ℓ")
+        say(axes, "none of `levels` is filled")
 
 
 def _critical_marks(block: Block, point: Solved) -> dict[str, tuple[float, dict[str, Any]]]:

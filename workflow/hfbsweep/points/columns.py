@@ -3,7 +3,7 @@
 import re
 from functools import cache
 
-from hfbcore.for_sweeps import COLUMNS, ERROR_COLUMNS, FIRST_COLUMNS, Point, theory_of
+from hfbcore.for_sweeps import COLUMNS, ERROR_COLUMNS, FIRST_COLUMNS, Point, declared, theory_of
 
 STATUSES = ("hf_status", "hfb_status")
 TEXT_COLUMNS = tuple(
@@ -19,7 +19,9 @@ def filled_columns(point: Point) -> tuple[str, ...]:
 @cache
 def _filled(names: tuple[str, ...], traits: frozenset[str], theory: str) -> tuple[str, ...]:
     def can_have_a_value(name: str) -> bool:
-        needs = {*COLUMNS[name].needs, *["basis auto"] * (name in ERROR_COLUMNS)}
+        column = declared(name)
+        assert column
+        needs = {*column.needs, *["basis auto"] * (name in ERROR_COLUMNS)}
         return needs <= traits and (theory == "hfb" or theory_of(name) == "hf")
 
     always = {"warnings"} if "nucleons" in traits else FIRST_COLUMNS

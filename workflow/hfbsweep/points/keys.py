@@ -46,6 +46,8 @@ def point_key(point: Point) -> Key:
         settings["filling"] = sorted(read_filling(point.filling).items())
     if settings.pop("blocking", None) and point.blocked:
         settings["blocking"] = sorted(point.blocked.items())
+    if point.levels:
+        settings["levels"] = sorted(level.name for level in point.named_levels)
     model = point.model
     terms: dict[str, Any] = {name: _terms(getattr(model, name)) for name in FIRST_POTENTIALS}
     if point.pairing_interaction is not None:

@@ -46,6 +46,8 @@ def group_of(name: str, glossary: Glossary) -> str:
         return KEYS
     if name in CHAIN_COLUMNS:
         return CHAIN
+    if column.group == "levels":
+        return ENERGIES
     if column.species:
         return {"neutrons": NEUTRONS, "protons": PROTONS}.get(column.species, SPINS)
     if name in columns_of("shape"):
@@ -73,7 +75,12 @@ def headline(glossary: Glossary) -> list[str]:
         for name in (*_OF_A_CHAIN, *_ENERGIES, *_IF_ASKED_FOR, *usual)
         if name in study["results"]
     ]
-    return _filled([*study["columns"], *ours], glossary)
+    named = [
+        name
+        for name in study["results"]
+        if glossary.column(name).group == "levels" and not glossary.is_error(name)
+    ]
+    return _filled([*study["columns"], *ours, *named], glossary)
 
 
 def opening_columns(glossary: Glossary) -> list[str]:

@@ -48,6 +48,7 @@ def explorer_data(glossary: Glossary, shown: list[str]) -> dict[str, Any]:
         for values, own in zip(study["points"], details, strict=False)
     ]
     return {
+        "name": study["name"],
         "rows": len(rows),
         "columns": [_column(name, rows, glossary) for name in names],
         "shown": [name for name in shown if name in names],
@@ -58,7 +59,7 @@ def explorer_data(glossary: Glossary, shown: list[str]) -> dict[str, Any]:
         "palette": style.PALETTE,
         "ramps": {"numbers": _ramp_stops(True), "words": _ramp_stops(False)},
         "mostNamedCurves": style.MOST_NAMED_CURVES,
-        "doubtful": _doubtful(rows, names),
+        "doubtful": _doubtful(rows, names, {*study["axes"], *study["points"][0], "nucleus"}),
         "chunk": _CHUNK,
         "points": [
             _packed(_rounded(points[start : start + _CHUNK]))
@@ -74,6 +75,7 @@ def _column(name: str, rows: list[Row], glossary: Glossary) -> dict[str, Any]:
     return {
         "name": name,
         "title": glossary.title(name),
+        "words": glossary.column(name).words,
         "unit": glossary.unit(name),
         "meaning": re.sub(r"`|\[|\]\([^)]*\)", "", glossary.column(name).meaning),  # Markdown
         "group": group_of(name, glossary),
@@ -148,10 +150,14 @@ def _cell(value: Any) -> Any:
     return " | ".join(value) or None if isinstance(value, list) else value
 
 
-def _doubtful(rows: list[Row], columns: list[str]) -> dict[int, list[int]]:
+def _doubtful(rows: list[Row], columns: list[str], settings: set[str]) -> dict[int, list[int]]:
     """For each row that did not converge, the numbers of the columns that this touches."""
     return {
-        number: [index for index, name in enumerate(columns) if not is_trusted(row, name)]
+        number: [
+            i
+            for i, name in enumerate(columns)
+            if name not in settings and not is_trusted(row, name)
+        ]
         for number, row in enumerate(rows)
         if not is_trusted(row)
     }

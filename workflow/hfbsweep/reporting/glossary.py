@@ -10,6 +10,7 @@ from hfbcore.for_sweeps import (
     POTENTIALS,
     Column,
     Point,
+    declared,
     formula_names,
     is_rough,
     nuclear_unit,
@@ -18,7 +19,7 @@ from hfbcore.for_sweeps import (
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
 from hfbsweep.points.columns import STATUSES
 from hfbsweep.points.rows import STATE_COLUMN, VERSION_COLUMN, Row
-from hfbsweep.reporting.key_words import COMPOUND_UNITS, KEY_COLUMNS
+from hfbsweep.reporting.key_words import COMPOUND_UNITS, KEY_COLUMNS, parameters_of
 
 CHAIN_COLUMNS = NEIGHBOUR_COLUMNS | MEASURED_COLUMNS
 _OF_A_TABLE = {
@@ -37,6 +38,7 @@ class Glossary:
     def __init__(self, study: dict[str, Any]) -> None:
         self.study = study
         self.errors: dict[str, str] = study["errors"]
+        self._declared = _DECLARED | {n: own for n in study["results"] if (own := declared(n))}
         self._valued = {error: name for name, error in self.errors.items()}
         models = {
             (
@@ -47,21 +49,23 @@ class Glossary:
         }.values()
         # A user's own name may be one of ours, and then has none of its meaning.
         self._own = {*study["columns"]}.union(*map(formula_names, models))
+        sources = (point.get(key) for point in models for key in POTENTIALS)
+        self.explained = {n: words for each in sources for n, words in parameters_of(each).items()}
         self.in_nuclear_units = all(map(_in_nuclear_units, models))
 
     def is_declared(self, name: str) -> bool:
-        return name in _DECLARED and name not in self._own
+        return name in self._declared and name not in self._own
 
     def is_error(self, name: str) -> bool:
         return name in self._valued
 
     def column(self, name: str) -> Column:
         if self.is_declared(name):
-            return _DECLARED[name]
+            return self._declared[name]
         if value := self._valued.get(name):
             return Column(f"error of {self.title(value)}", f"the error of `{value}`")
         rule = self.study["columns"].get(name)
-        return Column(name, rule if isinstance(rule, str) else "")
+        return Column(name, rule if isinstance(rule, str) else self.explained.get(name, ""))
 
     def title(self, name: str) -> str:
         column = self.column(name)
@@ -73,7 +77,7 @@ class Glossary:
         name = self._valued.get(name, name)
         if not (self.in_nuclear_units and self.is_declared(name)):
             return ""
-        return COMPOUND_UNITS.get(name) or nuclear_unit(name, _DECLARED[name])
+        return COMPOUND_UNITS.get(name) or nuclear_unit(name, self._declared[name])
 
     def heading(self, name: str) -> str:
         return with_unit(self.title(name), self.unit(name))
@@ -111,7 +115,7 @@ class Glossary:
         """Of a value that has no error to set them."""
         if self.is_error(name) or (self.is_declared(name) and is_rough(name)):
             return _ROUGH_DIGITS
-        measured = self.is_declared(name) and _DECLARED[name].theory == "measured"
+        measured = self.is_declared(name) and self._declared[name].theory == "measured"
         return _MEASURED_DIGITS if measured else _DIGITS
 
     def cell(self, row: Row, name: str) -> str:

@@ -1,6 +1,8 @@
 """A point's keys in words, declared as the columns are. A key that is not here keeps its name."""
 
-from hfbcore.for_sweeps import FIELDS, Column, Dimension
+from typing import Any
+
+from hfbcore.for_sweeps import FIELDS, Column, Dimension, SkyrmeForce, nuclear_force
 
 _WORDS = {
     "particles": "particles",
@@ -39,3 +41,42 @@ KEY_COLUMNS = {
     )
     for name, field in FIELDS.items()
 }
+
+_OF_NAMED_FORMULAS = {
+    "gravity": {"g": "the strength of the attraction -g/r"},
+    "nuclear": {
+        "a": "the strength of the nuclear force, a (1.5 exp(-4r²) - exp(-r²))",
+        "kappa": "the strength of the Coulomb repulsion kappa/r: 1 for protons, 0 for neutrons",
+    },
+}
+_OF_A_GAUSSIAN = {
+    "mu": "range",
+    "W": "Wigner strength",
+    "B": "Bartlett strength",
+    "H": "Heisenberg strength",
+    "M": "Majorana strength",
+}
+_SKYRME_TERMS = "contact", "s-wave gradient", "p-wave gradient", "density-dependent"
+_OF_SKYRME = {
+    **{f"t{i}": f"the strength of Skyrme's {term} term" for i, term in enumerate(_SKYRME_TERMS)},
+    **{
+        f"x{i}": f"the spin exchange of Skyrme's {term} term"
+        for i, term in enumerate(_SKYRME_TERMS)
+    },
+    "alpha": "the power of the density in Skyrme's force",
+    "W0": "the spin-orbit strength",
+    "W0_prime": "the spin-orbit strength within each species",
+    "j_squared": "1 with Skyrme's J² terms, and 0 without",
+}
+
+
+def parameters_of(source: Any) -> dict[str, str]:
+    """What each parameter of a named force is. A formula explains its own."""
+    if not isinstance(source, str):
+        return {}
+    if isinstance(force := nuclear_force(source), SkyrmeForce):
+        return _OF_SKYRME
+    return _OF_NAMED_FORMULAS.get(source.strip().lower()) or {
+        name: f"the {_OF_A_GAUSSIAN[name[:-1]]} of the force's Gaussian {name[-1]}"
+        for name in (force.parameters if force else ())
+    }

@@ -29,8 +29,11 @@ class Extent(NamedTuple):
     highest_at: str = ""
 
 
-def solved(glossary: Glossary) -> tuple[str, list[tuple[str, str]]]:
-    """A sentence; then each axis with its values, and each other key that is not at its default."""
+def solved(glossary: Glossary) -> tuple[str, list[tuple[str, str, str]]]:
+    """A sentence; then each axis with its values, and each other key that is not at its default.
+
+    A named force's parameter comes with what it is.
+    """
     study, rows = glossary.study, glossary.study["rows"]
     theories = ["HF", *["HFB"] * any(row["theory"] == "hfb" for row in rows)]
     auto = {row["basis"] == "auto" for row in rows}
@@ -43,16 +46,17 @@ def solved(glossary: Glossary) -> tuple[str, list[tuple[str, str]]]:
     if len(nuclei) == 1 and (nucleus := nuclei.pop()):
         count = f"{nucleus} at {count}" if rows[1:] else nucleus
     keys = [
-        (glossary.heading(key), _values(glossary, key, [place[key] for place in study["places"]]))
+        (key, _values(glossary, key, [place[key] for place in study["places"]]))
         for key in study["axes"]
     ]
     first, *others = study["points"]
     keys += [
-        (glossary.heading(key), glossary.plain(key, rows[0][key]))
+        (key, glossary.plain(key, rows[0][key]))
         for key in chosen_values(first)
         if key not in study["axes"] and all(other.get(key) == first[key] for other in others)
     ]
-    return f"{count}, in {listed(theories)} theory, in {basis}.", keys
+    lines = [(glossary.heading(key), text, glossary.explained.get(key, "")) for key, text in keys]
+    return f"{count}, in {listed(theories)} theory, in {basis}.", lines
 
 
 def _values(glossary: Glossary, key: str, values: list[Any]) -> str:
@@ -105,7 +109,7 @@ def attention(glossary: Glossary) -> list[str]:
     failed = [zero for zero in crossings if zero[zero["along"]] is None]
     listed_below = ("no limit ", *{f"{z['zero_of']} along {z['along']}:" for z in failed})
     notes = [
-        note
+        re.sub("; see the [a-z ]*warnings columns?(. The first: .*)?", "", note)  # they follow here
         for note in glossary.study["notes"]
         if not (note.startswith(listed_below) or "more searches found nothing" in note)
     ]

@@ -4,18 +4,23 @@ import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
-from hfbcore.for_sweeps import COLUMNS, PHYSICAL, InputError, quoted, suggestion
+from hfbcore.for_sweeps import InputError, declared, quoted, suggestion
 from hfbsweep.studies.references import Formula, Reference, read_formula
 
-WITH_ERRORS = {*PHYSICAL, "s2n", "s2p", "above_measured"} | {
+_OF_CHAINS = {"s2n", "s2p", "above_measured"} | {
     f"{difference}{species}" for difference in ("s1", "odd_even_") for species in "np"
 }
 EXACT = re.compile(r"(hfb?_)?particles(_[np])?|measured_\w+")  # as far as the solver goes
 Settings = Mapping[str, Collection[Any]]  # the values that each key takes in a study
 
 
+def has_error(name: str) -> bool:
+    """Whether `basis: auto` gives this result an error."""
+    return name in _OF_CHAINS or bool(getattr(declared(name), "dimension", None))
+
+
 def check_theory(column: str, pairs: bool, place: str) -> None:
-    if not pairs and column in COLUMNS and column.startswith(("hfb_", "pairing_")):
+    if not pairs and declared(column) and column.startswith(("hfb_", "pairing_")):
         raise InputError(f"{place}: {column} needs theory hfb")
 
 
@@ -114,6 +119,7 @@ def has_slope(columns: Mapping[str, Any], column: str) -> bool:
 
 def error_columns(columns: Mapping[str, Any], given: Collection[str]) -> dict[str, str]:
     """Of those that rest on a result with an error, unless the user has taken the name."""
-    uncertain = dependents(columns, WITH_ERRORS.difference(given))
+    used = {name for rule in columns.values() for f in _formulas(rule) for name in f.names()}
+    uncertain = dependents(columns, set(filter(has_error, used.difference(given))))
     names = [name for name in columns if name in uncertain and not has_slope(columns, name)]
     return {name: f"{name}_error" for name in names if f"{name}_error" not in {*columns, *given}}

@@ -9,10 +9,10 @@ from collections.abc import Collection
 from pathlib import Path
 
 from hfbcore.for_sweeps import (
-    COLUMNS,
     InputError,
     bare,
     check_decimal_marks,
+    declared,
     formula,
     quoted,
     suggestion,
@@ -38,7 +38,7 @@ def misspelling(
 
     A faint likeness counts only if the column `is_needed` to tell the rows apart.
     """
-    if name in COLUMNS:
+    if declared(name):
         return ""
     if any(map(is_numeric, cells)):
         numeric = sorted({*TABLE_KEYS, *parameters}.difference(TEXT_KEYS))

@@ -13,23 +13,27 @@ from hfbcore.for_sweeps import (
     BASIS_KEYS,
     COLUMNS,
     KEYS,
+    MAX_L,
     NUMBER_KEYS,
     POTENTIALS,
     RESERVED,
     InputError,
+    declared,
     formula_names,
     formula_of,
+    joined,
     locate_tables,
     make_point,
     nuclear_force,
     quoted,
+    read_levels,
     suggestion,
 )
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS, chain_columns
 from hfbsweep.points.columns import TEXT_COLUMNS, filled_columns
 from hfbsweep.points.cost import Cost, estimate_cost
 from hfbsweep.points.keys import Key, point_key
-from hfbsweep.points.rows import STATE_COLUMN, VERSION_COLUMN, table_text
+from hfbsweep.points.rows import STATE_COLUMN, VERSION_COLUMN, in_order, table_text
 from hfbsweep.studies import axes as grid
 from hfbsweep.studies.appearance import check_style
 from hfbsweep.studies.default_plots import default_plots
@@ -121,6 +125,7 @@ class Draft:
                 "blocking",
                 "spin",
                 "multipole",
+                "levels",
             ):
                 raise InputError(f"{key} has no value; give it one, or remove it")
         self.extras: Extras = {}
@@ -130,6 +135,8 @@ class Draft:
         for key in config.keys() - {*KEYS, *STUDY_KEYS, *parameters}:
             if hint := suggestion(str(key), STUDY_KEYS):
                 raise InputError(f"unknown key {quoted(key)}{hint}")
+        if "levels" not in parameters and isinstance(self.given.get("levels"), list):
+            self.given["levels"] = joined(self.given["levels"])  # all are wanted, so it is no axis
         self.given, self.rows = spell_out(self.given, self.rows, self._parameters)
         self.count = self._count(len(self.rows))
 
@@ -152,6 +159,7 @@ class Draft:
         rows, extras = read_points(path, parameters, self.config | self.given)
         own = self.config.get("columns")
         own = [*own, *(f"{name}_error" for name in own)] if isinstance(own, dict) else []
+        own += filter(declared, extras)
         self.extras = renamed(extras, {*_OUR_NAMES, *parameters, *self.given, *own}, path)
         if "points" in changed:
             tabled = {key for _, row in rows for key in row}.difference(changed)
@@ -212,8 +220,9 @@ class Draft:
             return {key: values for key, values in distinct.items() if len(values) > 1}
 
         pairs = any(entry.values["theory"] == "hfb" for entry in entries)
-        filled = set().union(*{entry.results for entry in entries})
-        results = [name for name in COLUMNS if name in filled and name not in parameters]
+        kinds = dict.fromkeys(entry.results for entry in entries)
+        filled = dict.fromkeys(itertools.chain(*kinds))
+        results = [name for name in in_order(filled) if name not in parameters]
         chain = chain_columns([e.values for e in entries], [e.is_real for e in entries])
         results += [name for name in chain if name not in parameters]
         keeps_states = grid.as_flag(self.later.get("keep_states", False), "keep_states")
@@ -308,7 +317,10 @@ class Draft:
             ]
             idle.update(set().union(*others) - parameters)
         active = {key: value for key, value in given.items() if key not in idle}
-        point = make_point(locate_tables(active, self.folder))
+        active = locate_tables(active, self.folder)
+        if "l_max" in axes and active.get("levels") and "levels" not in parameters:
+            active["levels"] = _within_l_max(active)
+        point = make_point(active)
         values = point.given()
         place = {
             key: _shown(key, given.get(key), values) for key in {*axes, "label"} & {*axes, *given}
@@ -322,6 +334,15 @@ class Draft:
             point.in_nuclear_units and not point.model.external.terms and not point.temperature,
             {name: numbers.get(line) for name, numbers in self.extras.items()},
         )
+
+
+def _within_l_max(values: dict[str, Any]) -> str | None:
+    """In a sweep along l_max, a point leaves out the levels of the sectors that it lacks."""
+    point = make_point(values | {"levels": None})
+    sectors = point.model.sectors(MAX_L)
+    words = re.sub(r"\s*:\s*", ":", str(values["levels"])).replace(",", " ").split()
+    ls = {word: read_levels(word, sectors, point.counting, "levels")[0].sector[1] for word in words}
+    return " ".join(w for w in words if point.l_max is None or ls[w] <= point.l_max) or None
 
 
 def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:

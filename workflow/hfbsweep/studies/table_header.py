@@ -28,6 +28,8 @@ TEXT_KEYS = (
     "nucleus",
     "coulomb_exchange",
     "center_of_mass",
+    "levels",
+    "numbering",
     "label",
 )
 TABLE_KEYS = (*KEYS, "label")

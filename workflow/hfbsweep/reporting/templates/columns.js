@@ -4,6 +4,7 @@ const $ = (id) => document.getElementById(id);
 const data = JSON.parse($("data").textContent);
 const everyRow = Array.from({ length: data.rows }, (_, row) => row);
 const view = { rows: everyRow, picked: null }; // the rows that pass the filters
+const collator = new Intl.Collator("en", { numeric: true }); // which puts nuclei in the order of mass
 const withUnit = (words, unit) => (unit ? `${words} (${unit})` : words);
 const plain = (text) => String(text).replace(/[&<>%{}$]/g, (c) => `&#${c.charCodeAt(0)};`);
 
@@ -46,6 +47,14 @@ class Column {
     return typeof value === "number" && bracketed ? withError(value, error) : this.written(value);
   }
 
+  // Its values in these rows, in the order of an axis or a legend. Words keep that of the table.
+  distinct(rows) {
+    const values = [...new Set(rows.map((row) => this.at(row)))];
+    if (this.isNumeric) return values.sort((a, b) => a - b);
+    this.order ??= new Map([...new Set(this.isNucleus ? this.values.toSorted(collator.compare) : this.values)].map((value, i) => [value, i]));
+    return values.sort((a, b) => this.order.get(a) - this.order.get(b));
+  }
+
   // As in "box radius = 8 fm".
   setting(written) {
     if (this.isNucleus || this.name === "label") return written;
@@ -54,6 +63,13 @@ class Column {
 }
 
 const columns = new Map(data.columns.map((each, index) => [each.name, new Column(each, index)]));
+
+// The columns by their group, for a menu.
+function grouped(list) {
+  const groups = new Map(list.map((column) => [column.group, []]));
+  for (const column of list) groups.get(column.group).push(column);
+  return [...groups];
+}
 
 // The settings that tell a row from the others, its nucleus first.
 function placeOf(row) {

@@ -57,7 +57,7 @@ const point = (() => {
 
   async function pick(row, scroll = true) {
     view.picked = row;
-    table.list();
+    table.markPicked();
     const { command, levels, curves } = await unpacked(row);
     if (view.picked !== row) return;
     const text = (name) => columns.get(name)?.at(row);
@@ -72,8 +72,28 @@ const point = (() => {
     $("warnings").replaceChildren(...(text("warnings")?.split(" | ") ?? []).map((words) => element("li", words)));
     $("profiles").hidden = !levels;
     if (levels) drawDensities(curves), drawLevels(levels), drawConvergence(curves);
-    if (scroll) $("point").scrollIntoView({ block: "nearest" });
+    if (scroll) $("point").focus({ preventScroll: true }), $("point").scrollIntoView({ block: "nearest" });
   }
 
-  return { pick };
+  function close() {
+    const row = view.picked;
+    [view.picked, $("point").hidden] = [null, true];
+    table.markPicked();
+    return row;
+  }
+
+  const save = (state) => view.picked === null || state.set("row", view.picked + 1);
+
+  function restore(state) {
+    const row = state.get("row") - 1;
+    if (row in everyRow) pick(row, false);
+    else close();
+  }
+
+  function start() {
+    $("close").onclick = () => table.focusOn(close());
+    addEventListener("keydown", (event) => event.key === "Escape" && view.picked !== null && data.rows > 1 && $("close").click());
+  }
+
+  return { start, pick, save, restore };
 })();

@@ -1,0 +1,64 @@
+"""The box for the levels that a user has named, and whether each of them is bound."""
+
+from typing import Any
+
+import numpy as np
+
+from hfbcore.auto_basis import initial_mesh
+from hfbcore.auto_basis.escape import FREE
+from hfbcore.auto_basis.source import Source
+from hfbcore.auto_basis.trials import BasisChoice, Trials
+from hfbcore.input.columns import level_columns, theory_of
+
+_OUTSIDE = 2  # rms radii, beyond which the other particles are felt as a lump
+_SPARE = 1.3  # times the box that is needed, so that the next trial does not ask for more
+_WIDEST = 1e5  # times the system's size
+
+
+class NamedLevels(Source):
+    """It only widens the box. The elements' errors include these levels, and so refine the mesh."""
+
+    def propose(self, choice: BasisChoice, wanted: BasisChoice) -> BasisChoice:
+        trials, r_max, trial = self.trials, choice.edges[-1], self.trials.solve(choice)
+        outside, boxes, edges = trials.outside, [r_max], np.array(wanted.edges)
+        action = 1 - np.log(trials.survey.accuracy) / 2  # over which a density falls by that much
+        if trials.point.r_max or any(outside.is_open(f) for f in trials.found(choice)):
+            return wanted
+        for name, (species, l, _), _ in trials.point.named_levels:
+            escape = next(each for each in outside.escapes if each.species == species)
+            landscape, edge = trials.continuum.landscape_of_one_more(escape), escape.threshold
+            for theory in trials.theories:
+                level = trial.measured[trials.tracked.index[f"{theory}_level_{name}"]]
+                if level < edge:
+                    turning = initial_mesh.last_turning_point(landscape, level, np.inf)
+                    start = max(turning, _OUTSIDE * trial.found[theory].radius)
+                    boxes.append(initial_mesh.reach_of_action(landscape, level, start, action))
+                elif (  # A wider box may yet bind it.
+                    r_max < escape.verdict_box
+                    or level - edge < FREE * self.model.kinetic / r_max**2
+                    or any(landscape.nodes(edge, l, r_max))
+                ):
+                    boxes.append(np.inf)
+        if max(boxes) <= edges[-1] or r_max > _WIDEST * trials.survey.size:
+            return wanted
+        box = min(_SPARE * max(boxes), initial_mesh.GROWTH * r_max)
+        edges = np.union1d(edges, [initial_mesh.tidy(box, box - r_max)])
+        return wanted.on(trials.survey.finished(initial_mesh.with_kinks(self.model, edges)))
+
+
+def without_unbound_levels(trials: Trials, values: dict[str, Any]) -> dict[str, Any]:
+    """Return changes that empty the columns of each level that only the box holds, and say why."""
+    edges = {escape.species: escape.threshold for escape in trials.outside.escapes}
+    warnings, empty = [*values.get("warnings", [])], list[str]()
+    for theory in ("hf", "hfb") if trials.point.r_max is None else ():
+        names = [
+            name
+            for name, (species, _, _), _ in trials.point.named_levels
+            if (values.get(f"{theory}_level_{name}") or -np.inf) >= edges[species]
+        ]
+        empty += (column for column in level_columns(names) if theory_of(column) == theory)
+        warnings += [
+            f"in {theory.upper()} these levels are not bound, or too weakly to resolve: "
+            f"{', '.join(names)}; give r_max for their energies in a box"
+        ] * bool(names)
+    return dict.fromkeys(empty) | {"warnings": warnings}
