@@ -64,6 +64,7 @@ CAPABILITIES: dict[str, Callable[[random.Random, Values], Values]] = {
     "relativity": lambda draw, point: {"light_speed": draw.choice([15, 40])},
     "multipole": lambda draw, point: {"multipole": draw.choice([0, 1, 2, 3])},
     "levels": lambda draw, point: {"levels": "1s 2s"},
+    "projection": lambda draw, point: {"projection": draw.choice(["pav", "pav", "vap"])},
     "branch": lambda draw, point: {"branch": draw.choice(["compact", "spread"])},
 }
 BASES: dict[str, Values] = {

@@ -132,6 +132,12 @@ MODELS: list[dict[str, Any]] = [
     {"particles": 10, "interaction": "gravity", "levels": "1s 2s 5s 2p 1g", "accuracy": 1e-4},
     {"particles": 8, "interaction": "nuclear", "a": 20, "kappa": 0, "levels": "1p 2s 1d"},
     {"nucleus": "22O", "interaction": "D1S", "levels": "n:1d5/2 n:2s p:1d5/2 p:2s"},
+    # Projected on exactly N particles.
+    {"particles": 8, "interaction": "gravity", "projection": "pav", "accuracy": 1e-4},
+    {"particles": 16, "interaction": "gravity", "projection": "pav"},
+    {"particles": 4, "interaction": "nuclear", "a": 22, "kappa": 1, "projection": "pav"},
+    PAIR_IN_A_TRAP | {"interaction": "-4*exp(-r^2)", "projection": "pav", "accuracy": 1e-3},
+    {"nucleus": "18O", "interaction": "B1", "coulomb_exchange": "exact", "projection": "pav"},
     # Spins that part.
     *(ATOM | {"particles": 2, "external": f"-{z}/r", "spin": 0} for z in (1.04, 1.057)),
 ]

@@ -13,7 +13,7 @@ from hfbcore.errors import (
 )
 from hfbcore.input.columns import (
     COLUMNS, Column, Dimension, ERROR_COLUMNS, FIRST_COLUMNS, IMPLIED_KEYS, PHYSICAL, SPECIES,
-    columns_of, declared, is_rough, nuclear_unit, theory_of,
+    columns_of, declared, is_rough, level_columns, nuclear_unit, theory_of,
 )
 from hfbcore.input.combinations import CONFLICTS
 from hfbcore.input.filling import read_filling

@@ -16,6 +16,7 @@ FEATURES = {
     "relativity": {"light_speed"},
     "oscillator": {"basis oscillator"},
     "shape": {"multipole"},
+    "projection": {"projection"},
 }
 
 

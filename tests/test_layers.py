@@ -21,6 +21,7 @@ USING = {
     "relativity": PLAIN | {"light_speed": 30},
     "oscillator": PLAIN | {"accuracy": None, "shells": 4, "oscillator_length": 1},
     "shape": PLAIN | {"multipole": 2, "theory": "hf"},
+    "projection": PLAIN | {"projection": "pav"},
 }
 
 
@@ -81,6 +82,15 @@ EXAMPLES = {
     "Slater's Coulomb exchange": {"particles": None, "nucleus": "4He", "coulomb": 1},
     "a density-dependent term": {"particles": None, "nucleus": "4He", "density_strength": 1},
     "Skyrme's J^2 terms": {"particles": None, "nucleus": "4He", "interaction": "SLy5"},
+    "projection": {"projection": "pav"},
+    "vap": {"projection": "vap"},
+    "basis auto": {"n_b": None},
+    "theory hf": {"theory": "hf"},
+    "an odd or fractional number": {"particles": 3},
+    "Skyrme": {"particles": None, "nucleus": "4He", "interaction": "SLy4"},
+    "a spin-orbit term": {"particles": None, "nucleus": "4He", "spin_orbit": 1},
+    "another force for pairing": {"pairing_interaction": "-2/r"},
+    "weights that are no Hamiltonian's": {"pairing_weight": 2},
 }
 
 

@@ -131,8 +131,8 @@ def test_states_and_levels_keep_their_meaning(tmp_path):
     ("changes", "words"),
     [
         ({"n_b": 50_001}, "50000"),
-        ({"n_b": 5000, "algorithm": "oda"}, "limit of 4000 for Roothaan, ODA"),
-        ({"n_b": 5000, "multipole": 2}, "multipole; lower n_b"),
+        ({"n_b": 5000, "algorithm": "oda"}, "with oda, n_b is 5000, above the limit of 4000"),
+        ({"n_b": 5000, "multipole": 2}, "with multipole, n_b"),
         ({"n_b": 20_000, "r_max": 500}, "GB of memory.*r_max"),
     ],
 )

@@ -24,6 +24,13 @@ def test_roothaans_algorithm_in_ten_lines():
     assert names["mu"] == pytest.approx(solved.hfb_mu, abs=1e-6)
 
 
+def test_an_open_shell_at_exactly_n_does_not_meet_itself():
+    hf_at_exactly_n = example("open_shell")[0]["hf_at_exactly_n"]
+    result = hfbcore.solve(alone := LOBATTO | {"particles": 1}, theory="hf")
+    one_body = result.hf_kinetic_energy + result.hf_external_energy
+    assert hf_at_exactly_n(alone) == pytest.approx(one_body) != result.hf_energy
+
+
 def test_a_level_shift_and_oda_converge_where_roothaan_does_not():
     names, solved = example("level_shift")
     ends = names["ends"]

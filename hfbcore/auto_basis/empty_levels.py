@@ -39,10 +39,8 @@ class EmptyLevels(Source):
     def _holding(
         self, choice: BasisChoice, landscape: Landscape, level: float, start: float, filled: float
     ) -> BasisChoice:
-        edges, turning = (
-            np.array(choice.edges),
-            initial_mesh.last_turning_point(landscape, level, np.inf),
-        )
+        edges = np.array(choice.edges)
+        turning = initial_mesh.last_turning_point(landscape, level, np.inf)
         least, box = (
             min(initial_mesh.reach_of_action(landscape, level, turning, action), most * turning)
             for action, most in ((_LEAST_ACTION, 1.5), (_ACTION, initial_mesh.GROWTH))
@@ -60,8 +58,5 @@ class EmptyLevels(Source):
             edges = initial_mesh.with_levels(
                 edges, landscape, level, choice.order, (start, np.inf), True
             )
-        return (
-            choice.on(self.trials.survey.finished(edges))
-            if len(edges) > len(choice.edges)
-            else choice
-        )
+        has_grown = len(edges) > len(choice.edges)
+        return choice.on(self.trials.survey.finished(edges)) if has_grown else choice

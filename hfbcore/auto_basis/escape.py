@@ -157,10 +157,8 @@ class Escape:
                 )
             return None
         if self.gains_by_a_lighter_centre(found):
-            return unbound(
-                "it gains by losing nucleons, once the 1/A of center_of_mass changes too",
-                "take fewer",
-            )
+            reason = "it gains by losing nucleons, once the 1/A of center_of_mass changes too"
+            return unbound(reason, "take fewer")
         if self._recoils:
             kinetic *= (1 - 1 / self.model.particles) ** 2  # the least that a free pair keeps
         height = (tail.level - self.threshold) * r_max**2 / kinetic
@@ -267,8 +265,5 @@ def leaking(change: float) -> Verdict:
 
 
 def too_weak(place: str) -> Verdict:
-    return Verdict(
-        "stalled",
-        f"may or may not be bound: {place} the binding is too weak to resolve; "
-        "ask for more accuracy, or give r_max",
-    )
+    reason = f"may or may not be bound: {place} the binding is too weak to resolve"
+    return Verdict("stalled", f"{reason}; ask for more accuracy, or give r_max")

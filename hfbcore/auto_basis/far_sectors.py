@@ -120,11 +120,8 @@ class FarSectors(PairTail):
         self._sums(choice)
         pairing = self.trials.solve(choice).pairing
         alike = [each for each in self._done if self.trials.solve(each).pairing == pairing]
-        steps = [
-            (a, b)
-            for a, b in product(alike, repeat=2)
-            if a.has_mesh_of(b) and a.l_max < b.l_max <= choice.l_max
-        ]
+        pairs = ((a, b) for a, b in product(alike, repeat=2) if a.has_mesh_of(b))
+        steps = [(a, b) for a, b in pairs if a.l_max < b.l_max <= choice.l_max]
         return max(reversed(steps), key=lambda s: (s[1].l_max, s[0].l_max), default=None)
 
     def _direction(self, choice: BasisChoice) -> Array:

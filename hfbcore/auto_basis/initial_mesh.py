@@ -56,11 +56,8 @@ def merged_cuts(edges: Array, cuts: Array) -> Array:
 
 def graded(edges: Array) -> Array:
     """Add edges between any two whose ratio is too large."""
-    pieces = [
-        np.geomspace(a, b, 1 + math.ceil(math.log(b / a, GROWTH) - 0.1))
-        for a, b in pairwise(np.unique(edges))
-        if 0 < GROWTH * a < b
-    ]
+    wide = [(a, b) for a, b in pairwise(np.unique(edges)) if 0 < GROWTH * a < b]
+    pieces = [np.geomspace(a, b, 1 + math.ceil(math.log(b / a, GROWTH) - 0.1)) for a, b in wide]
     return np.concatenate([edges, *(piece[1:-1] for piece in pieces)])
 
 

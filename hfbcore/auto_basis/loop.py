@@ -97,10 +97,6 @@ class Refinement(NamedTuple):
         if not checks:
             return None
         lowest = {t: min(check.energies[t] for check in checks) for t in self.trials.theories}
-        known = [
-            check._replace(
-                errors={t: max(check.errors[t], check.energies[t] - lowest[t]) for t in lowest}
-            )
-            for check in checks
-        ]
+        errors = ({t: max(c.errors[t], c.energies[t] - lowest[t]) for t in lowest} for c in checks)
+        known = [check._replace(errors=own) for check, own in zip(checks, errors, strict=True)]
         return min(known, key=lambda c: (self._shortfall(c), math.fsum(c.energies.values())))

@@ -51,11 +51,8 @@ def without_unbound_levels(trials: Trials, values: dict[str, Any]) -> dict[str, 
     edges = {escape.species: escape.threshold for escape in trials.outside.escapes}
     warnings, empty = [*values.get("warnings", [])], list[str]()
     for theory in ("hf", "hfb") if trials.point.r_max is None else ():
-        names = [
-            name
-            for name, (species, _, _), _ in trials.point.named_levels
-            if (values.get(f"{theory}_level_{name}") or -np.inf) >= edges[species]
-        ]
+        found = [(each, values.get(f"{theory}_level_{each.name}")) for each in trials.survey.named]
+        names = [each.name for each, level in found if level and level >= edges[each.sector[0]]]
         empty += (column for column in level_columns(names) if theory_of(column) == theory)
         warnings += [
             f"in {theory.upper()} these levels are not bound, or too weakly to resolve: "

@@ -104,17 +104,10 @@ def summarise(minima: Minima, theory: str, survey: Survey) -> TrialSummary:
     # Blurred levels mix, which costs energy to second order until they overlap.
     stiffness = max(space.rounding, minima.levels.spacing)
     rounding = _ROUNDING * (abs(at.energy) + kinetic) + errors.rounding
+    rounding += space.rounding**2 / stiffness
+    state, blur, unsettled = state_of(at), space.rounding, at.residual / min(stiffness, at.scale)
     return TrialSummary(
-        at.energy,
-        kinetic,
-        tolerance,
-        radius,
-        tails,
-        errors,
-        state_of(at),
-        space.rounding,
-        rounding + space.rounding**2 / stiffness,
-        at.residual / min(stiffness, at.scale),
+        at.energy, kinetic, tolerance, radius, tails, errors, state, blur, rounding, unsettled
     )
 
 

@@ -125,13 +125,9 @@ class Trials:
     def probe(self, choice: BasisChoice, edges: Array) -> tuple[Trial, Trial] | None:
         """Return a trial, and the same minima on other edges; with as few sectors as pair alike."""
         trial = self.solve(choice)
-        base = min(
-            other
-            for other, done in self.done.items()
-            if other.has_mesh_of(choice)
-            and done.pairing == trial.pairing
-            and other.l_max >= min(self.settled_l_max, choice.l_max)
-        )
+        alike = (other for other, done in self.done.items() if done.pairing == trial.pairing)
+        least = min(self.settled_l_max, choice.l_max)
+        base = min(other for other in alike if other.has_mesh_of(choice) and other.l_max >= least)
         try:
             if (other := base.on(edges)) not in self.done and self._fits(other):
                 self._solve(other, (), False, False, base)
@@ -152,12 +148,8 @@ class Trials:
 
     def _fits(self, choice: BasisChoice) -> bool:
         memory = self.point.memory_gb(len(choice.edges) - 1, choice.order, choice.l_max)
-        return (
-            choice.l_max <= limits.MAX_L
-            and choice.order <= limits.MAX_ORDER
-            and choice.size <= limits.MAX_FUNCTIONS
-            and memory <= limits.memory_limit_gb()
-        )
+        is_small = choice.size <= limits.MAX_FUNCTIONS and memory <= limits.memory_limit_gb()
+        return is_small and choice.l_max <= limits.MAX_L and choice.order <= limits.MAX_ORDER
 
     def _work_of_a_build(self, choice: BasisChoice) -> float:
         share = 1.0 if self.point.theory == "hfb" else _HF_WORK

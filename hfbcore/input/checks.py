@@ -115,13 +115,9 @@ def _check_basis(point: Point) -> None:
             )
     elements, order, l_max = point.n_b or point.elements or 0, point.order or 1, point.l_max or 0
     size, larger = elements * order, "n_b" if point.n_b else "elements"
-    if size > limits.MAX_FUNCTIONS and point.needs_every_hat:
-        limit = f"is {size}, above the limit of {limits.MAX_FUNCTIONS}"
-        raise InputError(
-            f"n_b {limit} for Roothaan, ODA, nucleons, light_speed and multipole; lower n_b"
-            if point.n_b
-            else f"elements times order {limit}"
-        )
+    if size > limits.MAX_FUNCTIONS and (point.needs_every_hat or not point.n_b):
+        what = f"with {point.needs_every_hat[0]}, n_b" if point.n_b else "elements times order"
+        raise InputError(f"{what} is {size}, above the limit of {limits.MAX_FUNCTIONS}; lower it")
     if point.spin and point.model.most_of_a_species > 2 * size * (l_max + 1) ** 2:
         raise InputError(f"the basis does not hold so many of one spin; raise {larger} or l_max")
     counted = ("protons", "neutrons") if point.has_nucleons else ("particles",)

@@ -45,7 +45,7 @@ def columns_of(*groups: str) -> dict[str, Column]:
 
 
 _VALUES = _read_columns()
-_OF_THE_WHOLE = "first", "thermal", "odd", "shape"
+_OF_THE_WHOLE = {each.group for each in _VALUES.values()} - {"spin", "nuclei", "species"}
 IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
 FIRST_COLUMNS = columns_of("first")  # those of release 1.0.0
 PHYSICAL = tuple(name for name, column in _VALUES.items() if column.dimension)
@@ -61,12 +61,8 @@ ERROR_COLUMNS = {
 
 def with_errors(names: Iterable[str]) -> tuple[str, ...]:
     """Return the names, each followed by its error if that is no column in its own right."""
-    return tuple(
-        each
-        for name in names
-        for each in (name, f"{name}_error")
-        if each == name or each in ERROR_COLUMNS
-    )
+    both = (each for name in names for each in (name, f"{name}_error"))
+    return tuple(each for place, each in enumerate(both) if place % 2 == 0 or each in ERROR_COLUMNS)
 
 
 COLUMNS = {name: _VALUES.get(name) or ERROR_COLUMNS[name] for name in with_errors(_VALUES)}

@@ -22,9 +22,9 @@ from hfbcore.search.options import Blocked, Settings
 if TYPE_CHECKING:
     from hfbcore.input.levels import NamedLevel
 
-_ONLY_IF_GIVEN = "pairing_interaction", "blocking", "spin", "multipole", "levels", "numbering"
 _NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
-_TRAIT_KEYS = "filling", "blocking", "spin", "multipole", "light_speed"
+_TRAIT_KEYS = "filling", "blocking", "spin", "multipole", "light_speed", "projection"
+_OF_THE_WHOLE_BASIS = "roothaan", "oda", "nucleons", "light_speed", "multipole", "vap"
 _NO_KEYS = "parameters", "features"
 BASIS_KEYS = {
     "hat": ("n_b",),
@@ -134,6 +134,9 @@ class Point(BaseModel):
     numbering: Annotated[Literal["radial", "atomic"], Word] | None = None
     """of `levels` and `orbital`: radial, the default, counts each sector from 1; atomic from
     l + 1"""
+    projection: Annotated[Literal["none", "pav", "vap"], Word] | None = None
+    """on exactly N particles: none, pav (after the variation) or vap (before it, in a fixed
+    basis)"""
 
     parameters: dict[str, float] = Field(default_factory=dict)  # of the formulas; not a key
     features: tuple[Any, ...] = Field((), repr=False)  # those that it uses; no key either
@@ -177,15 +180,16 @@ class Point(BaseModel):
             return self.basis == "auto" or self.mesh is not None
         if name in BASIS_KEYS["oscillator"]:
             return self.basis == "oscillator"
-        if name in _ONLY_IF_GIVEN:
+        if KEYS.index(name) >= KEYS.index(
+            "pairing_interaction"
+        ):  # a record has these only if given
             return getattr(self, name) is not None
         return self.has_nucleons or name not in NUCLEAR_KEYS
 
     @property
-    def needs_every_hat(self) -> bool:
-        """Say whether its algorithm or one of its terms works on matrices of the whole basis."""
-        dense = {"roothaan", "oda", "nucleons", "light_speed", "multipole"} & self.traits_of_keys
-        return bool(dense) or not self.n_b
+    def needs_every_hat(self) -> list[str]:
+        """List those of its traits that work on matrices of the whole basis."""
+        return sorted(self.traits.intersection(_OF_THE_WHOLE_BASIS))
 
     @cached_property
     def first_levels(self) -> int | None:
@@ -246,11 +250,8 @@ class Point(BaseModel):
 
     def flat(self) -> dict[str, Any]:
         """Return every key and its value, the formulas' parameters after the potentials."""
-        values = {
-            name: getattr(self, name)
-            for name in KEYS
-            if self.applies(name) and name not in self.parameters
-        }
+        names = (name for name in KEYS if self.applies(name) and name not in self.parameters)
+        values = {name: getattr(self, name) for name in names}
         return {name: values.pop(name) for name in KEYS[:3]} | self.parameters | values
 
     def given(self) -> dict[str, Any]:
@@ -274,16 +275,10 @@ class Point(BaseModel):
         keys = ("external",) if self.has_nucleons else POTENTIALS
         given = {key: source for key in keys if (source := getattr(self, key)) is not None}
         built = {key: build_potential(key, given[key], self.formula_values) for key in given}
-        model = Model(
-            self.particles,
-            built.get("interaction", Potential()),
-            built.get("external", Potential()),
-            Dispersion(self.kinetic),
-            self.direct_weight,
-            self.exchange_weight,
-            self.pairing_weight,
-            built.get("pairing_interaction"),
-        )
+        force, external = (built.get(key, Potential()) for key in ("interaction", "external"))
+        weights = self.direct_weight, self.exchange_weight, self.pairing_weight
+        dispersion, for_pairs = Dispersion(self.kinetic), built.get("pairing_interaction")
+        model = Model(self.particles, force, external, dispersion, *weights, for_pairs)
         for change in self.brought("model"):
             model = change(self, model)
         return model

@@ -101,11 +101,8 @@ def _unknown_force(text: str) -> InputError:
 def _named_choices(key: str, known: dict[str, Any]) -> list[str]:
     if key == "external" or ("particles" in known and "protons" not in known):
         return list(NAMED_FORMULAS)
-    return [
-        name
-        for name in NUCLEAR_FORCES
-        if key == "interaction" or isinstance(nuclear_force(name), GognyForce)
-    ]
+    kinds = object if key == "interaction" else GognyForce
+    return [name for name, force in NUCLEAR_FORCES.items() if isinstance(force, kinds)]
 
 
 def _check_names_of_potentials(

@@ -14,7 +14,7 @@ from hfbcore.input.text import plain, to_fraction, to_number
 from hfbcore.method.radial import LONGEST
 
 _NO_VALUE = dict.fromkeys(("r_max", "l_max", "pairing_interaction"), "auto") | dict.fromkeys(
-    ("external", "filling", "light_speed", "blocking", "spin", "multipole"), "none"
+    ("external", "filling", "light_speed", "blocking", "spin", "multipole", "projection"), "none"
 )
 
 

@@ -89,11 +89,8 @@ def self_bound_radii(model: Model) -> list[float]:
     if not (force := model.interaction).terms:
         return []
     few = model.particles < _FEW and model.pairing_weight
-    alone = replace(
-        model,
-        external=Potential(),
-        particles=_as_if_paired(model.particles) if few else model.particles,
-    )
+    particles = _as_if_paired(model.particles) if few else model.particles
+    alone = replace(model, external=Potential(), particles=particles)
     radii = ball_minima(alone, ALL_RADII)[:_MOST_RADII]
     # The ball's few nodes would miss a narrow well in the force. Across it, a shell can bind.
     reach = _FAR * max([force.shortest_length if force.shortest_length < np.inf else 0.0, *radii])

@@ -94,10 +94,8 @@ def odd_number_warnings(point: Point, minima: Minima) -> Iterator[str]:
             remedy += ", with theory=hf"
         if others := obstacles(point.traits, "spin"):
             remedy = f"{others[0]} needs them alike, so this is not the ground state"
-        yield (
-            "the last shell is open and has both spins alike, which a repulsion does not favour; "
-            + remedy
-        )
+        cause = "the last shell is open and has both spins alike, which a repulsion does not favour"
+        yield f"{cause}; {remedy}"
 
 
 def _table_warnings(at: Iterate) -> Iterator[str]:

@@ -8,7 +8,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from hfbcore.arrays import Array
-from hfbcore.input.columns import declared
+from hfbcore.input.columns import declared, theory_of
 from hfbcore.input.feature import Solved
 from hfbcore.input.keys import Point
 from hfbcore.input.limits import MAX_FUNCTIONS
@@ -120,10 +120,8 @@ def make_result(
     for theory, virial in virials(minima.hf.final.space, measurement.observations).items():
         values[f"{theory}_virial"] = virial
     for theory, outcome in minima.outcomes.items():
-        values |= {
-            f"{theory}_status": outcome.status,
-            f"{theory}_iterations": minima.builds[theory],
-        }
+        values[f"{theory}_status"] = outcome.status
+        values[f"{theory}_iterations"] = minima.builds[theory]
     values |= refined
     for theory in (t for t in minima.outcomes if values[f"{t}_status"] == "collapsed"):
         values = {name: v for name, v in values.items() if _outlives(name, theory)}
@@ -149,8 +147,9 @@ def _outlives(name: str, theory: str) -> bool:
     """Say whether a column has a meaning once that theory has collapsed."""
     if name.endswith(("_status", "_iterations")):
         return True
-    of_pairing = ("pairing_",) if theory == "hfb" else _OF_BOTH_THEORIES
-    return not name.startswith((f"{theory}_", *of_pairing))
+    if theory == "hfb":
+        return not (declared(name) and theory_of(name) == "hfb")
+    return not name.startswith(("hf_", *_OF_BOTH_THEORIES))
 
 
 def _solution(outcome: Outcome, mu: Array, numbering: str | None) -> Solution:

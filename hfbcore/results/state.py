@@ -115,11 +115,10 @@ class State:
                     )
                 basis = Basis(saved["edges"], int(saved["order"]))
                 matrices = saved["G"] + 1j * saved["A"]
-                sectors = (
-                    _saved_sectors(saved, polarised=version >= 3)
-                    if version in (2, 3) or "species" in saved
-                    else Sectors.spinless(len(matrices) - 1, np.nan)
-                )
+                if version in (2, 3) or "species" in saved:
+                    sectors = _saved_sectors(saved, polarised=version >= 3)
+                else:
+                    sectors = Sectors.spinless(len(matrices) - 1, np.nan)
                 if version == 4:
                     orbitals = np.asarray_chkfinite(saved["orbitals"])
                 else:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from hfbcore.digits import NO_ESTIMATE, with_error
-from hfbcore.input.columns import SPECIES, declared, is_rough, nuclear_unit
+from hfbcore.input.columns import PHYSICAL, SPECIES, declared, is_rough, nuclear_unit
 from hfbcore.method.sectors import SPINS
 from hfbcore.results.result import Result, Solution
 
@@ -20,6 +20,7 @@ _OF_THE_WHOLE = [
 ]  # fmt: skip
 _OF_A_SPECIES = ["particle_variance", "homo", "mu", "gap", "mean_gap", "blocked"]
 _PAIRING = ["pairing_norm", "pairing_gain", "pairing_stability", "pairing_curvature"]
+_OF_FEATURES = [name for name in PHYSICAL if not name.startswith(("hf", "pairing_"))]
 # The terms that not every model has are shown unless 0.
 _OPTIONAL = {
     "external", "direct", "exchange", "skyrme", "density", "spin_orbit", "coulomb",
@@ -40,13 +41,12 @@ def summary(result: Result, in_mev: bool = False) -> str:
 
 def _lines(result: Result, table: "_Table") -> list[str]:
     record = table.record
-    lines = [
-        *_heading(record, table.nucleons),
-        "",
-        table.line("", [theory.upper() for theory in table.theories]),
-    ]
+    theories = table.line("", [theory.upper() for theory in table.theories])
+    lines = [*_heading(record, table.nucleons), "", theories]
     named = [name for name in record if name.startswith(("hf_level_", "hf_occupation_"))]
-    lines += table.rows(_OF_THE_WHOLE + [n[3:] for n in named if declared(f"{n}_error")])
+    lines += table.rows(
+        _OF_THE_WHOLE + _OF_FEATURES + [n[3:] for n in named if declared(f"{n}_error")]
+    )
     if spins := [s for s in SPINS if record.get(f"hf_homo_{s}") is not None]:
         for spin in spins:
             rows = table.rows(["rms_radius", *_OF_A_SPECIES, "filling"], f"_{spin}")
@@ -100,7 +100,7 @@ class _Table:
         lines = []
         for name in names:
             columns = [f"{theory}_{name}{suffix}" for theory in self.theories]
-            if name in _PAIRING:
+            if name in _PAIRING + _OF_FEATURES:
                 columns = ["", name + suffix]
             if not self.warm and (name in _THERMAL or name == "mu"):
                 columns = ["", *columns[1:]] if name == "mu" else []
@@ -109,9 +109,10 @@ class _Table:
             if any(self.record[column] or not optional for column in filled):
                 own = declared(filled[0])
                 assert own
+                words = own.title if name in _OF_FEATURES else own.words
                 note = f", {own.species}" * bool(own.species and not suffix)
                 cells = [self._cell(column) if column in filled else "" for column in columns]
-                lines.append(self.line(own.words + note, cells, nuclear_unit(filled[0], own)))
+                lines.append(self.line(words + note, cells, nuclear_unit(filled[0], own)))
         return lines
 
     def _cell(self, column: str) -> str:
@@ -150,11 +151,8 @@ def _canonical_levels(table: _Table, solution: Solution, species: str) -> list[s
     shown = shares > _SHOWN_SHARE * shares.max()
     shown[np.flatnonzero(~shown)[:_EMPTY_LEVELS]] = True
     energy = "energy, MeV" if table.in_mev else "energy"
-    lines = [
-        table.line(
-            f"{table.theories[-1].upper()} canonical level", [energy, f"{SPECIES[species]} in it"]
-        )
-    ]
+    title = f"{table.theories[-1].upper()} canonical level"
+    lines = [table.line(title, [energy, f"{SPECIES[species]} in it"])]
     for level in (level for level, wanted in zip(levels, shown, strict=True) if wanted):
         held = f"{level.occupation:.{3 if table.has_errors else 4}f} of {level.capacity:2g}"
         lines.append(table.line(level.name, [table.level(level.energy, 4), held]))

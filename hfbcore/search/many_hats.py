@@ -105,7 +105,5 @@ def _errors_over_allowed(minima: Minima, named: int) -> Iterator[tuple[float, fl
         if theory == "hf" and minima.stability:
             state += 1j * weight * resized(minima.stability.mode, space.size)
         errors = energy_errors(space, state, weight * levels @ transposed(levels))
-        yield (
-            max(errors.for_levels / allowed, errors.in_parts / in_a_column),
-            errors.for_nodes / in_energy,
-        )
+        for_levels = max(errors.for_levels / allowed, errors.in_parts / in_a_column)
+        yield for_levels, errors.for_nodes / in_energy

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.linalg import norm
 
 from hfbcore.arrays import Array
 from hfbcore.method.matrices import diagonals, resized
@@ -130,15 +131,9 @@ class Search:
         """Say whether a state is about to end in a minimum already found; A and -A are one."""
         for other in (candidate.at for candidate in self.found):
             state = resized(at.state, other.space.size)
-            reach = _SAME_STATE * min(1.0, float(np.linalg.norm(state)))
-            squares = sum(
-                min(
-                    np.linalg.norm(s - other.state[group])
-                    for s in (state[group], state[group].conj())
-                )
-                ** 2
-                for group in self.space.sectors.groups
-            )
+            reach = _SAME_STATE * min(1.0, float(norm(state)))
+            pairs = ((state[group], other.state[group]) for group in self.space.sectors.groups)
+            squares = sum(min(norm(a - b), norm(a.conj() - b)) ** 2 for a, b in pairs)
             if squares < reach**2 and at.energy > other.energy - _SAME_ENERGY * at.scale:
                 return True
         return False

@@ -1,6 +1,7 @@
 """Where `algorithm: auto` sets out from, and in which subspaces."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -132,12 +133,8 @@ def nearby_fillings(hf: Iterate) -> Iterator[tuple[Array, float]]:
         members = range(group.start, group.stop)
         givers = sorted((-levels.energies[s, top[s]], s) for s in members if top[s] >= 0)
         takers = sorted((levels.energies[s, free[s]], s) for s in members if free[s] < sizes[s])
-        moves += [
-            (up + down, giver, taker)
-            for down, giver in givers[:shells]
-            for up, taker in takers[:shells]
-            if giver != taker
-        ]
+        nearest = product(givers[:shells], takers[:shells])
+        moves += [(up + down, a, b) for (down, a), (up, b) in nearest if a != b]
     for step, giver, taker in sorted(moves):
         amount, counts = min(held[giver], room[taker]), levels.shells * sectors.weight
         counts[giver] -= amount

@@ -169,12 +169,9 @@ def _pair_automatically(
 ) -> None:
     space, branch = minima.hf.final.space, settings.branch
     while True:
+        sizes, factor = starts.subspace_sizes(space), runs["hfb"].tolerance_factor
         minima.stability = pairing_stability(
-            minima.hf.final,
-            minima.levels,
-            starts.subspace_sizes(space),
-            runs["hfb"].tolerance_factor,
-            guess=modes,
+            minima.hf.final, minima.levels, sizes, factor, guess=modes
         )
         if settings.blocked and settings.blocker:
             minima.hfb, minima.unpaired_stability = settings.blocker.lowest(

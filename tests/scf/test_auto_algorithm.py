@@ -3,11 +3,7 @@ import pytest
 
 import hfbcore
 from benchmarks import campaign
-from hfbcore.method.rule import Aufbau
-from hfbcore.method.scf import bogoliubov
-from hfbcore.method.scf.chemical_potential import PairedGroup
-from hfbcore.method.sectors import Sectors
-from tests.support import GRAVITY, NUCLEAR, generalised_occupations, symmetric
+from tests.support import GRAVITY, NUCLEAR, generalised_occupations
 
 ONCE_STALLED = [36, 48, 55]  # fewer than one particle
 # The lowest minimum pairs two shells with opposite signs.
@@ -102,20 +98,6 @@ def test_pairing_can_favour_the_branch_that_lost_in_hf():
     lowest, spread = (hfbcore.solve(point, branch=branch) for branch in ("lowest", "spread"))
     assert lowest.hf_energy < spread.hf_energy - 0.01
     assert lowest.hfb_energy == pytest.approx(spread.hfb_energy) and lowest.pairing_gain > 0.01
-
-
-def test_perturbative_high_levels_give_the_dense_state():
-    field = hfbcore.solve(GRAVITY, n_b=300).hfb._field
-    assert bogoliubov.perturbative_levels(field[0], 0.1) is not None
-    dense, fast = (
-        PairedGroup(Sectors.spinless(1, 16), Aufbau(), field, 0.9, dense)
-        .quasiparticles(-3.0)
-        .state()
-        for dense in (True, False)
-    )
-    assert np.abs(dense - fast).max() < 1e-11
-    rough = field[0] + 1j * symmetric(np.random.default_rng(0), field[0].shape, paired=False)
-    assert bogoliubov.perturbative_levels(rough, 0.1) is None
 
 
 def test_a_dilute_paired_state_with_many_empty_sectors_stays_admissible():

@@ -13,6 +13,8 @@ from hfbcore.for_sweeps import (
     POTENTIALS,
     Column,
     columns_of,
+    declared,
+    level_columns,
 )
 from hfbsweep import paths
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS
@@ -167,9 +169,15 @@ def page() -> str:
                 _meanings(columns_of("thermal")),
             ),
             _table(
-                "Columns of odd numbers and shapes",
-                "Every record has these. See [odd systems](odd.md) and [shapes](shapes.md).",
-                _meanings(columns_of("odd") | columns_of("shape")),
+                "Columns of odd numbers, shapes and projection",
+                "Every record has these. See [odd systems](odd.md), [shapes](shapes.md) and "
+                "[projection](projection.md).",
+                _meanings(columns_of("odd", "shape", "projection")),
+            ),
+            _table(
+                "Columns of levels",
+                "Each of [`levels`](models.md#levels) has these, here for 1p.",
+                _meanings({n: own for n in level_columns(["1p"])[::2] if (own := declared(n))}),
             ),
             _table(
                 "Columns of each spin",

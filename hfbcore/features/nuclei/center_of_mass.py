@@ -91,10 +91,8 @@ class CenterOfMassExchange(NuclearTerm, Quadratic):
             if (upper := (species, l + 1, upper_spin)) in index:
                 c[index[upper], index[species, l, spin]] = _coupling(l, spin, upper_spin)
         factor = self.weight * self.model.kinetic / self.model.particles / sectors.d[:, None]
-        links = [
-            (factor * c, raising[sectors.l - 1]),
-            (factor * c.T, transposed(raising[sectors.l])),
-        ]
+        upwards, downwards = raising[sectors.l - 1], transposed(raising[sectors.l])
+        links = [(factor * c, upwards), (factor * c.T, downwards)]
         return {
             dtype: [(c.astype(dtype), np.ascontiguousarray(steps, dtype)) for c, steps in links]
             for dtype in (np.float32, np.float64)

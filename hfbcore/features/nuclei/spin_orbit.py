@@ -17,10 +17,8 @@ class SpinOrbit(NuclearTerm, Quadratic):
     def add_field(self, density: Density, field: Field) -> None:
         basis, sectors = density.grid.basis, density.grid.sectors
         (r, weights), (whole, own) = basis.quadrature, self.nucleons.spin_orbit
-        currents, rho = (
-            whole * each.sum(axis=0) + own * each
-            for each in (density.spin_currents, density.by_species)
-        )
+        sources = density.spin_currents, density.by_species
+        currents, rho = (whole * each.sum(axis=0) + own * each for each in sources)
         central = basis.slopes_at_nodes(weights * r**2 / 2 * currents, adjoint=True)
         radial = weights * r / 2 * basis.slopes_at_nodes(rho)
         field.add_potential(

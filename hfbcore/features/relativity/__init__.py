@@ -20,12 +20,9 @@ _ARBITERS_ACCURACY = 1e-4
 def _held_by_the_mesh(solved: Solved, refine: Callable[[Point], Any]) -> dict[str, Any]:
     """Return the statuses that a free mesh would give, for a fixed basis near a collapse."""
     point, minima, _, record, *_ = solved
-    doubtful = [
-        theory
-        for theory, outcome in minima.outcomes.items()
-        if outcome.status == "converged"
-        and record[f"{theory}_virial"] < -_WOULD_SHRINK * pressure_margin(outcome.final)
-    ]
+    finals = {t: each.final for t, each in minima.outcomes.items() if each.status == "converged"}
+    least = {theory: -_WOULD_SHRINK * pressure_margin(at) for theory, at in finals.items()}
+    doubtful = [theory for theory in finals if record[f"{theory}_virial"] < least[theory]]
     if not doubtful or massless(point.model) is None:
         return {}
     free: dict[str, Any] = dict.fromkeys(

@@ -54,11 +54,8 @@ def pair_exponent(model: Model) -> float:
     """Return x in p^(-2 - x), as which a fast pair's amplitude falls: 1 for a weak core, 0 at its
     collapse.
     """
-    strength = (
-        -model.pairing_weight
-        * core_strength(model.pairing(False))
-        / (2 * model.dispersion.light_speed)
-    )
+    attraction = -model.pairing_weight * core_strength(model.pairing(False))
+    strength = attraction / (2 * model.dispersion.light_speed)
     exponents = np.linspace(1, _ABOUT_ONE, 200)
     return float(np.interp(strength, exponents / np.tan(np.pi * exponents / 2), exponents))
 
@@ -112,8 +109,6 @@ def _massless_space(space: Space) -> tuple[Space, Array] | None:
             for term in terms
             if isinstance(term, OneBody)
         ]
-        _MASSLESS[space] = (
-            replace(space, model=model, terms=terms, core=np.sum(fields, axis=0)),
-            fields[0],
-        )
+        core = np.sum(fields, axis=0)
+        _MASSLESS[space] = replace(space, model=model, terms=terms, core=core), fields[0]
     return _MASSLESS[space]

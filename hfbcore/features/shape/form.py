@@ -123,11 +123,8 @@ class Form:
         )
         terms = [term for term in space.terms if isinstance(term, Interacting)]
         changing = {"G": (levels.pairs | ~imaginary)[pairs.left], "A": imaginary[pairs.left]}
-        self._parts = {
-            part: ([term for term in terms if term.reads == part], selection_of(own))
-            for part, own in changing.items()
-            if own.any()
-        }
+        changed = {part: selection_of(own) for part, own in changing.items() if own.any()}
+        self._parts = {p: ([t for t in terms if t.reads == p], own) for p, own in changed.items()}
 
     def of_field(self, matrix: Array, factors: Array | float = 1.0) -> Array:
         """Return the vector for a local field with this radial matrix, times a factor for each

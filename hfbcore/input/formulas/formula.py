@@ -112,11 +112,8 @@ def parse(text: str) -> Tree:
             case ast.Name(id=name):
                 return _leaf(tokens[int(name[1:])])
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=operand):
-                return (
-                    "*",
-                    -1.0 if isinstance(sign, ast.USub) else 1.0,
-                    convert(operand, depth + 1),
-                )
+                factor = -1.0 if isinstance(sign, ast.USub) else 1.0
+                return "*", factor, convert(operand, depth + 1)
             case ast.BinOp(left=left, op=op, right=right) if type(op) in _SYMBOLS:
                 return (_SYMBOLS[type(op)], convert(left, depth + 1), convert(right, depth + 1))
             case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]):

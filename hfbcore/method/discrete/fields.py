@@ -16,7 +16,6 @@ from functools import cached_property
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
-from hfbcore.method.discrete.congruence import expanded, half_contracted
 from hfbcore.method.discrete.grid import Grid, Tile
 from hfbcore.method.discrete.operators import AnyKernel
 from hfbcore.method.matrices import EVERY, Selection, sector_dot, selection_of
@@ -37,7 +36,8 @@ class Density:
         matrices = np.ascontiguousarray(self.matrices[self.held], self.grid.dtype)
         if self.grid.orbitals is None:
             return matrices
-        return expanded(matrices, self.grid.orbitals[self.held])
+        orbitals = self.grid.orbitals[self.held]
+        return orbitals @ matrices @ transposed(orbitals)
 
     @cached_property
     def at_nodes(self) -> Array:
@@ -136,7 +136,7 @@ class Field:
             return np.zeros(shape, self._grid.dtype)
         half = self._upper_half(wanted)
         if self._grid.orbitals is not None:
-            half = half_contracted(half, self._grid.orbitals[wanted])
+            half = transposed(self._grid.orbitals[wanted]) @ half @ self._grid.orbitals[wanted]
         if wanted is EVERY:
             return half + transposed(half)
         result = np.zeros(shape, half.dtype)
@@ -236,10 +236,8 @@ def _by_species(grid: Grid, choice: Selection) -> dict[int, slice]:
     if choice is EVERY:
         return grid.sectors.members
     species = grid.sectors.species[choice].tolist()
-    return {
-        q: slice(species.index(q), species.index(q) + species.count(q))
-        for q in sorted(set(species))
-    }
+    first = {q: species.index(q) for q in species}
+    return {q: slice(start, start + species.count(q)) for q, start in first.items()}
 
 
 def _values(tile: Tile, sectors: Selection) -> Array:

@@ -129,10 +129,8 @@ class Grid:
             t = 2 * gauss(count)[0][:, None] - 1
             lower = legendre[:, sectors.l - 1] - t * legendre[:, sectors.l]
             series.append(sectors.spin * sectors.l * lower / np.sqrt(1 - t**2))
-        return [
-            (each.astype(self.dtype), ((each / sectors.d).T * weights).astype(self.dtype))
-            for each in series
-        ]
+        both = ((each, (each / sectors.d).T * weights) for each in series)
+        return [(there.astype(self.dtype), back.astype(self.dtype)) for there, back in both]
 
     def everywhere(self, products: Array) -> Array:
         """Return products of orbitals at all nodes, from those at this grid's on the last axis."""

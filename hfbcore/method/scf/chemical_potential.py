@@ -14,7 +14,7 @@ import numpy as np
 from hfbcore.arrays import Array
 from hfbcore.method.matrices import diagonals, shifted
 from hfbcore.method.rule import Aufbau
-from hfbcore.method.scf.bogoliubov import EmptySectors, exact_levels, perturbative_levels
+from hfbcore.method.scf.bogoliubov import EmptySectors, exact_levels
 from hfbcore.method.scf.spectrum import Spectrum
 from hfbcore.method.sectors import Sectors
 
@@ -54,7 +54,7 @@ class PairedGroup:
     rule: Aufbau
     field: Array
     level_shift: float
-    perturbative: bool = False  # take high levels to first order in p, where that is exact
+    perturbative: bool = False  # fill sectors that hold only a few pairs without an eigenproblem
 
     def quasiparticles(self, mu: float) -> Spectrum:
         """Return the negative eigenvalues of F - mu N at this mu, and their eigenvectors."""
@@ -66,8 +66,7 @@ class PairedGroup:
             (levels[chosen], vectors[chosen]), left[chosen] = found, False
         for index, size in zip(np.flatnonzero(left), self._sizes[left], strict=True):
             block = shifted(self.field[index : index + 1, :size, :size], -mu)[0]
-            split = perturbative_levels(block, reach) if self.perturbative else None
-            levels[index, :size], vectors[index, :size, :size] = split or exact_levels(block)
+            levels[index, :size], vectors[index, :size, :size] = exact_levels(block)
         excess, mus = self.rule.excess(levels, self.level_shift), np.full(len(levels), mu)
         return Spectrum(self.sectors, self.rule, vectors, levels, excess, mus, self.level_shift)
 
@@ -123,11 +122,8 @@ class PairedGroup:
             low, high = ends[False], ends[True]
             if high.mu - low.mu <= 2 * _EPSILON * max(np.abs(spectrum.levels).max(), abs(mu)):
                 return self._across_jump(low, high)
-            mu = (
-                mu + step
-                if has_halved and low.mu < mu + step < high.mu
-                else self._between(low, high)
-            )
+            is_newtons = has_halved and low.mu < mu + step < high.mu
+            mu = mu + step if is_newtons else self._between(low, high)
 
     def _refined(self, guess: float) -> float:
         """Return a better guess.

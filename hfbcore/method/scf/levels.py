@@ -52,7 +52,7 @@ class Levels:
     def spacing(self) -> float:
         """Return the least distance from a sector's last filled level to its next."""
         last = np.ceil(self.shells)[:, None] - 1 == np.arange(self.energies.shape[1] - 1)
-        return float(np.diff(self.energies)[last].min(initial=np.inf))
+        return float((self.energies[:, 1:][last] - self.energies[:, :-1][last]).min(initial=np.inf))
 
     @property
     def gap(self) -> float:

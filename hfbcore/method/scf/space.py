@@ -178,13 +178,9 @@ class Space:
             return self
         if size not in self._subspaces:
             orbitals = np.ascontiguousarray(self.orbitals[..., :size])
-            self._subspaces[size] = replace(
-                self,
-                grid=self.grid.restricted(orbitals),
-                orbitals=orbitals,
-                core=resized(self.core, size),
-                kinetic_levels=self.kinetic_levels[:, :size],
-            )
+            grid, core = self.grid.restricted(orbitals), resized(self.core, size)
+            smaller = replace(self, grid=grid, orbitals=orbitals, core=core)
+            self._subspaces[size] = replace(smaller, kinetic_levels=self.kinetic_levels[:, :size])
         return self._subspaces[size]
 
     def up_to(self, l_max: int) -> "Space":

@@ -119,10 +119,8 @@ def _of_group(
         if tolerance_factor > 1 or guess is not None:
             space = space.single_precision
         operator = _Operator(hf, space, members, centre, half_gap, tolerance_factor)
-        known = [
-            operator.halves([operator.to_vector(resized(each, size)) for each in own])
-            for own in starts
-        ]
+        vectors = ([operator.to_vector(resized(each, size)) for each in own] for own in starts)
+        known = list(map(operator.halves, vectors))
         exact = operator.lowest(operator.exact_cost, known[0] or operator.guesses())
         bound = operator.lowest(operator.bounding_cost, known[1] or operator.halves(exact.vectors))
         starts = [list(map(operator.to_matrix, found.vectors)) for found in (exact, bound)]

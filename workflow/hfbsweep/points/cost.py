@@ -34,6 +34,7 @@ def estimate_cost(point: "Point") -> Cost:
     """Fitted to one core of a 2025 server."""
     plain = _plain_cost(point)
     factor = (2 if point.blocked else 1) * (1 if point.multipole is None else 2)
+    factor *= 15 if point.projection == "vap" else 1
     return plain._replace(seconds=plain.seconds * factor)
 
 

@@ -24,7 +24,7 @@ _OF_A_CHAIN = [
         for kind in ("", "measured_")
     ),
 ]
-_IF_ASKED_FOR = ["hfb_blocked", *columns_of("shape")]
+_IF_ASKED_FOR = ["hfb_blocked", *columns_of("shape", "projection")]
 _ENERGIES = ["hf_energy", "hfb_energy", "hf_free_energy", "hfb_free_energy"]
 _OF_THE_WHOLE = ["pairing_gain", "pairing_norm", "hf_homo", "hf_gap", "hfb_mu", "hf_filling"]
 _OF_A_NUCLEUS = [
@@ -46,7 +46,7 @@ def group_of(name: str, glossary: Glossary) -> str:
         return KEYS
     if name in CHAIN_COLUMNS:
         return CHAIN
-    if column.group == "levels":
+    if column.group in ("levels", "projection"):
         return ENERGIES
     if column.species:
         return {"neutrons": NEUTRONS, "protons": PROTONS}.get(column.species, SPINS)

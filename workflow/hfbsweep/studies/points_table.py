@@ -45,7 +45,7 @@ from hfbsweep.studies.table_header import (
 )
 
 _TAG = re.compile(r"\W+\d+|[^\w\s]+\w+")  # a label such as % 1 or #b, rather than a comment
-_WORD_KEYS = "theory", "basis", "algorithm", "branch", "levels", "numbering"
+_WORD_KEYS = "theory", "basis", "algorithm", "branch", "levels", "numbering", "projection"
 
 
 def read_points(

@@ -126,6 +126,7 @@ class Draft:
                 "spin",
                 "multipole",
                 "levels",
+                "projection",
             ):
                 raise InputError(f"{key} has no value; give it one, or remove it")
         self.extras: Extras = {}

@@ -30,6 +30,7 @@ TEXT_KEYS = (
     "center_of_mass",
     "levels",
     "numbering",
+    "projection",
     "label",
 )
 TABLE_KEYS = (*KEYS, "label")
