@@ -4,13 +4,16 @@ BIN := .venv/bin
 READY := .venv/.ready
 DEV := .venv/.ready-dev
 
-.PHONY: paper beyond nuclei nuclei-table test test-browser test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator pairs many-hats error-bars reference pins
+.PHONY: paper beyond projection nuclei nuclei-table test test-browser test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator pairs many-hats error-bars reference pins
 
 paper: $(READY)
 	$(BIN)/hfbsweep --cores $(CORES)
 
 beyond: $(READY)
 	$(BIN)/hfbsweep config/beyond.yaml --cores $(CORES)
+
+projection: $(READY)
+	$(BIN)/hfbsweep config/projection.yaml --cores $(CORES)
 
 nuclei: $(READY)
 	$(BIN)/hfbsweep config/nuclei.yaml --cores $(CORES)
