@@ -229,7 +229,7 @@ def few_particles(u: float) -> None:
     heading("gravity, cold", "U", "GB", "energy", "error bar")
     for particles, accuracy in ((4, 1e-5), (6, 1e-6), (2, 1e-5)):
         point = {"particles": particles, "interaction": "gravity", "accuracy": accuracy}
-        seconds, memory, record = measure(point, 1)
+        seconds, memory, record = measure(point, 3 if particles == 6 else 1)
         row(
             f"N = {particles}, accuracy {accuracy:g}",
             *(f"{seconds / u:.3g}", f"{memory:.2f}"),
@@ -247,6 +247,17 @@ def extras(u: float) -> None:
             seconds = measure(point)[0]
             words = " ".join(f"{key}={value}" for key, value in point.items())
             row(words, f"{seconds / u:.3g}", f"{seconds / base:.1f}")
+
+
+def projection(u: float) -> None:
+    heading("projected", "HFB alone, U", "times that with pav", "with vap")
+    for name, point in (
+        ("gravity, n_b = 30", GRAVITY | {"n_b": 30}),
+        ("gravity, n_b = 200", GRAVITY | {"n_b": 200}),
+        ("nuclear, n_b = 50", NUCLEAR | {"a": 20, "n_b": 50}),
+    ):
+        plain, *others = (measure(point | {"projection": p})[0] for p in ("none", "pav", "vap"))
+        row(name, f"{plain / u:.3g}", *(f"{seconds / plain:.2f}" for seconds in others))
 
 
 def beside_hfb3(u: float) -> None:
@@ -342,6 +353,7 @@ PARTS: dict[str, Callable[[float], None]] = {
         nuclei,
         few_particles,
         extras,
+        projection,
         beside_hfb3,
         atoms,
         chains,

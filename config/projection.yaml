@@ -10,9 +10,9 @@ studies:
     l_max: [1, 4, 6, 8, 10]
     columns:
       gain_at_n: hf_energy - projected_energy
-      share_left: gain_at_n / pairing_gain
+      share_below_hf: gain_at_n / pairing_gain  # unfair in an open shell, where N varies in HF too
     extrapolate: {of: [pairing_gain, gain_at_n], along: l_max}
-    plot: {y: share_left, x: particles, by: l_max, panels: projection}
+    plot: {y: share_below_hf, x: particles, by: l_max, panels: projection}
 
   nucleons_pav:  # in the basis of the paper's figures 11 and 12, and with more sectors
     <<: &nucleons

@@ -168,3 +168,11 @@ def test_a_shape_reaches_a_level_in_a_far_well():
     result = hfbcore.solve(ONE, particles=2, external="".join(wells), multipole=3)
     assert_within_bars(result, hf_shape_curvature=outer.hf_homo - inner.hf_homo)
     assert result.hf_shape_curvature_error < 1e-3
+
+
+def test_pairing_that_has_just_begun_in_the_low_sectors_is_followed():
+    """Up to l_max = 8 it gains 1e-4, and in all 0.16. A fixed basis gives an upper bound."""
+    point = PAIR_IN_A_TRAP | {"interaction": "-60*step(0.2 - r)"}
+    result = hfbcore.solve(point, accuracy=3e-2)
+    bound = hfbcore.solve(point, mesh="0 0.4 0.8 1.3 2 3 4.5", order=6, l_max=18).hfb_energy
+    assert result.converged and result.hfb_energy - result.hfb_energy_error < bound < 2.8

@@ -59,6 +59,13 @@ def _tail_may_be_no_power(record: dict[str, Any]) -> bool:
     return tail > error > 0 and not is_power and not nuclear_force(force)
 
 
+def _pairing_had_just_begun(record: dict[str, Any]) -> bool:
+    """The higher sectors could then still outweigh its curvature."""
+    curvature, error = (record.get(f"pairing_curvature{end}") or 0 for end in ("", "_error"))
+    is_fitted = record.get("hfb_energy_tail") and not nuclear_force(record["interaction"])
+    return bool(is_fitted and abs(curvature) < error)
+
+
 def _shape_may_miss_a_level(record: dict[str, Any]) -> bool:
     """It then lifts a particle to the continuum, or to a level that the wall has pushed up."""
     curvature = record.get("hf_shape_curvature")
@@ -95,7 +102,7 @@ CORRECTIONS = [
     ),
     Correction(
         "1.3.0",
-        _tail_may_be_no_power,
+        lambda record: _tail_may_be_no_power(record) or _pairing_had_just_begun(record),
         "the pairing above l_max could be off by more than its error",
     ),
     Correction(
