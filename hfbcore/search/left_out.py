@@ -55,19 +55,19 @@ def energy_errors(space: Space, state: Array, empty: Array) -> Errors:
     for_h, for_p = np.dstack([held, paired]), np.dstack([paired, inside - g @ inside])
     with_outside = orbitals @ for_p + np.dstack([0 * outside, outside])
     h = _exchange(space, "G", g, orbitals @ for_h) + _direct(space, g, orbitals @ for_h)
-    h += np.stack([own @ x for own, x in zip(one_body, orbitals @ for_h, strict=True)])
-    residuals = h + _exchange(space, "A", a, with_outside)
+    images = h + _exchange(space, "A", a, with_outside)
 
     # Among the kept levels, the space's own fields should give the same.
-    field, among = space.evaluate(g + 1j * a)[1], transposed(orbitals) @ residuals
-    wrong = (among - field.real @ for_h - field.imag @ for_p)[..., :_PROBES]
+    field = space.evaluate(g + 1j * a)[1] - space.core
+    wrong = (transposed(orbitals) @ images - field.real @ for_h - field.imag @ for_p)[..., :_PROBES]
     for_nodes = sectors.d @ np.abs((wrong * inside).sum(axis=1)).mean(axis=1)
     # The heat may lift particles into the next levels, which no commutator shows.
     for_levels = space.model.temperature * space.size * sectors.d @ diagonals(state)[:, -1]
     parts = [terms[0], *(replace(term, dilated=True) for term in terms[1:])]
     in_parts, shares = 0.0, [1, 1 / space.model.particles]  # the virial check is relative
     for index, levels in enumerate(diagonals(space.core)):
-        left_out = residuals[index] - overlap @ (orbitals[index] @ among[index])
+        residual = images[index] + one_body[index] @ (orbitals[index] @ for_h[index])
+        left_out = residual - overlap @ (orbitals[index] @ (orbitals[index].T @ residual))
         shift = levels[space.size // 2 :][:2].mean()  # on no level, and far below the left out
         steps = solve_banded((1, 1), banded(one_body[index] - shift * overlap), left_out)
         for_levels += 2 * sectors.d[index] * abs(np.vdot(left_out, steps)) / _PROBES

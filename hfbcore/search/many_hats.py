@@ -24,6 +24,7 @@ from hfbcore.search.starts import subspace_sizes
 from hfbcore.search.theories import Minima
 
 _ENERGY_ERROR = 3e-10  # of the kinetic energy, or of the energy where that is less
+_LEAST_ERROR = 1e-14  # of the same: at the very onset of pairing, no basis gives more digits
 _CANCELLING = 0.02  # of the kinetic energy: an energy nearer to 0 has no more decimals
 _COLUMN_ERROR = 1e-7  # of a level or a curvature, in the kinetic energy per particle; and of a norm
 _EMPTY = 0.01  # a level that holds less is empty
@@ -90,14 +91,13 @@ def _errors_over_allowed(minima: Minima, named: int) -> Iterator[tuple[float, fl
         if outcome.status == "max_iterations" or (theory == "hfb" and at is minima.hf.final):
             continue
         kinetic, in_a_column = at.scale * space.model.particles, _COLUMN_ERROR * at.scale
-        in_energy = allowed = _ENERGY_ERROR * np.clip(
-            abs(at.energy), _CANCELLING * kinetic, kinetic
-        )
+        size = np.clip(abs(at.energy), _CANCELLING * kinetic, kinetic)
+        in_energy = allowed = _ENERGY_ERROR * size
         if minima.stability and (norm := at.pairing_norm):
             # Just past the onset of pairing, a small error of the energy is a large one of A.
             gain, curvature = abs(minima.hf.final.energy - at.energy), minima.stability.curvatures
             stiffness = max(2 * gain / norm**2, np.abs(curvature).min())
-            allowed = min(allowed, 2 * stiffness * norm * _COLUMN_ERROR)
+            allowed = min(allowed, max(2 * stiffness * norm * _COLUMN_ERROR, _LEAST_ERROR * size))
         # The levels that columns rest on, and the softest way to pair, need fewer digits.
         weight, state = (allowed / in_a_column) ** 0.5, at.state + 0j
         wanted = np.maximum(np.ceil(at.populations / space.sectors.weight - _EMPTY) + 1, named)

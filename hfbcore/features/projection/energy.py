@@ -75,9 +75,8 @@ def projected(space: Space, state: Array, numbers: Array | None = None) -> Proje
     for own in sectors.groups:
         respond, d = space.response(state, own), sectors.d[own]
         quadratic = np.zeros(len(z), complex)
-        for k, (at, left, right) in enumerate(
-            zip(z, r[:, own, :, None], r[:, own, None], strict=True)
-        ):
+        for k, at in enumerate(z):
+            left, right = r[k, own, :, None], r[k, own, None]
             g, pairs = departures[k, own, None] * identity, a[own] * (left + right) / 2
             h = p = np.zeros(g.shape, complex)
             for unit, part in ((1, np.real), (1j, np.imag))[: 1 + bool(k)]:
