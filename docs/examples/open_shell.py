@@ -14,7 +14,7 @@ import hfbcore
 def hf_at_exactly_n(point):
     """This keeps the HF orbitals, and holds where each shell has a whole number of particles."""
     result, p = hfbcore.solve(point, theory="hf"), hfbcore.problem(point)
-    G, energy = result.state.G, result.hf_energy
+    G, energy = (result.state.G + result.state.G.swapaxes(1, 2)) / 2, result.hf_energy
     for l, w in enumerate(p.weights):
         shares, orbitals = eigh(p.S @ G[l] @ p.S, p.S)
         for share, orbital in zip(shares, orbitals.T, strict=True):

@@ -7,7 +7,6 @@ import pytest
 
 import hfbcore
 from hfbcore.points import make_point
-from hfbsweep.points.rows import make_row
 from tests.reporting.made_up import NUCLEUS, plot
 from tests.reporting.test_page import TRACES, column
 
@@ -218,8 +217,8 @@ def test_an_unpaired_odd_nucleus_gains_exactly_nothing(show):
     values = {"nucleus": "17O", "interaction": "D1S", "blocking": "lowest", "accuracy": 1e-3}
     record = hfbcore.solve(values).record
     assert record["pairing_gain"] == 0
-    stored = make_row(values, {}, record | {"pairing_gain": 5.7e-14})  # by an earlier release
-    rows = [{"pairing_gain": gain} for gain in (stored["pairing_gain"], 1.5)]
+    stored = {"pairing_gain": 5.7e-14, "pairing_norm": 0.0, "hf_energy": record["hf_energy"]}
+    rows = [stored, {"pairing_gain": 1.5}]  # the first as an earlier release has it
     page = show([{"neutrons": 9.0}, {"neutrons": 10.0}], rows, NUCLEUS)
     type_into(page, "pairing_gain", ">0")
     assert column(page, "neutrons") == ["10"]

@@ -34,7 +34,8 @@ class Solved(NamedTuple):
         """Whether it has these settings, and the default of every other key."""
         if any(self.values.get(key) != settings[key] for key in settings if key not in but_for):
             return False
-        own = {key: self.values[key] for key in but_for if self.values.get(key) is not None}
+        free = (*but_for, "levels", "numbering")  # which only say what is reported
+        own = {key: self.values[key] for key in free if self.values.get(key) is not None}
         return self.values == make_point(settings | own).given()
 
 

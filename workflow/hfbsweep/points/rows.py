@@ -10,7 +10,6 @@ Row = dict[str, Any]
 VERSION_COLUMN, STATE_COLUMN = "hfbcore_version", "state_file"
 MOST_POINTS = 20_000  # on a page
 SEEKS = "(seeks)"  # in a crossing, what was searched for; no axis can have this name
-_ROUNDING = 1e-12
 _NORMS = ("pairing_norm", "pairing_norm_n", "pairing_norm_p")
 _CHOSEN = ("elements", "order", "r_max", "l_max", "mesh", "oscillator_length")
 
@@ -38,9 +37,6 @@ def make_row(values: dict[str, Any], place: dict[str, Any], record: dict[str, An
     row |= {key: record[key] for key in (*chosen, *results)} | {"chosen": " ".join(chosen) or None}
     if values.get("temperature") == 0 and "hf_entropy" not in {*record, *values}:
         row |= _at_zero_temperature(record)
-    # Up to release 1.2.0 an unpaired blocked state kept the rounding of its two energies.
-    if (gain := row.get("pairing_gain")) and row.get("pairing_norm") == 0:
-        row["pairing_gain"] = gain if abs(gain) > _ROUNDING * abs(row["hf_energy"]) else 0.0
     return row
 
 

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 from hfbcore.for_sweeps import KEYS
 from hfbsweep import paths
 from hfbsweep.files import write_text
-from hfbsweep.points.rows import is_trusted
+from hfbsweep.points.rows import Row, is_trusted
 from hfbsweep.reporting import overview
 from hfbsweep.reporting.captions import Caption, caption
 from hfbsweep.reporting.column_menu import opening_columns
@@ -22,6 +22,7 @@ from hfbsweep.studies.appearance import TABLE_NAMES
 from hfbsweep.studies.layout import Plot
 
 MAX_ROWS = 1000  # for a browser without scripts
+_ROUNDING = 1e-12
 
 
 class _Picture(NamedTuple):
@@ -31,6 +32,7 @@ class _Picture(NamedTuple):
 
 
 def write_study_page(study: dict[str, Any]) -> None:
+    study = study | {"rows": list(map(_without_a_gain_of_rounding, study["rows"]))}
     folder, rows = paths.REPORTS / study["folder"], study["rows"]
     glossary = Glossary(study)
     columns = opening_columns(glossary)
@@ -57,6 +59,13 @@ def write_study_page(study: dict[str, Any]) -> None:
         plotly=Markup(get_plotlyjs()),
         config=_config(study),
     )
+
+
+def _without_a_gain_of_rounding(row: Row) -> Row:
+    """Up to release 1.2.0 an unpaired blocked state kept the rounding of its two energies."""
+    gain, is_unpaired = row.get("pairing_gain"), row.get("pairing_norm") == 0
+    is_rounding = is_unpaired and gain and abs(gain) < _ROUNDING * abs(row["hf_energy"])
+    return row | {"pairing_gain": 0.0} if is_rounding else row
 
 
 def _pictures(folder: Path, glossary: Glossary) -> list[_Picture]:
