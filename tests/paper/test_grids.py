@@ -58,6 +58,7 @@ def test_each_box_gets_its_own_curves_and_only_the_published_one_its_mark():
     words = drawn("figure_11", data)
     assert r"$r_\mathrm{max}$ = 3" in words and r"$r_\mathrm{max}$ = 4" in words
     assert words.count("published $a_c$") == 1 and "$a_c$ = 15.1765" in words
+    assert "levels =" not in words
     rows = numbers("figure_11", data).set_index(["r_max", "a"])
     expected = hfbcore.solve(NUCLEAR, n_b=50, r_max=4, a=16).hfb_energy
     assert len(rows) == 6 and rows.hfb_energy[4, 16] == pytest.approx(expected, abs=1e-10)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from hfbcore.for_sweeps import make_point
 from hfbsweep.paper.contents import Item
-from hfbsweep.paper.data import PROCEDURE, Data, Refusal, Solved
+from hfbsweep.paper.data import PROCEDURE, REPORTED, Data, Refusal, Solved
 from hfbsweep.points.rows import Row
 from hfbsweep.reporting.names import short_names
 
@@ -45,7 +45,7 @@ def blocks_of(
         key
         for point in points
         for key, value in point.values.items()
-        if value not in (usual.get(key), None) and key not in PROCEDURE
+        if value not in (usual.get(key), None) and key not in (*PROCEDURE, *REPORTED)
     ]
     keys = [key for key in dict.fromkeys([*named, *varying, *unusual]) if key not in own_axes]
     groups: dict[tuple[Any, ...], list[Solved]] = {}

@@ -9,6 +9,7 @@ from hfbcore.for_sweeps import make_point
 from hfbsweep.points.rows import SEEKS, Row, is_trusted
 
 # How a point is solved, and not which point it is.
+REPORTED = "levels", "numbering"  # keys that add columns, and change no other
 PROCEDURE = ("theory", "algorithm", "tolerance", "max_iterations", "start_n_v", "start_theta")
 
 
@@ -34,7 +35,7 @@ class Solved(NamedTuple):
         """Whether it has these settings, and the default of every other key."""
         if any(self.values.get(key) != settings[key] for key in settings if key not in but_for):
             return False
-        free = (*but_for, "levels", "numbering")  # which only say what is reported
+        free = (*but_for, *REPORTED)
         own = {key: self.values[key] for key in free if self.values.get(key) is not None}
         return self.values == make_point(settings | own).given()
 
