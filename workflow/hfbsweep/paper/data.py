@@ -8,8 +8,8 @@ import numpy as np
 from hfbcore.for_sweeps import make_point
 from hfbsweep.points.rows import SEEKS, Row, is_trusted
 
-# How a point is solved, and not which point it is.
 REPORTED = "levels", "numbering"  # keys that add columns, and change no other
+# How a point is solved, and not which point it is.
 PROCEDURE = ("theory", "algorithm", "tolerance", "max_iterations", "start_n_v", "start_theta")
 
 
