@@ -3,7 +3,7 @@
 import hashlib
 from pathlib import Path
 
-VERSION = "1.3.0"
+VERSION = "1.4.0"
 
 
 def source_digest(*patterns: str, root: Path = Path(__file__).parent) -> str:
