@@ -12,6 +12,7 @@ from hfbcore.arrays import Array
 from hfbcore.driver import fixed_space
 from hfbcore.features.relativity.collapse import pair_exponent
 from hfbcore.input.columns import COLUMNS, PHYSICAL
+from hfbcore.input.limits import MAX_L
 from hfbcore.points import make_point
 from hfbcore.results.measurement import measure
 from hfbcore.results.state import project
@@ -22,6 +23,7 @@ _WIDER = np.array([1.4, 2.2, 4, 10, 30])  # boxes; the last ones are for empty l
 _FOR_A_FIELD = np.array([1.1, 1.25, 1.4, 1.6])
 _MORE_SECTORS = np.array([12, 8, 4])
 _PAIRS_REACH = 9  # in l, per fm of a nucleus's radius
+_RESOLVING = 5  # in l, times the radius over a force's range
 _INNER_CUTS = (2, 4, 6)  # each to a quarter
 
 
@@ -78,7 +80,10 @@ class Limit:
         if self.point.theory == "hf" or self.point.has_nucleons:
             reach = round(_PAIRS_REACH * (result.hfb_rms_radius or 0))
             return self.solve(self.edges, order, min(max(result.l_max + 8, reach), 60)) - own
-        l_max, slowest = result.l_max + _MORE_SECTORS, 2 * pair_exponent(self.point.model)
+        # A power fits only beyond the sectors in which a force of range b acts like a contact.
+        resolved = _RESOLVING * result.hfb_rms_radius / self.given.get("b", np.inf)
+        start = min(max(result.l_max, round(resolved)), MAX_L - _MORE_SECTORS.max())
+        l_max, slowest = start + _MORE_SECTORS, 2 * pair_exponent(self.point.model)
         powers = [0, -slowest, -slowest - 1] if self.point.light_speed else [0, -3, -5]
         gains = [self.solve(self.edges, order, each) - own for each in l_max.tolist()]
         fitted = np.linalg.inv((l_max[:, None] + 1.0) ** powers)[0] @ gains

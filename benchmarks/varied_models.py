@@ -21,6 +21,14 @@ PAIR_IN_A_TRAP = {
 }
 # Each all but binds a pair. The system's radius is about 1.
 SHORT_FORCES = ("-2.684/b^2*exp(-r^2/b^2)", "-1.68/b*exp(-r/b)/r", "-2.4/b^2*step(b - r)")
+# Closed shells in the trap r^2: the particles, the force, its range, and the V at which they pair.
+ONSETS = (
+    (8, "-V*exp(-r^2/b^2)", 0.2, 100.9),
+    (2, "-V*exp(-r^2/b^2)", 0.3, 49.06),
+    (8, "-V*exp(-r/b)/r", 0.25, 9.83),
+    (2, "-V*step(b - r)", 0.3, 46.23),
+    (8, "-V*step(b - r)", 0.25, 60.37),
+)
 MODELS: list[dict[str, Any]] = [
     *({"particles": n, "interaction": "gravity"} for n in (6, 10, 16, 27.5, 58)),
     {"particles": 3, "interaction": "gravity", "accuracy": 1e-3},
@@ -125,6 +133,13 @@ MODELS: list[dict[str, Any]] = [
             (1 / 3, 2, 3e-2),
             (1 / 3, 4, 3e-3),
         )
+    ),
+    # Closed shells in short forces, on both sides of the onset of pairing.
+    *(
+        {"particles": n, "interaction": force, "external": "r^2", "b": b}
+        | {"V": round(share * onset, 2), "accuracy": accuracy}
+        for n, force, b, onset in ONSETS
+        for share, accuracy in ((0.95, 1e-3), (0.993, 1e-5), (1.007, 1e-4), (1.03, 1e-3))
     ),
     # Named levels, empty ones far out among them.
     ATOM | {"particles": 10, "external": "-11/r", "levels": "1s 3s 6s 1f", "accuracy": 1e-3},

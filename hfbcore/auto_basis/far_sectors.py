@@ -10,7 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
-from hfbcore.auto_basis.pair_tail import GAIN_OF_INSTABILITY, STEP, PairTail, unseen_share
+from hfbcore.auto_basis.pair_tail import (
+    GAIN_OF_INSTABILITY,
+    STEP,
+    PairTail,
+    unseen_share,
+    unseen_strength,
+)
 from hfbcore.auto_basis.summary import Seeds
 from hfbcore.auto_basis.trials import BasisChoice, Trials
 from hfbcore.input import limits
@@ -82,7 +88,14 @@ class FarSectors(PairTail):
     def l_max_for_a_verdict(self, choice: BasisChoice) -> int:
         return int(min(_MOST_PAIRS * self.trials.survey.radius / self._range, limits.MAX_L))
 
+    def curvature_doubts(self, choice: BasisChoice) -> Array:
+        shifts = [0.0 if own.norm else own.above[0] + own.beyond for own in self._sums(choice)]
+        return _CURVATURE_MARGIN * np.array(shifts)
+
     def _energy_error(self, choice: BasisChoice) -> float:
+        radius = self.trials.solve(choice).found["hfb"].radius
+        if unseen_strength(self.model, radius, _FURTHEST) >= 1:
+            return np.inf
         return float(self._errors(choice, self._measured_share(choice, 1.0))[0])
 
     def _paired_shift(self, choice: BasisChoice, at: BasisChoice) -> Array:

@@ -12,6 +12,7 @@ from hfbcore.auto_basis.iteration import Iteration
 from hfbcore.auto_basis.loop import Refinement
 from hfbcore.auto_basis.mesh import Cusp, Mesh
 from hfbcore.auto_basis.named_levels import NamedLevels
+from hfbcore.auto_basis.onset import Onset
 from hfbcore.auto_basis.pair_tail import SMOOTH_CORE, NeverPaired, PairTail, PowerLaw
 from hfbcore.auto_basis.shells import Shells
 from hfbcore.auto_basis.source import Source, Sources
@@ -37,7 +38,7 @@ def refinement_for(trials: Trials) -> tuple[Refinement, BasisChoice]:
     sources = Sources(
         first=[mesh, box, *shells, EmptyLevels(trials), NamedLevels(trials)],
         later=[tail, box, NamedLevels(trials)],
-        every=[box, tail, *shells, Cusp(trials), mesh, Iteration(trials)],
+        every=[box, tail, *shells, Cusp(trials), mesh, Onset(trials, tail), Iteration(trials)],
     )
     termination = Termination(trials, tail, cache(partial(_pair_energy, trials)))
     return Refinement(trials, sources, termination), _first_choice(trials, spare)

@@ -1,5 +1,7 @@
 """The error of the sectors above l_max, which only pairing reaches."""
 
+import math
+
 import numpy as np
 
 from hfbcore.arrays import Array
@@ -13,6 +15,9 @@ SMOOTH_CORE = 0.2  # a weaker power of 1/r is no singularity
 _TAIL_SHARE = 0.4  # of the tolerance
 _SLOWEST_POWER, _FASTEST_POWER = 1.0, 3.0
 _SECOND_TERM_FROM = 10  # sectors above the last that HF fills
+_LARGEST_CORRECTION = 0.5  # by a second term, as a share of the first
+_POWERS_TRIED = 21
+_LEAST_DETUNING = 0.05  # from the strength at which a pair binds
 _LEAST_FACTOR = 2.0  # on the last change of the extrapolated value
 _EARLIER_SHARE = 0.25  # of the change before it
 # A fitted term is trusted to a 20th, and its error to a fifth of that.
@@ -96,6 +101,10 @@ class PairTail(Source):
         """Return the l_max that a paired state must have before it is called unbound."""
         return 0
 
+    def curvature_doubts(self, choice: BasisChoice) -> Array | float:
+        """Return by how much the higher sectors could lower each group's pairing curvature."""
+        return 0.0
+
     @property
     def _of_stability(self) -> Array:
         return self.trials.tracked.matching(f"{OF_HF_STABILITY}|^hfb_(mu|gap)")
@@ -166,7 +175,7 @@ class PowerLaw(NeverPaired):
     spare_sectors = 2 * STEP
 
     def needed(self, choice: BasisChoice) -> BasisChoice:
-        marginal = choice.l_max < _SURE_OF_NO_PAIRING and self._possible_instability(choice)
+        marginal = choice.l_max < _SURE_OF_NO_PAIRING and self._hidden_gain(choice)
         more = marginal or self._energy_error(choice) > self.budget(choice)
         return choice.up_to(choice.l_max + STEP * bool(more))
 
@@ -183,12 +192,23 @@ class PowerLaw(NeverPaired):
     def l_max_for_a_verdict(self, choice: BasisChoice) -> int:
         return self.trials.solve(choice).top_sector + _SECOND_TERM_FROM
 
+    def curvature_doubts(self, choice: BasisChoice) -> Array:
+        latest, before, earlier = (
+            self.trials.solve(each).seeds.curvatures for each in _with_fewer_sectors(choice, 2)
+        )
+        steps = before - latest, earlier - before
+        rests = [self._steps_to_come(choice, *own) for own in zip(*steps, strict=True)]
+        return _CURVATURE_MARGIN * self._unseen(choice) * np.maximum(steps[0], 0) * rests
+
     def _energy_error(self, choice: BasisChoice) -> float:
         trial = self.trials.solve(choice)
-        scale = trial.found["hfb"].kinetic / self.model.particles
-        hidden = GAIN_OF_INSTABILITY * self._possible_instability(choice) ** 2 / scale
+        if unseen_strength(self.model, self._radius(choice), choice.l_max) >= 1:
+            return math.inf
         own = self._paired_errors(choice)[self.trials.tracked.energy("hfb")] if trial.paired else 0
-        return float(hidden + own)
+        return float(self._hidden_gain(choice) + own)
+
+    def _hidden_gain(self, choice: BasisChoice) -> float:
+        return hidden_gain(self.trials, choice, self.curvature_doubts(choice))
 
     def _paired_shift(self, choice: BasisChoice, at: BasisChoice) -> Array:
         return self._fitted_values(at, self._terms(choice))
@@ -199,13 +219,16 @@ class PowerLaw(NeverPaired):
     def _terms(self, choice: BasisChoice) -> int:
         """Return how many terms to fit.
 
-        A second helps once the tail follows its power law, and harms before.
+        One term has the sign of the last step, so it can only lower the energy. A second helps once
+        the tail follows its power law, where it is a small correction. Before, it can do anything.
         """
         energy = self.trials.tracked.energy("hfb")
         with_one = self._fit_errors(choice, 1)[energy]
         if with_one <= self.budget(choice) or choice.l_max < self.l_max_for_a_verdict(choice):
             return 1
-        return 2 if self._fit_errors(choice, 2)[energy] < with_one else 1
+        one, two = (self._fitted_values(choice, terms)[energy] for terms in (1, 2))
+        is_correction = abs(two - one) < _LARGEST_CORRECTION * abs(one)
+        return 2 if is_correction and self._fit_errors(choice, 2)[energy] < with_one else 1
 
     def _fit_errors(self, choice: BasisChoice, terms: int) -> Array:
         last, before, earlier = (
@@ -219,9 +242,30 @@ class PowerLaw(NeverPaired):
             np.abs(last - before) * max(_LEAST_FACTOR, steps),
             np.abs(before - earlier) * _EARLIER_SHARE,
             tail * max(_FIT_SHARE / _TERM_GAIN**terms, self._unseen(choice) - 1),
-            tail * self._off_the_power_law(choice) ** terms,
+            self._whole_tail(choice) * self._off_the_power_law(choice) ** terms,
         )
         return np.max(estimates, axis=0)
+
+    def _whole_tail(self, choice: BasisChoice) -> Array:
+        """Return the most by which the higher sectors can move each column, without any fit."""
+        latest, before, earlier = (
+            self.trials.solve(each).values for each in _with_fewer_sectors(choice, 2)
+        )
+        step, energy = before - latest, self.trials.tracked.energy("hfb")
+        return np.abs(step) * self._steps_to_come(choice, step[energy], (earlier - before)[energy])
+
+    def _steps_to_come(self, choice: BasisChoice, last: float, previous: float) -> float:
+        """Return how many times the last step in l_max all further ones may add.
+
+        The steps of a force with a range fall ever faster, so they add no more than if they kept
+        their present power. That is never taken above the core's, to which they may return.
+        """
+        sizes = np.array([[each.l_max + 1.0] for each in _with_fewer_sectors(choice, 2)])
+        powers = np.linspace(_SLOWEST_POWER, self.power, _POWERS_TRIED)
+        steps = np.diff(sizes**-powers, axis=0)
+        ratio = last / previous if last > 0 and previous > 0 else 1.0
+        power = np.interp(-ratio, -steps[0] / steps[1], powers)
+        return float(1 / ((sizes[0, 0] / sizes[1, 0]) ** power - 1))
 
     def _off_the_power_law(self, choice: BasisChoice) -> float:
         """Return the share of the fitted tail that the force's own range puts in doubt.
@@ -238,19 +282,18 @@ class PowerLaw(NeverPaired):
             shares.append(float(np.abs(core / core[0] - 1).max()) if is_singular else 1.0)
         return min(max(shares), 1.0)
 
-    def _possible_instability(self, choice: BasisChoice) -> float:
-        """Return by how much higher sectors could outweigh the curvature of a group.
 
-        One that does not pair may then do so. One that has only just begun to pair gains with the
-        square of its curvature, which no fit to the gains so far foresees.
-        """
-        seeds = self.trials.solve(choice).seeds
-        steps = [
-            self.trials.solve(each).seeds.curvatures for each in _with_fewer_sectors(choice, 1)
-        ]
-        tails = self._weights(choice, 1) @ steps - seeds.curvatures
-        margins = np.where(seeds.norms > 0, np.abs(seeds.curvatures), seeds.curvatures)
-        return max(-float((margins + _CURVATURE_MARGIN * tails * self._unseen(choice)).min()), 0.0)
+def hidden_gain(trials: Trials, choice: BasisChoice, doubts: Array | float) -> float:
+    """Return what pairing could gain, if each group's curvature were lower by its doubt.
+
+    A group that does not pair may then do so. One that has only just begun to pair gains with the
+    square of its curvature, which no fit to the gains so far foresees.
+    """
+    trial = trials.solve(choice)
+    curvatures = trial.seeds.curvatures
+    margins = np.where(trial.seeds.norms > 0, np.abs(curvatures), curvatures)
+    scale = trial.found["hfb"].kinetic / trials.point.model.particles
+    return GAIN_OF_INSTABILITY * float(np.max(doubts - margins, initial=0)) ** 2 / scale
 
 
 def _with_fewer_sectors(choice: BasisChoice, steps: int) -> list[BasisChoice]:
@@ -260,11 +303,26 @@ def _with_fewer_sectors(choice: BasisChoice, steps: int) -> list[BasisChoice]:
 def unseen_share(model: Model, radius: float, l_max: int) -> float:
     """Return how many times more a narrow part of the force may give than these sectors show.
 
-    The distances below x give about (int r^2 W)^2 / x, and sector l sees x down to radius / l.
+    The distances below x give about (int r^2 W)^2 / x, and sector l sees x down to radius / l. That
+    is to second order, and grows without limit as those distances come near to binding a pair.
     """
     shares = [1.0]
     for force in map(model.pairing, model.spins):
         x = force.samples(2 * radius / (l_max + 1))
         gains = np.cumsum(x**2 * np.abs(force(x)) * np.gradient(x)) ** 2 / x
         shares += [float(gains.max() / gains[-1])] if gains[-1] else []
-    return max(shares)
+    return 1 + (max(shares) - 1) / max(1 - unseen_strength(model, radius, l_max), _LEAST_DETUNING)
+
+
+def unseen_strength(model: Model, radius: float, l_max: int) -> float:
+    """Return the strength of the attraction at the distances that these sectors do not resolve.
+
+    It is Bargmann's integral of r |W| / (2 kinetic). Below 1 that part of the force cannot bind a
+    pair. Above, it may bind one deeply, and the sectors so far would show no sign of that.
+    """
+    strengths = []
+    for force in map(model.pairing, model.spins):
+        x = force.samples(radius / (l_max + 1))
+        attraction = np.maximum(-model.pairing_weight * force(x), 0)
+        strengths.append(float(np.trapezoid(x * attraction, x)) / (2 * model.kinetic))
+    return max(strengths)
