@@ -24,11 +24,13 @@ def test_roothaans_algorithm_in_ten_lines():
     assert names["mu"] == pytest.approx(solved.hfb_mu, abs=1e-6)
 
 
-def test_an_open_shell_at_exactly_n_does_not_meet_itself():
-    hf_at_exactly_n = example("open_shell")[0]["hf_at_exactly_n"]
-    result = hfbcore.solve(alone := LOBATTO | {"particles": 1}, theory="hf")
-    one_body = result.hf_kinetic_energy + result.hf_external_energy
-    assert hf_at_exactly_n(alone) == pytest.approx(one_body) != result.hf_energy
+def test_the_best_determinant_of_an_open_shell():
+    names = runpy.run_path(str(ROOT / "docs" / "examples" / "open_shell.py"))
+    # Both spins of one real p orbital have F0 + 4/25 F2, and the even spread 5/3 F0 - 2/15 F2.
+    gain = names["gain_of_a_determinant"](1, 1, {0: -1.0, 2: -0.5})
+    assert gain == pytest.approx(2 / 3 - 0.5 * (4 / 25 + 2 / 15))
+    four = names["best_determinant"](names["basis"] | {"particles": 4})
+    assert four == pytest.approx(-0.4695, abs=1e-4)
 
 
 def test_a_level_shift_and_oda_converge_where_roothaan_does_not():

@@ -117,6 +117,17 @@ def test_vap_is_never_above_pav(point):
     assert 0 < after.projected_weight < 1 and "projected energy" in summary(after)
 
 
+@pytest.mark.parametrize("basis", [{"n_b": 40}, {"mesh": "0 1 3 7 10 15", "order": 6}], ids=str)
+def test_vap_tries_the_well_that_has_lost_before_projection(basis):
+    point = {"particles": 6, "interaction": "gravity", "g": 2, "r_max": 15, "l_max": 2} | basis
+    wells = "-6*exp(-r^2/2)", "-4.747*exp(-(r-10)^2/2)"
+    both, *alone = (
+        hfbcore.solve(point, external=external, projection="vap")
+        for external in ("".join(wells), *wells)
+    )
+    assert both.converged and both.projected_energy < min(r.projected_energy for r in alone) + 1e-8
+
+
 def test_a_closed_shell_is_its_own_projection_and_vap_still_gains():
     neon = ATOM | {"particles": 10, "external": "-10/r", "mesh": "0 0.3 1.5 7"}
     after, before = (hfbcore.solve(neon, projection=kind) for kind in ("pav", "vap"))
@@ -174,7 +185,7 @@ def test_helium_and_the_trap_extrapolate_to_their_exact_energies(tmp_path):
         f"  trap: {{{shared}, external: r^2/8, mesh: 0 1 2 3 4.2 6 10}}\n"
     )
     run("hfbsweep", "s.yaml", cwd=tmp_path)
-    for study, exact in (("helium", -2.903724), ("trap", 2)):
-        [limit] = pd.read_csv(tmp_path / "reports" / study / "limits.csv").limit
-        assert limit == pytest.approx(exact, abs=1e-4)
+    for study, exact in (("helium", -2.903724377), ("trap", 2)):
+        [limit] = pd.read_csv(tmp_path / "reports" / study / "limits.csv").itertuples()
+        assert abs(limit.limit - exact) < limit.error < 1e-5
         assert table(tmp_path, study).projected_energy.min() > exact

@@ -156,7 +156,7 @@ def _solution(outcome: Outcome, mu: Array, numbering: str | None) -> Solution:
     at, other = outcome.final, outcome.partner
     partner = _solution(Outcome(other, outcome.status), other.mu, numbering) if other else None
     model, energy = at.space.model if at.space.nodes else None, at.internal_energy
-    return Solution(state_of(at), energy, outcome.steps, partner, at.field, mu, model, numbering)
+    return Solution(state_of(at), energy, outcome.history, partner, at.field, mu, model, numbering)
 
 
 def _plain(value: Any) -> Any:

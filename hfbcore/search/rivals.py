@@ -96,11 +96,7 @@ class Search:
 
     def doubt(self, at: Iterate) -> float:
         """Return by how much the subspace may misjudge one minimum against another."""
-        if at.space is self.space:
-            return _SAME_ENERGY * at.scale
-        kinetic = diagonals(at.state) * at.space.kinetic_levels
-        top = kinetic[:, -at.space.size // 4 :].sum(axis=1) @ at.space.sectors.d
-        return float(_DOUBT * top + _LEAST_DOUBT * at.scale)
+        return subspace_doubt(at.space, at.state, self.space)
 
     def finish(self) -> Outcome:
         """Converge, in the whole basis, every minimum that may still be the lowest."""
@@ -119,7 +115,10 @@ class Search:
         lead = runner_up - rivals[0].at.energy
         reason = best.at.collapse if status == "collapsed" else None
         steps, filling = best.minimiser.history.steps, best.minimiser.filling
-        return Outcome(best.at, status, steps, lead=lead, reason=reason, filling=filling)
+        losers = [rival.at for rival in rivals if rival.minimiser is not best.minimiser]
+        return Outcome(
+            best.at, status, steps, lead=lead, reason=reason, filling=filling, losers=losers
+        )
 
     def _strayed(self, at: Iterate) -> bool:
         """Say whether a descent has left the chosen branch, for a minimum of quite another size."""
@@ -157,6 +156,16 @@ class Search:
                 break
             settled = before.energy - at.energy < _SETTLED * at.scale
         return replace(candidate, at=at, status=status)
+
+
+def subspace_doubt(space: Space, state: Array, whole: Space) -> float:
+    """Return by how much a state's energy in a subspace may fall in the whole basis."""
+    scale = space.energy_scale(state)
+    if space is whole:
+        return _SAME_ENERGY * scale
+    kinetic = diagonals(state) * space.kinetic_levels
+    top = kinetic[:, -space.size // 4 :].sum(axis=1) @ space.sectors.d
+    return float(_DOUBT * top + _LEAST_DOUBT * scale)
 
 
 def _tail_field(at: Iterate, known: int) -> Array:

@@ -60,23 +60,10 @@ class Minima:
         """
         final, stability = self.outcomes[theory].final, self.unpaired_stability
         if theory == "hf" and not final.space.model.temperature:
-            return self._mid_gap
+            return self.levels.mid_gap(final)
         if theory == "hf" or not stability:
             return final.mu
         return np.where(final.pairing_norms[final.space.sectors.group] > 0, final.mu, stability.mu)
-
-    @property
-    def _mid_gap(self) -> Array:
-        """Return the middle of each gap.
-
-        Any mu in a gap fits the state, so the iteration's own is not quite the middle.
-        """
-        mu = self.hf.final.mu.copy()
-        for members in self.hf.final.space.sectors.groups:
-            own = self.levels.of_group(members)
-            if own.shells.any() and 0 < own.gap < np.inf:
-                mu[members] = own.homo + own.gap / 2
-        return mu
 
     def last_levels(self, theory: str) -> dict[int, float]:
         """Return the energy at which a particle of each species leaves."""

@@ -125,3 +125,22 @@ def test_all_algorithms_agree(point):
         assert [result.pairing_norm, result.hfb_gap] == pytest.approx(
             [auto.pairing_norm, auto.hfb_gap], abs=2e-6
         )
+
+
+@pytest.mark.parametrize("algorithm", ["oda", "roothaan", "auto"])
+@pytest.mark.parametrize(
+    "point",
+    [
+        NUCLEAR | {"a": 35},
+        NUCLEAR | {"max_iterations": 7},
+        GRAVITY | {"r_max": 6.3},  # a trace of pairing is removed at the end
+        GRAVITY | {"particles": 7, "blocking": "p"},
+    ],
+    ids=str,
+)
+def test_a_history_ends_at_the_state_that_is_reported(point, algorithm):
+    result = hfbcore.solve(point, algorithm=algorithm)
+    for theory in ("hf", "hfb"):
+        last = getattr(result, theory).history[-1]
+        reported = (result.record[f"{theory}_{name}"] for name in ("energy", "residual"))
+        assert (last.energy, last.residual) == pytest.approx(tuple(reported), rel=1e-9)

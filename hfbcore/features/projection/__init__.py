@@ -3,14 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
-from hfbcore.features.projection.energy import projected
+from hfbcore.features.projection.energy import is_pure, projected
 from hfbcore.input.feature import Feature, Solved
 from hfbcore.input.keys import Point
 
-_MIXED = 1e-6  # in G - G^2 - A^2, which is 0 for a pure state
-_EVALUATIONS = 3000  # of the projected energy, unless max_iterations is given
+_EVALUATIONS = 3000  # of the projected energy for each rival, unless max_iterations is given
 
 
 def _traits(point: Point) -> Iterator[str]:
@@ -30,9 +27,7 @@ def _traits(point: Point) -> Iterator[str]:
 
 
 def _is_pure(solved: Solved) -> bool:
-    state = solved.minima.outcomes["hfb"].final.state
-    g, a = state.real, state.imag
-    return bool(np.abs(g - g @ g - a @ a).max() < _MIXED)
+    return is_pure(solved.minima.outcomes["hfb"].final)
 
 
 def _is_ready(solved: Solved, kind: str) -> bool:
@@ -53,10 +48,13 @@ def _after_variation(solved: Solved) -> dict[str, Any]:
 def _before_variation(solved: Solved, _: Any) -> dict[str, Any]:
     if not _is_ready(solved, "vap") or solved.values["hfb_status"] != "converged":
         return {}
-    from hfbcore.features.projection.variation import Variation  # late: it loads SciPy's optimisers
+    # Late, since these load SciPy's optimisers.
+    from hfbcore.features.projection.rivals import paired_starts
+    from hfbcore.features.projection.variation import Variation
 
-    search = Variation(solved.minima, solved.point.max_iterations or _EVALUATIONS)
-    energy, _, converged = search.lowest(_is_pure(solved))
+    groups = paired_starts(solved.minima, solved.point.branch)
+    evaluations = solved.point.max_iterations or _EVALUATIONS * len(groups)
+    energy, _, converged = Variation(solved.minima, evaluations).lowest(groups)
     found: dict[str, Any] = {"projected_energy": energy}
     if not converged:
         reason = "vap has not converged, so projected_energy is only an upper bound"

@@ -15,9 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hfbcore.arrays import Array, transposed
+from hfbcore.method.scf.iterate import Iterate
 from hfbcore.method.scf.space import Space
 from hfbcore.method.sectors import Sectors
 
+_MIXED = 1e-6  # in G - G^2 - A^2, which is 0 for a pure state
 _SAMPLES = 256  # of the circle, which give the weights of that many numbers of pairs
 _LEFT_IN = 1e-13  # the weight of other numbers that the angles may leave, over that of N
 
@@ -29,6 +31,12 @@ class Projected(NamedTuple):
     weights: Array  # P_(N-2), P_N and P_(N+2), as [species, 3]
     field: Array  # h_G of its density matrix
     gradient: Array  # of the energy in G, plus i times that in A, for the product sum d tr
+
+
+def is_pure(at: Iterate) -> bool:
+    """Say whether a state is a quasiparticle vacuum, as it must be for projection."""
+    g, a = at.state.real, at.state.imag
+    return bool(np.abs(g - g @ g - a @ a).max() < _MIXED)
 
 
 def _overlaps(z: Array, shares: Array, d: Array, pairs: float) -> Array:

@@ -9,29 +9,29 @@ quasiparticles. Z_ij then costs about E_i + E_j, times the weight of the number 
 N. With that weight in the scaling, weak pairs converge as fast as strong ones.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
 from hfbcore.arrays import Array, transposed
-from hfbcore.features.projection.energy import projected
+from hfbcore.features.projection.energy import is_pure, projected
+from hfbcore.features.projection.rivals import level_spacing
 from hfbcore.method.matrices import resized, shifted
 from hfbcore.method.scf.bogoliubov import exact_levels
 from hfbcore.method.scf.run import ABOVE_ROUNDING
 from hfbcore.method.scf.space import Space
+from hfbcore.search.rivals import subspace_doubt
 from hfbcore.search.starts import subspace_sizes
 from hfbcore.search.theories import Minima
 
 _TO_RANK, _CONVERGED = 1e-7, 1e-12  # what a Newton step would still gain, in the kinetic energy
 _STEPS_IN_A_ROUND, _ROUNDS_TO_RANK, _MEMORY = 40, 3, 20
-_LEAST_SPACING = 1e-3  # of the kinetic energy per particle
 _LEAST_COST, _LEAST_WEIGHT = 0.5, 1e-4  # the first is in the spacing of the levels
 _SURE_WEIGHT = 1e-4  # of N, by which the projected energy is divided
-_MIXED_SIGNS, _BOLDER = 4, 10  # starts, and how much larger their gaps are
-_GAP = 0.3  # of a start, in that spacing
+_SAME_STATE = 0.03  # a distance between two G
 
 
 class Minimum(NamedTuple):
@@ -42,50 +42,54 @@ class Minimum(NamedTuple):
     converged: bool
 
 
+def _are_alike(rival: Minimum, best: Minimum) -> bool:
+    """Say whether a rival has run into the best minimum, as their densities show."""
+    apart = rival.state.real - resized(best.state.real, rival.state.shape[1])
+    return bool(np.linalg.norm(apart) < _SAME_STATE)
+
+
 @dataclass
 class Variation:
-    """A search that sets out from the HF and HFB minima."""
+    """A search that sets out from the HF and HFB minima, and from their rivals."""
 
     minima: Minima
     evaluations: int  # that are left
 
-    def lowest(self, hfb_is_pure: bool) -> Minimum:
-        """Return the lowest minimum that is found: ranked in a subspace, and then converged."""
-        hfb = self.minima.outcomes["hfb"].final
-        whole, (small, *larger) = hfb.space, map(hfb.space.leading, subspace_sizes(hfb.space))
-        starts = [*self._bcs_states(small)]
-        starts += [resized(hfb.state, small.size)] * bool(hfb_is_pure and hfb.pairing_norms.all())
-        found = (self._descend(small, each, _TO_RANK, _ROUNDS_TO_RANK) for each in starts)
-        best = min(found, key=lambda each: each.energy)
-        for space in larger[:-1]:
-            best = self._descend(space, resized(best.state, space.size), _TO_RANK, _ROUNDS_TO_RANK)
-        best = self._descend(whole, resized(best.state, whole.size), _CONVERGED, self.evaluations)
-        # A subspace may misjudge the HFB state, above whose projection the result must never lie.
-        if hfb_is_pure and projected(whole, hfb.state + 0j).energy < best.energy:
-            best = self._descend(whole, hfb.state + 0j, _CONVERGED, self.evaluations)
-        return best
+    def lowest(self, groups: list[list[Array]]) -> Minimum:
+        """Return the lowest minimum from these starts, of which each group lies near one rival.
 
-    @property
-    def _spacing(self) -> float:
-        scale = self.minima.hf.final.scale
-        return float(np.clip(self.minima.levels.spacing, _LEAST_SPACING * scale, scale))
-
-    def _bcs_states(self, space: Space) -> Iterator[Array]:
-        """Yield paired states on the HF levels. The HF state itself is stationary, and no start.
-
-        A repulsion gains where the filled and the empty levels pair with opposite signs. Among
-        several shells that leaves a choice of signs, and so rival minima.
+        They are ranked in subspaces, and those that may win are converged.
         """
-        field, mu = resized(self.minima.hf.final.field, space.size), self.minima.mu("hf")
-        levels, vectors = space.sectors.eigh(field)
-        heights = (levels - mu[:, None]) / self._spacing
-        is_empty = np.arange(space.size) >= self.minima.levels.shells[:, None]
-        drawn = np.random.default_rng(0).normal(0, _BOLDER, (_MIXED_SIGNS, *levels.shape))
-        others = [] if space.model.pairs_in_phase else [np.where(is_empty, -1, 1), *drawn]
-        for signs in (1, *others[: 1 if space.model.particles == 2 else None]):
-            gaps = _GAP * self._spacing / (1 + heights**2) * signs
-            pairing = (vectors * gaps[:, None]) @ transposed(vectors)
-            yield space.filling.fill(field - 1j * pairing, mu=mu)[0]
+        hfb = self.minima.outcomes["hfb"].final
+        whole = hfb.space
+        rivals = [min(map(self._ranked, group), key=lambda each: each.energy) for group in groups]
+        best, *others = sorted(rivals, key=lambda each: each.energy)
+        best = self._converged(best)
+        for rival in others:
+            doubt = subspace_doubt(whole.leading(rival.state.shape[1]), rival.state, whole)
+            if rival.energy - doubt < best.energy and not _are_alike(rival, best):
+                best = min(best, self._converged(rival), key=lambda each: each.energy)
+        # A subspace may misjudge the HFB state, above whose projection the result must never lie.
+        if is_pure(hfb) and projected(whole, hfb.state + 0j).energy < best.energy:
+            best = self._descend(whole, hfb.state + 0j, _CONVERGED, self.evaluations)
+        return best._replace(converged=best.converged and self.evaluations > 0)
+
+    def _ranked(self, start: Array) -> Minimum:
+        """Descend from a start far enough to compare it with others."""
+        space = self.minima.hf.final.space.leading(start.shape[1])
+        return self._descend(space, start, _TO_RANK, _ROUNDS_TO_RANK)
+
+    def _converged(self, found: Minimum) -> Minimum:
+        """Follow a minimum through ever larger subspaces, up to the whole basis."""
+        whole = self.minima.hf.final.space
+        for size in subspace_sizes(whole)[:-1]:
+            if size > found.state.shape[1]:
+                found = self._ranked(resized(found.state, size))
+        return self._descend(whole, resized(found.state, whole.size), _CONVERGED, self.evaluations)
+
+    @cached_property
+    def _spacing(self) -> float:
+        return level_spacing(self.minima.hf.final)
 
     def _descend(self, space: Space, state: Array, goal: float, rounds: int) -> Minimum:
         goal *= space.energy_scale(state) * space.model.particles

@@ -22,7 +22,7 @@ _DROWNED_SLOPE = 100  # times the noise of the energy
 # A slowly damped alternation also returns closer than it steps, but never by this much.
 _CYCLE_STEP, _CYCLE_RETURN, _DISTANCE_ROUNDING = 1e-5, 1e-8, 1e-11
 _NEAR_ROUNDING = 1e3  # times the space's: only such a residual can be stuck
-_IDLE_STEPS, _FIRST_STEPS, _PROGRESS = 8, 4, 0.9
+_IDLE_STEPS, _FIRST_STEPS, _PROGRESS = 8, 3, 0.9
 
 
 def uniform_start(space: Space) -> Array:
@@ -59,28 +59,28 @@ def valence_start(hf: Iterate, n_v: int, theta: float) -> Array:
 def iterate(space: Space, start: Array, run: Run, damped: bool, mu: Array | None = None) -> Outcome:
     """Run ODA if `damped`, and else Roothaan's algorithm, until it converges, cycles or stalls.
 
-    ODA goes on from the mixture, but tests and returns the newly filled state: only that one is
-    known to obey the aufbau principle, and at the solution the two are the same.
+    ODA goes on from the mixture, and that is what its history holds. But it tests the newly filled
+    state, and ends in that once it passes: only that one is known to obey the aufbau principle.
     """
-    history = History(run.report)
-    current = previous = Iterate.at(space, start, np.zeros(len(start)) if mu is None else mu)
+    history, residuals = History(run.report), []
+    current = Iterate.at(space, start, np.zeros(len(start)) if mu is None else mu)
     history.add(current)
-    status = "max_iterations"
     while run.builds < run.max_builds:
         new = run.visit(space, *space.filling.fill(current.field, mu=current.mu))
         damping = optimal_damping(current, new) if damped else 1.0
+        if (reason := new.collapse) or new.residual <= run.goal(new):
+            history.add(new)
+            return Outcome(
+                new, "collapsed" if reason else "converged", history.steps, reason=reason
+            )
         previous, current = current, mix(current, new, damping)
-        history.add(new, damping, current.energy)
-        if reason := new.collapse:
-            return Outcome(new, "collapsed", history.steps, reason=reason)
-        if new.residual <= run.goal(new):
-            return Outcome(new, "converged", history.steps)
+        history.add(current, damping)
+        residuals.append(new.residual)
         if not damped and _is_two_cycle(history.steps[-1]):
             return Outcome(new, "oscillating", history.steps, previous)
-        if _is_stuck(history.steps, new):
-            status = "stalled"
-            break
-    return Outcome(current, status, history.steps)
+        if _is_stuck(residuals, space):
+            return Outcome(current, "stalled", history.steps)
+    return Outcome(current, "max_iterations", history.steps)
 
 
 def optimal_damping(current: Iterate, new: Iterate) -> float:
@@ -108,12 +108,11 @@ def _is_two_cycle(step: Step) -> bool:
     return step.distance_1 > _CYCLE_STEP and returns
 
 
-def _is_stuck(steps: list[Step], new: Iterate) -> bool:
+def _is_stuck(residuals: list[float], space: Space) -> bool:
     """Say whether there has been no progress for a while, at the level of rounding."""
     if (
-        len(steps) < _FIRST_STEPS + _IDLE_STEPS
-        or new.residual > _NEAR_ROUNDING * new.space.rounding
+        len(residuals) < _FIRST_STEPS + _IDLE_STEPS
+        or residuals[-1] > _NEAR_ROUNDING * space.rounding
     ):
         return False
-    residuals = [step.residual for step in steps]
     return min(residuals[-_IDLE_STEPS:]) > _PROGRESS * min(residuals[:-_IDLE_STEPS])

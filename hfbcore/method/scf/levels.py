@@ -36,6 +36,18 @@ class Levels:
     def of_group(self, members: slice) -> "Levels":
         return Levels(self.energies[members], self.shells[members], self.unit)
 
+    def mid_gap(self, at: Iterate) -> Array:
+        """Return, for each sector of the state with these levels, the middle of its group's gap.
+
+        Any mu in a gap fits the state, so the iteration's own is not quite the middle.
+        """
+        mu = at.mu.copy()
+        for members in at.space.sectors.groups:
+            own = self.of_group(members)
+            if own.shells.any() and 0 < own.gap < np.inf:
+                mu[members] = own.homo + own.gap / 2
+        return mu
+
     @property
     def homo(self) -> float:
         """Return the highest occupied level."""

@@ -45,7 +45,7 @@ class History:
         self._last_field: Array | None = None
         self._report = report
 
-    def add(self, new: Iterate, damping: float = 1.0, energy: float | None = None) -> None:
+    def add(self, new: Iterate, damping: float = 1.0) -> None:
         if self._states and self._states[0].shape != new.state.shape:
             self._states = []
         norm, inner = new.space.sectors.norm, new.space.sectors.inner
@@ -53,10 +53,9 @@ class History:
         auxiliary = np.nan
         if self._states and self._last_field is not None:
             auxiliary = inner(new.space.core, self._states[0]) + inner(self._last_field, new.state)
-        energy = new.energy if energy is None else energy
         mu, particles = float(new.mu[0]), float(new.populations.sum())
         step = Step(
-            energy, new.residual, damping, mu, particles, distances[0], distances[1], auxiliary
+            new.energy, new.residual, damping, mu, particles, distances[0], distances[1], auxiliary
         )
         self.steps.append(step)
         self._states, self._last_field = [new.state, *self._states[:1]], new.field
@@ -114,3 +113,16 @@ class Outcome:
     reason: str | None = None  # of a collapse
     filling: Filling | None = None  # with blocking: its own, and each of its rivals' with the state
     rivals: list[tuple[Filling, Iterate]] = field(default_factory=list)
+    losers: list[Iterate] = field(default_factory=list)  # the higher minima that a search has met
+
+    @property
+    def history(self) -> list[Step]:
+        """Return the steps, which always end at the final state.
+
+        That may have come after the iteration's last step, as when a trace of pairing is removed.
+        """
+        last = History()
+        last.add(self.final)
+        if self.steps and self.steps[-1][:2] == last.steps[0][:2]:  # its energy and its residual
+            return self.steps
+        return self.steps + last.steps
