@@ -4,7 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 DEV := .venv/.ready-dev
 
-.PHONY: paper beyond projection nuclei nuclei-table test test-browser test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator pairs many-hats error-bars reference pins
+.PHONY: paper beyond projection nuclei nuclei-table test test-browser test-faults test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator pairs many-hats error-bars limits reference pins
 
 paper: $(READY)
 	$(BIN)/hfbsweep --cores $(CORES)
@@ -27,6 +27,9 @@ test: $(DEV)
 
 test-heavy: $(DEV)
 	$(BIN)/pytest -q -n 2 -m heavy
+
+test-faults: $(DEV)
+	$(BIN)/pytest -q -n 2 -m faults
 
 test-browser: $(DEV)
 	$(BIN)/pytest -q -n 2 -m browser
@@ -88,6 +91,9 @@ many-hats: $(READY)
 
 error-bars: $(READY)
 	$(BIN)/python -m benchmarks.error_bars
+
+limits: $(READY)
+	$(BIN)/python -m benchmarks.extrapolation
 
 # The JSON schema and docs/reference.md follow from the declarations in the code.
 reference: $(READY)

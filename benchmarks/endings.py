@@ -29,7 +29,7 @@ POINTS: list[dict[str, Any]] = [
     {"protons": z, "neutrons": n, "interaction": _SETS[index % len(_SETS)]}
     for index, (z, n) in enumerate(chart()[:_OF_THE_CHART])
 ] + [
-    {"protons": z, "neutrons": mass - z, "interaction": force}
+    {"protons": z, "neutrons": mass - z, "interaction": force, "blocking": "none"}
     for force in _LIGHT_FORCES
     for mass in range(2, _LIGHT + 1)
     for z in range(mass + 1)

@@ -48,7 +48,7 @@ CAPABILITIES: dict[str, Callable[[random.Random, Values], Values]] = {
     "two species": lambda draw, point: {"particles": None, "protons": 2, "neutrons": 4},
     "Gogny": lambda draw, point: _nucleus(draw, "D1S", "B1") | {"kinetic": None},
     "Skyrme": lambda draw, point: _nucleus(draw, "SLy4", "SLy5") | {"kinetic": None},
-    "odd": lambda draw, point: _one_more(point),
+    "odd": lambda draw, point: _one_more(point) | {"blocking": "none"},
     "fraction": lambda draw, point: {k: n - 0.7 for k, n in _one_more(point).items()},
     "blocking": lambda draw, point: _one_more(point) | {"blocking": draw.choice(["lowest", "s"])},
     "spin": lambda draw, point: {

@@ -27,7 +27,7 @@ studies:
       - {y: pairing_curvature_n, x: temperature, by: neutrons}
 
   odd_calcium:  # the even isotopes are those of the chains
-    <<: &odd {interaction: D1S, blocking: lowest, plot: {y: [odd_even_n, measured_odd_even_n]}}
+    <<: &odd {interaction: D1S, plot: {y: [odd_even_n, measured_odd_even_n]}}
     protons: 20
     neutrons: {from: 18, to: 34, step: 1}
 

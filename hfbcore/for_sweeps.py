@@ -42,7 +42,7 @@ from hfbcore.input.tables.tabulated import Multiplied, Tabulated, read_table
 from hfbcore.input.tables.workbook import MAX_UNPACKED_BYTES, is_workbook
 from hfbcore.input.tables.yaml_file import LOADER, MAX_YAML_BYTES, parse_yaml
 from hfbcore.input.text import read_bytes, read_text, to_fraction, to_number, to_text
-from hfbcore.input.values import as_number, joined, locate_tables
+from hfbcore.input.values import as_number, is_left_out, joined, locate_tables
 from hfbcore.method.potential import Potential
 from hfbcore.method.radial import Coulomb, Gaussian, RadialFunction, Yukawa
 from hfbcore.points import make_point

@@ -14,6 +14,7 @@ from tests.support import (
     generalised_occupations,
     references,
     space_of,
+    study_of,
     symmetric,
 )
 
@@ -99,8 +100,8 @@ def test_it_is_idle_without_an_odd_number_or_without_hfb():
 
 
 def test_a_mean_is_told_the_words_to_add():
-    for point in (FIVE, OXYGEN | {"neutrons": 9}):
-        assert "add blocking=lowest" in " ".join(hfbcore.solve(point).warnings)
+    for point in (FIVE, OXYGEN | {"neutrons": 9, "blocking": "none"}):
+        assert "blocking=lowest" in " ".join(hfbcore.solve(point).warnings)
         assert "a mean" not in " ".join(hfbcore.solve(point, blocking="lowest").warnings)
 
 
@@ -149,3 +150,55 @@ def test_a_slice_of_the_campaign(index):
 def test_refusals(point, words):
     with pytest.raises(hfbcore.InputError, match=words):
         hfbcore.solve(point)
+
+
+ODD_OXYGEN = {"nucleus": "19O", "interaction": "D1S", "shells": 4}
+
+
+def test_an_odd_nucleus_is_blocked_by_default():
+    default, lowest, mean = (
+        hfbcore.solve(ODD_OXYGEN, blocking=rule) for rule in (None, "lowest", "None")
+    )
+    assert default.hfb_energy == lowest.hfb_energy > mean.hfb_energy + 0.5
+    assert default.hfb_blocked_n == "1d5/2" and mean.hfb_blocked_n is None
+    assert not any("only a mean" in warning for warning in default.warnings)
+
+
+@pytest.mark.parametrize(
+    "point",
+    [
+        ODD_OXYGEN | {"temperature": 0.5},
+        ODD_OXYGEN | {"multipole": 2},
+        ODD_OXYGEN | {"theory": "hf"},
+        {"protons": 8, "neutrons": 10.5, "interaction": "D1S"},
+        {"particles": 5, "interaction": "gravity"},
+    ],
+    ids=str,
+)
+def test_nothing_is_blocked_by_default_where_that_cannot_be(point):
+    assert not make_point(point).blocked
+
+
+@pytest.mark.parametrize(
+    ("keys", "blocked"),
+    [
+        ("neutrons: [10, 11, 12]", 1),
+        ("N: [10, 11, 12], temperature: 0", 1),
+        ("neutrons: [10, 11, 12], coulomb: [0, 1], find: {zero_of: hf_homo, along: coulomb}", 2),
+        ("neutrons: [10, 11, 12], find: {zero_of: hfb_mu_n, along: neutrons}", 0),
+        ("neutrons: {from: 10, to: 12, step: 0.5}", 0),
+        ("neutrons: [11, 23/2]", 0),
+        ("neutrons: 11, temperature: [0, 0.5]", 0),
+        ("neutrons: [10.5, 11], blocking: lowest", 1),
+        ("neutrons: 11, blocking: [none, auto]", 1),
+    ],
+)
+def test_a_study_takes_the_mean_throughout_or_nowhere(keys, blocked):
+    protons = "Z: 8" if keys.startswith("N") else "protons: 8"
+    study = study_of(f"{{{protons}, interaction: D1S, shells: 4, {keys}}}")
+    assert sum(bool(make_point(entry.values).blocked) for entry in study.entries) == blocked
+
+
+def test_a_chain_finds_its_blocked_neighbours_and_their_masses():
+    study = study_of("{protons: 8, neutrons: [8, 9, 10], interaction: D1S, shells: 4}")
+    assert {"s1n", "odd_even_n", "measured_odd_even_n"} <= set(study.results)

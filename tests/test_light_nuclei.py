@@ -31,7 +31,7 @@ def test_two_nucleons_blame_the_centre_of_mass():
 
 
 def test_a_mean_over_odd_numbers_is_no_upper_bound():
-    words = warnings_of(**SMALL, nucleus="2H", interaction="Minnesota")
+    words = warnings_of(**SMALL, nucleus="2H", interaction="Minnesota", blocking="none")
     assert "only a mean" in words and "upper bound" not in words
 
 

@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -15,9 +16,11 @@ from hfbcore.points import make_point
 from hfbsweep.points import corrections, store
 from hfbsweep.points.keys import point_key
 from hfbsweep.points.store import Store
+from hfbsweep.reporting.tables import write_tables
 from hfbsweep.running import solving
+from hfbsweep.studies.sweep_file import load_studies, read_sweep_file
 from tests.running.test_workflow import SMALL, counts
-from tests.support import DATA, run, table
+from tests.support import DATA, gathered, run, table
 
 RELEASE = DATA / "release_1_0_0"
 STORED = SMALL | {"n_b": 12, "a": 12}  # one of its points
@@ -64,9 +67,9 @@ def test_a_sweep_a_store_and_the_states_of_release_1_1_0(tmp_path):
     release = DATA / "release_1_1_0"
     shutil.copytree(release, tmp_path, dirs_exist_ok=True)
     studies = ("own_names", "oxygen", "helium")
-    output = run(
-        "hfbsweep", "sweep.yaml", *(f"reports/{study}/table.csv" for study in studies), cwd=tmp_path
-    )
+    targets = [f"reports/{study}/table.csv" for study in studies]
+    step = ["--config", "studies={oxygen: {blocking: none}}"]  # as the changelog has it
+    output = run("hfbsweep", "sweep.yaml", *targets, *step, cwd=tmp_path)
     assert counts(output) == (1, 5) and "a level of the box alone" in output
     for study in studies[:2]:
         old, new = table(release, study), table(tmp_path, study)
@@ -103,6 +106,76 @@ def test_a_sweep_a_store_and_the_states_of_release_1_2_0(tmp_path):
     assert contents(release / "results").items() <= contents(tmp_path / "results").items()
 
 
+def test_a_sweep_a_store_and_the_states_of_release_1_3_0(tmp_path):
+    release = DATA / "release_1_3_0"
+    shutil.copytree(release, tmp_path, dirs_exist_ok=True)
+    output = run("hfbsweep", "sweep.yaml", cwd=tmp_path)
+    assert counts(output) == (0, 10)
+    for path in release.glob("reports/*/*.csv"):
+        old, new = (pd.read_csv(each / path.relative_to(release)) for each in (release, tmp_path))
+        pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True, obj=str(path))
+    for row in hfbsweep.load(tmp_path / "reports" / "projected").itertuples():
+        assert hfbcore.State.load(row.state_file).occupations.sum() == pytest.approx(6)
+    assert contents(release / "results").items() <= contents(tmp_path / "results").items()
+
+
+def every_kind(version):
+    """Unpack what a release stored into this folder, and yield its points with their old rows."""
+    shutil.unpack_archive(DATA / "every_kind" / f"{version}.zip", ".")
+    config = read_sweep_file(Path("sweep.yaml"))
+    for study in config["studies"].values():
+        if "nucleus" in study:
+            study.setdefault("blocking", "none")
+    for study in load_studies(config, Path()):
+        rows = hfbsweep.load(f"reports/{study.folder}").to_dict("records")
+        yield from ((study, entry, row) for entry, row in zip(study.entries, rows, strict=True))
+
+
+SOLVED_AGAIN = {  # the studies with a result that a later release has corrected
+    "1.0.0": {"tabulated", "trapped", "free", "drop", "helium"},
+    "1.1.0": {"tabulated", "trapped", "helium", "alpha"},
+    "1.2.0": {"tabulated", "trapped", "alike_spins", "polarised"},
+    "1.3.0": {"tabulated", "trapped", "scaled_table", "projected"},
+}
+
+
+@pytest.mark.parametrize("version", SOLVED_AGAIN)
+def test_points_of_every_kind_open(here, version):
+    again, reused = set(), []
+    for study, entry, row in every_kind(version):
+        if stored := Store.open().load(entry.key):
+            reused.append(study)
+            assert stored.version == version
+            for name in (name for name in entry.results if isinstance(row.get(name), float)):
+                assert stored.record[name] == row[name] or pd.isna(row[name]), (study.name, name)
+            for theory in stored.details.keys() & {"hf", "hfb"}:
+                for last in stored.details[theory]["residuals"][-1:]:
+                    assert last == pytest.approx(stored.record[f"{theory}_residual"], rel=1e-5)
+        else:
+            again.add(study.name)
+            assert Store.open().correction(entry.key) or (version, study.name) == (
+                "1.0.0",
+                "tabulated",
+            )
+    assert again == SOLVED_AGAIN[version]
+    whole = {study.name: study for study in reused if study.name not in again}
+    for study in gathered(*whole.values()):
+        assert {row["hfbcore_version"] for row in study["rows"]} == {version}
+        write_tables(study)
+
+
+@pytest.mark.parametrize("version", SOLVED_AGAIN)
+def test_an_old_record_under_the_name_of_another_does_not_pass(here, version):
+    keys = [entry.key for _, entry, _ in every_kind(version)]
+    files = sorted(Path("results/records").rglob("*.json"))
+    tabulated = [path for path in files if '"table"' in path.read_text()]
+    files = [path for path in files if path not in tabulated]
+    texts = [path.read_bytes() for path in files]
+    for path, text in zip(files, texts[1:] + texts[:1], strict=True):
+        path.write_bytes(text)
+    assert not any(map(Store.open().load, keys))
+
+
 @pytest.mark.parametrize(
     ("point", "names"),
     [
@@ -131,7 +204,12 @@ def test_a_key_ignores_defaults_and_spelling():
 
 @pytest.mark.parametrize(
     ("changes", "corrected"),
-    [({}, False), ({"external": "r^2"}, True), ({"hfb_status": "unbound"}, True)],
+    [
+        ({}, False),
+        ({"external": None}, False),
+        ({"external": "r^2"}, True),
+        ({"hfb_status": "unbound"}, True),
+    ],
 )
 def test_which_automatic_bases_of_release_1_0_0_are_kept(changes, corrected):
     record = {"basis": "auto", "interaction": "gravity", "g": 1.0, "external": "-2/r"}
@@ -181,14 +259,16 @@ def test_records_pass_between_releases_but_not_to_or_from_edited_code(folder, mo
 
 
 def test_a_record_of_format_1_still_opens(folder):
-    key, own = point_key(make_point(SMALL)), Store.open()
-    solving.solve_point(own, key, SMALL)
-    today = own.load(key).record
-    shutil.copy(DATA / "record_format_1.json", own.path(key))
-    stored, written = own.load(key), json.loads((DATA / "record_format_1.json").read_text())
-    assert (
-        written["record"].items() <= stored.record.items() and stored.details == written["details"]
+    key, written = (
+        point_key(make_point(SMALL)),
+        json.loads((DATA / "record_format_1.json").read_text()),
     )
+    path = Store(f"{written['version']}-{'0' * 12}").path(key)
+    path.parent.mkdir(parents=True)
+    shutil.copy(DATA / "record_format_1.json", path)
+    stored, today = Store.open().load(key), hfbcore.solve(SMALL).record
+    assert written["record"].items() <= stored.record.items()
+    assert stored.details["hfb"]["density"] == written["details"]["hfb"]["density"]
     assert stored.record["hfb_energy"] == pytest.approx(today["hfb_energy"], abs=1e-9)
 
 

@@ -11,7 +11,16 @@ from hfbcore.input.columns import IMPLIED_KEYS, RECORD_COLUMNS, level_columns
 from hfbcore.input.filling import read_filling
 from hfbcore.input.forces import POTENTIALS, USABLE_IN_FORMULAS, build_potential
 from hfbcore.input.nuclear_forces import SkyrmeForce, nuclear_force
-from hfbcore.input.values import Real, Source, Whole, Word, joined, mesh_text, read_mesh
+from hfbcore.input.values import (
+    Real,
+    Source,
+    Whole,
+    Word,
+    joined,
+    mesh_text,
+    read_mesh,
+    with_plain_none,
+)
 from hfbcore.method.model import Dispersion, Model
 from hfbcore.method.potential import Potential, core_power
 from hfbcore.method.radial import LONGEST, Coulomb
@@ -23,7 +32,7 @@ if TYPE_CHECKING:
     from hfbcore.input.levels import NamedLevel
 
 _NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
-_TRAIT_KEYS = "filling", "blocking", "spin", "multipole", "light_speed", "projection"
+_TRAIT_KEYS = "filling", "spin", "multipole", "light_speed", "projection"
 _OF_THE_WHOLE_BASIS = "roothaan", "oda", "nucleons", "light_speed", "multipole", "vap"
 _NO_KEYS = "parameters", "features"
 BASIS_KEYS = {
@@ -122,9 +131,10 @@ class Point(BaseModel):
     pairing_interaction: Source | None = None
     """the force in the pairing term alone: a formula, {table: FILE}, a Gogny force's name, or 0
     for none; `interaction` if auto or left out, but D1S with a Skyrme force"""
-    blocking: str | None = None
+    blocking: Annotated[str, BeforeValidator(with_plain_none)] | None = None
     """HFB with an odd number: none, lowest, a sector (h11/2; d with `particles`), or one for
-    each species (`n:f7/2 p:g9/2`)"""
+    each species (`n:f7/2 p:g9/2`); if auto or left out, lowest for nucleons and none for
+    `particles`"""
     spin: Real | None = None
     """with `particles`: the number with spin up less that with spin down"""
     multipole: Whole | None = Field(None, ge=0, le=limits.MAX_MULTIPOLE)
@@ -150,6 +160,7 @@ class Point(BaseModel):
         """Name what kind of point it is, as far as the keys alone say it."""
         traits = {key: getattr(self, key) is not None for key in _TRAIT_KEYS} | {
             "nucleons" if self.has_nucleons else "particles": True,
+            "blocking": self.blocking_in_force,
             "one species": not (self.protons and self.neutrons),
             "temperature": self.temperature,
             "temperature given": "temperature" in self.model_fields_set,
@@ -166,6 +177,19 @@ class Point(BaseModel):
     @property
     def has_nucleons(self) -> bool:
         return self.protons is not None
+
+    @property
+    def blocking_in_force(self) -> str | None:
+        """Return `blocking` with its default, or None if nothing is to be blocked.
+
+        An odd nucleus is blocked, unless heat or `multipole` stands against that. With `particles`
+        the number stays a mean, as in the paper.
+        """
+        if self.blocking is not None:
+            return None if self.blocking == "none" else self.blocking
+        is_odd = any(number and number % 2 == 1 for number in (self.protons, self.neutrons))
+        may_block = self.theory == "hfb" and not self.temperature and self.multipole is None
+        return "lowest" if is_odd and may_block else None
 
     @property
     def in_nuclear_units(self) -> bool:

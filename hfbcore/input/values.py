@@ -13,9 +13,9 @@ from hfbcore.arrays import Array
 from hfbcore.input.text import plain, to_fraction, to_number
 from hfbcore.method.radial import LONGEST
 
-_NO_VALUE = dict.fromkeys(("r_max", "l_max", "pairing_interaction"), "auto") | dict.fromkeys(
-    ("external", "filling", "light_speed", "blocking", "spin", "multipole", "projection"), "none"
-)
+_NO_VALUE = dict.fromkeys(
+    ("r_max", "l_max", "pairing_interaction", "blocking"), "auto"
+) | dict.fromkeys(("external", "filling", "light_speed", "spin", "multipole", "projection"), "none")
 
 
 def as_number(value: Any) -> float:
@@ -33,6 +33,11 @@ def as_number(value: Any) -> float:
 def _word(value: Any) -> Any:
     """Read a word in any case, and one-body or `one body` for one_body."""
     return re.sub(r"[-\s]+", "_", plain(value).lower()) if isinstance(value, str) else value
+
+
+def with_plain_none(value: Any) -> Any:
+    """Return the value, with the word none in one spelling."""
+    return "none" if _word(value) == "none" else value
 
 
 def _potential(value: Any) -> str | dict[str, str]:

@@ -7,6 +7,7 @@ import pytest
 import hfbcore
 from hfbcore.points import make_point
 from hfbsweep.analysis.crossing import Measured, Sample, Search
+from hfbsweep.analysis.extremum import Dips
 from hfbsweep.analysis.table import Table
 from hfbsweep.analysis.zeros import Line, find_zeros
 
@@ -93,6 +94,66 @@ def test_an_edge_of_zero_spans_what_cannot_be_told():
 
     found = started(solve, 0, 1)[0].edge_of_zero(0, 1)
     assert abs(found.place - 0.5) < found.error < 0.03
+
+
+@pytest.mark.parametrize("has_errors", [False, True])
+@pytest.mark.parametrize(
+    ("column", "bracket", "kind"),
+    [
+        (lambda x: math.tanh(x - 1.8), (0, 1e6), "zero"),
+        (lambda x: 1 / (x + 0.2) - 0.5, (0, 1e9), "zero"),
+        (lambda x: math.cbrt(x - 1.8), (-1e4, 1e4), "zero"),
+        (lambda x: (x - 1.8) ** 3, (0, 30), "zero"),
+        (lambda x: math.tanh(300 * (x - 1.8)), (1, 3), "zero"),
+        (lambda x: x - 1.8, (1.79999, 1.80002), "zero"),
+        (lambda x: x**3 + 1 if x > 1.8 else -1, (0, 1e6), "jump"),
+        (lambda x: x - 1.8 + math.copysign(0.01, x - 1.8), (0, 1e3), "jump"),
+        (lambda x: 1 if x > 1.8 else -1, (1.79999, 1.80002), "jump"),
+        (lambda x: 1 / (x - 1.8000001), (0, 7), "jump"),
+    ],
+)
+def test_a_zero_is_told_from_a_jump_in_any_bracket(column, bracket, kind, has_errors):
+    error = 1e-24 if has_errors else None
+    found = Search(lambda x: Sample(column(x), error), has_errors).root(*bracket)
+    assert found.kind == kind
+    assert found.place == pytest.approx(1.8, rel=2e-8 if kind == "zero" else 2e-5)
+
+
+def test_a_smooth_zero_in_a_wide_bracket():
+    point = {"particles": 2, "interaction": 0, "external": "-V*exp(-r^2)", "kinetic": 0.5}
+    point |= {"theory": "hf", "r_max": 20, "l_max": 1, "elements": 6, "order": 8}
+    row, _ = searched(point, "V", [0.0, 1e6], "size", {"size": "hf_rms_radius - 3"})
+    assert row["kind"] == "zero" and row["V"] == pytest.approx(1.812787, abs=1e-6)
+
+
+def test_an_edge_in_a_wide_bracket_is_as_sharp_as_in_a_narrow_one():
+    search = Search(lambda x: Sample(max(x - 1.8, 0)), False)
+    search(0), search(1e5)
+    assert search.edge_of_zero(0, 1e5).place == pytest.approx(1.8, rel=2e-5)
+
+
+@pytest.mark.parametrize("relative_error", [None, 1e-5])
+@pytest.mark.parametrize(
+    ("column", "is_a_pole"),
+    [
+        (lambda x: 1 / (x - 21.3), True),
+        (lambda x: -1 / (x - 21.3) ** 2, True),
+        (lambda x: math.log(abs(x - 21.3)), True),
+        (lambda x: 1 + abs(x - 21.3), False),
+        (lambda x: 1 + abs(x - 21.3) ** 0.5, False),
+        (lambda x: 22.3 - x if x < 21.3 else x, False),
+        (lambda x: -1 / (1e-6 + (x - 21.3) ** 2), False),
+    ],
+)
+def test_a_pole_is_no_minimum(column, is_a_pole, relative_error):
+    def solve(x):
+        return Sample(column(x), relative_error and relative_error * abs(column(x)))
+
+    [found] = Dips(solve, "minimum", bool(relative_error)).all_within([18, 20, 21, 22, 24])
+    if is_a_pole:
+        assert found.place is None and found.kind == "no minimum, but a pole near 21.3"
+    else:
+        assert found.kind == "minimum" and found.place == pytest.approx(21.3, abs=1e-4)
 
 
 def test_own_columns_get_errors_by_propagation():

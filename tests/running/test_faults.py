@@ -16,10 +16,16 @@ import pytest
 
 import hfbcore
 import hfbsweep
+from hfbcore.points import make_point
+from hfbsweep.points.keys import point_key
+from hfbsweep.points.store import Store
+from hfbsweep.running import jobs
 from hfbsweep.running.ending import Ending
+from hfbsweep.running.plan import Plan
+from hfbsweep.running.solving import solve_point
 from tests.running.mock_cluster import as_in_a_terminal
 from tests.running.test_workflow import SMALL, counts, write
-from tests.support import ROOT, command, environment, run, table
+from tests.support import ROOT, command, environment, run, study_of, table
 
 
 def plant(folder, *faults):
@@ -76,7 +82,7 @@ def test_failed_points_are_flagged_and_crashed_ones_tried_again(tmp_path):
     assert table(tmp_path, "s").hf_status.tolist().count("converged") == 4
 
 
-@pytest.mark.heavy
+@pytest.mark.faults
 def test_a_killed_run_and_damaged_files_cost_nothing_finished(tmp_path):
     strengths = list(range(10, 50))
     write(tmp_path / "s.yaml", s=SMALL | {"a": strengths, "plot": "hf_energy"})
@@ -107,7 +113,7 @@ def test_a_killed_run_and_damaged_files_cost_nothing_finished(tmp_path):
     assert table(tmp_path, "s").equals(whole)
 
 
-@pytest.mark.heavy
+@pytest.mark.faults
 def test_two_runs_share_one_cache(tmp_path):
     for name, strengths in (("x", range(10, 20)), ("y", range(15, 25))):
         write(tmp_path / f"{name}.yaml", **{name: SMALL | {"a": list(strengths), "plot": "hf_gap"}})
@@ -120,7 +126,7 @@ def test_two_runs_share_one_cache(tmp_path):
     assert len(records(tmp_path)) == 15
 
 
-@pytest.mark.heavy
+@pytest.mark.faults
 def test_two_runs_with_one_study_name_take_turns(tmp_path):
     strengths = {"x.yaml": [10, 11], "y.yaml": [12, 13, 14]}
     for name, values in strengths.items():
@@ -133,6 +139,66 @@ def test_two_runs_with_one_study_name_take_turns(tmp_path):
         source = json.loads((folder / ".source").read_text())["file"]
         assert hfbsweep.load(folder).a.tolist() == strengths.pop(source)
         assert (folder / "index.html").exists()
+
+
+@pytest.mark.faults
+def test_two_fresh_runs_that_share_points_both_get_them(tmp_path):
+    for name in "xy":
+        write(
+            tmp_path / f"{name}.yaml",
+            **{name: SMALL | {"a": list(range(10, 40)), "plot": "hf_gap"}},
+        )
+    for process in [start(tmp_path, f"{name}.yaml", "--fresh", "--cores", 1) for name in "xy"]:
+        output = process.communicate()[0]
+        assert process.returncode == 0 and counts(output) == (30, 0), output
+    assert table(tmp_path, "x").equals(table(tmp_path, "y"))
+    assert set(table(tmp_path, "x").hf_status) == {"converged"}
+    assert not list(tmp_path.rglob("*.receipt"))
+
+
+def test_a_fresh_run_keeps_its_records_when_another_writes_them_again(here):
+    key = point_key(make_point(SMALL))
+    first, second, plain = Store.open(fresh=True), Store.open(fresh=True), Store.open()
+    solve_point(first, key, SMALL)
+    assert not second.is_solved(key)
+    for other in (second, plain):
+        solve_point(other, key, SMALL)
+        assert first.is_solved(key) and other.is_solved(key)
+
+
+@pytest.mark.parametrize("moment", ["before the plan", "before the jobs"])
+def test_a_table_that_is_saved_anew_does_not_change_a_run_that_has_read_it(here, moment):
+    def save(depth):
+        (here / "v.csv").write_text("".join(f"{r},{depth * (r - 4)}\n" for r in range(5)))
+
+    point = SMALL | {"external": {"table": str(here / "v.csv")}}
+    save(1)
+    expected, study = hfbcore.solve(point).hf_energy, study_of(json.dumps(point))
+    if moment == "before the plan":
+        save(2)
+    plan = Plan({"s": study}, Store.open())
+    save(2)
+    plan.write_manifests(0, 0, True)
+    jobs.solve(next(iter(plan.jobs)), "1")
+    assert plan.store.load(study.entries[0].key).record["hf_energy"] == expected
+    assert Plan({"s": study_of(json.dumps(point))}, Store.open()).missing
+
+
+def test_a_job_solves_only_the_table_that_its_key_names(here):
+    point = SMALL | {"external": {"table": "v.csv"}}
+    (here / "v.csv").write_text("0,-4\n1,-3\n2,-1\n4,0\n")
+    store, key = Store.open(), point_key(make_point(point))
+    (here / "v.csv").write_text("0,-8\n1,-3.5\n2,-1\n4,0\n")
+    solve_point(store, key, point)
+    assert not store.is_solved(key) and "run again" in store.load(key).record["warnings"][0]
+
+
+def test_a_record_under_the_name_of_another_does_not_pass(here):
+    store, (own, other) = Store.open(), (point_key(make_point(SMALL | {"a": a})) for a in (10, 11))
+    solve_point(store, own, SMALL | {"a": 10})
+    store.path(other).parent.mkdir(exist_ok=True)
+    shutil.copy(store.path(own), store.path(other))
+    assert store.is_solved(own) and store.load(other) is None
 
 
 def test_a_full_disk_gives_a_clear_error_and_no_partial_file(tmp_path):
@@ -173,7 +239,7 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
 
 
-@pytest.mark.heavy
+@pytest.mark.faults
 def test_editing_the_solver_recomputes_and_restyling_does_not(tmp_path):
     for name in ("hfbcore", "workflow", "envs"):
         shutil.copytree(ROOT / name, tmp_path / name)
@@ -204,7 +270,7 @@ def test_ctrl_c_says_what_was_solved(tmp_path):
     assert counts(output) == (len(records(tmp_path)), 0) and "left for the next run" in output
 
 
-@pytest.mark.heavy
+@pytest.mark.faults
 @pytest.mark.parametrize("death", ["os.kill(os.getpid(), 9)", "raise MemoryError"])
 def test_a_solver_that_lacks_memory_is_tried_again_with_more(tmp_path, death):
     plant(tmp_path, f'if values["a"] == 12 or (values["a"], attempt) == (11, "1"): {death}')
@@ -219,7 +285,7 @@ def test_a_solver_that_lacks_memory_is_tried_again_with_more(tmp_path, death):
     assert "memory" in rows.warnings[2]
 
 
-@pytest.mark.heavy
+@pytest.mark.faults
 def test_a_failed_row_goes_once_another_study_has_solved_its_point(tmp_path):
     plant(tmp_path, 'if values["a"] == 11: raise RuntimeError')
     write(tmp_path / "x.yaml", x=SMALL | {"a": [10, 11], "plot": "hf_gap"})
@@ -231,7 +297,7 @@ def test_a_failed_row_goes_once_another_study_has_solved_its_point(tmp_path):
     assert table(tmp_path, "x").hf_status.tolist() == ["converged"] * 2
 
 
-@pytest.mark.heavy
+@pytest.mark.faults
 def test_a_record_that_shows_late_reaches_the_table(tmp_path):
     """As on NFS: the job's marker is there, and its record is not yet."""
     hide = """

@@ -1,12 +1,12 @@
 """`extrapolate`, against closed forms and against the converged basis."""
 
-import random
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
-import hfbcore
+from benchmarks.extrapolation import distances
 from hfbcore.errors import InputError
 from hfbsweep.analysis.sequences import TAILS, NoLimit, limit_of
 from hfbsweep.reporting.tables import write_tables
@@ -15,9 +15,8 @@ from tests.support import gathered, study_of
 PROTONS = "particles: 4, interaction: nuclear, kappa: 1, r_max: 3, l_max: 1"
 
 
-def limit(sizes, values, along="n_b", errors=None):
-    noise = errors if errors and all(errors) else [1e-9 * abs(value) for value in values]
-    return limit_of(sizes, values, noise, TAILS[along])
+def limit(sizes, values, along="n_b"):
+    return limit_of(sizes, values, [1e-9 * abs(value) for value in values], TAILS[along])
 
 
 def limits(config):
@@ -82,56 +81,54 @@ def test_bad_requests_are_refused(request_, words):
         study_of(f"{{{PROTONS}, a: [10, 20], n_b: [8, 12, 16], extrapolate: {request_}}}")
 
 
-def random_model(rng):
-    def between(low, high):
-        return round(rng.uniform(low, high), 2)
-
-    models = [
-        {"interaction": "gravity", "r_max": between(8, 20)},
-        {"interaction": "nuclear", "a": between(12, 30), "kappa": between(0, 1.5), "r_max": 3.5},
-        {"interaction": f"-{between(2, 6)}*exp(-r^2)", "external": "r^2", "r_max": between(3, 6)},
-        {"interaction": f"-{between(1, 3)}*exp(-r/2)/r", "r_max": between(4, 9)},
-        {"interaction": "1/r", "external": f"-{between(5, 9)}/r", "r_max": 5, "theory": "hf"},
-    ]
-    return rng.choice(models) | {"particles": rng.choice([2, 4, 6, 8])}
-
-
-def misses(model, along, sizes, rng):
-    """For some short and uneven sequences of several columns, by how many errors each is off."""
-    exact = hfbcore.solve(model, accuracy=1e-8 if along == "n_b" else 1e-6).record
-    fine = {"accuracy": 1e-8} if along == "l_max" else {}
-    records = {n: hfbcore.solve(model | fine | {along: n}).record for n in sizes}
-    ratios = []
-    for name in ("hf_energy", "hfb_energy", "hf_homo", "hfb_mu", "hf_rms_radius", "pairing_gain"):
-        status = "hf_status" if name.startswith("hf_") else "hfb_status"
-        if exact[status] != "converged" or exact[f"{name}_error"] is None:
-            continue
-        usable = [n for n in sizes if records[n][status] == "converged"]
-        for count in (3, 3, 4, 4, 5):
-            chosen = sorted(rng.sample(usable, min(count, len(usable))))
-            values, errors = ([records[n][key] for n in chosen] for key in (name, f"{name}_error"))
-            try:
-                found = limit(chosen, values, along, errors)
-            except NoLimit:
-                continue
-            ratios.append(abs(found.value - exact[name]) / (found.error + exact[f"{name}_error"]))
-    return ratios
+FALSE_LIMITS = {
+    "pairing that sets in above the last l_max": (
+        "particles: 8, interaction: -110*exp(-(r/0.2)^2), external: r^2, r_max: 5, elements: 5,"
+        "order: 7, l_max: [2, 3, 4, 5], extrapolate: {of: hfb_energy, along: l_max}"
+    ),
+    "coarse hats that hold another state": (
+        "particles: 4, interaction: nuclear, a: 19.3, kappa: 1, theory: hf, r_max: 40, l_max: 1,"
+        "n_b: [20, 30, 45, 70], extrapolate: {of: hf_energy, along: n_b}"
+    ),
+    "order 2 by chance": (
+        "particles: 2, interaction: 0, external: -20*exp(-((r - 1.2)/0.05)^2), kinetic: 0.5,"
+        "theory: hf, r_max: 6, l_max: 1, n_b: [20, 30, 45],"
+        "extrapolate: {of: hf_energy, along: n_b}"
+    ),
+    "sizes that look flat": (
+        "particles: 4, interaction: nuclear, a: 20, kappa: 0, r_max: 3, l_max: 0, tolerance: 1e-4,"
+        "n_b: [100, 101, 102], extrapolate: {of: hf_energy, along: n_b}"
+    ),
+    "the zero of another state": (
+        "particles: 4, interaction: nuclear, a: [18, 22], kappa: 1, theory: hf, r_max: 40,"
+        "l_max: 1, n_b: [20, 30, 45], columns: {height: hf_energy - 0.25365},"
+        "find: {zero_of: height, along: a}, extrapolate: {of: a, along: n_b}"
+    ),
+}
 
 
-@pytest.mark.parametrize(
-    "seeds", [range(3), pytest.param(range(3, 40), marks=pytest.mark.heavy)], ids=["few", "many"]
-)
-def test_no_limit_misses_the_converged_basis(seeds):
-    ratios = []
-    for rng in map(random.Random, seeds):
-        model = random_model(rng) | {"l_max": rng.choice([0, 1, 2])}
-        ratios += misses(model, "n_b", rng.sample(range(8, 90), 7), rng)
-    assert len(ratios) >= 30 and max(ratios) < 1
+@pytest.mark.parametrize("case", FALSE_LIMITS)
+def test_a_limit_that_a_better_basis_denies_is_not_given(here, case):
+    found, _ = limits(f"{{{FALSE_LIMITS[case]}}}")
+    assert found.limit.isna().all() and re.match("it tends to .*, but", found.reason[0])
 
 
-@pytest.mark.heavy
-def test_no_limit_along_l_max_misses():
-    ratios = []
-    for rng in map(random.Random, range(100, 112)):
-        ratios += misses(random_model(rng) | {"theory": "hfb"}, "l_max", range(1, 10), rng)
-    assert len(ratios) >= 30 and max(ratios) < 1
+def test_own_columns_extrema_and_vap_are_confirmed_too(here):
+    found, _ = limits(
+        "{particles: 2, interaction: 0, external: k*r^2, k: [0.5, 1, 2], theory: hf, r_max: 7,"
+        "l_max: 0, n_b: [20, 30, 45, 70], columns: {bowl: hf_energy + 3/k},"
+        "find: {minimum_of: bowl, along: k}, extrapolate: {of: [k, bowl], along: n_b}}"
+    )
+    exact = [1, *(6 * k**0.5 + 3 / k for k in (0.5, 1, 2))]
+    assert (abs(found.limit - exact) < found.error).all() and found.error.max() < 0.02
+    found, _ = limits(
+        "{particles: 2, interaction: r^2, external: r^2, r_max: 5, l_max: 6, projection: vap,"
+        "n_b: [14, 20, 30], extrapolate: {of: projected_energy, along: n_b}}"
+    )
+    assert abs(found.limit[0] - 3 * (1 + 3**0.5)) < found.error[0] < 0.01
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_limit_misses_a_far_finer_basis(seed):
+    found = distances(seed)[1]
+    assert found and max(filter(None, found), default=0) < 1

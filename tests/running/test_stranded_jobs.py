@@ -32,7 +32,7 @@ def test_a_signal_at_any_moment_strands_none_of_100_jobs(tmp_path, seed):
     assert "Traceback" not in cluster.said and "warning" not in cluster.said
 
 
-@heavy
+@pytest.mark.faults
 @pytest.mark.parametrize("options", [GRID_ENGINE, SLURM], ids=["generic", "slurm"])
 def test_jobs_that_cannot_be_cancelled_are_named(tmp_path, options):
     refusal = "echo permission denied >&2; exit 1"
@@ -44,7 +44,7 @@ def test_jobs_that_cannot_be_cancelled_are_named(tmp_path, options):
     assert "permission denied" in warning and sorted(warning.split()[-3:]) == cluster.queue
 
 
-@heavy
+@pytest.mark.faults
 def test_one_failure_of_a_status_command_costs_nothing(tmp_path):
     status = "[ -e failed ] || { touch failed; exit 1; }; ls ended | grep -q . && echo success"
     cluster = MockCluster(tmp_path, 1, mine=status + " || echo running")
@@ -55,7 +55,7 @@ def test_one_failure_of_a_status_command_costs_nothing(tmp_path):
     assert len(cluster.lines("submitted")) == len(table(tmp_path, "s")) == 1
 
 
-@heavy
+@pytest.mark.faults
 def test_a_status_command_that_never_works_ends_the_run_and_its_jobs(tmp_path):
     cluster = MockCluster(tmp_path, 3, mine="exit 1")
     with cluster.start(*GRID_ENGINE, "--cluster-generic-status-cmd", "mine"):
@@ -63,7 +63,7 @@ def test_a_status_command_that_never_works_ends_the_run_and_its_jobs(tmp_path):
     assert len(cluster.lines("submitted")) == 3 and not cluster.queue
 
 
-@heavy
+@pytest.mark.faults
 def test_an_outage_of_sacct_is_reported_and_outlasted(tmp_path):
     cluster = MockCluster(tmp_path, 1, sacct="[ -e back ] || exit 1; USUAL")
     with cluster.start(*SLURM):
@@ -82,7 +82,7 @@ def test_a_cluster_without_accounting_gets_the_remedy_before_any_job(tmp_path):
     assert "--slurm-status-command squeue" in cluster.said and not cluster.queue
 
 
-@heavy
+@pytest.mark.faults
 def test_a_job_that_vanishes_is_not_called_a_success_and_one_that_ends_late_is(tmp_path):
     (tmp_path / "results").mkdir()
     (tmp_path / "results/logs").write_text("what Grid Engine once left")

@@ -12,6 +12,7 @@ RESULTS = Path("results")
 RECORDS = RESULTS / "records"
 TENSORS = RESULTS / "cache"
 JOBS = RESULTS / "jobs"
+RECEIPTS = JOBS / "fresh.receipts"
 LOGS = RESULTS / "logs"
 STUDIES = RESULTS / "studies"
 STAMPS = RESULTS / "stamps"

@@ -90,7 +90,9 @@ def nuclear_warnings(solved: Solved) -> Iterator[str]:
     if means := [n % 2 for q, n in numbers.items() if n % 2 and q not in point.blocked]:
         remedy = "compare with its even neighbours"
         if 1 in means and not point.temperature and point.multipole is None:
-            remedy = "add blocking=lowest" + ", with theory=hfb" * (theory == "hf")
+            remedy = "give blocking=lowest" if theory == "hfb" else "give theory=hfb"
+            if theory == "hf" and point.blocking == "none":
+                remedy += " and blocking=lowest"
         yield (
             "a number of nucleons that is not even is only a mean: no level is blocked, so an odd "
             f"nucleus lacks the cost of its broken pair; {remedy}"

@@ -18,9 +18,9 @@ _BLOCKER = Blocker(lowest_blocked, blocked_by_classic)
 
 
 def _settings(point: Point, settings: Settings) -> Settings:
-    if point.blocking is None:
+    if (blocking := point.blocking_in_force) is None:
         return settings._replace(lower_hf=lowest_with_unlike_spins if point.spin == 0 else None)
-    named, numbers = read_blocking(point.blocking, point), point.model.numbers
+    named, numbers = read_blocking(blocking, point), point.model.numbers
     blocked = {q: own for q, own in named.items() if numbers[q] % 2 == 1 and point.theory == "hfb"}
     return settings._replace(blocked=blocked, blocker=_BLOCKER)
 

@@ -6,23 +6,24 @@ fixed tolerance, and its error is None.
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 _ZERO_TOLERANCE, _ROUNDING = 1e-8, 1e-14  # relative, along the axis
 _EDGE_TOLERANCE = 1e-5  # the same for a jump or an edge, which only bisection finds
 _STATUS_TOLERANCE = 3e-4  # solves are dear at such an edge
-_MAY_PASS, _PASSES = 1e-2, 1e-4  # of the rise across the bracket: a value this small
+_NEAR_ZERO = 0.01  # times the tolerance and the bracket: a place that is sought no more sharply
+_ASIDE = 10  # times the width of a tight bracket: from there a column that passes 0 has fallen
+_NEARBY = 0.03  # relative: within this distance a column is taken to be about straight
 _WELL_INSIDE = 0.3  # of the error
 _RESOLVED = 4  # times their errors, two values give a slope
 _STRAIGHT = 1.25  # two slopes that differ less, which is also the margin on the lesser
-_BRACKET = 2  # tolerances are relative to the far end of the bracket
-_MOST_SLOPES = 3
+_BRACKET = 2  # times a place: the most that its tolerance is relative to
+_MOST_SLOPES, _MOST_STEPS = 3, 500
 _JUMP = 5  # times what the slopes on either side explain
 
 
 class Measured(NamedTuple):
-    value: float
+    value: Any  # a number, or a status
     error: float | None
 
 
@@ -53,6 +54,15 @@ def sharpness(kind: str) -> float:
     return _BRACKET * (_ZERO_TOLERANCE if kind == "zero" else _STATUS_TOLERANCE)
 
 
+def resolution(tolerance: float, x: float, low: float, high: float) -> float:
+    """Return the distance to which a place near x is sought, between two points of the grid.
+
+    It is relative to the bracket's far end, unless that is much further from 0 than x itself.
+    """
+    far = max(abs(low), abs(high))
+    return tolerance * min(far, _BRACKET * max(abs(x), _NEAR_ZERO * tolerance * far))
+
+
 class _Close(Exception):
     pass
 
@@ -71,28 +81,53 @@ class Search:
         """Where the sign changes. At a first-order transition it does so without passing 0."""
         from scipy.optimize import brentq  # late: planning a run seldom needs it
 
-        size, rise = max(abs(low), abs(high)), abs(self(high) - self(low))
-        sharpest = size * (_ROUNDING if self._has_errors else _ZERO_TOLERANCE)
         ends = {self(x) > 0: x for x in (low, high)}  # the tightest bracket
 
         def watched(x: float) -> float:
             ends[self(x) > 0] = x
-            if self._closest(low, high) is not None or self._blur_of_a_jump(*sorted(ends.values())):
+            before, after = sorted(ends.values())
+            if self._closest(low, high) is not None or self._jumps(before, after, low, high):
                 raise _Close
             return float(self(x))
 
-        with suppress(_Close):
-            x = brentq(watched, low, high, xtol=_EDGE_TOLERANCE * size)
-            if self(x) and abs(self(x)) < _MAY_PASS * rise:
-                x = brentq(watched, ends[False], ends[True], xtol=sharpest)
-            if not self._has_errors:
-                return Crossing(x, "zero" if abs(self(x)) < _PASSES * rise else "jump")
-        if (closest := self._closest(low, high)) is not None:
-            return self.through(closest, low, high)
-        x = min(ends.values(), key=lambda end: abs(self(end)))
-        if abs(self(x)) < _PASSES * rise:
-            return self.through(x, low, high)
-        return self._boundary(low, high, lambda value: value > 0, _EDGE_TOLERANCE, "jump")
+        sharpest = _ROUNDING if self._has_errors else _ZERO_TOLERANCE
+        x, bracket = max(low, high, key=abs), (low, high)
+        try:
+            # Each round knows better where the zero is, and so what its tolerance is relative to.
+            for tolerance in (_EDGE_TOLERANCE, sharpest, sharpest):
+                step = resolution(tolerance, x, low, high)
+                x = brentq(watched, *bracket, xtol=step, maxiter=_MOST_STEPS)
+                bracket = ends[False], ends[True]
+        except _Close:
+            if (closest := self._closest(low, high)) is None:
+                return self._boundary(low, high, lambda value: value > 0, _EDGE_TOLERANCE, "jump")
+            x = closest
+        return self.through(x, low, high)
+
+    def _jumps(self, before: float, after: float, low: float, high: float) -> bool:
+        """Say whether the sign is seen to change between these two without a passage through 0.
+
+        A column that passes 0 is much smaller at a tight bracket than a little way from it. Across
+        a jump it is not, and towards a pole it grows.
+        """
+        if after - before < self._blur_of_a_jump(before, after):
+            return True
+        aside = _ASIDE * min(resolution(_EDGE_TOLERANCE, before, low, high), _NEARBY * (high - low))
+        if _ASIDE * (after - before) > aside or not self(before) * self(after):
+            return False
+
+        def falls() -> bool:
+            reach = max(aside, _NEARBY * min(abs(before), high - low))
+            distances = {x: max(before - x, x - after, aside) for x in self._between(low, high)}
+            sizes = (
+                abs(self(x)) * aside / d for x, d in distances.items() if d <= reach * _BRACKET
+            )
+            return bool(max(sizes) > abs(self(after) - self(before)))
+
+        for beside in (max(before - aside, low), min(after + aside, high)):
+            if not falls():
+                self(beside)
+        return not falls()
 
     def through(self, x: float, low: float, high: float) -> Crossing:
         """The zero close to x, from the slope there."""
@@ -155,7 +190,7 @@ class Search:
                 (places[places.index(last) - 1], last),
             ]
             start, end = max(gaps, key=lambda gap: gap[1] - gap[0])
-            if end - start <= max(tolerance * max(abs(low), abs(high)), _WELL_INSIDE * error):
+            if end - start <= max(resolution(tolerance, middle, low, high), _WELL_INSIDE * error):
                 return Crossing(
                     middle, kind, error + (end - start) / 2 if self._has_errors else None
                 )

@@ -5,13 +5,15 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import pairwise
 
-from hfbsweep.analysis.crossing import Crossing, Sample, Unconverged
+from hfbsweep.analysis.crossing import Crossing, Sample, Unconverged, resolution
 
 _TOLERANCE = 2e-7  # relative, along the axis; at a smooth minimum rounding allows little more
 _NOISE = 1e-10  # relative: values that have no error and differ by less are taken for equal
 _BESIDE = 1e-2, 1e-4  # of the way from an end to the next point
 _CLEAR = 3  # times their errors, a rise that is sure to show
 _MOST_TIGHTENINGS = 5
+_SETTLED = 1e-3  # of a dip's depth: values that differ by less around its bottom show no pole
+_APPROACH = 30  # from one distance to the next, at which a pole is told from a bottom
 
 
 class _Close(Exception):
@@ -54,11 +56,15 @@ class Dips:
     def _dip(self, low: float, high: float, inner: list[float]) -> Crossing:
         from scipy.optimize import minimize_scalar  # late: planning a run seldom needs it
 
-        def watched(x: float) -> float:
-            value = self(float(x))
+        size = min(
+            max(abs(low), abs(high)), 1
+        )  # Brent's method has an absolute tolerance of its own
+
+        def watched(share: float) -> float:
+            value = self(given.get(share, float(share) * size))
             before, best, after = self._tightest(low, high)
             is_lost = not (self._exceeds(before, best) or self._exceeds(after, best))
-            is_tight = after - before < 4 * _TOLERANCE * max(abs(low), abs(high))
+            is_tight = after - before < 4 * resolution(_TOLERANCE, best, low, high)
             if is_tight or (is_lost and self._has_errors):
                 raise _Close
             return value
@@ -66,16 +72,39 @@ class Dips:
         middle = min(inner, key=self)
         if sum(not self._exceeds(x, middle) for x in inner) > 2:
             return Crossing(None, f"flat between {inner[0]:g} and {inner[-1]:g}")
+        given = {x / size: x for x in (low, middle, high)}
         try:
             with suppress(_Close):
-                minimize_scalar(watched, (low, middle, high), method="brent", tol=_TOLERANCE)
+                minimize_scalar(watched, tuple(given), method="brent", tol=_TOLERANCE)
             best = self._tightest(low, high)[1]
+            if self._is_a_pole(low, high):
+                return Crossing(None, f"no {self._kind}, but a pole near {best:g}")
             error = None
             if self._has_errors and self._samples[best].error:
                 error = max(self._reach(best, end) for end in (low, high))
         except Unconverged:
             return Crossing(None, f"not converged between {low:g} and {high:g}")
         return Crossing(best, self._kind, error, self._samples[best].value)
+
+    def _is_a_pole(self, low: float, high: float) -> bool:
+        """Say whether the values fall without limit at the lowest sample.
+
+        On the way to a true bottom they gain less with each step of the approach, from one side at
+        least. Beside a pole they do not; or their errors grow as large as the dip itself.
+        """
+        before, best, after = self._tightest(low, high)
+        unsettled = _SETTLED * (min(self(low), self(high)) - self(best))
+        if self._blur(best) > max(unsettled, _APPROACH * self._blur(low, high)):
+            return True
+        width = after - before
+        is_tight = _APPROACH**2 * width < max(best - low, high - best)
+        if not is_tight or max(self(before), self(after)) - self(best) < unsettled:
+            return False
+        for step in (-_APPROACH * width, _APPROACH * width):
+            near, far = best + step, best + _APPROACH * step
+            if low < far < high and self(near) - self(best) < (self(far) - self(near)) / 2:
+                return False
+        return True
 
     def _tightest(self, low: float, high: float) -> tuple[float, float, float]:
         """The lowest sample, between its two neighbours."""

@@ -73,6 +73,23 @@ def limit_of(
     return Limit(value, error, orders[0])
 
 
+def continued(l_max: Sequence[int], values: Sequence[float], noise: float) -> tuple[float, float]:
+    """Return the limit of three values at ever higher l_max, and a generous error.
+
+    The error is all that the last value would still move, at its own order or at that of a 1/r
+    force. It is infinite if the values are not yet seen to settle.
+    """
+    tail = TAILS["l_max"]
+    n, y = np.array(l_max, float) + tail.offset, np.array(values)
+    first, second = np.abs(np.diff(y))
+    try:
+        order = _order(n, y)
+    except NoLimit:
+        has_settled = second <= max(noise, first / _RESOLVED)
+        return float(y[-1]), float(second + noise) if has_settled else math.inf
+    return float(y[-1] + _rest(n, y, order)), abs(_rest(n, y, min(order, tail.order))) + noise
+
+
 def _with_noise(
     estimate: Callable[[Array], tuple[float, float]], y: Array, blur: Array
 ) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 """`find`: zeros, edges and extrema, bracketed on the grid and refined by solving."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -38,23 +38,28 @@ class _Empty(Unconverged):
 def lines(find: list[dict[str, str]], entries: list[Entry], columns: Row) -> Iterator[Line]:
     for request in find:
         column, along = request["zero_of"], request["along"]
-        names, references = foundations(columns, column)
-        moved = chain_axes(names) | {each.axis for each in references if each.axis}
-        moved |= {change.key for each in references for change in each.changes}
+        moved = axes_referred_to(columns, column)
         groups: dict[str, dict[float, Entry]] = defaultdict(dict)
         families: dict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
             if moved:
-                families[_apart_from({along, *moved}, entry)].append(entry)
+                families[apart_from({along, *moved}, entry)].append(entry)
             if isinstance(entry["values"].get(along), float):
-                groups[_apart_from({along}, entry)][entry["values"][along]] = entry
+                groups[apart_from({along}, entry)][entry["values"][along]] = entry
         for group in groups.values():
             own = [group[x] for x in sorted(group)]
-            family = families[_apart_from({along, *moved}, own[0])]
+            family = families[apart_from({along, *moved}, own[0])]
             yield Line(column, along, own, request.get("seeks", "zero"), family)
 
 
-def _apart_from(axes: set[str], entry: Entry) -> str:
+def axes_referred_to(columns: Row, column: str) -> set[str]:
+    """Return the keys in which the rows that a column rests on may differ from its own."""
+    names, references = foundations(columns, column)
+    moved = chain_axes(names) | {each.axis for each in references if each.axis}
+    return moved | {change.key for each in references for change in each.changes}
+
+
+def apart_from(axes: set[str], entry: Entry) -> str:
     return repr([value for key, value in entry["place"].items() if key not in {*axes, "label"}])
 
 
@@ -63,17 +68,10 @@ def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Ro
     first = line.entries[0]
     place = {key: value for key, value in first["place"].items() if key != "label"}
     grid = [entry["values"][line.along] for entry in line.entries]
-    names = foundations(columns, line.zero_of)[0] - first["values"].keys()
-    of_chains = names & {*NEIGHBOUR_COLUMNS, *MEASURED_COLUMNS}
-    table = ContinuousTable(
-        [*(line.family or line.entries)], columns, line.along, records, of_chains
-    )
+    read = sampler(line.zero_of, line.along, [*(line.family or line.entries)], records, columns)
 
     def sample(x: float) -> Sample:
-        here = tuple((place | {line.along: x})[key] for key in table.axes)
-        point = table.point(here)
-        assert point
-        return _sample(point, table.cell(here, line.zero_of), line.zero_of, columns)
+        return read(place | {line.along: x})
 
     has_errors = first["values"]["basis"] == "auto" and not has_slope(columns, line.zero_of)
     if line.zero_of in STATUSES:
@@ -106,10 +104,27 @@ def find_zeros(line: Line, records: Records, columns: dict[str, Any]) -> list[Ro
     ]
 
 
+def sampler(
+    column: str, along: str, entries: list[Entry], records: Records, columns: dict[str, Any]
+) -> Callable[[Row], Sample]:
+    """Return the function that gives a column at a place, which along one axis may be anywhere."""
+    names = foundations(columns, column)[0] - entries[0]["values"].keys()
+    of_chains = names & {*NEIGHBOUR_COLUMNS, *MEASURED_COLUMNS}
+    table = ContinuousTable(entries, columns, along, records, of_chains)
+
+    def sample(place: Row) -> Sample:
+        here = tuple(place[key] for key in table.axes)
+        point = table.point(here)
+        assert point
+        return _sample(point, table.cell(here, column), column, columns)
+
+    return sample
+
+
 def _sample(point: Point, cell: Cell, name: str, columns: dict[str, Any]) -> Sample:
     row = point.row
     theory = theory_of(name) if declared(name) and name not in columns else row["theory"]
-    if name not in STATUSES and not is_trusted(row, name):
+    if name not in STATUSES and not (cell.is_trusted if name in columns else is_trusted(row, name)):
         raise Unconverged
     if name not in STATUSES and cell.value is None:
         raise _Empty

@@ -156,7 +156,8 @@ def _place(point: Row) -> str:
 
 def _measured(point: Row) -> float | None:
     """A mean over even numbers is no odd nucleus."""
-    is_blocked = isinstance(point.get("blocking"), str) and point["theory"] == "hfb"
+    may_block = point["theory"] == "hfb" and point.get("multipole") is None
+    is_blocked = may_block and point.get("blocking") != "none"
     if not is_blocked and (point["protons"] % 2 or point["neutrons"] % 2):
         return None
     return measured_energy(point["protons"], point["neutrons"])

@@ -68,7 +68,8 @@ def _verdict(data: Data) -> None:
     lacking = f"; {counts[NOT_COMPUTED]} are {NOT_COMPUTED}" * bool(counts[NOT_COMPUTED])
     print(
         f"hfbsweep: of {counts.total()} published numbers {counts['agrees']} agree, "
-        f"{counts['differs']} differ for known reasons and {counts['FAIL']} fail{lacking}; "
+        f"{counts['differs']} differ but match an independent recalculation, "
+        f"and {counts['FAIL']} fail{lacking}; "
         f"see {FOLDER / 'check.csv'}"
     )
     if counts["FAIL"]:

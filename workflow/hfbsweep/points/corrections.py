@@ -5,18 +5,11 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from hfbcore.for_sweeps import (
-    COLUMNS,
-    ERROR_COLUMNS,
-    FIRST_POTENTIALS,
-    KEYS,
-    LATER,
-    Coulomb,
-    build_potential,
-    nuclear_force,
-)
+from hfbcore.for_sweeps import FIRST_POTENTIALS, POTENTIALS, Coulomb, build_potential, nuclear_force
+from hfbsweep.points.upgrade import points_behind
 
 _TRACE = 1e-2  # a pairing norm
+_NEAR_THE_ONSET = 10  # times the error of a pairing curvature
 _NEAR_THE_EDGE = 0.5  # of the last level
 
 
@@ -31,7 +24,8 @@ def _auto_may_have_missed(record: dict[str, Any]) -> bool:
     if record["basis"] != "auto":
         return False
     numbers = {name: value for name, value in record.items() if isinstance(value, float)}
-    potentials = (build_potential(key, record[key], numbers) for key in FIRST_POTENTIALS)
+    given = [key for key in FIRST_POTENTIALS if record[key] is not None]
+    potentials = (build_potential(key, record[key], numbers) for key in given)
     converged = {record["hf_status"], record["hfb_status"]} <= {"converged", None}
     return not (converged and all(isinstance(s, Coulomb) for p in potentials for _, s in p.terms))
 
@@ -51,19 +45,39 @@ def _may_have_a_slow_cusp(record: dict[str, Any]) -> bool:
     return record["basis"] == "auto" and bool(record.get("light_speed") and record["external"])
 
 
-def _tail_may_be_no_power(record: dict[str, Any]) -> bool:
-    """Only a force that is 1/r throughout, or Gogny's sum over the sectors, was safe."""
+def _is_one_over_r(force: Any) -> bool:
+    return isinstance(force, str) and bool(
+        re.fullmatch(r"gravity|-?[\w.]*/r", force.strip().lower())
+    )
+
+
+def _pairing_may_be_cut_short(record: dict[str, Any]) -> bool:
+    """Say whether the pairs in higher sectors, or on a finer mesh, may lie outside the error.
+
+    Away from the onset of pairing, a 1/r force and Gogny's sum over the sectors were safe. So was a
+    state without pairs, if its sectors resolved the force.
+    """
+    curvature, error = (record.get(f"pairing_curvature{end}") for end in ("", "_error"))
     force = record.get("pairing_interaction") or record["interaction"]
-    is_power = isinstance(force, str) and re.fullmatch(r"gravity|-?[\w.]*/r", force.strip().lower())
-    tail, error = (abs(record.get(f"hfb_energy_{name}") or 0) for name in ("tail", "error"))
-    return tail > error > 0 and not is_power and not nuclear_force(force)
+    if record["basis"] != "auto" or curvature is None or nuclear_force(record["interaction"]):
+        return False
+    if record["hfb_status"] == "converged" and abs(curvature) < _NEAR_THE_ONSET * (error or 0):
+        return True
+    if _is_one_over_r(force) or (point := next(points_behind(record), None)) is None:
+        return not _is_one_over_r(force)
+    shortest = min(each.shortest_length for each in point.model.pairing_forces)
+    resolved = (record["hfb_rms_radius"] or 0) / (record["l_max"] + 1)
+    return bool(record["hfb_energy_tail"]) or shortest < resolved
 
 
-def _pairing_had_just_begun(record: dict[str, Any]) -> bool:
-    """The higher sectors could then still outweigh its curvature."""
-    curvature, error = (record.get(f"pairing_curvature{end}") or 0 for end in ("", "_error"))
-    is_fitted = record.get("hfb_energy_tail") and not nuclear_force(record["interaction"])
-    return bool(is_fitted and abs(curvature) < error)
+def _has_a_table(record: dict[str, Any]) -> bool:
+    return any(isinstance(record.get(key), dict) for key in POTENTIALS)
+
+
+def _vap_may_have_a_rival(record: dict[str, Any]) -> bool:
+    """A 1/r force alone has one place and one size for its particles."""
+    is_alone = _is_one_over_r(record["interaction"]) and not record["external"]
+    return record.get("projection") == "vap" and not is_alone
 
 
 def _shape_may_miss_a_level(record: dict[str, Any]) -> bool:
@@ -101,11 +115,6 @@ CORRECTIONS = [
         "the error of a relativistic state in a -1/r well could be too small",
     ),
     Correction(
-        "1.3.0",
-        lambda record: _tail_may_be_no_power(record) or _pairing_had_just_begun(record),
-        "the pairing above l_max could be off by more than its error",
-    ),
-    Correction(
         "1.3.0", _shape_may_miss_a_level, "a shape curvature could miss a level beyond the box"
     ),
     Correction(
@@ -115,6 +124,19 @@ CORRECTIONS = [
     ),
     Correction(
         "1.3.0", _spins_were_not_tested, "spin=0 could miss a lower state with unlike spins"
+    ),
+    Correction(
+        "1.4.0",
+        _has_a_table,
+        "a table that was saved anew during a run could be solved under its old name",
+    ),
+    Correction(
+        "1.4.0",
+        _pairing_may_be_cut_short,
+        "the pairing above l_max, or near its onset, could be off by more than its error",
+    ),
+    Correction(
+        "1.4.0", _vap_may_have_a_rival, "vap could miss a state that wins only at exactly N"
     ),
 ]
 
@@ -129,13 +151,3 @@ def correction_of(version: str, record: dict[str, Any]) -> str | None:
         if release_number(version) < release_number(since) and applies(record):
             return reason
     return None
-
-
-_SINCE_1_2 = re.compile("_skyrme_|_blocked|_parity|_shape_|_polarizability|_up$|_down$")
-# Of each release: the names that it did not have, and so only a formula's parameter could.
-UNKNOWN_TO = {
-    "1.0.0": LATER,
-    "1.1.0": frozenset(
-        {*ERROR_COLUMNS, *KEYS[KEYS.index("shells") :], *filter(_SINCE_1_2.search, COLUMNS)}
-    ),
-}

@@ -44,7 +44,8 @@ def point_key(point: Point) -> Key:
     }
     if point.filling:
         settings["filling"] = sorted(read_filling(point.filling).items())
-    if settings.pop("blocking", None) and point.blocked:
+    settings.pop("blocking", None)
+    if point.blocked:
         settings["blocking"] = sorted(point.blocked.items())
     if point.levels:
         settings["levels"] = sorted(level.name for level in point.named_levels)

@@ -1,10 +1,9 @@
 """Records by a point's values, as a job sees them."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-from hfbcore.for_sweeps import InputError, make_point, read_table
+from hfbcore.for_sweeps import InputError, Tabulated, make_point
 from hfbsweep import paths
 from hfbsweep.files import write_text
 from hfbsweep.points.keys import Key, point_key
@@ -13,19 +12,22 @@ from hfbsweep.points.store import Store, Stored, failure
 Values = dict[str, Any]
 
 
-def table_copies(points: list[Values]) -> dict[str, str]:
-    """Where each table's numbers are kept for the jobs, safe from edits while they wait."""
-    names = {v["table"] for values in points for v in values.values() if isinstance(v, dict)}
-    return {
-        name: str(paths.JOBS / f"{read_table(Path(name)).digest}.csv") for name in sorted(names)
-    }
+def table_files(values: Values) -> list[str]:
+    """List the files of a point's tabulated potentials."""
+    return [
+        value["table"] for value in values.values() if isinstance(value, dict) and "table" in value
+    ]
 
 
-def write_table_copies(copies: dict[str, str]) -> None:
-    for name, copy in copies.items():
-        table = read_table(Path(name))
-        rows = zip(table.r.tolist(), table.values.tolist(), strict=True)
-        write_text(Path(copy), "r,value\n" + "".join(f"{r!r},{value!r}\n" for r, value in rows))
+def keep_copy(table: Tabulated) -> str:
+    """Write a table's numbers under the name of their hash, and return that file.
+
+    Jobs read only such copies, so the user's file may be saved anew while they wait.
+    """
+    path = paths.JOBS / f"{table.digest}.csv"
+    rows = zip(table.r.tolist(), table.values.tolist(), strict=True)
+    write_text(path, "r,value\n" + "".join(f"{r!r},{value!r}\n" for r, value in rows))
+    return str(path)
 
 
 @dataclass

@@ -7,6 +7,7 @@ neither takes records from a release nor leaves any to one.
 
 import json
 import re
+import shutil
 import uuid
 import zipfile
 from dataclasses import dataclass
@@ -16,13 +17,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hfbcore.for_sweeps import FIRST_COLUMNS, VERSION, source_digest
 from hfbsweep import paths
-from hfbsweep.files import digest, text_digest, write_text
-from hfbsweep.points.corrections import UNKNOWN_TO, correction_of, release_number
+from hfbsweep.files import digest, is_there, text_digest, write_text
+from hfbsweep.points.corrections import correction_of, release_number
+from hfbsweep.points.upgrade import may_be_named, upgrade
 
 if TYPE_CHECKING:
     from hfbsweep.points.keys import Key
 
-FORMAT = 2  # 1 had no checksum
+FORMAT = 3  # 2 did not hold its key, and 1 had no checksum either
 _FOLDER_1_0 = "dc85a06f6f41"
 _STATE_PARTS = frozenset(f"{name}.npy" for name in ("format", "edges", "order", "G", "A"))
 _RELEASE_FOLDER = re.compile(r"(?P<version>\d[^-]*)-[0-9a-f]{12}")
@@ -54,7 +56,7 @@ class Stored(NamedTuple):
 class Store:
     own: str
     earlier: tuple[str, ...] = ()  # newest first
-    run: str | None = None  # if given, only the records that this run writes count
+    run: str | None = None  # if given, only the points that this run has solved count
 
     @classmethod
     def open(cls, inherit: bool = True, fresh: bool = False) -> "Store":
@@ -76,15 +78,11 @@ class Store:
 
     def load(self, key: "Key") -> Stored | None:
         """The newest result that is still good, or else this code's failure to get one."""
-        if stored := self._read(self.path(key)):
+        if stored := self._own(key, ".json"):
             return stored
-        stored = self._inherited(key)
-        if stored and not correction_of(stored.version, stored.record):
-            strangers = UNKNOWN_TO.get(stored.version, ())
-            return stored._replace(
-                record={k: v for k, v in stored.record.items() if k not in strangers}
-            )
-        return self._read(self.path(key).with_suffix(".failed"))
+        if (stored := self._inherited(key)) and not correction_of(stored.version, stored.record):
+            return _upgraded(stored)
+        return self._own(key, ".failed")
 
     def is_solved(self, key: "Key") -> bool:
         stored = self.load(key)
@@ -97,12 +95,25 @@ class Store:
 
     def save(self, key: "Key", record: dict[str, Any], details: dict[str, Any]) -> None:
         """A failure has a file of its own, so that it can never replace a result."""
-        content = {"format": FORMAT, "version": VERSION, "record": record, "details": details}
-        path = self.path(key)
-        if record["hf_status"] == "failed":
-            path = path.with_suffix(".failed")
-        text = json.dumps(content | ({"run": self.run} if self.run else {}))
-        write_text(path, text[:-1] + _checksum_field(text_digest(text)))
+        head = {"format": FORMAT, "version": VERSION, "key": key.name}
+        text = json.dumps(head | {"record": record, "details": details})
+        suffix = ".failed" if record["hf_status"] == "failed" else ".json"
+        write_text(
+            self.path(key).with_suffix(suffix), text[:-1] + _checksum_field(text_digest(text))
+        )
+        if self.run:
+            write_text(self._receipt(key, suffix), "")
+
+    def look_again(self, key: "Key") -> None:
+        """Make a network file system forget that the point's files were missing."""
+        is_there(self.path(key))
+        if self.run:
+            is_there(self._receipt(key, ".json"))
+
+    def close(self) -> None:
+        """Remove what only this run had a use for."""
+        if self.run:
+            shutil.rmtree(paths.RECEIPTS / self.run, ignore_errors=True)
 
     def path(self, key: "Key") -> Path:
         return _path(self.own, key.name)
@@ -118,24 +129,43 @@ class Store:
         path = _path(folder, key.name).with_suffix(".npz")
         return path if _is_whole_state(path) else None
 
+    def _receipt(self, key: "Key", suffix: str) -> Path:
+        """Return the file which says that this fresh run has solved the point.
+
+        The record cannot say so itself, since another run may write it again at any time.
+        """
+        return paths.RECEIPTS / str(self.run) / key.name[:2] / f"{key.name}{suffix}.receipt"
+
+    def _own(self, key: "Key", suffix: str) -> Stored | None:
+        if self.run and not self._receipt(key, suffix).exists():
+            return None
+        return _read(self.path(key).with_suffix(suffix), key)
+
     def _inherited(self, key: "Key") -> Stored | None:
         for folder in self.earlier:
             name = key.name_1_0 if folder == _FOLDER_1_0 else key.name
-            if name and (stored := self._read(_path(folder, name))) and stored.solved:
+            if name and (stored := _read(_path(folder, name), key)) and stored.solved:
                 return stored
         return None
 
-    def _read(self, path: Path) -> Stored | None:
-        match content := _verified(path):
-            case {
-                "format": int(number),
-                "version": str(version),
-                "record": {"hf_status": str(), "warnings": list()} as record,
-                "details": dict(details),
-            } if number <= FORMAT and self.run in (None, content.get("run")):
-                checksum = content.get("checksum")
-                return Stored(version, dict.fromkeys(FIRST_COLUMNS) | record, details, checksum)
-        return None
+
+def _upgraded(stored: Stored) -> Stored:
+    record, details = upgrade(stored.version, stored.record, stored.details)
+    return stored._replace(record=record, details=details)
+
+
+def _read(path: Path, key: "Key") -> Stored | None:
+    """Return the record in a file, unless it is damaged or is that of another point."""
+    match content := _verified(path):
+        case {
+            "format": int(number),
+            "version": str(version),
+            "record": {"hf_status": str(), "warnings": list()} as record,
+            "details": dict(details),
+        } if number <= FORMAT:
+            if content["key"] == key.name if "key" in content else may_be_named(record, key.name):
+                return Stored(version, record, details, content.get("checksum"))
+    return None
 
 
 def _checksum_field(checksum: object) -> str:

@@ -107,9 +107,7 @@ def _curves(details: dict[str, Any]) -> dict[str, Any]:
             densities.append([theory.upper(), species, part["density"]])
             if any(part["pair_density"]):
                 densities.append(["pairs", species, part["pair_density"]])
-        # A record of release 1.0.0 has only the history.
-        history = own.get("residuals") or [step["residual"] for step in own.get("history", [])]
-        residuals[theory.upper()] = history
+        residuals[theory.upper()] = own.get("residuals", [])
     return {"r": details.get("r"), "densities": densities, "residuals": residuals}
 
 

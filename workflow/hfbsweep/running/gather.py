@@ -8,9 +8,9 @@ from typing import Any
 from hfbcore.for_sweeps import source_digest
 from hfbsweep import paths
 from hfbsweep.analysis import zeros
-from hfbsweep.analysis.limits import find_limits
+from hfbsweep.analysis.limits import find_limits, sequences
 from hfbsweep.analysis.table import Table
-from hfbsweep.files import digest, is_there, write_json
+from hfbsweep.files import digest, write_json
 from hfbsweep.nuclei.columns import with_chain_columns
 from hfbsweep.points.keys import Key
 from hfbsweep.points.records import Records, Values
@@ -50,7 +50,7 @@ class _AwaitedRecords(Records):
                 break
             time.sleep(_POLL_SECONDS)
             self.patience -= _POLL_SECONDS
-            is_there(self.store.path(key))
+            self.store.look_again(key)
         return stored
 
 
@@ -74,13 +74,17 @@ def write_gathered(manifest: dict[str, Any]) -> None:
         rows = with_chain_columns(rows, points, real)
     if columns:
         rows = Table(entries, rows, columns).rows()
-    # The searches have run already, so this only retraces their steps in the store.
+    # The searches and confirmations have run already, so this only retraces them in the store.
     crossings = [
         row
         for line in zeros.lines(study["find"], entries, columns)
         for row in zeros.find_zeros(line, records, columns)
     ]
-    limits = find_limits(study, entries, rows, crossings)
+    limits = [
+        row
+        for line in sequences(study["extrapolate"], entries, columns)
+        for row in find_limits(line, records, columns)
+    ]
     notes = _notes(rows, crossings, study["axes"]) + _lacking(limits)
     if records.missing:
         notes.append(

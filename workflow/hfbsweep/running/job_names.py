@@ -25,9 +25,9 @@ def study_name(folder: str) -> str:
     return f"{_word(folder)}.{digest(folder)[:6]}"
 
 
-def part_name(places: Sequence[dict[str, Any]], searched: Iterable[str] = ()) -> str:
-    """`searched` are the columns of `find`, for a job that refines their zeros."""
-    words = [f"find_{_word(column)}" for column in dict.fromkeys(searched)]
+def part_name(places: Sequence[dict[str, Any]], purposes: Iterable[str] = ()) -> str:
+    """`purposes` name the searches or the limits of a job that follows lines."""
+    words = [_word(purpose) for purpose in dict.fromkeys(purposes)]
     for key in dict.fromkeys(key for place in places for key in place):
         values = list(dict.fromkeys(place[key] for place in places if key in place))
         words.append(f"{_word(key)}_{_span(values)}")

@@ -38,7 +38,8 @@ def _manifest(name: str) -> dict[str, Any]:
 
 
 def solve(name: str, attempt: str) -> None:
-    """A batch of points, or the searches for zeros along some lines."""
+    """A batch of points, or the searches or the limits along some lines."""
+    from hfbsweep.analysis.limits import Sequence, find_limits
     from hfbsweep.analysis.zeros import Line, find_zeros
     from hfbsweep.points.keys import Key
     from hfbsweep.running.solving import Solver
@@ -61,7 +62,10 @@ def solve(name: str, attempt: str) -> None:
     for done, line in enumerate(lines):
         tell(done)
         solver.after_fetch = partial(tell, done)
-        find_zeros(Line(**line), solver, manifest["columns"])
+        if manifest["of_limits"]:
+            find_limits(Sequence(**line), solver, manifest["columns"])
+        else:
+            find_zeros(Line(**line), solver, manifest["columns"])
     if solver.killed and int(attempt) <= manifest["retries"]:
         # Only a job that fails is tried again. The last attempt leaves `failed` rows instead.
         say(f"{solver.killed} solves were killed; the job is tried again with more memory")

@@ -156,6 +156,7 @@ class Session:
     def _conclude(self, summary: Summary) -> None:
         with chdir(self._folder):
             _say(summary.counts())
+            self._plan.store.close()
             if ending.reason:
                 return
             _say(*self._warnings)

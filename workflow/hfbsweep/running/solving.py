@@ -9,10 +9,10 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import hfbcore
-from hfbcore.for_sweeps import InputError, StorageError, load_solver
+from hfbcore.for_sweeps import InputError, StorageError, load_solver, make_point
 from hfbsweep.points.details import details_of
-from hfbsweep.points.keys import Key
-from hfbsweep.points.records import Records, Values
+from hfbsweep.points.keys import Key, point_key
+from hfbsweep.points.records import Records, Values, table_files
 from hfbsweep.points.store import Store, Stored, failure
 from hfbsweep.running import CANNOT_WRITE, DISK_FULL, INTERRUPTED
 from hfbsweep.running.ending import exit_for_storage
@@ -23,6 +23,8 @@ _FORK = multiprocessing.get_context("fork")
 
 def solve_point(store: Store, key: Key, values: Values, keep_state: bool = False) -> None:
     try:
+        if table_files(values) and point_key(make_point(values)).name != key.name:
+            raise InputError("the job's copy of a table is not the one that was read; run again")
         result = hfbcore.solve(values)
         if keep_state:
             result.state.save(store.state_path(key))

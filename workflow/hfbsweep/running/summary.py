@@ -1,5 +1,6 @@
 """The last lines of a run: what it solved, what needs attention, and where to look."""
 
+from collections import Counter
 from pathlib import Path
 
 from hfbsweep import paths
@@ -20,12 +21,17 @@ class Summary:
     def counts(self) -> str:
         plan = self._plan
         solved = sum(plan.store.is_solved(entry.key) for entry in plan.missing.values())
-        searches = (paths.marker(name) for name, job in plan.jobs.items() if "lines" in job.work)
-        refined = sum((read_json(path) or {}).get("solved", 0) for path in searches)
+        more = Counter[bool]()
+        for name, job in plan.jobs.items():
+            if "lines" in job.work:
+                more[job.work["of_limits"]] += (read_json(paths.marker(name)) or {}).get(
+                    "solved", 0
+                )
         left = len(plan.missing) - solved
         counts = (
             f"solved {solved} points, reused {plan.points - len(plan.missing)}"
-            + (f"; {refined} more solves refined zeros" if refined else "")
+            + (f"; {more[False]} more solves refined zeros" if more[False] else "")
+            + (f"; {more[True]} more solves checked limits" if more[True] else "")
             + (f"; {left} left for the next run" if left else "")
         )
         return f"{ending.reason} ({counts})" if ending.reason else counts

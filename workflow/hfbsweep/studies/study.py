@@ -18,21 +18,26 @@ from hfbcore.for_sweeps import (
     POTENTIALS,
     RESERVED,
     InputError,
+    Tabulated,
     declared,
     formula_names,
     formula_of,
+    is_left_out,
     joined,
     locate_tables,
     make_point,
     nuclear_force,
     quoted,
     read_levels,
+    read_table,
     suggestion,
+    to_fraction,
 )
 from hfbsweep.nuclei.columns import MEASURED_COLUMNS, NEIGHBOUR_COLUMNS, chain_columns
 from hfbsweep.points.columns import TEXT_COLUMNS, filled_columns
 from hfbsweep.points.cost import Cost, estimate_cost
 from hfbsweep.points.keys import Key, point_key
+from hfbsweep.points.records import table_files
 from hfbsweep.points.rows import STATE_COLUMN, VERSION_COLUMN, in_order, table_text
 from hfbsweep.studies import axes as grid
 from hfbsweep.studies.appearance import check_style
@@ -93,6 +98,7 @@ class Study:
     unfilled: list[str]  # the columns that its records may have, but its table leaves out
     keeps_states: bool
     errors: dict[str, str]  # the column that holds each column's error
+    tables: dict[str, Tabulated]  # each potential's file, as it was when the points got their keys
 
 
 def folder_name(name: str) -> str:
@@ -130,6 +136,7 @@ class Draft:
             ):
                 raise InputError(f"{key} has no value; give it one, or remove it")
         self.extras: Extras = {}
+        self.tables: dict[str, Tabulated] = {}
         self.rows = self._read_rows(changed) if "points" in config else [(0, {})]
         parameters = self._parameters([self.given, *(row for _, row in self.rows)])
         self.given |= {key: self.later.pop(key) for key in parameters & self.later.keys()}
@@ -187,6 +194,33 @@ class Draft:
             *(force.parameters for _, text in formulas if (force := nuclear_force(text)))
         )
 
+    def _takes_the_mean(self, swept: dict[str, list[Any]], parameters: set[str]) -> bool:
+        """Say whether odd nuclei stay unblocked, because others on their curves cannot be blocked.
+
+        That is so between whole numbers, where a search along them also goes, and at a temperature.
+        """
+
+        def numbers(key: str) -> list[float]:
+            given = [
+                *swept.get(key, [self.given.get(key)]),
+                *(row.get(key) for _, row in self.rows),
+            ]
+            found = (to_fraction(str(value)) or grid.to_number(str(value)) for value in given)
+            return [number for number in found if number]
+
+        named = {*self.given, *(key for _, row in self.rows for key in row)}
+        counts = named.intersection(NUMBER_KEYS) - (parameters if "particles" in named else set())
+        if not counts or "blocking" in parameters:
+            return False
+        searches = [
+            each for each in grid.as_list(self.config.get("find")) if isinstance(each, dict)
+        ]
+        return (
+            any(each.get("along") in NUMBER_KEYS for each in searches)
+            or any(number % 1 for number in numbers("protons") + numbers("neutrons"))
+            or bool("temperature" not in parameters and numbers("temperature"))
+        )
+
     def expand(self, within: str = "") -> Study:
         swept = {
             key: grid.axis_values(key, value)
@@ -197,10 +231,12 @@ class Draft:
         parameters = self._parameters([self.given, *(row for _, row in self.rows)])
         axes = [*tabled, *swept]
         entries = []
+        mean = {"blocking": "none"} if self._takes_the_mean(swept, parameters) else {}
         for (line, row), values in itertools.product(self.rows, itertools.product(*swept.values())):
-            varied = row | dict(zip(swept, values, strict=True))
+            given = self.given | row | dict(zip(swept, values, strict=True))
+            given |= mean if is_left_out("blocking", given.get("blocking")) else {}
             try:
-                entries.append(self._entry(self.given | varied, axes, parameters, line))
+                entries.append(self._entry(given, axes, parameters, line))
             except InputError as error:
                 place = [f"{self.config['points']}, line {line}"] if line else []
                 place += [
@@ -303,6 +339,7 @@ class Draft:
             unfilled,
             keeps_states,
             errors | own_errors,
+            self.tables,
         )
 
     def _entry(
@@ -323,6 +360,7 @@ class Draft:
             active["levels"] = _within_l_max(active)
         point = make_point(active)
         values = point.given()
+        self._note_tables(values)
         place = {
             key: _shown(key, given.get(key), values) for key in {*axes, "label"} & {*axes, *given}
         }
@@ -335,6 +373,11 @@ class Draft:
             point.in_nuclear_units and not point.model.external.terms and not point.temperature,
             {name: numbers.get(line) for name, numbers in self.extras.items()},
         )
+
+    def _note_tables(self, values: dict[str, Any]) -> None:
+        for name in table_files(values):
+            if self.tables.setdefault(name, table := read_table(Path(name))) != table:
+                raise InputError(f"{name} has changed while it was being read; run again")
 
 
 def _within_l_max(values: dict[str, Any]) -> str | None:
@@ -352,6 +395,8 @@ def _shown(key: str, given: Any, values: dict[str, Any]) -> Any:
     if values.get(key) is not None:
         return values[key]
     if key in ("r_max", "l_max") or (key == "pairing_interaction" and given is None):
+        return "auto"
+    if key == "blocking" and "protons" in values:
         return "auto"
     number = None if key == "label" else grid.to_number(str(given))
     return number if number is not None else "none" if given is None else str(given)
