@@ -3,8 +3,10 @@
 # ruff: noqa: F401, I001
 # fmt: off
 from importlib import import_module
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import Any
 
+import hfbcore
 from hfbcore.arrays import Array
 from hfbcore.atomic import atomic_file
 from hfbcore.digits import rounded_up, with_error
@@ -12,14 +14,13 @@ from hfbcore.errors import (
     InputError, StorageError, is_disk_full, printed_warnings, quoted, suggestion,
 )
 from hfbcore.input.columns import (
-    COLUMNS, Column, Dimension, ERROR_COLUMNS, FIRST_COLUMNS, IMPLIED_KEYS, PHYSICAL, SPECIES,
-    columns_of, declared, is_rough, level_columns, nuclear_unit, theory_of,
+    BASIC_COLUMNS, COLUMNS, Column, Dimension, ERROR_COLUMNS, IMPLIED_KEYS, SPECIES, columns_of,
+    declared, is_rough, level_columns, nuclear_unit, theory_of,
 )
 from hfbcore.input.combinations import CONFLICTS
 from hfbcore.input.filling import read_filling
 from hfbcore.input.forces import (
-    FIRST_POTENTIALS, NAMED_FORMULAS, POTENTIALS, USABLE_IN_FORMULAS, build_potential, formula_of,
-    read_formula,
+    NAMED_FORMULAS, POTENTIALS, build_potential, formula_of, read_formula,
 )
 from hfbcore.input.formulas import formula
 from hfbcore.input.formulas.expression import Expression
@@ -29,7 +30,7 @@ from hfbcore.input.levels import read_levels
 from hfbcore.input.limits import MAX_L, oscillator_elements
 from hfbcore.input.nuclear_forces import NUCLEAR_FORCES, SkyrmeForce, nuclear_force
 from hfbcore.input.nucleus import MAGIC_NUMBERS, NUMBER_KEYS
-from hfbcore.input.parameters import LATER, RESERVED, formula_names
+from hfbcore.input.parameters import formula_names
 from hfbcore.input.symbols import (
     KEY_OF_SYMBOL, SYMBOLS, fixes_both_numbers, is_nuclear, symbol_hint, symbols_count_nucleons,
 )
@@ -45,17 +46,27 @@ from hfbcore.input.text import read_bytes, read_text, to_fraction, to_number, to
 from hfbcore.input.values import as_number, is_left_out, joined, locate_tables
 from hfbcore.method.potential import Potential
 from hfbcore.method.radial import Coulomb, Gaussian, RadialFunction, Yukawa
+from hfbcore.method.size import LEAST_GROWTH
 from hfbcore.points import make_point
 from hfbcore.results.shells import Sector
 from hfbcore.version import VERSION, source_digest
 # fmt: on
 
-if TYPE_CHECKING:  # it would load SciPy into every job
-    from hfbcore.results.result import Solution
-
 
 def load_solver(with_auto_basis: bool) -> None:
-    """Import it once before a job forks, so that no child process has to."""
+    """Import the solver once before a job forks, so that no child process has to."""
     import_module("hfbcore.driver")
     if with_auto_basis:
         import_module("hfbcore.auto_basis.auto")
+
+
+def solve_for_the_store(
+    values: dict[str, Any], state_file: Path | None = None
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Solve a point, save its state if a file is given, and return its record and its details."""
+    from hfbcore.results.details import details_of  # late: it would load SciPy into every job
+
+    result = hfbcore.solve(values)
+    if state_file:
+        result.state.save(state_file)
+    return result.record, details_of(result)

@@ -5,15 +5,22 @@ The softest deformation of a weakly interacting system lifts its last particle t
 
 import numpy as np
 
+from hfbcore.arrays import Array
 from hfbcore.auto_basis import initial_mesh
 from hfbcore.auto_basis.landscape import Landscape
 from hfbcore.auto_basis.source import Source
 from hfbcore.auto_basis.trials import BasisChoice
+from hfbcore.method.model import Model
 
 # Actions past a level's turning point: a box that is short of the first is widened to the second.
 _LEAST_ACTION, _ACTION = 2.0, 7.0
 _TAIL = 5, 11, 18, 26  # actions of the last filled level, past the old box
-_OUTSIDE = 2  # rms radii, beyond which the other particles are felt as a lump
+FELT_AS_A_LUMP = 2  # rms radii, beyond which the other particles act as one
+
+
+def widened(model: Model, edges: Array, box: float, leeway: float) -> Array:
+    """Return the edges with a wider box, at a round number, and with the kinks on the way there."""
+    return initial_mesh.with_kinks(model, np.union1d(edges, [initial_mesh.tidy(box, leeway)]))
 
 
 class EmptyLevels(Source):
@@ -24,7 +31,7 @@ class EmptyLevels(Source):
         loose = (outside.is_open(found) or outside.emits(found) for found in trial.found.values())
         if trials.point.multipole is None or any(loose):
             return wanted
-        start = _OUTSIDE * trial.found["hf"].radius * self.model.interacts
+        start = FELT_AS_A_LUMP * trial.found["hf"].radius * self.model.interacts
         for escape in outside.escapes:
             for _, level, deeper in trials.continuum.lifted(
                 escape, trial.measured, choice.edges[-1]
@@ -49,7 +56,7 @@ class EmptyLevels(Source):
             # A field r^K would magnify any ripple that long elements leave of the state's tail.
             r_max = edges[-1]
             tail = [initial_mesh.reach_of_action(landscape, filled, r_max, each) for each in _TAIL]
-            edges = initial_mesh.with_kinks(self.model, np.r_[edges, initial_mesh.tidy(box, box)])
+            edges = widened(self.model, edges, box, box)
             edges = initial_mesh.merged(edges, np.array(tail))
             edges = initial_mesh.merged(
                 edges, initial_mesh.graded(edges[edges >= choice.edges[-1]])

@@ -166,7 +166,8 @@ def with_levels(
         inner = profile.into_barrier(start, limits[2 * index], _ACTIONS)
         outer = profile.into_barrier(end, limits[2 * index + 3], _ACTIONS)
         # A wall close to the origin, beside the well's own size, is left to the error estimate.
-        first = [r[start]] * bool(r[start] > _CLOSE_TO_ORIGIN * r[end] or np.isfinite(inner[0]))
+        is_apart = r[start] > _CLOSE_TO_ORIGIN * r[end] or np.isfinite(inner[0])
+        first = [r[start]] if is_apart else []
         outside = graded(np.r_[r[end], outer[np.isfinite(outer)]])
         edges = merged(edges, np.r_[inner, graded(np.r_[first, within, r[end]]), outside])
     return edges

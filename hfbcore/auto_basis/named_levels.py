@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from hfbcore.auto_basis import initial_mesh
+from hfbcore.auto_basis.empty_levels import FELT_AS_A_LUMP, widened
 from hfbcore.auto_basis.escape import FREE
 from hfbcore.auto_basis.source import Source
 from hfbcore.auto_basis.trials import BasisChoice, Trials
 from hfbcore.input.columns import level_columns, theory_of
 
-_OUTSIDE = 2  # rms radii, beyond which the other particles are felt as a lump
 _SPARE = 1.3  # times the box that is needed, so that the next trial does not ask for more
 _WIDEST = 1e5  # times the system's size
 
@@ -19,6 +19,8 @@ class NamedLevels(Source):
     """It only widens the box. The elements' errors include these levels, and so refine the mesh."""
 
     def propose(self, choice: BasisChoice, wanted: BasisChoice) -> BasisChoice:
+        if not self.trials.point.named_levels:
+            return wanted
         trials, r_max, trial = self.trials, choice.edges[-1], self.trials.solve(choice)
         outside, boxes, edges = trials.outside, [r_max], np.array(wanted.edges)
         action = 1 - np.log(trials.survey.accuracy) / 2  # over which a density falls by that much
@@ -31,7 +33,7 @@ class NamedLevels(Source):
                 level = trial.measured[trials.tracked.index[f"{theory}_level_{name}"]]
                 if level < edge:
                     turning = initial_mesh.last_turning_point(landscape, level, np.inf)
-                    start = max(turning, _OUTSIDE * trial.found[theory].radius)
+                    start = max(turning, FELT_AS_A_LUMP * trial.found[theory].radius)
                     boxes.append(initial_mesh.reach_of_action(landscape, level, start, action))
                 elif (  # A wider box may yet bind it.
                     r_max < escape.verdict_box
@@ -42,8 +44,7 @@ class NamedLevels(Source):
         if max(boxes) <= edges[-1] or r_max > _WIDEST * trials.survey.size:
             return wanted
         box = min(_SPARE * max(boxes), initial_mesh.GROWTH * r_max)
-        edges = np.union1d(edges, [initial_mesh.tidy(box, box - r_max)])
-        return wanted.on(trials.survey.finished(initial_mesh.with_kinks(self.model, edges)))
+        return wanted.on(trials.survey.finished(widened(self.model, edges, box, box - r_max)))
 
 
 def without_unbound_levels(trials: Trials, values: dict[str, Any]) -> dict[str, Any]:
@@ -54,8 +55,9 @@ def without_unbound_levels(trials: Trials, values: dict[str, Any]) -> dict[str, 
         found = [(each, values.get(f"{theory}_level_{each.name}")) for each in trials.survey.named]
         names = [each.name for each, level in found if level and level >= edges[each.sector[0]]]
         empty += (column for column in level_columns(names) if theory_of(column) == theory)
-        warnings += [
-            f"in {theory.upper()} these levels are not bound, or too weakly to resolve: "
-            f"{', '.join(names)}; give r_max for their energies in a box"
-        ] * bool(names)
+        if names:
+            warnings.append(
+                f"in {theory.upper()} these levels are not bound, or too weakly to resolve: "
+                f"{', '.join(names)}; give r_max for their energies in a box"
+            )
     return dict.fromkeys(empty) | {"warnings": warnings}

@@ -100,12 +100,12 @@ class Survey:
         self.extent = initial_mesh.last_turning_point(self.landscape, self.level, end)
 
     def first_edges(self, order: int) -> Array:
-        places = [(self.level, (0.0, self.extent))] * bool(self.extent) + self._rivals
+        places = [(self.level, (0.0, self.extent)), *self._rivals] if self.extent else self._rivals
         reach = self.r_max or (self.lattice.box if self.lattice else self._first_box(places))
         edges = initial_mesh.with_kinks(self.model, np.r_[0, reach])
         for level, window in places:
             edges = initial_mesh.with_levels(edges, self.landscape, level, order, window)
-        for radius in self.radii or [self.size] * (not places):
+        for radius in self.radii if self.radii or places else [self.size]:
             inner = self._ball_edges(radius)
             edges = initial_mesh.merged(
                 edges, initial_mesh.graded(np.r_[inner[inner < _CLEAR * reach], reach])

@@ -29,9 +29,9 @@ def checked_point(
     if symbols_count_nucleons(given, [given.get("interaction")], used):
         given = without_symbols(given)
         used = formula_names(given)
-    if has_nucleons(given, used):
+    if has_nucleons(given):
         given = with_nucleons(given)
-    known = {key: value for key, value in given.items() if key in KEYS and key not in used}
+    known = {key: value for key, value in given.items() if key in KEYS}
     parameters = formula_parameters(used, known, {k: v for k, v in given.items() if k not in known})
     for key in (key for key in NUCLEAR_KEYS if key in known and "protons" not in known):
         raise InputError(f"{key} is for nucleons; {GIVE_NUCLEONS}")
@@ -99,9 +99,9 @@ def _check_basis_keys(point: Point, given: Mapping[str, Any]) -> None:
                     "remove one of them"
                 )
     if point.basis == "auto" and point.algorithm != "auto":
+        instead = ", in place of accuracy" if "accuracy" in given else ""
         raise InputError(
-            f"algorithm {point.algorithm} needs a fixed basis; give n_b, r_max and l_max"
-            + ", in place of accuracy" * ("accuracy" in given)
+            f"algorithm {point.algorithm} needs a fixed basis; give n_b, r_max and l_max{instead}"
         )
 
 
@@ -147,6 +147,13 @@ def check_memory_of_hats(point: Point, levels: int | None) -> None:
     check_memory(point, point.n_b or 0, 1, point.l_max or 0, larger, levels)
 
 
+def _most_levels(point: Point, l: int) -> int:
+    """Return how many levels the point's basis can have in one sector."""
+    if point.shells is not None:
+        return (point.shells - l) // 2 + 1
+    return point.n_b or (point.elements or limits.MAX_FUNCTIONS) * (point.order or 1)
+
+
 def _check_filling(point: Point) -> None:
     if point.filling is None:
         return
@@ -162,8 +169,7 @@ def _check_filling(point: Point) -> None:
         )
     if point.l_max is not None and max(counts) > point.l_max:
         raise InputError(f"filling uses l = {max(counts)}, above l_max; raise l_max")
-    size = point.n_b or (point.elements or limits.MAX_FUNCTIONS) * (point.order or 1)
-    if any(count > 2 * (2 * l + 1) * size for l, count in counts.items()):
+    if any(count > 2 * (2 * l + 1) * _most_levels(point, l) for l, count in counts.items()):
         raise InputError(
             "filling puts more particles in a sector than the basis holds; enlarge the basis"
         )
@@ -171,8 +177,7 @@ def _check_filling(point: Point) -> None:
 
 def _check_levels(point: Point) -> None:
     for name, (_, l, _), below in point.named_levels:
-        size = point.n_b or (point.elements or limits.MAX_FUNCTIONS) * (point.order or 1)
-        if below >= (size if point.shells is None else (point.shells - l) // 2 + 1):
+        if below >= _most_levels(point, l):
             raise InputError(f"levels: the basis has too few functions for {name}; enlarge it")
 
 

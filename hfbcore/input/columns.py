@@ -28,7 +28,8 @@ class Column(NamedTuple):
 
     @property
     def title(self) -> str:
-        return f"{self.theory} {self.words}".strip() + f", {self.species}" * bool(self.species)
+        title = f"{self.theory} {self.words}".strip()
+        return f"{title}, {self.species}" if self.species else title
 
 
 def _read_columns() -> dict[str, Column]:
@@ -47,9 +48,9 @@ def columns_of(*groups: str) -> dict[str, Column]:
 _VALUES = _read_columns()
 _OF_THE_WHOLE = {each.group for each in _VALUES.values()} - {"spin", "nuclei", "species"}
 IMPLIED_KEYS = ("particles", "nucleus")  # by protons and neutrons
-FIRST_COLUMNS = columns_of("first")  # those of release 1.0.0
+BASIC_COLUMNS = columns_of("basic")  # those of the paper's theory, which every table has
 PHYSICAL = tuple(name for name, column in _VALUES.items() if column.dimension)
-# Those of the two energies are older, and stand among the first columns.
+# Those of the two energies stand among the basic columns.
 ERROR_COLUMNS = {
     f"{name}_error": column._replace(
         words=f"error of the {column.words}", meaning=f"the error of `{name}`", dimension=None
@@ -61,8 +62,12 @@ ERROR_COLUMNS = {
 
 def with_errors(names: Iterable[str]) -> tuple[str, ...]:
     """Return the names, each followed by its error if that is no column in its own right."""
-    both = (each for name in names for each in (name, f"{name}_error"))
-    return tuple(each for place, each in enumerate(both) if place % 2 == 0 or each in ERROR_COLUMNS)
+    listed = []
+    for name in names:
+        listed.append(name)
+        if f"{name}_error" in ERROR_COLUMNS:
+            listed.append(f"{name}_error")
+    return tuple(listed)
 
 
 COLUMNS = {name: _VALUES.get(name) or ERROR_COLUMNS[name] for name in with_errors(_VALUES)}
@@ -87,11 +92,12 @@ def declared(name: str) -> Column | None:
     if not (match := _LEVEL.fullmatch(name)):
         return COLUMNS.get(name)
     theory, kind, level, species, error = match.groups()
-    words = "error of the " * bool(error) + f"{kind} {level.replace('_', '/')}"
+    words = f"{kind} {level.replace('_', '/')}"
     meaning = "an eigenvalue of h_G" if kind == "level" else "the particles in that level"
-    dimension: Any = None if error else "energy" if kind == "level" else "number"
-    column = Column(words, meaning, dimension, theory.upper(), SPECIES.get(species, ""), "levels")
-    return column._replace(needs=("basis auto",) * bool(error))
+    column = Column(words, meaning, None, theory.upper(), SPECIES.get(species, ""), "levels")
+    if error:
+        return column._replace(words=f"error of the {words}", needs=("basis auto",))
+    return column._replace(dimension="energy" if kind == "level" else "number")
 
 
 def theory_of(name: str) -> str:

@@ -12,8 +12,7 @@ from hfbcore.input.formulas.splitting import split
 from hfbcore.input.nuclear_forces import GognyForce, SkyrmeForce, nuclear_force
 from hfbcore.method.potential import Potential
 
-FIRST_POTENTIALS = ("interaction", "external")  # those of release 1.0.0
-POTENTIALS = (*FIRST_POTENTIALS, "pairing_interaction")
+POTENTIALS = ("interaction", "external", "pairing_interaction")
 NAMED_FORMULAS = {
     "gravity": ("-g/r", {"g": 1.0}),
     "nuclear": ("kappa/r + a*(1.5*exp(-4*r**2) - exp(-r**2))", {}),

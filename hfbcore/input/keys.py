@@ -10,6 +10,7 @@ from hfbcore.input import limits
 from hfbcore.input.columns import IMPLIED_KEYS, RECORD_COLUMNS, level_columns
 from hfbcore.input.filling import read_filling
 from hfbcore.input.forces import POTENTIALS, USABLE_IN_FORMULAS, build_potential
+from hfbcore.input.formulas.expression import core_of
 from hfbcore.input.nuclear_forces import SkyrmeForce, nuclear_force
 from hfbcore.input.values import (
     Real,
@@ -22,7 +23,7 @@ from hfbcore.input.values import (
     with_plain_none,
 )
 from hfbcore.method.model import Dispersion, Model
-from hfbcore.method.potential import Potential, core_power
+from hfbcore.method.potential import Potential
 from hfbcore.method.radial import LONGEST, Coulomb
 from hfbcore.method.sectors import Sectors
 from hfbcore.method.size import HATS_PER_LEVEL, LEAST_LEVELS, expected_levels
@@ -34,6 +35,15 @@ if TYPE_CHECKING:
 _NUCLEAR_KINETIC = 20, 22  # about hbar^2 / 2m of a nucleon, in MeV fm^2
 _TRAIT_KEYS = "filling", "spin", "multipole", "light_speed", "projection"
 _OF_THE_WHOLE_BASIS = "roothaan", "oda", "nucleons", "light_speed", "multipole", "vap"
+_ONLY_IF_GIVEN = (
+    "pairing_interaction",
+    "blocking",
+    "spin",
+    "multipole",
+    "levels",
+    "numbering",
+    "projection",
+)
 _NO_KEYS = "parameters", "features"
 BASIS_KEYS = {
     "hat": ("n_b",),
@@ -204,9 +214,7 @@ class Point(BaseModel):
             return self.basis == "auto" or self.mesh is not None
         if name in BASIS_KEYS["oscillator"]:
             return self.basis == "oscillator"
-        if KEYS.index(name) >= KEYS.index(
-            "pairing_interaction"
-        ):  # a record has these only if given
+        if name in _ONLY_IF_GIVEN:
             return getattr(self, name) is not None
         return self.has_nucleons or name not in NUCLEAR_KEYS
 
@@ -257,7 +265,7 @@ class Point(BaseModel):
     @property
     def counting(self) -> str | None:
         """Return the numbering of levels. An atom has none by default, since both are in use."""
-        power, sign = core_power(self.model.external, min(self.model.external.shortest_length, 1))
+        power, sign = core_of(self.model.external)
         return self.numbering or (None if round(power, 1) == 1 and sign < 0 else "radial")
 
     @property
@@ -274,16 +282,14 @@ class Point(BaseModel):
 
     def flat(self) -> dict[str, Any]:
         """Return every key and its value, the formulas' parameters after the potentials."""
-        names = (name for name in KEYS if self.applies(name) and name not in self.parameters)
+        names = (name for name in KEYS if self.applies(name))
         values = {name: getattr(self, name) for name in names}
         return {name: values.pop(name) for name in KEYS[:3]} | self.parameters | values
 
     def given(self) -> dict[str, Any]:
-        """Return `flat`, less what follows from the others, and less later keys that were not
-        given.
-        """
+        """Return `flat`, less what follows from other keys and the features not asked for."""
         implied = {*(IMPLIED_KEYS if self.has_nucleons else ())}
-        implied |= {"temperature", "light_speed"} - self.model_fields_set - self.parameters.keys()
+        implied |= {"temperature", "light_speed"} - self.model_fields_set
         return {name: value for name, value in self.flat().items() if name not in implied}
 
     @property
@@ -345,5 +351,4 @@ FIELDS = {name: field for name, field in Point.model_fields.items() if name not 
 for _field in FIELDS.values():
     _field.description = " ".join(str(_field.description).split())
 KEYS = tuple(FIELDS)
-FIRST_KEYS = KEYS[: KEYS.index("start_theta") + 1]  # those of release 1.0.0
 NUCLEAR_KEYS = KEYS[KEYS.index("protons") : KEYS.index("density_power") + 1]

@@ -47,7 +47,7 @@ def _read(word: str, sectors: Sectors, numbering: str | None) -> list[NamedLevel
     if l > sectors.l_max:
         raise InputError(f"{word} has l = {l}, which the basis lacks; raise l_max or shells")
     of_l = [index for index in range(len(sectors)) if sectors.l[index] == l]
-    j = f"{match[4]}/2" if match[4] else "1/2" * (l == 0 and sectors.has_spin)
+    j = f"{match[4]}/2" if match[4] else "1/2" if l == 0 and sectors.has_spin else ""
     found = [index for index in of_l if sectors.name(index) == match[3] + j]
     if not (found := [i for i in found if species in (None, sectors.species_name(i))]):
         names = (f"{sectors.species_name(i) or ''}:{number}{sectors.name(i)}" for i in of_l)

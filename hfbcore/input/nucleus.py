@@ -23,13 +23,9 @@ _PLAIN_DIGITS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹", "0123456789")
 _NAME = re.compile(r"\^?(\d{1,4})[- ]?([a-z]+)|([a-z]+)[- ]?(\d{1,4})")
 
 
-def has_nucleons(given: Mapping[str, Any], parameters: Collection[str]) -> bool:
-    """Say whether the keys count nucleons.
-
-    Beside `particles`, a formula's parameter may have the name of one of these keys.
-    """
-    named = {key for key in NUMBER_KEYS if key in given}
-    return bool(named.difference(parameters) if "particles" in given else named)
+def has_nucleons(names: Collection[str]) -> bool:
+    """Say whether any of these keys counts nucleons."""
+    return any(key in names for key in NUMBER_KEYS)
 
 
 def with_nucleons(given: dict[str, Any]) -> dict[str, Any]:
@@ -52,7 +48,10 @@ def with_nucleons(given: dict[str, Any]) -> dict[str, Any]:
     if "particles" in given and not math.isclose(
         as_count("particles", given["particles"]), protons + neutrons
     ):
-        raise InputError("protons and neutrons, or nucleus, stand in place of particles; remove it")
+        raise InputError(
+            "protons and neutrons, or nucleus, stand in place of particles; remove it, "
+            "or rename a parameter that has such a name"
+        )
     force = nuclear_force(given.get("interaction"))
     if str(given.get("interaction")).strip().lower() == "nuclear":
         given = {"kappa": 0.0} | given  # `coulomb` is the repulsion of the protons alone

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hfbcore.errors import InputError, quoted, suggestion
-from hfbcore.input.columns import COLUMNS, FIRST_COLUMNS
+from hfbcore.input.columns import declared
 from hfbcore.input.forces import (
     NAMED_FORMULAS,
     OPERATORS,
@@ -15,16 +15,12 @@ from hfbcore.input.forces import (
     read_formula,
 )
 from hfbcore.input.formulas import formula
-from hfbcore.input.keys import FIRST_KEYS, KEYS, NUCLEAR_KEYS
+from hfbcore.input.keys import KEYS
 from hfbcore.input.nuclear_forces import NUCLEAR_FORCES, GognyForce, nuclear_force
 from hfbcore.input.nucleus import has_nucleons
 from hfbcore.input.symbols import symbol_hint
 from hfbcore.input.values import as_number, is_left_out
 
-# A user could give any name that release 1.0.0 lacked to a parameter or a column. Where one is used
-# in that way it keeps that meaning, and our own key or column of that name stands aside.
-RESERVED = frozenset({*FIRST_KEYS, *FIRST_COLUMNS})
-LATER = frozenset({*KEYS, *COLUMNS}) - RESERVED
 GIVE_NUCLEONS = "give nucleus, or protons and neutrons, in place of particles"
 _OWN_NUMBERS = "; skyrme takes the numbers of any other Skyrme force"
 _REMEDIES = {
@@ -54,11 +50,7 @@ _FORCE_NAME = re.compile(r"(?!.*\br\b)[A-Za-z]\w+([ :-]+\(?[A-Za-z\d]\w*\)?)*[*'
 
 def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | None]]:
     """Return each parameter that the formulas use: where it stands, and its default."""
-    used = _names(values, False)
-    return _names(values, True) if has_nucleons(values, used) else used
-
-
-def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, float | None]]:
+    nuclear = has_nucleons(values)
     used: dict[str, tuple[str, float | None]] = {}
     for key in POTENTIALS:
         text = formula_of(values.get(key))
@@ -78,9 +70,10 @@ def _names(values: Mapping[str, Any], nuclear: bool) -> dict[str, tuple[str, flo
             for name in sorted(formula.names(tree) - known) or defaults:
                 if nuclear and name in OPERATORS:
                     raise InputError(f"{key}: {name} acts on two nucleons; put it in interaction")
-                if name in RESERVED or (nuclear and name in NUCLEAR_KEYS):
+                if name in KEYS or declared(name):
                     raise InputError(
-                        f"{key}: the name '{name}' is taken; call the parameter otherwise"
+                        f"{key}: the name '{name}' is taken by one of our "
+                        f"{'keys' if name in KEYS else 'columns'}; rename the parameter"
                     )
                 used[name] = key, defaults.get(name, used.get(name, (key, None))[1])
     return used
@@ -125,7 +118,7 @@ def _check_names_of_potentials(
             close = suggestion(
                 name, [each for each in names if each[1:].islower() or set(each.lower()) == letters]
             )
-            own = _OWN_NUMBERS * (key == "interaction" and "protons" in known)
+            own = _OWN_NUMBERS if key == "interaction" and "protons" in known else ""
             hint = f"{close} Else " if close else "; "
             raise InputError(
                 f"{key}: unknown potential '{name}'{hint}{choices} or a formula in r{own}"

@@ -8,7 +8,7 @@ from typing import Any
 
 from hfbcore.errors import InputError
 from hfbcore.input.nuclear_forces import nuclear_force
-from hfbcore.input.nucleus import NUMBER_KEYS, as_count, read_nucleus
+from hfbcore.input.nucleus import as_count, has_nucleons, read_nucleus
 
 KEY_OF_SYMBOL = {"Z": "protons", "N": "neutrons"}
 SYMBOLS = (*KEY_OF_SYMBOL, "A")
@@ -21,16 +21,11 @@ def symbols_count_nucleons(
 
     All three do or none, or an N beside a formula's Z would make a nucleus with no protons.
     """
-    return not any(symbol in parameters for symbol in SYMBOLS) and is_nuclear(
-        names, interactions, parameters
-    )
+    return set(SYMBOLS).isdisjoint(parameters) and is_nuclear(names, interactions)
 
 
-def is_nuclear(
-    names: Collection[str], interactions: Iterable[Any], parameters: Collection[str]
-) -> bool:
-    counted = any(key in names and key not in parameters for key in NUMBER_KEYS)
-    return counted or any(map(nuclear_force, interactions))
+def is_nuclear(names: Collection[str], interactions: Iterable[Any]) -> bool:
+    return has_nucleons(names) or any(map(nuclear_force, interactions))
 
 
 def fixes_both_numbers(names: Collection[str]) -> bool:

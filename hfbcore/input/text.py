@@ -1,17 +1,13 @@
 """Bytes to text, and text to numbers: the one place where input is decoded."""
 
-import codecs
 import re
 from pathlib import Path
 
 from hfbcore.errors import InputError, log
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_WESTERN_EUROPEAN = "cp1252"
+_LIKELY = ["utf_8", _WESTERN_EUROPEAN]
+_ENCODINGS = [*_LIKELY, "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 # What word processors and spreadsheets put in place of the plain characters.
 _PLAIN = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": ""})
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ed][+-]?\d+)?", re.IGNORECASE | re.ASCII)
@@ -34,28 +30,20 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 
 
 def to_text(data: bytes, path: Path) -> str:
-    text = _decode(data, path)
-    if "\0" in text or data.startswith(b"PK\3\4"):
-        raise InputError(f"{path} is not a text file; save it as CSV or plain text")
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
+    """Return the text of a file, with plain line ends."""
+    from charset_normalizer import from_bytes  # late: most points read no file
 
-
-def _decode(data: bytes, path: Path) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and 4 * data.count(0) > len(data):
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError:
-        # A wrong guess can only garble titles and names, never a number.
-        lenient = data.decode(encoding, errors="replace")
-        damaged = lenient.count("\ufffd")
-        if sum(ord(letter) > 127 for letter in lenient) >= 2 * damaged:
-            line = lenient.partition("\ufffd")[0].count("\n") + 1
-            log.warning("%s, line %d: a byte is not valid text, and is replaced", path, line)
-            return lenient
+    # Formulas and tables look nothing like prose. So none is too odd, and of the readings that
+    # the library allows, the likeliest encoding counts and not the likeliest language.
+    readings = from_bytes(data, cp_isolation=_ENCODINGS, threshold=1)
+    found = max(
+        readings, key=lambda r: [e in r.could_be_from_charset for e in _LIKELY], default=None
+    )
+    if found is None or "\0" in str(found) or data.startswith(b"PK\3\4"):
+        raise InputError(f"{path} is not a text file; save it as CSV or plain text, in UTF-8")
+    if found.encoding == _WESTERN_EUROPEAN:  # which can garble a title or a name, but no number
         log.warning("%s is not UTF-8, so its accents are read as Western European", path)
-        return data.decode("cp1252", errors="replace")
+    return re.sub(r"\r+\n|\r", "\n", str(found).replace("\ufeff", "").rstrip("\x1a"))
 
 
 def plain(text: str) -> str:

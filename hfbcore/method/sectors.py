@@ -23,7 +23,8 @@ LETTERS, SPINS = "np", ("up", "down")  # the names of two species
 
 def sector_name(l: int, spin: int, nuclear: bool) -> str:
     letters = LETTERS_OF_L[nuclear]
-    return (letters[l] if l < len(letters) else f"(l={l})") + f"{2 * l + spin}/2" * bool(spin)
+    letter = letters[l] if l < len(letters) else f"(l={l})"
+    return f"{letter}{2 * l + spin}/2" if spin else letter
 
 
 @dataclass(frozen=True, eq=False)

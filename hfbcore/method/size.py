@@ -22,6 +22,7 @@ _EVEN_GRADING = 3  # times a known radius: such a system is as dense at its surf
 _LEVELS, _LEVELS_WITH_PAIRS, LEAST_LEVELS = 3, 6, 90
 _TRAP_AS_A_BOX = 3  # times the system's radius
 HATS_PER_LEVEL = 3  # with fewer, it saves nothing to leave levels out
+LEAST_GROWTH = 1.4  # of the levels that are kept, when they prove too few
 _FEW = 8  # particles
 _MOST_RADII = 3
 _FAR = 1e6  # times the force's shortest length

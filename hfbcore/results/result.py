@@ -12,7 +12,6 @@ from hfbcore.input.columns import declared, theory_of
 from hfbcore.input.feature import Solved
 from hfbcore.input.keys import Point
 from hfbcore.input.limits import MAX_FUNCTIONS
-from hfbcore.input.parameters import LATER
 from hfbcore.method.model import Model
 from hfbcore.method.scf.run import Outcome, Step
 from hfbcore.method.scf.space import Space
@@ -56,6 +55,11 @@ class Solution:
         return self.state._sectors.levels(self._whole_field)
 
     @cached_property
+    def _kept_levels(self) -> Array:
+        """Return the levels that the solve had. With many hats, `levels` works out all others."""
+        return self.state._sectors.levels(self._field)
+
+    @cached_property
     def canonical_levels(self) -> list[CanonicalLevel]:
         return canonical_levels(self.state._sectors, self.state._matrices, self._field)
 
@@ -85,7 +89,6 @@ class Result:
     record: dict[str, Any]
     hf: Solution = field(repr=False)
     hfb: Solution | None = field(repr=False)
-    _hidden: dict[str, Any] = field(default_factory=dict, repr=False)  # by a parameter's name
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -138,9 +141,7 @@ def make_result(
     values["warnings"] = list(dict.fromkeys(values["warnings"]))
     results = {name: value for name, value in refined.items() if not declared(name)}
     results |= {name: _plain(values.get(name)) for name in point.columns}
-    taken = [name for name in point.parameters if name in LATER or name in results]
-    hidden = {name: results.pop(name, None) for name in taken}
-    return Result(point.flat() | results, solutions["hf"], solutions.get("hfb"), hidden)
+    return Result(point.flat() | results, solutions["hf"], solutions.get("hfb"))
 
 
 def _outlives(name: str, theory: str) -> bool:

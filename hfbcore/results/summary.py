@@ -76,14 +76,13 @@ def _heading(record: dict[str, Any], nucleons: bool) -> list[str]:
     if nucleons:
         what = f"{record['protons']:g} protons and {record['neutrons']:g} neutrons"
         what = f"{record['nucleus']}: {what}" if record["nucleus"] else what
-    mesh = [f"mesh: {record['mesh']}"] if isinstance(record.get("mesh"), str) else []
+    mesh = [f"mesh: {record['mesh']}"] if record.get("mesh") else []
     return [f"{what}; basis {record['basis']}: {basis}", *mesh]
 
 
 class _Table:
     def __init__(self, result: Result, in_mev: bool) -> None:
-        # A formula's parameter may have the name of a column, or of an error.
-        self.record, self.in_mev = result.record | result._hidden, in_mev
+        self.record, self.in_mev = result.record, in_mev
         self.theories = ["hf", "hfb"] if result.hfb else ["hf"]
         self.nucleons = result.state._sectors.nuclear
         self.warm = self.record.get("hf_entropy") or self.record.get("hfb_entropy")
@@ -110,7 +109,7 @@ class _Table:
                 own = declared(filled[0])
                 assert own
                 words = own.title if name in _OF_FEATURES else own.words
-                note = f", {own.species}" * bool(own.species and not suffix)
+                note = f", {own.species}" if own.species and not suffix else ""
                 cells = [self._cell(column) if column in filled else "" for column in columns]
                 lines.append(self.line(words + note, cells, nuclear_unit(filled[0], own)))
         return lines
@@ -131,7 +130,7 @@ class _Table:
 def _levels(table: _Table, hf: Solution, hfb: Solution | None, spin: str = "") -> list[str]:
     """Return the occupied levels and the next two."""
     own = [not spin or sector.species == spin for sector in hf.state.sectors]
-    energies = hf.state._sectors.levels(hf._field)[own]  # `hf.levels` would take every hat
+    energies = hf._kept_levels[own]
     held = hf.state.occupations[own, : energies.shape[1]]
     order = np.argsort(energies, axis=None)
     last = np.flatnonzero(held.ravel()[order] > 1e-7 * held.max())[-1]

@@ -18,7 +18,7 @@ from hfbcore.method.matrices import resized
 from hfbcore.method.model import Model
 from hfbcore.method.scf.space import Space
 from hfbcore.method.sectors import Sectors
-from hfbcore.method.size import HATS_PER_LEVEL
+from hfbcore.method.size import HATS_PER_LEVEL, LEAST_GROWTH
 from hfbcore.search.left_out import energy_errors
 from hfbcore.search.starts import subspace_sizes
 from hfbcore.search.theories import Minima
@@ -29,7 +29,7 @@ _CANCELLING = 0.02  # of the kinetic energy: an energy nearer to 0 has no more d
 _COLUMN_ERROR = 1e-7  # of a level or a curvature, in the kinetic energy per particle; and of a norm
 _EMPTY = 0.01  # a level that holds less is empty
 _FALLS_AS = 5  # the error with the levels, under a force of 1/x
-_LEAST_GROWTH, _MOST_GROWTH, _SPARE = 1.4, 3, 1.15
+_MOST_GROWTH, _SPARE = 3, 1.15
 
 
 def in_few_levels(
@@ -62,12 +62,12 @@ def in_few_levels(
                 return minima
             del minima
         del space  # so that two are never in memory together
-        growth = np.clip(_SPARE * for_levels ** (1 / _FALLS_AS), _LEAST_GROWTH, _MOST_GROWTH)
+        growth = np.clip(_SPARE * for_levels ** (1 / _FALLS_AS), LEAST_GROWTH, _MOST_GROWTH)
         # Too few nodes spoil the state, and too few levels make it hard on the nodes.
         if for_nodes > for_levels:
-            crowding *= _LEAST_GROWTH
+            crowding *= LEAST_GROWTH
         else:
-            most = max(basis.size / HATS_PER_LEVEL / crowding, _LEAST_GROWTH * count)
+            most = max(basis.size / HATS_PER_LEVEL / crowding, LEAST_GROWTH * count)
             count = int(min(count * growth, most))
     check_memory(None)
     return None

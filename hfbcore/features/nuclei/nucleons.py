@@ -66,7 +66,8 @@ class Nucleons:
     @cached_property
     def repulsion(self) -> Potential:
         """Return the Coulomb force between protons."""
-        return Potential(((self.coulomb, Coulomb()),) * bool(self.coulomb and self.numbers[PROTON]))
+        is_felt = self.coulomb and self.numbers[PROTON]
+        return Potential(((self.coulomb, Coulomb()),)) if is_felt else Potential()
 
     @cached_property
     def feel_spin(self) -> bool:

@@ -102,8 +102,11 @@ def nuclear_warnings(solved: Solved) -> Iterator[str]:
         and point.multipole != 2
         and _both_shells_open(point, minima, outcome.final)
     ):
-        changes = "multipole=2" + " with temperature=0" * bool(point.temperature)
-        changes += " with j_squared=0" * bool(point.is_skyrme and point.parameters["j_squared"])
+        changes = "multipole=2"
+        if point.temperature:
+            changes += " with temperature=0"
+        if point.is_skyrme and point.parameters["j_squared"]:
+            changes += " with j_squared=0"
         test = "multipole can test an even neighbour" if point.blocked else f"{changes} tests it"
         yield (
             "with both shells open the nucleus is probably deformed, so the spherical energy is an "
@@ -126,9 +129,11 @@ def nuclear_warnings(solved: Solved) -> Iterator[str]:
 def _above_threshold(point: Point, levels: dict[int, float]) -> Iterator[str]:
     holder, key = enclosure(point)
     fixed = [own for own in _OF_A_FIXED_BASIS if own in point.model_fields_set]
-    fixed += ["algorithm"] * (point.algorithm != "auto")
+    if point.algorithm != "auto":
+        fixed.append("algorithm")
     remedy = f"leave {key if point.basis == 'auto' else ', '.join(fixed)} out"
-    remedy += ", with temperature=0," * bool(point.temperature)
+    if point.temperature:
+        remedy += ", with temperature=0,"
     if levels.get(PROTON, 0) > 0 < point.coulomb:
         yield (
             "the last protons have a positive energy and only the Coulomb barrier holds them, "
@@ -138,7 +143,7 @@ def _above_threshold(point: Point, levels: dict[int, float]) -> Iterator[str]:
             f"{holder} holds them; {remedy} to see whether this is a proton emitter"
         )
     if levels.get(NEUTRON, 0) > 0:
-        counted = ", with their quasiparticle's" * (NEUTRON in point.blocked)
+        counted = ", with their quasiparticle's" if NEUTRON in point.blocked else ""
         yield (
             f"the last neutrons have a positive energy{counted}, so only the {holder} holds them "
             f"and the result depends on it; {remedy} to see whether the nucleus is bound"

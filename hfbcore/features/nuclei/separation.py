@@ -30,7 +30,8 @@ def separation_warnings(
     model, terms = at.space.model, CenterOfMass | CenterOfMassExchange
     recoil = sum(energy for term, energy in energies.items() if isinstance(term, terms))
     for species, level in minima.last_levels(settings.theory).items():
-        for lost in [1.0] * (species in settings.blocked) + [min(_PAIR, model.numbers[species])]:
+        pair = min(_PAIR, model.numbers[species])
+        for lost in (1.0, pair) if species in settings.blocked else (pair,):
             left = model.particles - lost
             # The energy's slope rules most nuclei out at no cost.
             if not (level < 0 and left > 1 and level - _MARGIN * recoil / left > 0):
@@ -38,7 +39,7 @@ def separation_warnings(
             blocked = dict.fromkeys(q for q in settings.blocked if q != species or lost == _PAIR)
             outcome = _lowest(settings._replace(blocked=blocked), _without(at.space, species, lost))
             if outcome.status == "converged" and (gain := at.energy - outcome.final.energy) > 0:
-                kind = _KINDS[species] + "s" * (lost != 1)
+                kind = _KINDS[species] + ("" if lost == 1 else "s")
                 yield (
                     f"it gains about {gain:.2g} by losing {lost:g} {kind}, once the 1/A of "
                     "center_of_mass changes too, so it is not bound; take fewer"

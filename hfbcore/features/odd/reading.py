@@ -53,5 +53,5 @@ def _sector(match: re.Match[str], point: Point) -> tuple[int, int] | None:
 
 def blocking_text(sectors: Sectors, blocked: list[int]) -> str:
     """Return the value of `blocking` that names these sectors."""
-    prefixes = [f"{LETTERS[species]}:" * sectors.nuclear for species in sectors.species]
+    prefixes = [f"{LETTERS[species]}:" if sectors.nuclear else "" for species in sectors.species]
     return " ".join(prefixes[index] + sectors.name(index) for index in blocked)

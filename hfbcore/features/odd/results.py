@@ -23,7 +23,7 @@ def _blocked_columns(minima: Minima) -> dict[str, Any]:
     at, values = minima.outcomes["hfb"].final, {}
     sectors = at.space.sectors
     for index in minima.blocked:
-        suffix = f"_{sectors.species_name(index)}" * sectors.nuclear
+        suffix = f"_{sectors.species_name(index)}" if sectors.nuclear else ""
         values[f"hfb_blocked{suffix}"] = f"{_blocked_level(at, index) + 1}{sectors.name(index)}"
     if len(minima.blocked) == 1:  # two odd nucleons are a mean over all that they couple to
         l, spin = sectors.l[index], sectors.spin[index]

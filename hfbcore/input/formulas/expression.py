@@ -9,7 +9,7 @@ from hfbcore.arrays import Array
 from hfbcore.errors import InputError
 from hfbcore.input.formulas import intervals, landmarks
 from hfbcore.input.formulas.formula import Tree, evaluate, subtrees
-from hfbcore.method.potential import INTEGRABLE, PROBES, core_power
+from hfbcore.method.potential import INTEGRABLE, PROBES, Potential, core_power
 from hfbcore.method.radial import FINEST, HUGE, RadialFunction, sample_radii
 
 _FALLS = 1.995  # an attraction from 1/r^2 on
@@ -92,7 +92,8 @@ def check_shape(radial: RadialFunction, reach: float, positive: bool, may_be_har
 
 
 @lru_cache(maxsize=4096)
-def core_of(radial: RadialFunction) -> tuple[float, float]:
+def core_of(radial: Potential | RadialFunction) -> tuple[float, float]:
+    """Return p and the sign of c in the c / r^p that it becomes at the origin."""
     return core_power(radial, radial.shortest_length if radial.shortest_length < np.inf else 1.0)
 
 

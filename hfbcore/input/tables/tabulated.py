@@ -110,7 +110,7 @@ class Multiplied(_Named):
         return self.table(r) * self.factor(np.minimum(r, self.r[-1]))
 
     def kinks(self, reach: float) -> list[float]:
-        end = [float(self.r[-1])] * bool(self.r[-1] < reach and self.is_cut_off(_CUT_OFF))
+        end = [float(self.r[-1])] if self.r[-1] < reach and self.is_cut_off(_CUT_OFF) else []
         return self.factor.kinks(min(reach, self.r[-1])) + end
 
     def bounds(self, low: Array, high: Array) -> tuple[Array, Array]:

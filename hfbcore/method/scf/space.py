@@ -15,7 +15,7 @@ leading block of a matrix belongs to a smaller space of the same kind.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -66,13 +66,14 @@ class Space:
         operators = Operators(basis, sectors, spans, in_blocks=bool(nodes))
         terms = [term for kind in model.terms if (term := kind(model, operators)).present]
         radius, parts = min(radius, basis.r_max), []
+        overlap = cache(lambda: basis.moment(2).toarray())  # which many hats never need
         ls, firsts, shared = np.unique(sectors.l, return_index=True, return_inverse=True)
         for l, index in zip(ls.tolist(), firsts, strict=True):
             kinetic, *others = (t.matrix(index) for t in terms if isinstance(t, OneBody))
             one_body = sum(others, kinetic)
             if spans is None:
                 scale = model.dispersion.energy(radius**-2)
-                own = orbitals_of(one_body, kinetic, basis.moment(2).toarray(), scale)
+                own = orbitals_of(one_body, kinetic, overlap(), scale)
             else:
                 own = spans[l] @ np.linalg.eigh(spans[l].T @ (one_body @ spans[l]))[1]
                 own = np.pad(own, ((0, 0), (0, spans[0].shape[1] - own.shape[1])))
@@ -178,9 +179,13 @@ class Space:
             return self
         if size not in self._subspaces:
             orbitals = np.ascontiguousarray(self.orbitals[..., :size])
-            grid, core = self.grid.restricted(orbitals), resized(self.core, size)
-            smaller = replace(self, grid=grid, orbitals=orbitals, core=core)
-            self._subspaces[size] = replace(smaller, kinetic_levels=self.kinetic_levels[:, :size])
+            self._subspaces[size] = replace(
+                self,
+                grid=self.grid.restricted(orbitals),
+                orbitals=orbitals,
+                core=resized(self.core, size),
+                kinetic_levels=self.kinetic_levels[:, :size],
+            )
         return self._subspaces[size]
 
     def up_to(self, l_max: int) -> "Space":
