@@ -65,8 +65,10 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
                 else:
                     raise
             known = {"r", *USABLE_IN_FORMULAS}
-            if nuclear:
-                known |= {"protons", "neutrons", *(OPERATORS if key != "external" else ())}
+            if nuclear or nuclear_force(values.get("interaction")):  # Z and N may count them
+                known |= {"protons", "neutrons"}
+            if nuclear and key != "external":
+                known |= {*OPERATORS}
             for name in sorted(formula.names(tree) - known) or defaults:
                 if nuclear and name in OPERATORS:
                     raise InputError(f"{key}: {name} acts on two nucleons; put it in interaction")

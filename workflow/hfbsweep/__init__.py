@@ -1,4 +1,4 @@
-"""Sweeps of hfbcore under Snakemake.
+"""This package sweeps hfbcore over grids of parameters, under Snakemake.
 
 The public interface is the sweep file, the `hfbsweep` command and `load`; the modules are internal.
 """
@@ -6,7 +6,7 @@ The public interface is the sweep file, the `hfbsweep` command and `load`; the m
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hfbsweep.reporting.loading import load
+    from hfbsweep.analysis.loading import load
 
 __all__ = ["load"]
 
@@ -15,6 +15,6 @@ def __getattr__(name: str) -> Any:
     # On first use: every job imports this package, and few of them need pandas.
     if name != "load":
         raise AttributeError(f"module 'hfbsweep' has no attribute '{name}'")
-    from hfbsweep.reporting.loading import load
+    from hfbsweep.analysis.loading import load
 
     return load

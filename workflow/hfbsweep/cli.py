@@ -1,4 +1,4 @@
-"""The `hfbsweep` command: Snakemake on the packaged workflow, in any folder."""
+"""The `hfbsweep` command runs Snakemake on the packaged workflow, in any folder."""
 
 import argparse
 import os
@@ -10,10 +10,10 @@ from pathlib import Path
 
 from hfbcore.for_sweeps import VERSION, InputError, is_disk_full, quoted
 from hfbsweep import paths
+from hfbsweep.ending import QUIET_VARIABLE, ending
 from hfbsweep.files import digest, write_json
-from hfbsweep.running.ending import QUIET_VARIABLE, ending
-from hfbsweep.running.snakemake_internals import parse_options, run_snakemake
-from hfbsweep.studies.sweep_file import read_sweep_file
+from hfbsweep.snakemake_internals import parse_options, run_snakemake
+from hfbsweep.spec.sweep_file import read_sweep_file
 
 # Options whose answer is in Snakemake's own words.
 _ASKS_SNAKEMAKE = re.compile(
@@ -52,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _take_sweep_files(arguments: list[str]) -> list[str]:
-    """Every argument that is no option, no option's value and none of the workflow's targets."""
+    """Take out each argument that is no option, no option's value and none of our targets."""
     taken = [
         argument
         for before, argument in zip(["", *arguments], arguments, strict=False)
@@ -73,7 +73,7 @@ def _take_sweep_files(arguments: list[str]) -> list[str]:
 
 
 def _is_own_file(name: str) -> bool:
-    """A sweep file that happens to be called as a rule is."""
+    """Say whether this is a sweep file that happens to have the name of a rule."""
     return "/" not in name and os.path.isfile(name)
 
 
@@ -90,7 +90,7 @@ def _check_config(entries: list[str]) -> None:
 
 
 def _profile(name: str) -> str:
-    """Absolute, since Snakemake looks for a profile's scripts after it has changed folder."""
+    """Return a profile's absolute path, since Snakemake changes folder before it uses one."""
     bundled = paths.ROOT / "profiles" / Path(name).name
     if os.path.exists(name):
         return os.path.abspath(name)
@@ -98,16 +98,15 @@ def _profile(name: str) -> str:
 
 
 def _run() -> bool:
-    """Whether Snakemake succeeded."""
+    """Run Snakemake, and say whether it has succeeded."""
     options, rest = _parser().parse_known_args()
     files = [Path(name).absolute() for name in (*options.configfile, *_take_sweep_files(rest))]
-    for path in files:
-        read_sweep_file(path)
-    # Snakemake reads only UTF-8, so it gets the files' names and the workflow reads them.
-    names = list(map(str, files))
     has_bar = not options.log and not any(map(_ASKS_SNAKEMAKE.match, rest))
-    request = {"sweep_files": names, "fresh": options.fresh, "bar": has_bar}
-    pointer = (options.directory / paths.JOBS / f"{digest(request)}.request.json").absolute()
+    # Snakemake reads only UTF-8, and lets a repeated key win, so it gets the files as we read them.
+    contents = [(str(path), read_sweep_file(path)) for path in files]
+    request = {"sweep_files": contents, "fresh": options.fresh, "bar": has_bar}
+    name = digest(request | {"sweep_files": list(map(str, files))})
+    pointer = (options.directory / paths.JOBS / f"{name}.request.json").absolute()
     write_json(pointer, request)
     own = ["--configfile", str(pointer), "--snakefile", str(paths.ROOT / "Snakefile")]
     own += ["--directory", str(options.directory), "--nolock", "--rerun-incomplete"]

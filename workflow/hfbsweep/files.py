@@ -1,4 +1,4 @@
-"""The workflow's own JSON files, and names made from content."""
+"""This module reads and writes the workflow's own JSON files, and makes names from content."""
 
 import hashlib
 import json
@@ -15,31 +15,32 @@ def text_digest(text: str) -> str:
 
 
 def digest(content: object) -> str:
-    """Of plain data, by its JSON, which no release of Python or hfbcore spells differently."""
-    return text_digest(json.dumps(content))
+    """Hash data by its JSON, which no release of Python or hfbcore spells differently."""
+    return text_digest(json.dumps(content, default=vars))
 
 
-def read_json(path: Path) -> dict[str, Any] | None:
-    """None for a file that is missing or damaged."""
+def read_json(path: Path) -> dict[str, Any]:
+    """Return a file's mapping, or an empty one if the file is missing or damaged."""
     try:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError):
-        return None
-    return content if isinstance(content, dict) else None
+        return {}
+    return content if isinstance(content, dict) else {}
 
 
-def write_json(path: Path, content: dict[str, Any]) -> None:
-    write_text(path, json.dumps(content))
-
-
-def is_there(path: str | Path) -> bool:
-    """On NFS a client remembers that a file was missing, until it lists the folders again."""
-    for folder in Path(path).parents[1::-1]:
-        with suppress(OSError):
-            os.listdir(folder)
-    return os.path.exists(path)
+def write_json(path: Path, content: object) -> None:
+    """Write plain data, in which a dataclass or a model counts as the mapping of its fields."""
+    write_text(path, json.dumps(content, default=vars))
 
 
 def write_text(path: Path, text: str) -> None:
     with atomic_file(path) as stream:
         stream.write(text.encode())
+
+
+def is_there(path: str | Path) -> bool:
+    """Say whether a file exists, after making NFS forget that it was missing."""
+    for folder in Path(path).parents[1::-1]:
+        with suppress(OSError):
+            os.listdir(folder)
+    return os.path.exists(path)

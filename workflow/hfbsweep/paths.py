@@ -1,4 +1,4 @@
-"""Where the workflow's own files are, and where a run puts what it makes."""
+"""This module says where the workflow's own files are, and where a run puts what it makes."""
 
 from pathlib import Path
 
@@ -33,5 +33,6 @@ def progress(job: str) -> Path:
     return JOBS / f"{job}.progress"
 
 
-def gathered(study_id: str) -> Path:
-    return STUDIES / f"{study_id}.json"
+def gathered(folder: str) -> Path:
+    """Return the file that holds the `Results` of the study with this folder in reports/."""
+    return STUDIES / f"{folder}.json"

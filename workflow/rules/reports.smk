@@ -5,7 +5,7 @@ rule tables:
         session.inputs("reports/{study}/table.csv"),
     output:
         report(
-            expand("reports/{{study}}/{name}.csv", name=TABLE_NAMES),
+            expand("reports/{{study}}/{name}.csv", name=["table", "crossings", "limits"]),
             caption="../report/study.rst",
             category="{study}",
             subcategory="Tables",
@@ -17,9 +17,8 @@ rule tables:
         "../../envs/environment.yaml"
     params:
         run=session.command,
-        job=lambda wildcards, output: session.report(output).job,
+        kind=lambda wildcards, output: session.report(output).kind,
+        recipe=lambda wildcards, output: session.report(output).recipe,
         caption=lambda wildcards, output: session.report(output).caption,
-        files=lambda wildcards, output: session.report(output).files,
-        code=lambda wildcards, output: session.report(output).code,
     shell:
-        "{params.run} report {params.code} {params.files:q} -- {params.job:q} 2> {log:q}"
+        "{params.run} report {params.kind} {params.recipe} {input:q} -- {output:q} 2> {log:q}"

@@ -1,1 +1,1 @@
-"""What follows from several rows: columns that refer to others, zeros, extrema and limits."""
+"""This package makes `Results` of a study's records: its points, crossings and limits."""

@@ -1,4 +1,4 @@
-"""A column's value in a basis far beyond those of a sequence, by `algorithm: auto`.
+"""This module measures a column in a basis far beyond a sequence, with `algorithm: auto`.
 
 | along | basis of the line | beyond it |
 |---|---|---|
@@ -35,14 +35,14 @@ _STEPS_TO_THE_ONSET = 3  # a curvature that this many of its last steps would us
 
 
 class Reference(NamedTuple):
-    """One way to measure a column beyond a sequence."""
+    """This is one way to measure a column beyond a sequence."""
 
     name: str  # for messages
     measure: Callable[[float | None], Measured]  # its error is infinite if it cannot be told
 
 
 class Beyond(NamedTuple):
-    """The bases beyond one line of a sweep."""
+    """This offers the bases beyond one line of a sweep."""
 
     column: str
     rests_on: set[str]  # the results behind that column

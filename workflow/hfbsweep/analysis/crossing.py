@@ -1,4 +1,4 @@
-"""One crossing between two points of a line: where it is, and how well that is known.
+"""A `Search` finds where a crossing lies between two points, and how well that is known.
 
 With errors, a search stops once it is well inside what they leave open. Without, it goes on to a
 fixed tolerance, and its error is None.
@@ -28,7 +28,7 @@ class Measured(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """A solve on the line."""
+    """This is what one solve on the line gives."""
 
     value: Any  # of the column searched
     error: float | None = None
@@ -48,7 +48,7 @@ class Unconverged(Exception):
 
 
 def sharpness(kind: str) -> float:
-    """How well a search in a fixed basis knows its place, relative to that place."""
+    """Say how well a search in a fixed basis knows its place, relative to that place."""
     if kind in ("jump", "edge of zero", "minimum", "maximum"):
         return _BRACKET * _EDGE_TOLERANCE
     return _BRACKET * (_ZERO_TOLERANCE if kind == "zero" else _STATUS_TOLERANCE)
@@ -78,7 +78,7 @@ class Search:
         return self._samples[x].value
 
     def root(self, low: float, high: float) -> Crossing:
-        """Where the sign changes. At a first-order transition it does so without passing 0."""
+        """Find where the sign changes. At a first-order transition it does not pass through 0."""
         from scipy.optimize import brentq  # late: planning a run seldom needs it
 
         ends = {self(x) > 0: x for x in (low, high)}  # the tightest bracket
@@ -130,7 +130,7 @@ class Search:
         return not falls()
 
     def through(self, x: float, low: float, high: float) -> Crossing:
-        """The zero close to x, from the slope there."""
+        """Return the zero close to x and its error, from the slope there."""
         value, error = self._samples[x][:2]
         for _ in range(_MOST_SLOPES if error else 0):
             assert error
@@ -154,7 +154,7 @@ class Search:
         return Crossing(x, "zero")
 
     def _through_a_blur(self, x: float, low: float, high: float) -> Crossing:
-        """If even the ends are only a few errors apart, from the least slope that they allow."""
+        """Do the same if even the ends are only a few errors apart, by the least slope allowed."""
         first, last, near = (self._samples[at] for at in (low, high, x))
         slope = (last.value - first.value) / (high - low)
         place = min(max(x - near.value / (slope or math.inf), low), high)
@@ -168,7 +168,7 @@ class Search:
         return self._boundary(low, high, bool, _EDGE_TOLERANCE, "edge of zero")
 
     def edge_of_status(self, low: float, high: float) -> tuple[Crossing, float]:
-        """The first from `low`, and the point just past it."""
+        """Return the first change of status from `low`, and the point just past it."""
         found = self._boundary(low, high, str, _STATUS_TOLERANCE, "")
         before, after = self._bracket(low, high, str)
         return found._replace(kind=f"{self(before)} to {self(after)}"), after
@@ -205,7 +205,7 @@ class Search:
         return places[index - 1], places[index]
 
     def _closest(self, low: float, high: float) -> float | None:
-        """Of the inner samples that are 0 within their error. An end may be far less sharp."""
+        """Return the best inner sample that is 0 within its error. An end may be less sharp."""
         inner = self._between(low, high)[1:-1]
         close = (x for x in inner if abs(self(x)) < (self._samples[x].error or 0))
         return min(close, key=lambda x: abs(self(x)), default=None)
@@ -221,12 +221,12 @@ class Search:
         return error < _WELL_INSIDE * max(abs(each.value) for each in self._samples.values())
 
     def _outer(self, inner: float, other: float) -> float | None:
-        """The next sample from `inner`, away from `other`."""
+        """Return the next sample from `inner`, away from `other`."""
         beyond = [x for x in self._samples if (x - inner) * (inner - other) > 0]
         return min(beyond, key=lambda x: abs(x - inner), default=None)
 
     def _blur_of_a_jump(self, before: float, after: float) -> float:
-        """How far the errors can move the place where two minima swap; 0 if none do."""
+        """Say how far the errors can move the place where two minima swap, or 0 if none do."""
         errors, slopes, steepest = 0.0, [], 0.0
         for inner, other in ((before, after), (after, before)):
             if (outer := self._outer(inner, other)) is None:
@@ -243,7 +243,7 @@ class Search:
         return errors / abs(slopes[0] - slopes[1]) if jumps and slopes[0] != slopes[1] else 0.0
 
     def _blur_of_binding(self, before: float, after: float) -> float:
-        """The same for a change of status, by the margin that would reach 0 first."""
+        """Say how far errors can move a change of status, by the margin that reaches 0 first."""
         reaches = []
         for inner, other in ((before, after), (after, before)):
             if (outer := self._outer(inner, other)) is not None:

@@ -1,4 +1,4 @@
-"""`minimum_of` and `maximum_of`: each dip that a line's points show, followed to its bottom."""
+"""`minimum_of` and `maximum_of` follow each dip that a line's points show to its bottom."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -21,7 +21,7 @@ class _Close(Exception):
 
 
 class Dips:
-    """The minima of a column; for its maxima, those of its negative."""
+    """This finds the minima of a column. Its maxima are the minima of its negative."""
 
     def __init__(self, solve: Callable[[float], Sample], kind: str, has_errors: bool) -> None:
         self._solve, self._kind, self._has_errors = solve, kind, has_errors
@@ -56,9 +56,8 @@ class Dips:
     def _dip(self, low: float, high: float, inner: list[float]) -> Crossing:
         from scipy.optimize import minimize_scalar  # late: planning a run seldom needs it
 
-        size = min(
-            max(abs(low), abs(high)), 1
-        )  # Brent's method has an absolute tolerance of its own
+        # Brent's method has an absolute tolerance of its own, so a small axis is scaled up.
+        size = min(max(abs(low), abs(high)), 1)
 
         def watched(share: float) -> float:
             value = self(given.get(share, float(share) * size))
@@ -107,13 +106,13 @@ class Dips:
         return True
 
     def _tightest(self, low: float, high: float) -> tuple[float, float, float]:
-        """The lowest sample, between its two neighbours."""
+        """Return the lowest sample, between its two neighbours."""
         places = sorted(x for x in self._samples if low <= x <= high)
         index = places.index(min(places[1:-1], key=self))
         return places[index - 1], places[index], places[index + 1]
 
     def _reach(self, best: float, end: float) -> float:
-        """How far it is on that side to a value that is surely higher, and so bounds the dip."""
+        """Say how far it is on that side to a value that is surely higher, and bounds the dip."""
         side = [x for x in self._samples if (x - best) * (end - x) > 0]
         end = min([end, *(x for x in side if self._exceeds(x, best))], key=lambda x: abs(x - best))
         level = 0.0  # how far the values are known not to rise

@@ -1,24 +1,34 @@
-"""`extrapolate`: the limit of a column or a zero along each line of n_b or l_max."""
+"""This is where `extrapolate` takes a column or a crossing to its limit along n_b or l_max.
+
+sequences.py estimates the limit, and confirmation.py holds it against a far better basis.
+"""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections import defaultdict
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from hfbcore.for_sweeps import POTENTIALS
-from hfbsweep.analysis import zeros
-from hfbsweep.analysis.between import Records
 from hfbsweep.analysis.beyond import Beyond
 from hfbsweep.analysis.confirmation import confirmed_crossing, confirmed_value
 from hfbsweep.analysis.crossing import Sample, Unconverged, sharpness
-from hfbsweep.analysis.sequences import TAILS, Limit, NoLimit, limit_of
-from hfbsweep.analysis.zeros import Entry, apart_from, axes_referred_to, sampler
-from hfbsweep.points.rows import SEEKS, Row
-from hfbsweep.studies.derived import foundations
+from hfbsweep.analysis.lines import Line
+from hfbsweep.analysis.searches import Records, find_crossings, sample_of
+from hfbsweep.analysis.sequences import TAILS, NoLimit, limit_of
+from hfbsweep.analysis.table import Table
+from hfbsweep.spec.columns import Row
+from hfbsweep.spec.own_columns import Footings
+from hfbsweep.spec.study import Extrapolation, Find
 
 _NOISE = 1e-9  # relative: what the iteration leaves of a result in a fixed basis
 _JUMPS = re.compile(r"\b(step|heaviside)\s*\(")
+
+
+class Extrapolated(NamedTuple):
+    limit: float | None
+    error: float | None
+    order: float | None
+    reason: str | None = None  # why there is no limit
 
 
 class _Term(NamedTuple):
@@ -28,138 +38,88 @@ class _Term(NamedTuple):
     kind: str = ""  # of a crossing
 
 
-class Sequence(NamedTuple):
-    """The entries that differ only in the size of their basis, and along a searched axis."""
-
-    request: dict[str, str]
-    entries: list[Entry]
-    family: list[Entry]  # with all that the column may refer to
-
-    @property
-    def column(self) -> str:
-        return self.request.get("zero_of", self.request["of"])
-
-    @property
-    def searched_axis(self) -> str | None:
-        return self.request["of"] if "zero_of" in self.request else None
-
-
-def branches(crossings: list[Row], axes: list[str]) -> list[tuple[str, int, int]]:
-    """For each crossing its kind, its rank among that kind on its line, and their count."""
-    lines = [
-        (
-            z["zero_of"],
-            z["along"],
-            z[SEEKS],
-            z["kind"],
-            *(z.get(k) for k in axes if k != z["along"]),
-        )
-        for z in crossings
-    ]
-    counts, seen, found = Counter(lines), Counter[Any](), []
-    for zero, line in zip(crossings, lines, strict=True):
-        found.append((zero["kind"], seen[line], counts[line]))
-        seen[line] += 1
+def find_limits(line: Line, records: Records) -> list[Extrapolated]:
+    """Return the limit on a line. A search has one for each branch of its crossings."""
+    assert isinstance(request := line.request, Extrapolation)
+    found = []
+    for terms in (
+        _branches(line, request.find, records) if request.find else [_values(line, records)]
+    ):
+        terms = sorted({term.size: term for term in terms}.values())
+        try:
+            found.append(_limit(line, request, terms, records))
+        except NoLimit as reason:
+            found.append(Extrapolated(None, None, None, str(reason)))
     return found
 
 
-def sequences(extrapolate: list[Row], entries: list[Entry], columns: Row) -> Iterator[Sequence]:
-    for request in extrapolate:
-        free = {request["along"], request["of"]} if "zero_of" in request else {request["along"]}
-        moved = free | axes_referred_to(columns, request.get("zero_of") or request["of"])
-        lines, families = defaultdict(list), defaultdict(list)
-        for entry in entries:
-            families[apart_from(moved, entry)].append(entry)
-            if entry["values"].get(request["along"]) is not None:  # else it is the solver's choice
-                lines[apart_from(free, entry)].append(entry)
-        for line in lines.values():
-            yield Sequence(request, line, families[apart_from(moved, line[0])])
-
-
-def find_limits(line: Sequence, records: Records, columns: Row) -> list[Row]:
-    """Return a row for each limit on a line, with its value or the reason why it has none."""
-    apart = (line.request["along"], line.searched_axis, "label")
-    place = {key: value for key, value in line.entries[0]["place"].items() if key not in apart}
-    terms_of = _of_crossings if line.searched_axis else _of_a_column
-    rows = []
-    for terms in terms_of(line, records, columns):
-        terms = sorted({term.size: term for term in terms}.values())
-        try:
-            numbers = _limit(line, terms, records, columns)
-            found: Row = dict(zip(("limit", "error", "order"), numbers, strict=True))
-        except NoLimit as reason:
-            found = dict.fromkeys(("limit", "error", "order")) | {"reason": str(reason)}
-        last = terms[-1].value if terms else None
-        rows.append(line.request | found | {"place": place, "last": last})
-    return rows
-
-
-def _limit(line: Sequence, terms: list[_Term], records: Records, columns: Row) -> Limit:
-    along = line.request["along"]
-    tail, formulas = TAILS[along], (str(line.entries[0]["values"].get(key)) for key in POTENTIALS)
-    if along == "n_b" and any(map(_JUMPS.search, formulas)):
+def _limit(
+    line: Line, request: Extrapolation, terms: list[_Term], records: Records
+) -> Extrapolated:
+    tail = TAILS[request.along]
+    formulas = (str(line.entries[0].values.get(key)) for key in POTENTIALS)
+    if request.along == "n_b" and any(map(_JUMPS.search, formulas)):
         # The error then depends on where the jump falls between two nodes, and has no series.
         tail = tail._replace(points=4, span=0)
     sizes, values, noise, kinds = zip(*terms, strict=True) if terms else [()] * 4
-    limit, beyond = limit_of(sizes, values, noise, tail), _beyond(line, sizes[-1], records, columns)
-    if line.searched_axis:
-        return confirmed_crossing(limit, kinds[-1], beyond)
-    return confirmed_value(limit, beyond)
+    limit = limit_of(sizes, values, noise, tail)
+    beyond = _beyond(line, request, sizes[-1], records)
+    if request.find:
+        return Extrapolated(*confirmed_crossing(limit, kinds[-1], beyond))
+    return Extrapolated(*confirmed_value(limit, beyond))
 
 
-def _beyond(line: Sequence, size: int, records: Records, columns: Row) -> Beyond:
+def _beyond(line: Line, request: Extrapolation, size: int, records: Records) -> Beyond:
     """Return the bases beyond a line. Each joins its family as one more place on the axis."""
-    along, axis = line.request["along"], line.searched_axis
-    largest = next(entry for entry in line.entries if entry["values"][along] == size)
+    along, axis = request.along, request.find.along if request.find else None
+    column = request.find.zero_of if request.find else request.of
+    largest = next(entry for entry in line.entries if entry.values[along] == size)
 
     def at(x: float | None) -> Row:
         return {axis: x} if axis else {}
 
     def solve(changes: Row, column: str, x: float | None) -> Sample:
         more = [
-            entry
-            | {"values": entry["values"] | changes, "place": entry["place"] | {along: "beyond"}}
+            entry._replace(values=entry.values | changes, place=entry.place | {along: "beyond"})
             for entry in line.family
-            if entry["values"].get(along) == size
+            if entry.values.get(along) == size
         ]
-        read = sampler(column, axis or along, line.family + more, records, columns)
-        return read(largest["place"] | {along: "beyond"} | at(x))
+        table = Table(line.family + more, line.columns, lambda entry: records(entry.values), axis)
+        return sample_of(table, largest.place | {along: "beyond"} | at(x), column)
 
     def record(changes: Row, x: float | None) -> Row:
-        return records(largest["values"] | changes | at(x))
+        return records(largest.values | changes | at(x))
 
-    rests_on = foundations(columns, line.column)[0] - {*largest["values"], *largest["extras"]}
-    return Beyond(line.column, rests_on, along, largest["values"], solve, record)
+    rests_on = {*Footings(line.columns)[column].names} - {*largest.values, *largest.extras}
+    return Beyond(column, rests_on, along, largest.values, solve, record)
 
 
-def _of_a_column(line: Sequence, records: Records, columns: Row) -> list[list[_Term]]:
-    along, terms = line.request["along"], []
-    read = sampler(line.column, along, line.family, records, columns)
+def _values(line: Line, records: Records) -> list[_Term]:
+    """Return a column's value in each basis where it has converged, with its own error."""
+    column, along, _ = line.request
+    table, terms = Table(line.family, line.columns, lambda entry: records(entry.values)), []
     for entry in line.entries:
-        values = entry["values"]
         with suppress(Unconverged):
-            value, error = read(entry["place"])[:2]
-            if values["basis"] != "auto":
-                terms.append(
-                    _Term(values[along], value, abs(value) * max(_NOISE, values["tolerance"] or 0))
-                )
+            value, error = sample_of(table, entry.place, column)[:2]
+            if entry.values["basis"] != "auto":
+                noise = abs(value) * max(_NOISE, entry.values["tolerance"] or 0)
+                terms.append(_Term(entry.values[along], value, noise))
             elif error:
-                terms.append(_Term(values[along], value, error))
-    return [terms]
+                terms.append(_Term(entry.values[along], value, error))
+    return terms
 
 
-def _of_crossings(line: Sequence, records: Records, columns: Row) -> list[list[_Term]]:
+def _branches(line: Line, find: Find, records: Records) -> list[list[_Term]]:
     """Return the terms of each branch: crossings of one kind and rank, in bases with as many."""
-    axis, along = line.request["of"], line.request["along"]
-    own = {apart_from({axis}, entry) for entry in line.entries}
-    terms = defaultdict(list)
-    for search in zeros.lines([line.request | {"along": axis}], line.family, columns):
-        if apart_from({axis}, first := search.entries[0]) not in own:
-            continue
-        found = zeros.find_zeros(search, records, columns)
-        for zero, branch in zip(found, branches(found, []), strict=True):
-            error = None if "error" in first["place"] else zero["error"]
-            if zero[axis] is not None and (error or first["values"]["basis"] != "auto"):
-                noise = error or abs(zero[axis]) * sharpness(zero["kind"])
-                terms[branch].append(_Term(zero[along], zero[axis], noise, zero["kind"]))
+    along, terms = line.request.along, defaultdict(list)
+    for size in dict.fromkeys(entry.values[along] for entry in line.entries):
+        entries = [entry for entry in line.entries if entry.values[along] == size]
+        found = find_crossings(line._replace(request=find, entries=entries), records)
+        kinds = [crossing.kind for crossing in found]
+        for index, (place, kind, error, _) in enumerate(found):
+            if place is not None and (error or entries[0].values["basis"] != "auto"):
+                branch = kind, kinds[:index].count(kind), kinds.count(kind)
+                terms[branch].append(
+                    _Term(size, place, error or abs(place) * sharpness(kind), kind)
+                )
     return list(terms.values()) or [[]]

@@ -1,4 +1,4 @@
-"""The limit of values y(n) that approach it as a power of 1/n, with an error from their own drift.
+"""Values y(n) that approach a limit as a power of 1/n give that limit, and its error.
 
 Three values fix a limit, a coefficient and an order. If that order is the one that theory
 predicts, Richardson's extrapolation is sharp. If not, the values are not yet in their final tail,
@@ -24,7 +24,7 @@ _STEEPEST = 2  # times the final order
 
 
 class Tail(NamedTuple):
-    """What theory says of the approach along an axis, and what it takes to see that."""
+    """This is what theory says of the approach along an axis, and what it takes to see that."""
 
     offset: int  # the power is of the axis plus this
     order: int
@@ -46,13 +46,13 @@ class Limit(NamedTuple):
 
 
 class NoLimit(Exception):
-    """It holds the reason."""
+    """A sequence gives no limit, for the reason that this holds."""
 
 
 def limit_of(
     sizes: Sequence[float], values: Sequence[float], noise: Sequence[float], tail: Tail
 ) -> Limit:
-    """The sizes rise, and `noise` bounds each value's own error."""
+    """Estimate a limit from values at rising sizes. `noise` bounds each value's own error."""
     if len(sizes) < tail.points:
         raise NoLimit(
             f"too few points: it takes {tail.points} converged ones, and has {len(sizes)}"
@@ -98,7 +98,7 @@ def _with_noise(
 
 
 def _in_the_tail(n: Array, y: Array, order: int) -> tuple[float, float]:
-    """Richardson's extrapolation in n^-order, n^-(order + 1), ..., against simpler estimates."""
+    """Extrapolate as Richardson, in n^-order, n^-(order + 1), ..., against simpler estimates."""
 
     def richardson(count: int, end: int = len(n)) -> float:
         h = n[-1] / n[end - count : end]
@@ -108,13 +108,14 @@ def _in_the_tail(n: Array, y: Array, order: int) -> tuple[float, float]:
     count = min(len(n), 4)
     best = richardson(count)
     rivals = [richardson(count - 1), y[-1] + _rest(n, y, _order(n, y))]
-    rivals += [richardson(count, len(n) - 1)] if len(n) > count else []
+    if len(n) > count:
+        rivals.append(richardson(count, len(n) - 1))
     spread = max(abs(best - rival) for rival in rivals)
     return best, float(_SAFETY * spread + _LEAST_SHARE[len(n)] * abs(best - y[-1]))
 
 
 def _on_the_way(n: Array, y: Array, final_order: int) -> tuple[float, float]:
-    """The power law through the last three values, if the three before do not belie it."""
+    """Follow the power law through the last three values, if the three before do not belie it."""
     order = _order(n, y)
     if len(n) < 4:
         raise NoLimit(f"its order is {order:.2g}, not yet {final_order}; add a larger basis")
@@ -130,12 +131,12 @@ def _on_the_way(n: Array, y: Array, final_order: int) -> tuple[float, float]:
 
 
 def _rest(n: Array, y: Array, order: float) -> float:
-    """What is still to come after the last step, at that order."""
+    """Return what is still to come after the last step, at that order."""
     return float((y[-1] - y[-2]) / ((n[-1] / n[-2]) ** order - 1))
 
 
 def _order(n: Array, y: Array) -> float:
-    """The p of y = limit + c n^-p through the last three values."""
+    """Return the p of y = limit + c n^-p through the last three values."""
     from scipy.optimize import brentq  # late: planning a run does not need it
 
     first, second = np.diff(y[-3:])

@@ -1,1 +1,1 @@
-"""The figures, tables and checks of Lewin and Paul's paper, from ordinary studies."""
+"""This package makes the figures, tables and checks of Lewin and Paul's paper from studies."""

@@ -1,4 +1,4 @@
-"""The paper's studies, with the changes that a user has given under `paper:`."""
+"""This module reads the paper's studies, with the changes that a user has given under `paper:`."""
 
 import math
 from collections.abc import Mapping
@@ -7,17 +7,18 @@ from typing import Any
 
 from hfbcore.for_sweeps import InputError, Sector, quoted, suggestion, to_number
 from hfbsweep import paths
-from hfbsweep.points.rows import MOST_POINTS
-from hfbsweep.studies.axes import RANGE_KEYS, as_list, axis_values, count_values, is_axis
-from hfbsweep.studies.study import Study
-from hfbsweep.studies.sweep_file import load_studies, naming, read_sweep_file
+from hfbsweep.spec.draft import Draft
+from hfbsweep.spec.grid import RANGE_KEYS, axis_values, check_count, count_values, is_axis
+from hfbsweep.spec.keys import as_list
+from hfbsweep.spec.study import MOST_POINTS
+from hfbsweep.spec.sweep_file import naming, read_drafts, read_sweep_file
 
 _NOTHING: Any = ("find", []), ("levels", "")
 _MOST_LEVELS, _HIGHEST_L = 8, 4  # of a sector, and in a figure
 
 
-def paper_studies(given: Any, folders: Mapping[str, Path], folder: Path) -> list[Study]:
-    """`given` is the changes, or a file in place of config/paper.yaml.
+def paper_drafts(given: Any, folders: Mapping[str, Path], folder: Path) -> list[Draft]:
+    """Return the paper's studies. `given` is the changes, or a file in place of paper.yaml.
 
     Files that the changes name are found from the study's entry in `folders`, or from `folder`.
     """
@@ -33,10 +34,14 @@ def paper_studies(given: Any, folders: Mapping[str, Path], folder: Path) -> list
         with naming(name):
             studies[name] = _changed(studies[name], own, path.parent)
     homes = {name: folders.get(name, folder) for name in changes}
-    loaded = load_studies(content, path.parent, homes, changes, "paper/")
-    if large := [study.name for study in loaded if len(study.entries) > MOST_POINTS]:
-        raise InputError(f"paper: {large[0]} has over {MOST_POINTS} points; run it under studies")
-    return loaded
+    drafts = read_drafts(content, path.parent, homes, changes, "paper/")
+    for draft in drafts:
+        if draft.count > MOST_POINTS:
+            raise InputError(
+                f"paper: {draft.name} has over {MOST_POINTS} points; run it under studies"
+            )
+        draft.is_published = not is_file and draft.name not in changes
+    return drafts
 
 
 def _changed(study: dict[str, Any], changes: Any, folder: Path) -> dict[str, Any]:
@@ -64,7 +69,8 @@ def _levels_that_may_fill(study: dict[str, Any]) -> str:
 
     def numbers(key: str, otherwise: float) -> list[float]:
         given = study.get(key)
-        values = axis_values(key, given) if is_axis(given) else [given]
+        check_count(count_values(key, given), MOST_POINTS)
+        values = axis_values(key, given) or [None]
         return [otherwise if (n := to_number(str(each))) is None else n for each in values]
 
     most, size = max(numbers("particles", 0)), min(*numbers("n_b", _MOST_LEVELS), _MOST_LEVELS)
@@ -77,7 +83,7 @@ def _levels_that_may_fill(study: dict[str, Any]) -> str:
 
 
 def _amended(old: Any, new: Any) -> Any:
-    """Part of a range, such as {step: 2}, takes the rest from the paper's."""
+    """Let part of a range, such as {step: 2}, take the rest from the paper's."""
     if not (isinstance(old, dict) and isinstance(new, dict) and {*old, *new} <= {*RANGE_KEYS}):
         return new
     spacing = {"step", "count"} if new.keys() & {"step", "count"} else set()
@@ -85,10 +91,9 @@ def _amended(old: Any, new: Any) -> Any:
 
 
 def _can_search(request: dict[str, str], study: dict[str, Any]) -> bool:
-    """The paper's own search is dropped where the changes leave it nothing to do."""
+    """Say whether the changes leave one of the paper's own searches anything to do."""
     values = study.get(along := request["along"])
-    if request["zero_of"].startswith("pairing_") and "hfb" not in as_list(
-        study.get("theory", "hfb")
-    ):
+    pairs = "hfb" in as_list(study.get("theory", "hfb"))
+    if request["zero_of"].startswith("pairing_") and not pairs:
         return False
     return is_axis(values) and count_values(along, values) > 1

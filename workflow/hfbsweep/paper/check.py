@@ -1,4 +1,4 @@
-"""Every published number beside ours, where the grid holds its point."""
+"""This module sets every published number beside ours, where the grid holds its point."""
 
 import csv
 
@@ -6,7 +6,7 @@ from hfbcore.for_sweeps import to_number
 from hfbsweep import paths
 from hfbsweep.paper.contents import study_of
 from hfbsweep.paper.data import PROCEDURE, Data, Solved, largest_repulsive_strength, roothaan_levels
-from hfbsweep.points.rows import Row, is_trusted
+from hfbsweep.spec.columns import Row
 
 SETTINGS = ("interaction", "particles", "n_b", "r_max", "l_max", "kappa")
 CHECK_COLUMNS = [
@@ -46,13 +46,13 @@ def published_rows(item: str | None = None) -> list[Row]:
 
 
 def is_published(point: Solved, row: Row) -> bool:
-    """Whether the point is that of a published number, or on the line that was searched for it."""
+    """Say whether a point is that of a published number, or on the line searched for it."""
     settings = {key: row[key] for key in SETTINGS if row[key] is not None}
     return point.is_at(settings, (*PROCEDURE, *SEARCHED.get(row["quantity"], ())[1:]))
 
 
 def compare(data: Data, item: str | None = None) -> list[Row]:
-    """Where a value has been `recomputed` independently, the tolerance applies to that one."""
+    """Compare each number. Where it was `recomputed` independently, that one counts."""
     rows = []
     for row in published_rows(item):
         known = row["recomputed"] is not None
@@ -71,7 +71,7 @@ def compare(data: Data, item: str | None = None) -> list[Row]:
 
 
 def _ours(row: Row, data: Data, expected: float) -> tuple[Solved | None, float | None]:
-    """The number is None if its point was solved, but did not end as it should."""
+    """Return our point and number. That is None if the point did not end as it should."""
     quantity, study = row["quantity"], study_of(row["item"])
     if study is None:
         return None, largest_repulsive_strength(row["kappa"])
@@ -79,7 +79,7 @@ def _ours(row: Row, data: Data, expected: float) -> tuple[Solved | None, float |
     needs_hfb = "hf_" not in quantity and quantity != "critical_a"
     found = [
         point
-        for point in data.points(study)
+        for point in data.get(study, [])
         if point.values["algorithm"] == algorithm
         and (point.values["theory"] == "hfb" or not needs_hfb)
         and is_published(point, row)
@@ -88,10 +88,11 @@ def _ours(row: Row, data: Data, expected: float) -> tuple[Solved | None, float |
         raise _OffTheGrid
     if quantity in SEARCHED:
         column, along = SEARCHED[quantity]
-        crossings = data.crossings(study, column, along, found[0])
-        zeros = [each[along] for each in crossings if each["kind"] == "zero"]
+        zeros = found[0].crossings(column, along).query("kind == 'zero'").place.tolist()
         grid = [point.values[along] or 0 for point in found]
-        if not crossings or not (zeros or min(grid) < expected < max(grid)):
+        if not (
+            zeros or (found[0].was_searched(column, along) and min(grid) < expected < max(grid))
+        ):
             raise _OffTheGrid
         return found[0], next(iter(zeros), None)
     return found[0], _of_a_point(found[0], quantity, row["note"] or "")
@@ -102,7 +103,7 @@ def _of_a_point(point: Solved, quantity: str, note: str) -> float | None:
         if point.row["hf_status"] != ("oscillating" if note else "converged"):
             return None
         return roothaan_levels(point)[note.startswith("state 2")][quantity]
-    if not is_trusted(point.row):
+    if point.fault():
         return None
     if quantity.startswith("occupation_"):
         _, sector, rank = quantity.split("_")

@@ -1,4 +1,4 @@
-"""The paper's items: the study of config/paper.yaml behind each, and what is said of it."""
+"""This module lists the paper's items, each with its study in config/paper.yaml and its words."""
 
 from typing import Any, NamedTuple
 
@@ -23,7 +23,7 @@ _HISTORY = _FOUR | {"n_b": 20, "l_max": 1}
 _ALONG_ITERATIONS = "The energy along the iterations, and its height above the minimum, {}."
 _ALONG_STRENGTH = (
     "Energies and filled levels against the strength a, {}. The critical strength is where the "
-    "last filled level crosses zero."
+    "last filled level crosses zero, or jumps across it."
 )
 _S_WAVES = (
     "Four {}, with s and p waves as in the paper's caption, and with s waves only. Only s waves "
@@ -153,7 +153,7 @@ REASONS = {
 
 
 def study_of(item: str) -> str | None:
-    """For an item as published.csv names it, such as `table 1`, or `text`."""
+    """Return the study of an item as published.csv names it, such as `table 1`, or `text`."""
     kind, _, number = item.partition(" ")
     return (
         ITEMS[f"{kind}_{number.zfill(2 if kind == 'figure' else 1)}"].study if number else "quoted"

@@ -1,12 +1,17 @@
-"""Looking up our results in the gathered studies, and telling a published point from another."""
+"""This module looks up our results in the paper's studies, and knows a published point."""
 
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hfbcore.for_sweeps import make_point
-from hfbsweep.points.rows import SEEKS, Row, is_trusted
+from hfbsweep.analysis.results import Results, rows_of
+from hfbsweep.spec.columns import Row
+from hfbsweep.spec.study import Find
 
 REPORTED = "levels", "numbering"  # keys that add columns, and change no other
 # How a point is solved, and not which point it is.
@@ -14,25 +19,43 @@ PROCEDURE = ("theory", "algorithm", "tolerance", "max_iterations", "start_n_v", 
 
 
 class Refusal(Exception):
-    """Why the grid cannot give a figure or a table, in one line."""
+    """The grid cannot give a figure or a table, and this says why in one line."""
 
 
-class Solved(NamedTuple):
-    place: dict[str, Any]
-    values: dict[str, Any]  # what the solver was given
+@dataclass(eq=False)
+class Solved:
+    """This is one row of a study's `Results`."""
+
+    results: Results
+    index: int
     row: Row
-    details: dict[str, Any]
+    values: dict[str, Any]  # what the solver was given
+
+    @cached_property
+    def details(self) -> dict[str, Any]:
+        return self.results.details(self.index)
+
+    def fault(self, name: str = "") -> str:
+        return str(self.results.faults(name)[self.index])
 
     def number(self, name: str) -> float | None:
-        """A number that did not converge is left out."""
-        return self.row.get(name) if is_trusted(self.row, name) else None
+        """Return a column's value, unless that did not converge."""
+        return None if self.fault(name) else self.row.get(name)
 
     def sectors(self, theory: str, name: str) -> list[list[float]]:
-        """The levels or occupations for each l. Spins, species and Dirac's sectors have none."""
+        """Return the levels or occupations for each l. Spins, species and Dirac's have none."""
         return [] if self.values.get("light_speed") else self.details.get(theory, {}).get(name, [])
 
+    def crossings(self, column: str, along: str) -> pd.DataFrame:
+        """Return the zeros and jumps of a column on the line through this point."""
+        found = self.results.crossings_on([self.index], along)
+        return found[(found.zero_of == column) & found.kind.isin(["zero", "jump"])]
+
+    def was_searched(self, column: str, along: str) -> bool:
+        return Find(column, along) in self.results.study.find
+
     def is_at(self, settings: dict[str, Any], but_for: Collection[str] = ()) -> bool:
-        """Whether it has these settings, and the default of every other key."""
+        """Say whether it has these settings, and the default of every other key."""
         if any(self.values.get(key) != settings[key] for key in settings if key not in but_for):
             return False
         free = (*but_for, *REPORTED)
@@ -40,26 +63,17 @@ class Solved(NamedTuple):
         return self.values == make_point(settings | own).given()
 
 
-class Data:
-    def __init__(self, studies: list[dict[str, Any]]) -> None:
-        self.studies = {study["name"]: study for study in studies}
-        self._points = {
-            name: list(map(Solved, *(study[k] for k in ("places", "points", "rows", "details"))))
-            for name, study in self.studies.items()
-        }
+Data = dict[str, list[Solved]]  # the points of each study
 
-    def points(self, study: str | None) -> list[Solved]:
-        return self._points.get(study or "", [])
 
-    def crossings(self, study: str, column: str, along: str, through: Solved) -> list[Row]:
-        """The rows of the search for that column's zeros on the line through the point."""
-        line = {key: value for key, value in through.place.items() if key not in (along, "label")}
-        return [
-            row
-            for row in self.studies[study]["crossings"]
-            if (row["zero_of"], row["along"], row[SEEKS]) == (column, along, "zero")
-            and all(row[key] == value for key, value in line.items())
+def data_of(studies: list[Results]) -> Data:
+    return {
+        results.study.name: [
+            Solved(results, index, row, results.study.entries[index].values)
+            for index, row in enumerate(rows_of(results.points))
         ]
+        for results in studies
+    }
 
 
 def nuclear_force(r: Any, a: float, kappa: float) -> Any:
@@ -68,16 +82,15 @@ def nuclear_force(r: Any, a: float, kappa: float) -> Any:
 
 
 def largest_repulsive_strength(kappa: float) -> float:
-    """kappa / r + a w(r) first touches zero where r w(r) is lowest."""
+    """Return the a at which kappa / r + a w(r) first touches zero, where r w(r) is lowest."""
     r = np.linspace(1e-4, 4, 40_000)
     return float(-kappa / (r * nuclear_force(r, 1, 0)).min())
 
 
 def roothaan_levels(solved: Solved) -> list[dict[str, float]]:
-    """Table 1's numbers for the state that the algorithm ends in, or for each of its two."""
-    if solved.row["hf_status"] not in ("converged", "oscillating") or not solved.sectors(
-        "hf", "levels"
-    ):
+    """Return table 1's numbers for the state that the algorithm ends in, or for each of its two."""
+    has_ended = solved.row["hf_status"] in ("converged", "oscillating")
+    if not (has_ended and solved.sectors("hf", "levels")):
         return []
     states, hf = [], solved.details["hf"]
     for state in filter(None, (hf, hf["partner"])):
@@ -86,7 +99,7 @@ def roothaan_levels(solved: Solved) -> list[dict[str, float]]:
         last = int(np.ceil(solved.row["particles"] / 2)) - 1
         is_full = solved.row["particles"] % 2 == 0
         if last + 1 < len(levels):
-            gap = (levels[last + 1] - levels[last]) * is_full
+            gap = levels[last + 1] - levels[last] if is_full else 0.0
             states.append({"twice_hf_homo": 2 * levels[last], "twice_hf_gap": 2 * gap})
     # The paper lists first the state whose last filled level is the higher.
     return sorted(states, key=lambda state: -state["twice_hf_homo"])

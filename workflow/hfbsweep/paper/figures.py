@@ -1,25 +1,22 @@
-"""The twelve figures: each as PNG and PDF with its numbers, or the reason why the grid has none."""
+"""This module writes each of the twelve figures with its numbers, or why the grid has none."""
 
-import warnings
 from pathlib import Path
 
+from hfbsweep.analysis.csv_files import write_rows
 from hfbsweep.paper import energy_curves, histories, sketches
 from hfbsweep.paper.blocks import caption
 from hfbsweep.paper.contents import FIGURES
 from hfbsweep.paper.data import Data, Refusal
 from hfbsweep.paper.plates import compose, parts_of
-from hfbsweep.reporting import style
-from hfbsweep.reporting.tables import write_csv
+from hfbsweep.plots import style
 
 PLATES = sketches.PLATES | histories.PLATES | energy_curves.PLATES
 
 
 def write_figure(name: str, data: Data, folder: Path) -> str:
-    """It returns the reason, if the figure is refused."""
+    """Write a figure as PNG, PDF and CSV. If it is refused, return the reason."""
     item, plate = FIGURES[name], PLATES[name]
-    styles = data.studies[item.study]["style"] if item.study in data.studies else []
-    # The warnings are of glyphs that the font lacks, and of panels that are empty.
-    with warnings.catch_warnings(action="ignore"), style.applied(styles):
+    with style.applied(data[item.study][0].results.study.style if item.study in data else []):
         try:
             parts, reason = parts_of(item, plate, data), ""
             figure = compose(plate, parts)
@@ -30,12 +27,12 @@ def write_figure(name: str, data: Data, folder: Path) -> str:
     rows = [part.block.settings | row for part in parts for row in part.rows]
     settings = (key for part in parts for key in part.block.settings)
     columns = dict.fromkeys([*settings, *(key for row in rows for key in row)])
-    write_csv(folder / f"{name}.csv", rows, list(columns) or list(plate.named))
+    write_rows(folder / f"{name}.csv", rows, list(columns) or list(plate.named))
     return reason
 
 
 def figure_caption(name: str, data: Data) -> tuple[str, bool]:
-    """And whether the figure is drawn."""
+    """Return a figure's caption, and whether it is drawn."""
     item, plate = FIGURES[name], PLATES[name]
     try:
         blocks = [part.block for part in parts_of(item, plate, data) if not part.refusal]

@@ -1,4 +1,4 @@
-"""Figures 1, 4, 5 and 8 to 10: what Roothaan's algorithm and optimal damping do, step by step."""
+"""Figures 1, 4, 5 and 8 to 10 show the steps of Roothaan's algorithm and of optimal damping."""
 
 from functools import partial
 from typing import Any
@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator
 from hfbsweep.paper.blocks import Block, Choice, having
 from hfbsweep.paper.data import Refusal, Solved
 from hfbsweep.paper.plates import Plate, column, head, say, title
-from hfbsweep.points.rows import Row
-from hfbsweep.reporting.style import BLUE, GREEN, VERMILION, ink
+from hfbsweep.plots.style import BLUE, GREEN, VERMILION, ink
+from hfbsweep.spec.columns import Row
 
 _ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
     "roothaan": ("Roothaan", {"color": BLUE, "marker": "o", "ms": 4, "mfc": "none", "lw": 0.8}),
@@ -31,13 +31,13 @@ def _history(run: Solved, theory: str) -> list[Row]:
 
 
 def _runs(points: list[Solved]) -> list[Solved]:
-    """With the minimum that algorithm auto has found, if it is there."""
+    """Return the paper's runs, with the minimum that algorithm auto has found, if it is there."""
     having(points, lambda values: values["algorithm"] in _ALGORITHMS, "by roothaan or oda")
     return points
 
 
 def _steps(block: Block, theories: tuple[str, ...], with_distances: bool = False) -> list[Row]:
-    """A row for each algorithm and iteration."""
+    """Return a row for each algorithm and iteration."""
     best = next((run for run in block.points if run.values["algorithm"] == "auto"), None)
     rows: dict[tuple[str, int], Row] = {}
     for run in block.points:
@@ -67,7 +67,7 @@ def _along_iterations(axes: Axes, ylabel: str) -> None:
 
 
 def _draw_energies(axes: Axes, rows: list[Row], theory: str, above: bool = False) -> bool:
-    """Each algorithm's energy or, on a log scale, its height above the minimum; if there is any."""
+    """Draw each algorithm's energy, or its height above the minimum. Say if there was any."""
     name = f"{theory}_above_minimum" if above else f"{theory}_energy"
     if not (rows := [row for row in rows if name in row]):
         lack = "minimum by algorithm auto" if above else "history"
@@ -79,7 +79,8 @@ def _draw_energies(axes: Axes, rows: list[Row], theory: str, above: bool = False
             values = column(own, name)
             shown = np.where(values > _ROUNDING, values, np.nan) if above else values
             axes.plot(column(own, "iteration"), shown, label=f"{words}, {ending}", **look)
-    _along_iterations(axes, rf"$E_\mathrm{{{theory.upper()}}}$" + " above the minimum" * above)
+    symbol = rf"$E_\mathrm{{{theory.upper()}}}$"
+    _along_iterations(axes, f"{symbol} above the minimum" if above else symbol)
     if above and (column(rows, name) > _ROUNDING).any():
         axes.set_yscale("log")
     return True
@@ -92,7 +93,7 @@ def _strongest_damped_run(points: list[Solved]) -> list[Solved]:
 
 
 def _damped_step(block: Block) -> list[Row]:
-    """The parabola is fixed by its start and its lowest point."""
+    """Return the parabola of one step, which is fixed by its start and its lowest point."""
     steps = _history(block.points[0], "hf")[:_EARLY_STEPS]
     inner = [n for n, step in enumerate(steps) if n and 0 < (step["damping"] or 0) < 1]
     if not inner:
@@ -141,10 +142,8 @@ def _draw_oscillations(canvas: FigureBase, block: Block, rows: list[Row]) -> Non
         left.legend()
     if own := [row for row in rows if "distance_1" in row]:
         for back, colour, line in ((1, VERMILION, "-"), (2, BLUE, "--")):
-            words, distances = (
-                rf"$\Vert G_n - G_{{n-{back}}}\Vert$",
-                column(own, f"distance_{back}"),
-            )
+            words = rf"$\Vert G_n - G_{{n-{back}}}\Vert$"
+            distances = column(own, f"distance_{back}")
             right.semilogy(column(own, "iteration"), distances, line, color=colour, label=words)
         _along_iterations(right, "distance between Roothaan's states")
         right.legend()

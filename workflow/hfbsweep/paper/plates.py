@@ -1,4 +1,4 @@
-"""A figure of the paper from its blocks. Each is drawn from the rows that its CSV gets."""
+"""This module composes a figure from its blocks. Each is drawn from the rows of its CSV."""
 
 import math
 from collections.abc import Callable
@@ -12,8 +12,8 @@ from hfbcore.for_sweeps import Array
 from hfbsweep.paper.blocks import Block, Choice, blocks_of, written
 from hfbsweep.paper.contents import Item
 from hfbsweep.paper.data import Data, Refusal
-from hfbsweep.points.rows import Row
-from hfbsweep.reporting import style
+from hfbsweep.plots import style
+from hfbsweep.spec.columns import Row
 
 SYMBOLS = style.SYMBOLS | {"a": "$a$", "kappa": r"$\kappa$", "l_max": r"$\ell_\mathrm{max}$"}
 _MOST_INCHES = 150  # of height: some 25 blocks
@@ -21,7 +21,7 @@ _SETTINGS_TO_A_LINE = 7
 
 
 class Plate(NamedTuple):
-    """What is particular to one figure."""
+    """This is what is particular to one figure."""
 
     numbers: Callable[[Block], list[Row]]  # it may refuse the block
     draw: Callable[[FigureBase, Block, list[Row]], None]
@@ -82,7 +82,7 @@ def head(canvas: FigureBase, block: Block) -> None:
 
 
 def say(axes: Axes, words: str) -> None:
-    """In place of a panel that the grid cannot fill."""
+    """Put words in place of a panel that the grid cannot fill."""
     axes.set_axis_off()
     axes.text(0.5, 0.5, words, ha="center", va="center", color=style.GREY, transform=axes.transAxes)
 

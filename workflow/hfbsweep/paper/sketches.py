@@ -1,4 +1,4 @@
-"""Figures 2, 3 and 7, which need no solve."""
+"""Figures 2, 3 and 7 need no solve."""
 
 from collections.abc import Iterator
 
@@ -9,15 +9,15 @@ from hfbcore.for_sweeps import Array
 from hfbsweep.paper.blocks import Block
 from hfbsweep.paper.data import largest_repulsive_strength, nuclear_force
 from hfbsweep.paper.plates import Plate, column
-from hfbsweep.points.rows import Row
-from hfbsweep.reporting.style import BLUE, GREEN, GREY, VERMILION
+from hfbsweep.plots.style import BLUE, GREEN, GREY, VERMILION
+from hfbsweep.spec.columns import Row
 
 _SEED, _SIZE = 8, 5
 _PAIRINGS = {0: (VERMILION, "-"), 0.1: (BLUE, "--"), 1: (GREEN, "-.")}
 
 
 def _random_spectra(t: float) -> Iterator[tuple[float, Array, float]]:
-    """mu, the eigenvalues of F - mu N, and nu."""
+    """Yield mu, the eigenvalues of F - mu N, and nu."""
     matrices = np.random.default_rng(_SEED).normal(scale=0.5, size=(2, _SIZE, _SIZE))
     h, p = (m + m.T for m in matrices)
     levels = np.linalg.eigvalsh(h)

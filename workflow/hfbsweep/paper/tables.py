@@ -1,4 +1,4 @@
-"""The four tables: a row for each point of the grid, beside the published number if it has one."""
+"""The four tables have a row for each point of the grid, beside any published number."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -6,13 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hfbsweep.analysis.csv_files import write_rows
 from hfbsweep.files import write_text
 from hfbsweep.paper.blocks import Choice, blocks_of, caption, having, setting, written
 from hfbsweep.paper.check import compare, is_published, published_rows
 from hfbsweep.paper.contents import TABLES
 from hfbsweep.paper.data import Data, Refusal, Solved, roothaan_levels
-from hfbsweep.points.rows import Row, is_trusted
-from hfbsweep.reporting.tables import write_csv
+from hfbsweep.spec.columns import Row
 
 _HEADINGS = {  # for the page, and for LaTeX
     "particles": ("particles", "$N$"),
@@ -68,7 +68,7 @@ def _heading(name: str, latex: bool = False) -> str:
 
 
 def quantity_words(name: str) -> str:
-    """Of a row of the check."""
+    """Put the quantity of a row of the check into words."""
     if name.startswith(_OCCUPATION):
         sector, _, orbital = name.rpartition("_")
         return f"particles in orbital {orbital}, {_heading(sector)}"
@@ -79,7 +79,7 @@ def _levels(point: Solved) -> Iterator[_Line]:
     states: list[Any] = roothaan_levels(point) or [dict.fromkeys(("twice_hf_homo", "twice_hf_gap"))]
     ending = f"{point.row['hf_status']}, {point.row['hf_iterations'] or 0} steps"
     for index, state in enumerate(states):
-        words = ending + f" (state {index + 1})" * (len(states) > 1)
+        words = f"{ending} (state {index + 1})" if states[1:] else ending
         yield _Line({"roothaan": words}, state, is_second_state=index == 1)
 
 
@@ -88,12 +88,11 @@ def _columns(point: Solved, names: tuple[str, ...]) -> Iterator[_Line]:
 
 
 def _ending(point: Solved) -> Row:
-    statuses = {point.row["hf_status"], point.row["hfb_status"]} - {"converged", None}
-    return {} if is_trusted(point.row) else {"status": ", ".join(sorted(statuses))}
+    return {"status": point.fault()} if point.fault() else {}
 
 
 def _occupations(point: Solved) -> Iterator[_Line]:
-    sectors = point.sectors("hfb", "occupations") if is_trusted(point.row, "hfb_energy") else []
+    sectors = [] if point.fault("hfb_energy") else point.sectors("hfb", "occupations")
     if not sectors:
         yield _Line(_ending(point), {})
     for n, held in enumerate(zip(*sectors, strict=True), 1):
@@ -103,7 +102,7 @@ def _occupations(point: Solved) -> Iterator[_Line]:
 
 
 def _with_occupations(points: list[Solved]) -> list[Solved]:
-    """Of its own points in table 2, the paper leaves some out of table 3."""
+    """Choose the points of table 3, which leaves out some of the paper's own in table 2."""
     second, third = published_rows("table 2"), published_rows("table 3")
     points = having(points, lambda values: values["theory"] == "hfb", "in theory hfb")
     return [
@@ -159,7 +158,7 @@ def build_table(name: str, data: Data) -> Table:
 
 
 def _telling_apart(keys: tuple[str, ...], points: list[tuple[Row, Solved]]) -> list[str]:
-    """The other settings that vary, unless the paper's own keys already tell its points apart."""
+    """Return the other settings that vary, unless the paper's keys tell its points apart."""
     names = dict.fromkeys(key for settings, _ in points for key in settings)
     varying = [key for key in names if len({settings.get(key) for settings, _ in points}) > 1]
     published = published_rows("table 3")
@@ -178,7 +177,7 @@ def _with_published_difference(row: Row) -> Row:
 
 
 def digits(cell: Row | None) -> tuple[str, str]:
-    """Ours to seven decimals, and the published value as it was printed."""
+    """Write ours to seven decimals, and the published value as it was printed."""
     ours, published = ((cell or {}).get(key) for key in ("ours", "published"))
     return (
         "" if ours is None else f"{ours:z.7f}",
@@ -196,7 +195,7 @@ def write_table(table: Table, stem: Path) -> None:
         row | {column: row.get(name, {}).get(key) for column, (name, key) in cells.items()}
         for row in table.rows
     ]
-    write_csv(stem.with_suffix(".csv"), flat, [*table.keys, *cells])
+    write_rows(stem.with_suffix(".csv"), flat, [*table.keys, *cells])
     tex = _tabular(table) if table.rows else _as_tex(table.caption) + "\n"
     write_text(stem.with_suffix(".tex"), tex)
 

@@ -1,5 +1,5 @@
-"""A run: its plan, its jobs, and what Snakemake and a scheduler are told."""
+"""This package carries out a run.
 
-INTERRUPTED = 130  # the exit status after Ctrl-C
-CANNOT_WRITE, DISK_FULL = 73, 74  # those of a job that could not save its files
-FOLDER_VARIABLE = "HFBSWEEP_FOLDER"  # where a job works, if a module has a prefix
+session.py is what the Snakefile talks to. plan.py cuts the work into jobs, jobs.py is what each of
+them runs, and summary.py has the last word.
+"""

@@ -1,6 +1,6 @@
-"""Names that say a job's study and its part of the grid, such as binding/r_max_3+a_6..20.
+"""A job's name says its study and its part of the grid, as binding/r_max_3+a_6..20 does.
 
-They reach wildcards, shells and schedulers, so they hold only letters, digits and `_.+-`.
+Names reach wildcards, shells and schedulers, so they hold only letters, digits and `_.+-`.
 """
 
 import re
@@ -19,14 +19,14 @@ def of(wildcards: Any) -> str:
 
 
 def study_name(folder: str) -> str:
-    """The folder itself, if it is plain. Any other gets a hash, since two may look alike."""
+    """Return a plain folder's name as it is. Any other gets a hash, since two may look alike."""
     if re.fullmatch(rf"(paper/)?\w[\w-]{{0,{_LONGEST_WORD}}}", folder, re.ASCII):
         return folder
     return f"{_word(folder)}.{digest(folder)[:6]}"
 
 
 def part_name(places: Sequence[dict[str, Any]], purposes: Iterable[str] = ()) -> str:
-    """`purposes` name the searches or the limits of a job that follows lines."""
+    """Name a part of the grid. `purposes` name the searches or the limits of a job of lines."""
     words = [_word(purpose) for purpose in dict.fromkeys(purposes)]
     for key in dict.fromkeys(key for place in places for key in place):
         values = list(dict.fromkeys(place[key] for place in places if key in place))
@@ -37,14 +37,15 @@ def part_name(places: Sequence[dict[str, Any]], purposes: Iterable[str] = ()) ->
 
 
 def unused(name: str, taken: Container[str]) -> str:
-    count = 1
-    while (numbered := name + f"+batch_{count}" * (count > 1)) in taken:
+    numbered, count = name, 1
+    while numbered in taken:
         count += 1
+        numbered = f"{name}+batch_{count}"
     return numbered
 
 
 def for_scheduler(job: str) -> str:
-    """Grid Engine and PBS want a letter first."""
+    """Return the name for the queue. Grid Engine and PBS want a letter first."""
     return ("" if job[0].isalpha() else "study_") + job.replace("/", ".")
 
 

@@ -1,4 +1,4 @@
-"""One run at a time for each folder of reports/. Unlike Snakemake's, these die with the process."""
+"""These locks allow one run at a time for each folder of reports/, and die with the process."""
 
 import fcntl
 from collections.abc import Callable, Iterable
@@ -12,7 +12,7 @@ _held: dict[Path, IO[str]] = {}  # a second lock of this process would wait for 
 
 
 def lock_reports(folders: Iterable[str], when_taken: Callable[[str], None]) -> None:
-    """Waits for each after `when_taken`. In one order, so that runs cannot block each other."""
+    """Take the locks, in one order so that runs cannot block each other. Wait for any in use."""
     paths.JOBS.mkdir(parents=True, exist_ok=True)
     for folder in sorted(folders, key=str.casefold):
         path = (paths.JOBS / f"{digest(folder.casefold())}.lock").absolute()

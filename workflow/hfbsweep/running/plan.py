@@ -1,185 +1,189 @@
-"""The jobs of a run: batches of the points that the store lacks, and the studies to gather again.
+"""The plan lists a run's jobs: batches of unsolved points, lines to follow, and studies to gather.
 
-A job reads only its manifest, and leaves a marker that carries no results, so Snakemake may
-delete it freely. Its name is that of its study and its part of the grid.
+A job that solves leaves a marker which carries no results, so Snakemake may delete it freely.
+A study whose stamp holds is not even expanded.
 """
 
 import shutil
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, astuple, dataclass
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from hfbsweep import paths
-from hfbsweep.analysis import limits, zeros
-from hfbsweep.files import write_json
-from hfbsweep.points.columns import STATUSES
-from hfbsweep.points.cost import Cost, batch_seconds, split_by_cost
-from hfbsweep.points.records import Records, keep_copy
-from hfbsweep.points.store import Store, solver_digest
+from hfbsweep.analysis.collect import code_digest, follow
+from hfbsweep.analysis.lines import Line, lines_of
+from hfbsweep.files import digest, write_json
 from hfbsweep.running import job_names
-from hfbsweep.running.gather import recipe
-from hfbsweep.running.stamps import is_current
-from hfbsweep.studies.study import Entry, Study
+from hfbsweep.running.manifests import Gathering, Job, Manifest
+from hfbsweep.spec.columns import STATE_COLUMN, STATUSES
+from hfbsweep.spec.draft import Draft
+from hfbsweep.spec.expansion import expand
+from hfbsweep.spec.study import Entry, Extrapolation, Find, Study
+from hfbsweep.spec.sweep_file import naming
+from hfbsweep.store.cost import Cost, batch_seconds, split_by_cost
+from hfbsweep.store.records import Records, keep_copy
+from hfbsweep.store.stamps import read_stamp
+from hfbsweep.store.store import Store
 
 _SOLVES_PER_EDGE, _SOLVES_PER_ZERO, _SOLVES_PER_AUTO_ZERO = 12, 10, 4
 _SOLVES_PER_DIP_OR_FAMILY = 20  # for an extremum, or for a column that rests on several rows
 _SOLVES_PER_LIMIT = {"n_b": 2, "l_max": 20}  # in solves of the grid's dearest point
-_BEYOND = Cost(0.2, 2.0, 1)  # at least
+_BEYOND = Cost(0.2, 2.0, 1)  # at least, for a solve that confirms a limit
 _MOST_LINES = 50  # in one job, so that its manifest does not grow with the sweep
-Line = zeros.Line | limits.Sequence
-
-
-@dataclass(frozen=True)
-class Job:
-    work: dict[str, Any]
-    cost: Cost
-    needs: tuple[str, ...] = ()  # the names of jobs
 
 
 class Plan:
     def __init__(
-        self,
-        studies: dict[str, Study],
-        store: Store,
-        cores: int | None = None,
-        gathers_all: bool = False,
+        self, drafts: list[Draft], store: Store, cores: int | None = None, gathers_all: bool = False
     ) -> None:
-        self.store, self._cores, self._gathers_all = store, cores, gathers_all
+        self.store, self._cores = store, cores
         self.jobs: dict[str, Job] = {}
         self.gathering: dict[str, str] = {}  # the last job of each study that is out of date
+        self.plots: dict[str, list[str]] = {}  # the names of each study's
+        self.points: set[str] = set()
         self.missing: dict[str, Entry] = {}
         self._kept: set[str] = set()  # the points whose states are still wanted
         self._batch_of: dict[str, str] = {}
-        looked_up = {study_id: self._look_up(study) for study_id, study in studies.items()}
-        self.points = len({name for records in looked_up.values() for name in records.seen})
-        self._target = batch_seconds(sum(e.cost.seconds for e in self.missing.values()), cores)
-        for study_id, study in studies.items():
-            self._add_study(study_id, study, looked_up[study_id])
+        self._recipes = {
+            d.folder: digest((d.fingerprint, store.own, code_digest())) for d in drafts
+        }
+        self._stamped: dict[str, Any] = {}
 
-    def solves(self, study_id: str) -> bool:
-        return study_id in self.gathering and bool(self.jobs[self.gathering[study_id]].needs)
+        # Every study is checked before the store is read for any, so that a mistake shows at once.
+        redone = bool(gathers_all or store.run)
+        studies = [(d, self._expand(d)) for d in drafts if redone or not self._recall(d.folder)]
+        for _, study in studies:
+            self._look_up(study)
+        self._target = batch_seconds(sum(e.cost.seconds for e in self.missing.values()), cores)
+        for draft, study in studies:
+            self._add_study(study, {name: keep_copy(own) for name, own in draft.tables.items()})
+
+    def stamped(self, folder: str) -> Any:
+        """Return what `gather` has noted of a study, or None if its results are out of date."""
+        if folder in self._stamped:
+            return self._stamped[folder]
+        stamp = read_stamp(str(paths.gathered(folder)), self._recipes[folder])
+        return stamp and stamp.found
+
+    def solves(self, folder: str) -> bool:
+        return folder in self.gathering and bool(self.jobs[self.gathering[folder]].needs)
 
     def corrections(self) -> Counter[str]:
-        """How many stored results are solved again, for each reason."""
+        """Count the stored results that are solved again, for each reason."""
         reasons = (self.store.correction(entry.key) for entry in self.missing.values())
         return Counter(filter(None, reasons))
 
     def write_manifests(self, retries: int, latency: float, has_bar: bool) -> None:
-        shared = {
-            "solver": solver_digest(),
-            "store": astuple(self.store),
-            "retries": retries,
-            "latency": latency,
-            "has_bar": has_bar,
-        }
         for name in self.gathering.values():  # an earlier run's marker would pass for a result
             shutil.rmtree(paths.manifest(name).parent, ignore_errors=True)
         for name, job in self.jobs.items():
-            write_json(paths.manifest(name), shared | {"cost": job.cost} | job.work)
+            manifest = Manifest(job, self.store, code_digest(), retries, latency, has_bar)
+            write_json(paths.manifest(name), manifest)
         (paths.RECORDS / self.store.own).mkdir(parents=True, exist_ok=True)
 
-    def _look_up(self, study: Study) -> Records:
-        records = Records(self.store, {name: keep_copy(own) for name, own in study.tables.items()})
-        for entry in study.entries:
-            if study.keeps_states and not self.store.kept_state(entry.key):
-                self._kept.add(entry.key.name)
-            if not records.fetch(entry.key, entry.values).solved or entry.key.name in self._kept:
-                self.missing[entry.key.name] = entry
-        return records
-
-    def _add_study(self, study_id: str, study: Study, records: Records) -> None:
-        entries = [
-            {name: getattr(e, name) for name in ("key", "values", "place", "is_real", "extras")}
-            for e in study.entries
-        ]
-        content = vars(study) | {"entries": entries, "plots": list(map(asdict, study.plots))}
-        del content["tables"]
-        shared = {"id": study_id, "study": study.name, "copies": records.copies}
-        searches = [
-            line
-            for line in zeros.lines(study.find, entries, study.columns)
-            if not self._is_stored(zeros.find_zeros, line, records, study.columns)
-        ]
-        sequences = [
-            line
-            for line in limits.sequences(study.extrapolate, entries, study.columns)
-            if not self._is_stored(limits.find_limits, line, records, study.columns)
-        ]
-        needs = self._add_batches(study, shared)
-        searching = self._add_lines(study, shared | {"of_limits": False}, searches, ())
-        needs += searching + self._add_lines(
-            study, shared | {"of_limits": True}, sequences, searching
-        )
-        gathered = [str(paths.gathered(study_id))]
-        if needs or self._gathers_all or not is_current(recipe(content, records), gathered):
-            work = shared | {"study": content}
-            self.gathering[study_id] = self._add("gather", work, Cost(0, 0, 1), needs)
-
-    def _is_stored(
-        self, follow: Callable[..., object], line: Line, records: Records, columns: dict[str, Any]
-    ) -> bool:
-        """Say whether the store holds every solve that it takes to follow this line."""
-        if any(entry["key"].name in self.missing for entry in line.family or line.entries):
+    def _recall(self, folder: str) -> bool:
+        """Take a study from its stamp, if that holds and no point is left to try again."""
+        if not (noted := self.stamped(folder)) or noted["unsolved"]:
             return False
-        unsolved = records.unsolved
-        follow(line, records, columns)
-        return records.unsolved == unsolved
+        self._stamped[folder], self.plots[folder] = noted, noted["plots"]
+        self.points.update(noted["points"])
+        return True
 
-    def _add_batches(self, study: Study, shared: dict[str, Any]) -> tuple[str, ...]:
+    def _expand(self, draft: Draft) -> Study:
+        from hfbsweep.plots.layout import plan_plots  # late: it needs pandas
+
+        with naming(draft.name):
+            study = expand(draft)
+            self.plots[study.folder] = [plot.name for plot in plan_plots(study)]
+        return study
+
+    def _look_up(self, study: Study) -> None:
+        for entry in study.entries:
+            self.points.add(name := entry.key.name)
+            if STATE_COLUMN in study.results and not self.store.kept_state(entry.key):
+                self._kept.add(name)
+            if name in self._kept or not self.store.is_solved(entry.key):
+                self.missing[name] = entry
+
+    def _add_study(self, study: Study, copies: dict[str, str]) -> None:
+        job = Job(study.name, copies, Cost(0, 0, 1))
+        lines = [line for line in lines_of(study) if not self._is_stored(line, copies)]
+        batches = self._add_batches(study, job)
+        searches = self._add_lines(study, job, [n for n in lines if isinstance(n.request, Find)])
+        sequences = [line for line in lines if isinstance(line.request, Extrapolation)]
+        limits = self._add_lines(study, replace(job, needs=searches), sequences)
+        work = Gathering(study, self._recipes[study.folder], self.plots[study.folder])
+        last = replace(job, needs=[*batches, *searches, *limits], gathers=work)
+        self.gathering[study.folder] = self._add(study, "gather", last)
+
+    def _is_stored(self, line: Line, copies: dict[str, str]) -> bool:
+        """Say whether the store holds every solve that it takes to follow this line."""
+        if any(entry.key.name in self.missing for entry in line.family):
+            return False
+        follow(line, records := Records(self.store, copies))
+        return not records.unsolved
+
+    def _add_batches(self, study: Study, job: Job) -> list[str]:
+        """Add jobs for the missing points that have none yet, and return all that the study needs."""
         wanted = {e.key.name: e for e in study.entries if e.key.name in self.missing}
         new = sorted((e for name, e in wanted.items() if name not in self._batch_of), key=_tensors)
         for part in split_by_cost([entry.cost for entry in new], self._target):
-            batch = new[part]
-            seconds, memory, threads = zip(*(entry.cost for entry in batch), strict=True)
-            work: dict[str, Any] = {"points": [(entry.key, entry.values) for entry in batch]}
-            work["kept"] = [entry.key.name for entry in batch if entry.key.name in self._kept]
-            cost = Cost(sum(seconds), max(memory), max(threads))
-            name = self._add(job_names.part_name([e.place for e in batch]), shared | work, cost)
-            self._batch_of |= dict.fromkeys((entry.key.name for entry in batch), name)
-        return tuple(sorted({self._batch_of[name] for name in wanted}))
+            names = [entry.key.name for entry in new[part]]
+            cost = _dearest(new[part])._replace(seconds=sum(e.cost.seconds for e in new[part]))
+            kept = [name for name in names if name in self._kept]
+            batch = replace(job, cost=cost, points=new[part], kept=kept)
+            words = job_names.part_name([entry.place for entry in new[part]])
+            self._batch_of |= dict.fromkeys(names, self._add(study, words, batch))
+        return self._batches_of(wanted.values())
 
-    def _add_lines(
-        self, study: Study, shared: dict[str, Any], lines: Sequence[Line], after: tuple[str, ...]
-    ) -> tuple[str, ...]:
-        worst = Cost(*map(max, zip(*(entry.cost for entry in study.entries), strict=True)))
-        if shared["of_limits"]:  # the bases beyond are larger than any on the grid
+    def _add_lines(self, study: Study, job: Job, lines: list[Line]) -> list[str]:
+        """Add jobs for some searches, or for some limits, and return their names."""
+        if not lines:
+            return []
+        worst = _dearest(study.entries)
+        if isinstance(lines[0].request, Extrapolation):  # these go beyond any basis on the grid
             worst = Cost._make(map(max, worst, _BEYOND))
-        each = max(map(_solves, lines), default=1) * worst.seconds
+        each = max(map(_solves, lines)) * worst.seconds
         size = max(1, min(int(batch_seconds(len(lines) * each, self._cores) / each), _MOST_LINES))
         names = []
-        for start in range(0, len(lines), size):
-            part = lines[start : start + size]
-            keys = {entry["key"].name for line in part for entry in line.family or line.entries}
-            batches = sorted({self._batch_of[key] for key in keys if key in self._batch_of})
-            work = shared | {"lines": [line._asdict() for line in part], "columns": study.columns}
+        for part in (lines[start : start + size] for start in range(0, len(lines), size)):
+            needs = self._batches_of(entry for line in part for entry in line.family) + job.needs
             cost = worst._replace(seconds=sum(map(_solves, part)) * worst.seconds)
-            places = [entry["place"] for line in part for entry in line.entries]
+            places = [entry.place for line in part for entry in line.entries]
             words = job_names.part_name(places, map(_purpose, part))
-            names.append(self._add(words, work, cost, (*batches, *after)))
-        return tuple(names)
+            names.append(self._add(study, words, replace(job, cost=cost, needs=needs, lines=part)))
+        return names
 
-    def _add(self, part: str, work: dict[str, Any], cost: Cost, needs: tuple[str, ...] = ()) -> str:
-        name = job_names.unused(f"{job_names.study_name(work['id'])}/{part}", self.jobs)
-        self.jobs[name] = Job(work, cost, needs)
+    def _batches_of(self, entries: Iterable[Entry]) -> list[str]:
+        return sorted({self._batch_of[e.key.name] for e in entries if e.key.name in self._batch_of})
+
+    def _add(self, study: Study, part: str, job: Job) -> str:
+        name = job_names.unused(f"{job_names.study_name(study.folder)}/{part}", self.jobs)
+        self.jobs[name] = job
         return name
 
 
+def _dearest(entries: list[Entry]) -> Cost:
+    return Cost._make(map(max, zip(*(entry.cost for entry in entries), strict=True)))
+
+
 def _purpose(line: Line) -> str:
-    return f"find_{line.zero_of}" if isinstance(line, zeros.Line) else f"limit_{line.request['of']}"
+    return f"{'find' if isinstance(line.request, Find) else 'limit'}_{line.request[0]}"
 
 
 def _solves(line: Line) -> int:
-    """For one zero or edge. With basis auto a search stops at the error of its column."""
-    if isinstance(line, limits.Sequence):
-        return _SOLVES_PER_LIMIT[line.request["along"]]
-    if line.zero_of in STATUSES:
+    """Estimate the solves of a line. With basis auto a search stops at the error of its column."""
+    if isinstance(line.request, Extrapolation):
+        return _SOLVES_PER_LIMIT[line.request.along]
+    if line.request.zero_of in STATUSES:
         return _SOLVES_PER_EDGE
-    if line.seeks != "zero" or line.family:
+    if line.request.seeks != "zero" or len(line.family) > len(line.entries):
         return _SOLVES_PER_DIP_OR_FAMILY
-    is_auto = line.entries[0]["values"]["basis"] == "auto"
+    is_auto = line.entries[0].values["basis"] == "auto"
     return _SOLVES_PER_AUTO_ZERO if is_auto else _SOLVES_PER_ZERO
 
 
 def _tensors(entry: Entry) -> tuple[Any, ...]:
+    """Return the keys on which a point's integrals depend, so that a batch shares them."""
     return tuple(entry.values[key] or 0 for key in ("n_b", "elements", "order", "r_max", "l_max"))

@@ -1,4 +1,4 @@
-"""One bar over the points and searches of a run; without a terminal, a line now and then."""
+"""One bar shows a run's points and searches. Without a terminal, a line does now and then."""
 
 import sys
 import threading
@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from hfbsweep import paths
 from hfbsweep.files import read_json
-from hfbsweep.running.plan import Job
+from hfbsweep.running.manifests import Job
 
 _POLL_SECONDS = 0.5
 _LINE_SECONDS, _LINE_SHARE = 20.0, 0.1  # between two plain lines: both must pass
@@ -19,7 +19,7 @@ _BAR = "hfbsweep: {percentage:3.0f}%|{bar:10}| {desc}"
 
 @dataclass
 class _Tally:
-    """Of the points, or of the searches. The seconds are estimates."""
+    """This counts the points, or the searches. The seconds are estimates."""
 
     steps: int = 0
     done: int = 0
@@ -29,7 +29,7 @@ class _Tally:
 
 
 class Progress:
-    """Reads what the jobs write, so it follows a cluster's too."""
+    """This reads what the jobs write, so it follows a cluster's too."""
 
     def __init__(self, jobs: dict[str, Job]) -> None:
         self._jobs = {name: job for name, job in jobs.items() if job.cost.seconds}
@@ -59,11 +59,11 @@ class Progress:
                     last = time.monotonic(), share
 
     def state(self) -> tuple[float, str]:
-        """The share of the estimated work that is done, and the words beside the bar."""
+        """Return the share of the estimated work that is done, and the words beside the bar."""
         for name, job in list(self._open.items()):
             if report := read_json(self._folder / paths.progress(name)):
                 self._reports[name] = report
-                if report["done"] == _steps(job):
+                if report["done"] == job.steps:
                     del self._open[name]
         points, searches = self._tally("points"), self._tally("lines")
         words = f"{points.done} of {points.steps} points"
@@ -76,22 +76,19 @@ class Progress:
             elapsed = time.monotonic() - self._began
             left = elapsed * (points.seconds - points.seconds_done) / points.seconds_done
             words += f"; about {tqdm.format_interval(left)} left"
-            words += ", plus searches" * (searches.done < searches.steps)
+            if searches.done < searches.steps:
+                words += ", plus searches"
         done = points.seconds_done + searches.seconds_done
         return min(done / (points.seconds + searches.seconds), 1.0), words
 
     def _tally(self, kind: str) -> _Tally:
         tally = _Tally()
         for name, job in self._jobs.items():
-            if kind in job.work:
+            if getattr(job, kind):
                 report = self._reports.get(name, {"done": 0, "solves": 0})
-                tally.steps += _steps(job)
+                tally.steps += job.steps
                 tally.done += report["done"]
                 tally.solves += report["solves"]
                 tally.seconds += job.cost.seconds
-                tally.seconds_done += job.cost.seconds * report["done"] / _steps(job)
+                tally.seconds_done += job.cost.seconds * report["done"] / job.steps
         return tally
-
-
-def _steps(job: Job) -> int:
-    return len(job.work.get("points") or job.work["lines"])

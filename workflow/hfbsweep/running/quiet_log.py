@@ -1,21 +1,18 @@
-"""A logger plugin: the terminal gets only what needs attention, and Snakemake's log file all."""
+"""With this logger, the terminal gets only what needs attention, and Snakemake's log file all."""
 
 import logging
 import re
 import sys
 
-from snakemake_interface_logger_plugins.base import LogHandlerBase
-
-from hfbsweep.running import DISK_FULL
-from hfbsweep.running.ending import ending
-from hfbsweep.running.snakemake_internals import register_logger
+from hfbsweep.ending import DISK_FULL, ending
+from hfbsweep.snakemake_internals import LogHandlerBase, register_logger, stop_gently
 
 _NAME = "hfbsweep"
 _FULL = re.compile(rf"No space left on device|Disk quota exceeded|exit status {DISK_FULL}\b")
 
 
 def register() -> list[str]:
-    """The options that select it. Snakemake's own --quiet would hide its errors too."""
+    """Return the options that select it. Snakemake's own --quiet would hide its errors too."""
     register_logger(_NAME, sys.modules[__name__])
     logging.raiseExceptions = False  # or a log file on a full disk prints a traceback for each line
     return ["--logger", _NAME]
@@ -29,6 +26,7 @@ class LogHandler(LogHandlerBase):
         if record.levelno < logging.WARNING or ending.reason:
             return
         if _FULL.search(text := self.format(record)):
-            ending.stop_for_full_disk()
+            ending.disk_full = True
+            stop_gently()
             return
         print(text, file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""What the Snakefile asks of Python: the plan for this run, and how its jobs are called."""
+"""The `Session` is what the Snakefile asks of Python: this run's plan, and how to call its jobs."""
 
 import atexit
 import os
@@ -12,77 +12,87 @@ from typing import Any
 
 from hfbcore.for_sweeps import InputError, is_disk_full, printed_warnings
 from hfbsweep import paths
+from hfbsweep.cluster.executor import GuardedExecutor
+from hfbsweep.cluster.schedulers import fit_to_scheduler
+from hfbsweep.ending import DISK_IS_FULL, INTERRUPTED, ending
 from hfbsweep.files import read_json
-from hfbsweep.points.cost import Cost
-from hfbsweep.points.store import Store
-from hfbsweep.running import FOLDER_VARIABLE, INTERRUPTED, job_names
-from hfbsweep.running.ending import DISK_IS_FULL, ending
+from hfbsweep.running import job_names, owners, summary
 from hfbsweep.running.locks import lock_reports
-from hfbsweep.running.plan import Job, Plan
+from hfbsweep.running.manifests import FOLDER_VARIABLE
+from hfbsweep.running.plan import Plan
 from hfbsweep.running.progress import Progress
-from hfbsweep.running.reports import Owner, Report, paper_reports, study_reports
+from hfbsweep.running.reports import Report, paper_reports, study_reports
 from hfbsweep.running.request import Request, read_request
-from hfbsweep.running.schedulers import fit_to_scheduler
-from hfbsweep.running.snakemake_internals import Execution, Invocation, quote_python_in_job_scripts
-from hfbsweep.running.summary import Summary
+from hfbsweep.snakemake_internals import Execution, Invocation, quote_python_in_job_scripts
+from hfbsweep.store.cost import Cost
+from hfbsweep.store.stamps import read_stamp
+from hfbsweep.store.store import Store
 
 
 class Session:
-    """Its paths are those within the run's folder, to which Snakemake adds a module's prefix."""
+    """This is one run. Its paths lie in the run's folder, to which Snakemake adds any prefix."""
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
         self._begun = False
-        self._jobs: dict[str, Job] = {}
-        self.gathering: dict[str, str] = {}  # the job for each study that the rule gather may make
         with _plain_errors(), printed_warnings("hfbsweep"):
             called = self._called = Invocation(workflow)
             quote_python_in_job_scripts()
             # A cluster's node reads this workflow again for each job, and needs none of the sweep.
             request = Request() if called.is_solve_job else read_request(called, config)
-            self._request, self.studies, self.is_paper = request, request.studies, request.is_paper
-            self.reports = (paper_reports if self.is_paper else study_reports)(self.studies)
-            self._prefix = _prefix(called, self.targets())
+            self._request, self.is_paper = request, request.is_paper
+            self.folders = [draft.folder for draft in request.drafts]
+            self._locked = ["paper"] if self.is_paper else self.folders
+            self._prefix = _prefix(called, [])
             self._folder = self._prefix.absolute()
+            self._folder.mkdir(parents=True, exist_ok=True)
             self.command = _command(called.uses_conda, self._prefix)
-            if called.is_main_process:
-                self._folder.mkdir(parents=True, exist_ok=True)
-                with chdir(self._folder):
-                    self._make_plan()
+            with chdir(self._folder):
+                self._make_plan()
+                _prefix(called, self.reports)
+                if called.is_main_process:
+                    self._announce()
 
     def _make_plan(self) -> None:
         called, request = self._called, self._request
-        if request.waits and not called.is_dry_run:  # first, as that run changes the plan
-            lock_reports(self._locked(), _announce_wait)
+        if request.waits and called.is_main_process and not called.is_dry_run:
+            lock_reports(self._locked, _announce_wait)  # first, as that run changes the plan
         # The paper is the code's check, so it takes nothing from other releases.
         store = Store.open(not self.is_paper, request.fresh or "solve" in called.forced)
-        plan = self._plan = Plan(self.studies, store, called.cores, "gather" in called.forced)
+        plan = self._plan = Plan(request.drafts, store, called.cores, "gather" in called.forced)
         self._jobs, self.gathering = plan.jobs, plan.gathering
         if called.draws_graph:  # which also shows the batches of a study that is all solved
-            stored = {key: study for key, study in self.studies.items() if not plan.solves(key)}
+            stored = [draft for draft in request.drafts if not plan.solves(draft.folder)]
             shown = Plan(stored, Store(""), called.cores)
             self._jobs, self.gathering = plan.jobs | shown.jobs, plan.gathering | shown.gathering
-        self._owners = [
-            Owner(study, request.files[study.name])
-            for study in self.studies.values()
-            if study.name in request.files
-        ]
-        self._warnings = [*request.warnings, *filter(None, (o.warning() for o in self._owners))]
-        missing = len(plan.missing)
-        _say(f"{plan.points} points: {missing} to solve, {plan.points - missing} stored")
+        plots = {folder: plan.plots[folder] for folder in self.folders}
+        self.plots = [name for names in plots.values() for name in names]
+        self.reports = paper_reports(self.folders) if self.is_paper else study_reports(plots)
+
+    def _announce(self) -> None:
+        request, plan = self._request, self._plan
+        self._owners = {
+            d.folder: request.files[d.name] for d in request.drafts if d.name in request.files
+        }
+        self._warnings = [*request.warnings, *owners.replaced(self._owners).values()]
+        points, missing = len(plan.points), len(plan.missing)
+        _say(f"{points} points: {missing} to solve, {points - missing} stored")
         for reason, count in plan.corrections().items():
             _say(f"solving {count} of an earlier release's results again: {reason}")
         _say(*self._warnings)
 
-    def targets(self) -> list[str]:
-        """Every file by name, so that one that was deleted is made again."""
-        return [name for report in self.reports.values() for name in report.outputs]
-
     def inputs(self, pattern: str) -> Callable[[Any], list[str]]:
-        """The input function of a rule whose first output has this pattern."""
+        """Return the input function of a report's rule, whose first output has this pattern."""
 
         def of(wildcards: Any) -> list[str]:
             self._begin()
-            return self._report(pattern.format(**wildcards)).inputs
+            report = self._report(name := pattern.format(**wildcards))
+            with _plain_errors(), chdir(self._folder):
+                if self._called.only_packs and not self._summary.is_current(name):
+                    raise InputError(
+                        f"{self._prefix / name} is missing or out of date, so --report would pack "
+                        "stale results; run without --report first, or add --report-after-run"
+                    )
+            return report.inputs
 
         return of
 
@@ -96,6 +106,7 @@ class Session:
         return self.reports[first_output]
 
     def needs(self, job: str) -> list[str]:
+        """Return the markers of the jobs that must be done before this one."""
         self._begin()
         planned = self._jobs.get(job)
         return [str(paths.marker(name)) for name in planned.needs] if planned else []
@@ -103,22 +114,21 @@ class Session:
     def cost(self, job: str) -> Cost:
         if job in self._jobs:
             return self._jobs[job].cost
-        return Cost(*(read_json(self._folder / paths.manifest(job)) or {"cost": (0, 0, 1)})["cost"])
+        manifest = read_json(self._folder / paths.manifest(job))  # on a cluster's node
+        return Cost(*manifest["job"]["cost"]) if manifest else Cost(0, 0, 1)
 
     def _begin(self) -> None:
-        """Snakemake has its graph and its execution settings only once it asks for inputs."""
-        called = self._called
+        """Force the stale jobs. Snakemake has a graph to do that in only once it asks for inputs."""
+        called, plan = self._called, self._plan
         if self._begun or not called.is_main_process:
             return
-        self._begun = True
+        self._begun, self._summary = True, summary.Summary(plan, self.reports, self._prefix)
         with _plain_errors(), chdir(self._folder):
-            stale = [
-                *map(paths.marker, self._plan.jobs),
-                *map(paths.gathered, self._plan.gathering),
-            ]
-            stale += [Path(name) for name, made in self.reports.items() if not made.is_current()]
+            stale = [*map(paths.marker, plan.jobs), *map(paths.gathered, plan.gathering)]
+            stale += [Path(n) for n, own in self.reports.items() if not read_stamp(n, own.recipe)]
             if called.only_touches():
-                _say(*["the reports are out of date; run without --touch"] * bool(stale))
+                if stale:
+                    _say("the reports are out of date; run without --touch")
                 return
             called.force(called.as_module_has_it(str(path)) for path in stale)
             if called.draws_graph:
@@ -126,55 +136,52 @@ class Session:
         with _plain_errors():
             if execution := called.execution():
                 self._prepare(execution)
-                is_idle = self._request.has_bar and not stale
-                _say(*["Nothing to be done, as every report is current"] * is_idle)
+                if self._request.has_bar and not stale:
+                    _say("Nothing to be done, as every report is current")
 
     def _prepare(self, execution: Execution) -> None:
+        """Get ready for the jobs, now that it is known that they will run, and where."""
         called, plan, has_bar = self._called, self._plan, self._request.has_bar
         if execution.is_remote:
-            studies = [job_names.study_name(key) for key in self.studies if plan.solves(key)]
+            studies = [job_names.study_name(key) for key in self.folders if plan.solves(key)]
             _say(*fit_to_scheduler(execution.executor_settings, called.started_in, studies))
-            called.guard_cluster_jobs()
+            called.guard_cluster_jobs(GuardedExecutor)
             _make_log_folder()  # the profiles name it, with or without a module's prefix
         if called.snakefile.resolve().parent in (paths.ROOT, paths.ROOT / "workflow"):
             called.keep_config_files_from_jobs()
         with chdir(self._folder):
-            lock_reports(self._locked(), _refuse)  # those that `hfbsweep` has not waited for
+            lock_reports(self._locked, _refuse)  # those that `hfbsweep` has not waited for
             _make_log_folder()
             plan.write_manifests(execution.retries, execution.latency_wait, has_bar)
-            for owner in self._owners:
-                owner.claim()
+            owners.claim(self._owners)
             # Snakemake calls no handler when it has nothing to do, nor any in a module.
-            atexit.register(self._conclude, Summary(plan, self.reports, self._prefix))
+            atexit.register(self._conclude)
             ending.has_summary = True
             if has_bar:
                 atexit.register(Progress(plan.jobs).stop)  # the last to register runs first
 
-    def _locked(self) -> list[str]:
-        return ["paper"] if self.is_paper else list(self.studies)
-
-    def _conclude(self, summary: Summary) -> None:
+    def _conclude(self) -> None:
         with chdir(self._folder):
-            _say(summary.counts())
+            _say(summary.counts(self._plan))
             self._plan.store.close()
             if ending.reason:
                 return
-            _say(*self._warnings)
+            _say(*self._warnings, *owners.mark_the_forsaken(self._owners))
             if self.is_paper:
-                _say(*summary.of_the_paper())
+                _say(*self._summary.of_the_paper(self._request.drafts))
                 return
-            for study in self.studies.values():
-                _say(*summary.of_a_study(study))
+            for draft in self._request.drafts:
+                _say(*self._summary.of_a_study(draft))
 
 
 def one_of(names: Iterable[str]) -> str:
-    """The constraint on a wildcard that takes only these names."""
+    """Return the constraint on a wildcard that takes only these names."""
     return "|".join(map(re.escape, dict.fromkeys(names))) or "(?!)"
 
 
-def _prefix(called: Invocation, targets: list[str]) -> Path:
-    """The one folder into which a module moves all our files."""
-    names = [f"{folder}/" for folder in (paths.JOBS, paths.STUDIES, paths.LOGS)] + targets
+def _prefix(called: Invocation, reports: Iterable[str]) -> Path:
+    """Return the one folder into which a module moves all our files."""
+    names = [*(f"{folder}/" for folder in (paths.JOBS, paths.STUDIES, paths.LOGS)), *reports]
     moved = [called.as_module_has_it(name) for name in names]
     prefix = moved[0].removesuffix(names[0])
     is_folder = prefix[-1:] in ("", "/") and "{" not in prefix
@@ -187,7 +194,7 @@ def _prefix(called: Invocation, targets: list[str]) -> Path:
 
 
 def _make_log_folder() -> None:
-    """Grid Engine writes a file of that name if there is no folder. One that it left moves in."""
+    """Make the folder of logs. Grid Engine may have left a file of that name, which moves in."""
     if paths.LOGS.is_file():
         stray = paths.LOGS.rename(paths.LOGS.with_name("scheduler.log"))
         paths.LOGS.mkdir()
@@ -211,7 +218,7 @@ def _refuse(folder: str) -> None:
 
 @contextmanager
 def _plain_errors() -> Iterator[None]:
-    """Leaves at once, since Snakemake would add a traceback."""
+    """Say a mistake in one line and leave at once, since Snakemake would add a traceback."""
     try:
         yield
     except (InputError, OSError) as error:
@@ -223,11 +230,11 @@ def _plain_errors() -> Iterator[None]:
 
 
 def _command(uses_conda: bool, prefix: Path) -> str:
-    """The start of every job's command, which needs no activated environment.
+    """Return the start of every job's command, which needs no activated environment.
 
     -P keeps the user's own files, such as a random.py, from shadowing modules.
     """
-    words = [f"{FOLDER_VARIABLE}={shlex.quote(str(prefix))}"] * (prefix != Path())
+    words = [] if prefix == Path() else [f"{FOLDER_VARIABLE}={shlex.quote(str(prefix))}"]
     if not paths.INSTALLED:
         search = shlex.quote(os.pathsep.join([str(paths.ROOT), str(paths.PACKAGE.parent)]))
         words.append(f"PYTHONPATH={search}${{PYTHONPATH:+:$PYTHONPATH}}")

@@ -1,4 +1,4 @@
-"""Solving points into the store, so that one point's fault costs only that point."""
+"""This module solves points into the store, so that one point's fault costs only that point."""
 
 import math
 import multiprocessing
@@ -6,16 +6,19 @@ import sys
 import time
 import traceback
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-import hfbcore
-from hfbcore.for_sweeps import InputError, StorageError, load_solver, make_point
-from hfbsweep.points.details import details_of
-from hfbsweep.points.keys import Key, point_key
-from hfbsweep.points.records import Records, Values, table_files
-from hfbsweep.points.store import Store, Stored, failure
-from hfbsweep.running import CANNOT_WRITE, DISK_FULL, INTERRUPTED
-from hfbsweep.running.ending import exit_for_storage
+from hfbcore.for_sweeps import (
+    InputError,
+    StorageError,
+    load_solver,
+    make_point,
+    solve_for_the_store,
+)
+from hfbsweep.ending import CANNOT_WRITE, DISK_FULL, INTERRUPTED, exit_for_storage
+from hfbsweep.store.keys import Key, point_key
+from hfbsweep.store.records import Records, Values, table_files
+from hfbsweep.store.store import Store, Stored, failure
 
 _OUT_OF_MEMORY = 75  # an exit code of the child
 _FORK = multiprocessing.get_context("fork")
@@ -25,10 +28,8 @@ def solve_point(store: Store, key: Key, values: Values, keep_state: bool = False
     try:
         if table_files(values) and point_key(make_point(values)).name != key.name:
             raise InputError("the job's copy of a table is not the one that was read; run again")
-        result = hfbcore.solve(values)
-        if keep_state:
-            result.state.save(store.state_path(key))
-        store.save(key, result.record | result._hidden, details_of(result))
+        state_file = store.path(key).with_suffix(".npz") if keep_state else None
+        store.save(key, *solve_for_the_store(values, state_file))
     except (StorageError, MemoryError):
         raise
     except Exception as error:
@@ -39,24 +40,27 @@ def solve_point(store: Store, key: Key, values: Values, keep_state: bool = False
 
 @dataclass
 class Solver(Records):
-    """Records for any point: from the store, or else solved."""
+    """This gives the record of any point, and solves it first if the store has none."""
 
     kept: Collection[str] = ()  # the names of the points whose states are wanted
     solved: int = 0
     killed: int = 0  # solves that more memory may save
-    after_fetch: Callable[[], None] | None = None  # one that took a solve
+    after_solve: Callable[[], None] = lambda: None
+    _tried: set[str] = field(default_factory=set)
 
-    def fetch(self, key: Key, values: Values) -> Stored:
-        if key.name not in self.seen and not self.store.is_solved(key):
-            self.solve([(key, values)], lambda done: None, math.inf)
-            if self.after_fetch:
-                self.after_fetch()
-        return super().fetch(key, values)
+    def load(self, key: Key, values: Values) -> Stored | None:
+        stored = self.store.load(key)
+        if (stored and stored.solved) or key.name in self._tried:
+            return stored
+        self._tried.add(key.name)
+        self.solve([(key, values)], lambda done: None, math.inf)
+        self.after_solve()
+        return self.store.load(key)
 
     def solve(
         self, points: list[tuple[Key, Values]], report: Callable[[int], None], every: float
     ) -> None:
-        """In a child process, and in another if that dies. `every` is in seconds."""
+        """Solve in a child process, and in another if that dies. `every` is in seconds."""
         load_solver(any(values["basis"] == "auto" for _, values in points))
         done, new = _FORK.RawValue("q", 0), _FORK.RawValue("q", 0)
 

@@ -1,59 +1,74 @@
-"""The last lines of a run: what it solved, what needs attention, and where to look."""
+"""This module writes a run's last lines: what it solved, what needs attention, and where to look."""
 
+import os
 from collections import Counter
+from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 from hfbsweep import paths
+from hfbsweep.ending import ending
 from hfbsweep.files import read_json
-from hfbsweep.running.ending import ending
 from hfbsweep.running.plan import Plan
-from hfbsweep.running.reports import Report
-from hfbsweep.studies.study import Study
+from hfbsweep.running.reports import PAPER, Report
+from hfbsweep.spec.draft import Draft
+from hfbsweep.spec.study import Find
+from hfbsweep.store.stamps import read_stamp
+
+_MOST_NAMED = 3  # files of a mixed folder
+
+
+def counts(plan: Plan) -> str:
+    solved = sum(plan.store.is_solved(entry.key) for entry in plan.missing.values())
+    more = Counter[str]()
+    for name, job in plan.jobs.items():
+        if job.lines:
+            purpose = (
+                "refined zeros" if isinstance(job.lines[0].request, Find) else "checked limits"
+            )
+            more[purpose] += read_json(paths.marker(name)).get("solved", 0)
+    words = [f"solved {solved} points, reused {len(plan.points) - len(plan.missing)}"]
+    words += [f"{count} more solves {purpose}" for purpose, count in more.items() if count]
+    if solved < len(plan.missing):
+        words.append(f"{len(plan.missing) - solved} left for the next run")
+    return f"{ending.reason} ({'; '.join(words)})" if ending.reason else "; ".join(words)
 
 
 class Summary:
-    """It is made before any job runs. `shown_in` is the folder of the run, as the user names it."""
+    """This judges the reports as they are now. `shown_in` is the user's name of the run's folder."""
 
     def __init__(self, plan: Plan, reports: dict[str, Report], shown_in: Path) -> None:
-        self._plan, self._reports, self._shown_in = plan, reports, shown_in
-        self._times = {study: _time(paths.gathered(study)) for study in plan.gathering}
+        self._stamped, self._reports, self._shown_in = cache(plan.stamped), reports, shown_in
 
-    def counts(self) -> str:
-        plan = self._plan
-        solved = sum(plan.store.is_solved(entry.key) for entry in plan.missing.values())
-        more = Counter[bool]()
-        for name, job in plan.jobs.items():
-            if "lines" in job.work:
-                more[job.work["of_limits"]] += (read_json(paths.marker(name)) or {}).get(
-                    "solved", 0
-                )
-        left = len(plan.missing) - solved
-        counts = (
-            f"solved {solved} points, reused {plan.points - len(plan.missing)}"
-            + (f"; {more[False]} more solves refined zeros" if more[False] else "")
-            + (f"; {more[True]} more solves checked limits" if more[True] else "")
-            + (f"; {left} left for the next run" if left else "")
-        )
-        return f"{ending.reason} ({counts})" if ending.reason else counts
+    def is_current(self, name: str) -> bool:
+        report = self._reports[name]
+        return all(map(self._stamped, report.studies)) and bool(read_stamp(name, report.recipe))
 
-    def of_the_paper(self) -> list[str]:
-        page = self._reports["reports/paper/index.html"]
-        is_done = all(map(self._is_gathered, self._times)) and page.is_current()
-        return [f"see {self._shown_in / page.outputs[0]}"] * is_done
+    def of_a_study(self, draft: Draft) -> Iterator[str]:
+        page = f"{paths.REPORTS / draft.folder}/index.html"
+        if self.is_current(page):
+            yield from self._notes(draft)
+            yield f"{draft.name}: see {self._shown_in / page}"
+        elif os.path.exists(page):
+            yield f"{draft.name}: {(self._shown_in / page).parent} is out of date; run again"
 
-    def of_a_study(self, study: Study) -> list[str]:
-        page = self._reports[f"reports/{study.folder}/index.html"]
-        shown = self._shown_in / page.outputs[0]
-        if self._is_gathered(study.folder) and page.is_current():
-            notes = (read_json(paths.gathered(study.folder)) or {}).get("notes", [])
-            return [f"{study.name}: {line}" for line in (*notes, f"see {shown}")]
-        is_stale = Path(page.outputs[0]).exists()
-        return [f"{study.name}: {shown.parent} is out of date; run again"] * is_stale
+    def of_the_paper(self, drafts: list[Draft]) -> Iterator[str]:
+        """Yield the notes of each changed study. The paper's own points fail only as it says."""
+        for draft in drafts:
+            if not draft.is_published:
+                yield from self._notes(draft)
+        there = [
+            name for name in self._reports if name.startswith(f"{PAPER}/") and os.path.exists(name)
+        ]
+        if stale := [os.path.relpath(name, PAPER) for name in there if not self.is_current(name)]:
+            more = f" and {len(stale) - _MOST_NAMED} more" if stale[_MOST_NAMED:] else ""
+            yield (
+                f"warning: {self._shown_in / PAPER} is mixed: {', '.join(stale[:_MOST_NAMED])}{more} "
+                "are of another grid, or out of date; run with no target to make them all"
+            )
+        elif f"{PAPER}/index.html" in there:
+            yield f"see {self._shown_in / PAPER}/index.html"
 
-    def _is_gathered(self, study: str) -> bool:
-        before = self._times.get(study)
-        return before is None or _time(paths.gathered(study)) not in (0, before)
-
-
-def _time(path: Path) -> int:
-    return path.stat().st_mtime_ns if path.exists() else 0
+    def _notes(self, draft: Draft) -> list[str]:
+        noted = self._stamped(draft.folder)
+        return [f"{draft.name}: {note}" for note in noted["notes"]] if noted else []

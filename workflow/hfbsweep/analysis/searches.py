@@ -1,0 +1,117 @@
+"""This is where `find` searches a line for zeros, edges or extrema.
+
+It brackets each on the grid. crossing.py and extremum.py then refine it by solving.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import pairwise
+from typing import Any
+
+from hfbcore.for_sweeps import declared, theory_of
+from hfbsweep.analysis.crossing import Crossing, Measured, Sample, Search, Unconverged
+from hfbsweep.analysis.extremum import Dips
+from hfbsweep.analysis.lines import Line
+from hfbsweep.analysis.table import Table
+from hfbsweep.spec.columns import STATUSES, Row
+from hfbsweep.spec.study import Find
+
+Records = Callable[[dict[str, Any]], Row]  # gives the record of a point, and solves it if need be
+_MOST_EDGES = 3  # of a status, between two points
+_BESIDE = 1e-3  # of the way to the next point
+
+
+class _Empty(Unconverged):
+    """The point has converged, but the column has no value there."""
+
+
+def find_crossings(line: Line, records: Records) -> list[Crossing]:
+    """Return what a search finds on a line, or one crossing with no place that says why none."""
+    assert isinstance(line.request, Find)
+    (column, along, seeks), first = line.request, line.entries[0]
+    grid = sorted({entry.values[along] for entry in line.entries})
+    table = Table(line.family, line.columns, lambda entry: records(entry.values), along)
+
+    def sample(x: float) -> Sample:
+        return sample_of(table, first.place | {along: x}, column)
+
+    has_errors = first.values["basis"] == "auto" and not table.footings[column].has_slope
+    search = Search(sample, has_errors)
+    if column in STATUSES:
+        return list(_status_edges(grid, search)) or [Crossing(None, "no change")]
+    known, reason = [], "no value"
+    for x in grid:
+        try:
+            search(x)
+            known.append(x)
+        except Unconverged as fault:
+            reason = reason if isinstance(fault, _Empty) else "not converged"
+    if len(known) < 2:
+        return [Crossing(None, reason if grid[1:] else "only one point")]
+    if seeks == "zero":
+        return list(_zeros(known, search)) or [Crossing(None, "no sign change")]
+    found = list(Dips(sample, seeks, has_errors).all_within(known))
+    return found or [Crossing(None, f"no {seeks} inside the grid")]
+
+
+def sample_of(table: Table, place: Row, column: str) -> Sample:
+    """Return a column at a place, with what a search needs to know of the state there."""
+    here = table.place_of(place)
+    row, (value, error) = table.row(here), table.cell(here, column)
+    if column not in STATUSES and table.footings[column].faults(row):
+        raise Unconverged
+    if column not in STATUSES and value is None:
+        raise _Empty
+    theory = theory_of(column) if declared(column) else row["theory"]
+    if table.footings[column].theories == {"hf"}:
+        theory = "hf"
+    if row[f"{theory}_status"] != "converged":
+        return Sample(value, error or None)
+
+    def measured(name: str) -> Measured:
+        value, error = table.cell(here, name)
+        return Measured(value or 0.0, error or None)
+
+    energy, level = measured(f"{theory}_free_energy"), "hf_homo" if theory == "hf" else "hfb_mu"
+    levels = (measured(name) for name in row if name.startswith(level))
+    margins = (energy, *levels) if column in STATUSES else ()
+    # Two minima are ranked without the sectors above l_max.
+    tail = abs(row.get(f"{theory}_energy_tail") or 0)
+    return Sample(
+        value, error or None, energy._replace(error=energy.error and energy.error + tail), margins
+    )
+
+
+def _status_edges(grid: list[float], status: Search) -> Iterator[Crossing]:
+    """Yield the changes of a status. A third one on the way, such as `stalled`, gets its own."""
+    for start, end in pairwise(grid):
+        for _ in range(_MOST_EDGES):
+            if status(start) == status(end):
+                break
+            found, start = status.edge_of_status(start, end)
+            yield found
+
+
+def _zeros(xs: list[float], value: Search) -> Iterator[Crossing]:
+    exact = set()
+    for index, x in enumerate(xs):
+        neighbours = xs[max(index - 1, 0) : index] + xs[index + 1 : index + 2]
+        # Columns like pairing_norm rest at zero: a zero on the grid must be an isolated one.
+        with suppress(Unconverged):
+            if (
+                value(x) == 0
+                and neighbours
+                and all(value(other) and value(x + _BESIDE * (other - x)) for other in neighbours)
+            ):
+                exact.add(x)
+                yield value.through(x, min(x, *neighbours), max(x, *neighbours))
+    for low, high in pairwise(xs):
+        if {low, high} & exact:
+            continue
+        try:
+            if value(low) * value(high) < 0:
+                yield value.root(low, high)
+            elif value(low) * value(high) == 0 and value(low) != value(high):
+                yield value.edge_of_zero(low, high)
+        except Unconverged:
+            yield Crossing(None, f"not converged between {low:g} and {high:g}")

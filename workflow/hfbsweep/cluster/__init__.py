@@ -1,0 +1,1 @@
+"""This package holds all that we add to a cluster's executor."""

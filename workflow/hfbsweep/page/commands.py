@@ -1,0 +1,67 @@
+"""This module writes a point or a study as a user would type it."""
+
+import json
+import os
+import shlex
+from typing import Any
+
+import yaml
+
+from hfbcore.for_sweeps import FIELDS, KEYS, POTENTIALS, nuclear_force, read_formula
+from hfbsweep.spec.study import Study
+from hfbsweep.store.records import Values
+
+_USUAL = {name: field.default for name, field in FIELDS.items()} | {"accuracy": 1e-5}
+
+
+def chosen_values(values: Values) -> Values:
+    """Return a point less all that goes without saying."""
+    nuclear, usual = "particles" not in values, _USUAL | {"basis": values["basis"]}
+    if nuclear and (force := nuclear_force(values["interaction"])):
+        usual |= force.keys
+    for key in (key for key in POTENTIALS if isinstance(values.get(key), str)):
+        usual |= read_formula(key, values[key], nuclear)[1]
+    if "W0_prime" in usual:
+        usual["W0_prime"] = values["W0"]
+    return {key: value for key, value in values.items() if value not in (None, usual.get(key))}
+
+
+def shared_values(study: Study) -> Values:
+    """Return the keys and parameters that have the same value in all of a study's points."""
+    return {
+        key: value
+        for key, value in study.entries[0].values.items()
+        if value is not None and all(entry.values.get(key) == value for entry in study.entries)
+    }
+
+
+def command(values: Values) -> str:
+    """Return the command that solves a point again."""
+    words = [f"{key}={_argument(value)}" for key, value in chosen_values(values).items()]
+    return shlex.join(["hfbcore", "solve", *words])
+
+
+def _argument(value: Any) -> str:
+    if isinstance(value, dict):
+        own = value | {"table": os.path.relpath(value["table"])}
+        parts = (f"{key}: {json.dumps(text, ensure_ascii=False)}" for key, text in own.items())
+        return f"{{{', '.join(parts)}}}"
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def with_defaults(study: Study) -> str:
+    """Return the study as YAML, with each default written out."""
+    fixed = {key: value for key, value in shared_values(study).items() if key in KEYS}
+    layout: Any = {"sort_keys": False, "allow_unicode": True, "default_flow_style": None}
+    return str(yaml.dump(fixed | study.config, Dumper=_Plain, **layout))
+
+
+class _Plain(yaml.SafeDumper):
+    """This writes the text 8 as 8, not '8': the sweep file's reader keeps every scalar as text."""
+
+    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+
+    def represent_data(self, data: Any) -> yaml.Node:
+        return super().represent_data(
+            str(data) if isinstance(data, int | float) else "null" if data is None else data
+        )

@@ -1,0 +1,245 @@
+"""This is where a curve is drawn: a column along an axis, with its errors, zeros and limits."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.lines import Line2D
+
+from hfbcore.for_sweeps import declared, with_error
+from hfbsweep.plots import landmarks, style
+from hfbsweep.plots.labels import axis_label, column_labels, name_label, setting_label, y_label
+from hfbsweep.plots.legend import COLUMNS, CURVES
+from hfbsweep.plots.scale import Scale, numbers
+from hfbsweep.plots.sheet import Sheet
+from hfbsweep.plots.strokes import BAND_OPACITY, draw_errors, draw_line, with_gaps
+from hfbsweep.plots.transitions import transitions
+from hfbsweep.spec.study import Extrapolation
+
+_ABOVE_FRAME = 0.02  # of the height: clear of the ticks' labels
+_MOST_MARKERS = 70  # a longer curve is a bare line, and its errors a band
+_COLOUR_BAR_TICKS = 7
+_REFERENCE_MARKERS = "+x1234"
+_TO_INFINITY = {"n_b": r"$N_b \to \infty$", "l_max": r"$\ell_\mathrm{max} \to \infty$"}
+
+
+class Curves:
+    """This draws the panels of one figure. Each gets its part of the values of values.py."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self.sheet, self.plot, self.results = sheet, sheet.plot, sheet.results
+        self.scale = sheet.along_x(sheet.values.x[sheet.values.x != "auto"])
+        count = len(sheet.family.values if self.plot.by else self.plot.y)
+        self.colours = style.colours(count, bool(self.plot.by) and sheet.family.numeric)
+        self._events: list[str] = []  # the kinds of transition, each with its own dashes
+        self._span = 0.0  # of the values in the panel that is being drawn
+
+    def draw(self, axes: Axes, values: pd.DataFrame, where: dict[str, Any]) -> None:
+        sheet, plot = self.sheet, self.plot
+        shown = values.y.dropna().to_numpy(float)
+        self._span = float(np.ptp(shown)) if shown.size else 0.0
+        for value, own in values.groupby("member", sort=False):
+            self._member(axes, own, sheet.family.index[value])
+        for column in range(0 if plot.traced else len(plot.y)):
+            self._limits_of_the_family(axes, values, column)
+        self._references(axes, where)
+        if sheet.real_nuclei and plot.x in landmarks.AXES and self.scale.numeric:
+            landmarks.mark_magic_numbers(axes, "x", self.scale.values, sheet.legend)
+        self.scale.dress(axes, "x")
+        axes.set_ylabel(y_label(sheet.glossary, plot, plot.y))
+        if plot.keys.log and shown.any():
+            has_zeros = not plot.traced and len(sheet.crossings(values, plot.x))
+            if (shown <= 0).any() or has_zeros:
+                axes.set_yscale("symlog", linthresh=np.abs(shown[shown != 0]).min())
+            else:
+                axes.set_yscale("log")
+
+    def name_all(self) -> None:
+        """Name each column and each curve in the legend, or too many curves on a colour bar."""
+        sheet, plot, names = self.sheet, self.plot, self.sheet.family.names
+        for column, words in enumerate(column_labels(sheet.glossary, plot.y) if plot.y[1:] else []):
+            self._name(words, self._look(0, column), column)
+        if len(names) > style.MOST_NAMED_CURVES:
+            shades = ScalarMappable(Normalize(0, len(names) - 1), style.ramp(sheet.family.numeric))
+            label = axis_label(sheet.glossary, [plot.by])
+            bar = sheet.figure.colorbar(shades, ax=sheet.figure.axes, label=label)
+            ticks = np.linspace(0, len(names) - 1, _COLOUR_BAR_TICKS).round().astype(int).tolist()
+            bar.set_ticks(ticks, labels=[style.text(names[index]) for index in ticks])
+        elif plot.by:
+            for index, name in enumerate(names):
+                look = {"color": self.colours[index]} if plot.y[1:] else self._look(index, 0)
+                words = setting_label(sheet.glossary, plot.by, name)
+                sheet.legend.add(words, Line2D([], [], **look), CURVES, index)
+
+    def _name(self, words: str, look: dict[str, Any], key: int | None = None) -> None:
+        """Name a column or a branch. In a family the colours belong to the members."""
+        look = look | {"color": style.GREY} if self.plot.by else look
+        self.sheet.legend.add(words, Line2D([], [], **look), COLUMNS, key)
+
+    def _look(self, member: int, column: int) -> dict[str, Any]:
+        plot = self.plot
+        measured = self.sheet.glossary.column(plot.y[column]).theory == "measured"
+        # Neighbours on a ramp are much alike, so their markers differ too.
+        crowded = len(plot.y) == 1 and len(self.colours) > len(style.PALETTE)
+        return {
+            "color": self.colours[member if plot.by else column],
+            "ls": style.dashes(column) if self.scale.numeric and not measured else "",
+            "marker": style.marker(member if crowded else column),
+            "mfc": "none" if column else None,  # open and larger, so that it hides nothing
+            "ms": 5 if column else 3.5,
+        }
+
+    def _member(self, axes: Axes, values: pd.DataFrame, member: int) -> None:
+        """Draw all that belongs to one value of `by`, which is one line of the study."""
+        sheet, plot = self.sheet, self.plot
+        ink = self.colours[member] if plot.by else style.ink()
+        crossings = sheet.crossings(values, plot.traced or plot.x)
+        # Where one of the solver's own columns jumps, the state does, and with it every column.
+        is_of_the_state = crossings.zero_of.map(declared).notna()
+        for column, y in enumerate(plot.y):
+            look, is_own = self._look(member, column), crossings.zero_of == y
+            if plot.find:
+                self._branches(axes, values, look)
+            else:
+                jumps = crossings.place[(crossings.kind == "jump") & (is_own | is_of_the_state)]
+                self._curve(axes, values[values.column == y], look, jumps.tolist())
+            if not plot.traced:
+                self._mark_crossings(axes, crossings[is_own], ink)
+                self._limits(axes, self._limits_of(y, plot.x, values), values, look["color"])
+        if not (plot.find or plot.traced):
+            self._mark_transitions(axes, values, crossings, ink)
+
+    def _curve(
+        self, axes: Axes, values: pd.DataFrame, look: dict[str, Any], jumps: list[float]
+    ) -> None:
+        plot, colour = self.plot, look["color"]
+        for level in values[(values.x == "auto") & (values.fault == "")].itertuples():
+            words = f"converged in {name_label(self.sheet.glossary, plot.x)}"
+            self._level(axes, level.y, level.error, colour, ":", words)
+        values = values[values.x != "auto"]
+        along = self.scale(values.x)
+        if plot.traced:
+            places = values.row.map(self.results.places[plot.traced])
+            along = Scale(self.sheet.glossary, plot.traced, places)(places)
+            own_faults = values.row.map(self.results.faults(plot.x))
+            values = values.assign(fault=values.fault.mask(values.fault == "", own_faults))
+        values, along = values.iloc[order := np.argsort(along, kind="stable")], along[order]
+        x, y = self.scale(values.x), numbers(values.y.where(values.fault == ""))
+        across = numbers(values.row.map(self.results.errors(plot.x)))
+        x, y, errors, across = with_gaps(along, jumps, x, y, numbers(values.error), across)
+        is_dense = len(values) > _MOST_MARKERS and bool(look["ls"])
+        draw_line(axes, x, y, is_dense, **look)
+        draw_errors(axes, x, y, errors, colour, is_dense, self._span)
+        if np.isfinite(y + across).any():
+            axes.errorbar(x, y, xerr=across, fmt="none", ecolor=colour, elinewidth=1)
+        self._mark_faults(axes, values[values.fault != ""], colour if plot.by else style.ink())
+
+    def _mark_faults(self, axes: Axes, values: pd.DataFrame, edge: Any) -> None:
+        """Mark the points that did not converge. One that has no value sits by the frame."""
+        real = self.sheet.real_nuclei  # the numbers of an unbound nucleus are those of its box
+        is_lost, is_unbound = values.y.isna() | real, (values.fault == "unbound") & real
+        self.sheet.mark_faults(axes, self.scale(values.x[~is_lost]), numbers(values.y[~is_lost]))
+        self._by_the_frame(axes, values[is_lost & ~is_unbound], "not converged", edge)
+        self._by_the_frame(axes, values[is_unbound], "unbound", edge)
+
+    def _by_the_frame(self, axes: Axes, values: pd.DataFrame, name: str, edge: Any) -> None:
+        x, frame = self.scale(values.x), axes.get_xaxis_transform()
+        self.sheet.mark_faults(axes, x, 0 * x + _ABOVE_FRAME, name, transform=frame, mec=edge)
+        axes.update_datalim([(at, 0) for at in x[np.isfinite(x)]], updatey=False)
+
+    def _branches(self, axes: Axes, values: pd.DataFrame, look: dict[str, Any]) -> None:
+        """Draw a curve for each branch of crossings, broken where a line has none of that branch."""
+        branches = sorted({*self.sheet.values.branch} - {""})
+        lines = values.drop_duplicates("row")
+        for index, branch in enumerate(branches):
+            own = look
+            if branches[1:] or branch not in ("zero", "minimum", "maximum"):
+                own = look | {
+                    "marker": style.marker(index),
+                    "ls": look["ls"] and style.dashes(index),
+                }
+                self._name(branch, own)
+            found = values[values.branch == branch]
+            gaps = lines[~lines.row.isin(found.row)].assign(y=np.nan)
+            self._curve(axes, pd.concat([found, gaps]), own, [])
+        self._by_the_frame(axes, values[values.branch == ""], "none found", look["color"])
+
+    def _mark_crossings(self, axes: Axes, crossings: pd.DataFrame, colour: Any) -> None:
+        for crossing in crossings.itertuples():
+            is_extremum = crossing.seeks != "zero"
+            at = crossing.place, crossing.value if is_extremum else 0.0
+            self.sheet.mark_crossing(axes, crossing, at, colour)
+            if not is_extremum:
+                axes.axhline(0, color=style.GREY, lw=0.6, zorder=0)
+
+    def _mark_transitions(
+        self, axes: Axes, values: pd.DataFrame, crossings: pd.DataFrame, colour: Any
+    ) -> None:
+        for x, error, name in transitions(self.plot, self.results, values.row.unique(), crossings):
+            if name not in self._events:
+                self._events.append(name)
+            look: dict[str, Any] = {"ls": style.dashes(3 + self._events.index(name)), "lw": 0.9}
+            axes.axvline(x, color=colour, **look)
+            if error > 0:
+                axes.axvspan(x - error, x + error, color=colour, alpha=BAND_OPACITY, lw=0)
+            self.sheet.legend.add(name, Line2D([], [], color=style.ink(), **look))
+
+    def _level(
+        self, axes: Axes, value: float, error: float, colour: Any, dashes: str, words: str
+    ) -> None:
+        """Draw the value at the far end of the axis, which the solver has reached or a limit is."""
+        if pd.isna(value):
+            return
+        axes.axhline(value, color=colour, lw=0.8, ls=dashes)
+        if error > 0:
+            axes.axhspan(value - error, value + error, color=colour, alpha=BAND_OPACITY, lw=0)
+        self.sheet.legend.add(words, Line2D([], [], color=style.GREY, lw=0.8, ls=dashes))
+
+    def _limits_of(self, y: str, along: str, values: pd.DataFrame) -> pd.DataFrame:
+        return self.results.limits_on(values.row, Extrapolation(y, along, self.plot.find))
+
+    def _limits(self, axes: Axes, limits: pd.DataFrame, values: pd.DataFrame, colour: Any) -> None:
+        """Draw the limits along x. If a panel has only one, its number is written there too."""
+        for limit in limits.itertuples():
+            words = f"limit {_TO_INFINITY[limit.along]}, with its error"
+            self._level(axes, limit.limit, limit.error, colour, "-.", words)
+            if not self.plot.by and len(self.plot.y) == len(limits) == 1:
+                words = f"limit {with_error(limit.limit, limit.error)}"
+                words += f", order {limit.order:.2f}" if limit.order > 0 else ""
+                # A curve that falls to its limit leaves the upper corner free.
+                height, side = (0.95, "top") if values.y.mean() > limit.limit else (0.05, "bottom")
+                look: dict[str, Any] = {"ha": "right", "va": side, "size": "small"}
+                axes.annotate(words, (0.97, height), xycoords="axes fraction", **look)
+
+    def _limits_of_the_family(self, axes: Axes, values: pd.DataFrame, column: int) -> None:
+        """Draw the limits as one more member, if the family is over the size of the basis."""
+        plot = self.plot
+        if (limits := self._limits_of(plot.y[column], plot.by, values)).empty:
+            return
+        x = self.scale(limits.row.map(self.results.places[plot.x]))
+        y, errors = numbers(limits.limit), numbers(limits.error)
+        look: dict[str, Any] = {"color": style.ink(), "marker": "x+"[column % 2], "ms": 6, "ls": ""}
+        axes.plot(x, y, zorder=5, **look)
+        draw_errors(axes, x, y, errors, style.ink(), False, self._span)
+        words = _TO_INFINITY[plot.by]
+        if plot.y[1:]:
+            words += f", {column_labels(self.sheet.glossary, plot.y)[column]}"
+        self.sheet.legend.add(words, Line2D([], [], **look))
+
+    def _references(self, axes: Axes, where: dict[str, Any]) -> None:
+        for each in self.plot.references:
+            if any(each.where.get(key, value) != value for key, value in where.items()):
+                continue
+            index = self.sheet.reference_number(each.label)
+            if self.plot.x in each.where:
+                x = self.scale([each.where[self.plot.x]])
+                marker = _REFERENCE_MARKERS[index % len(_REFERENCE_MARKERS)]
+                [mark] = axes.plot(x, each.value, marker, color=style.ink(), ms=9, zorder=5)
+            else:
+                mark = axes.axhline(
+                    each.value, color=style.ink(), ls=style.dashes(1 + index), lw=0.9
+                )
+            self.sheet.name_reference(each.label, mark)

@@ -1,0 +1,101 @@
+"""This module makes a plot's figure, panel by panel, and writes it with its numbers."""
+
+import math
+from pathlib import Path
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from hfbsweep.analysis.csv_files import write_csv
+from hfbsweep.analysis.results import Results
+from hfbsweep.plots import style
+from hfbsweep.plots.curves import Curves
+from hfbsweep.plots.labels import name_label, setting_label
+from hfbsweep.plots.layout import Plot
+from hfbsweep.plots.legend import FAULTS
+from hfbsweep.plots.maps import draw_map
+from hfbsweep.plots.profiles import draw_point, numbers_of_point
+from hfbsweep.plots.scale import Scale
+from hfbsweep.plots.sheet import Sheet
+from hfbsweep.plots.values import (
+    MAX_PANELS,
+    caveats,
+    drawn,
+    has_words,
+    is_map,
+    numbers_of,
+    values_of,
+)
+
+_PANEL_SHARES = 5 / 7, 10 / 13  # of a single plot's width and height, for each further panel
+_TITLE_LETTERS = 50
+
+
+def write_plot(plot: Plot, results: Results, folder: Path) -> None:
+    """Write a plot as PNG, PDF and CSV."""
+    with style.applied(results.study.style):
+        style.save((draw if plot.y else draw_point)(plot, results), folder / plot.name)
+    numbers = (numbers_of if plot.y else numbers_of_point)(plot, results)
+    write_csv(folder / f"{plot.name}.csv", numbers)
+
+
+def draw(plot: Plot, results: Results) -> Figure:
+    values, keys = values_of(plot, results), plot.keys
+    if (shown := drawn(values)).empty:
+        return style.notice(f"no point has a value of {name_label(results.glossary, plot.x)}")
+    panels = [own for _, own in shown.groupby("panel")]
+    across = _across(results.places.loc[[own.row.iloc[0] for own in panels], plot.panels])
+    down = math.ceil(len(panels) / across)
+    (width, height), (wider, higher) = style.plot_inches(), _PANEL_SHARES
+    natural = width * (1 + wider * (across - 1)), height * (1 + higher * (down - 1))
+    figure = Figure(figsize=keys.size or natural)  # type: ignore[arg-type]
+    sheet = Sheet(plot, shown, results, figure)
+    curves = None if is_map(plot, results) else Curves(sheet)
+    count = values.panel.nunique()
+    for index, own in enumerate(panels, 1):
+        axes = figure.add_subplot(down, across, index)
+        where = plot.where | results.places.loc[own.row.iloc[0], plot.panels].to_dict()
+        if curves:
+            curves.draw(axes, own, where)
+        else:
+            draw_map(sheet, axes, own)
+        axes.set_title(_title(sheet, own, where))
+        _as_asked(axes, plot, is_alone=count == 1)
+    if curves:
+        curves.name_all()
+    for words in caveats(plot, shown, results):
+        sheet.legend.add(style.text(words), Line2D([], [], ls=""), FAULTS)
+    sheet.legend.draw(figure, may_grow=not keys.size)
+    heading = [keys.title] if keys.title and count > 1 else []
+    if count > MAX_PANELS:
+        heading.append(f"the first {MAX_PANELS} of {count} panels; choose others with plot: where")
+    if heading:
+        figure.suptitle("\n".join(heading))
+    return figure
+
+
+def _across(places: pd.DataFrame) -> int:
+    """Count the panels in a row. If it fits, the last axis of several runs along each row."""
+    count, last = len(places), places.iloc[:, -1].nunique() if places.shape[1] > 1 else 0
+    if 1 < last < 5 and count % last == 0 and count // last <= 2 * last:
+        return last
+    return count if count < 4 else 2 if count == 4 else 3 if count < 13 else 4
+
+
+def _title(sheet: Sheet, values: pd.DataFrame, where: dict[str, object]) -> str:
+    """Name the values at which a panel holds its axes, and the column of a map of words."""
+    glossary, words = sheet.glossary, []
+    if has_words(sheet.plot, sheet.results):
+        words.append(name_label(glossary, values.column.iloc[0]))
+    for key, value in where.items():
+        name = Scale(glossary, key, sheet.results.places[key]).name(value)
+        words.append(setting_label(glossary, key, name))
+    return (", " if len(", ".join(words)) <= _TITLE_LETTERS else ",\n").join(words)
+
+
+def _as_asked(axes: Axes, plot: Plot, is_alone: bool) -> None:
+    """Apply the plot keys that Matplotlib's axes take under the same name."""
+    keys = ["xlabel", "ylabel", "xlim", "ylim", *(["title"] if is_alone else [])]
+    axes.set(**plot.keys.model_dump(include=set(keys), exclude_none=True))

@@ -1,0 +1,47 @@
+"""A figure has one legend, under all its panels."""
+
+import math
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from matplotlib import rcParams
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+
+CURVES, COLUMNS, MARKS, FAULTS = range(4)  # the order of its entries
+_HANDLE_INCHES, _LETTER_INCHES, _ROW_INCHES = 0.75, 0.062, 0.2
+_POINTS = 9.5  # the font size at which those hold
+
+
+class Legend:
+    def __init__(self) -> None:
+        self._entries: dict[tuple[int, Hashable], tuple[str, Any]] = {}
+
+    def add(self, words: str, handle: Any, rank: int = MARKS, key: Hashable = None) -> None:
+        """Add an entry. Give a key if the words are a user's, since two may look alike."""
+        self._entries[rank, words if key is None else key] = words, handle
+
+    def draw(self, figure: Figure, may_grow: bool = True) -> None:
+        if not self._entries:
+            return
+        ordered = sorted(self._entries.items(), key=lambda item: item[0][0])
+        names, handles = zip(*(entry for _, entry in ordered), strict=True)
+        letters = [len(re.sub(r"\\[a-z]+|[${}]", "", name)) for name in names]
+        scale = FontProperties(size=rcParams["legend.fontsize"]).get_size() / _POINTS
+        room = figure.get_figwidth() / scale
+        down = next((n for n in range(1, len(names)) if _inches(letters, n) <= room), len(names))
+        if may_grow:
+            figure.set_figheight(figure.get_figheight() + scale * _ROW_INCHES * (down - 1))
+        # matplotlib hides an entry that starts with an underscore.
+        words = [f" {name}" if name.startswith("_") else name for name in names]
+        figure.legend(
+            handles, words, loc="outside lower center", ncols=math.ceil(len(names) / down)
+        )
+
+
+def _inches(letters: list[int], down: int) -> float:
+    """Return the width of a legend with that many rows, which is filled column by column."""
+    columns = np.array_split(letters, math.ceil(len(letters) / down))
+    return sum(_HANDLE_INCHES + _LETTER_INCHES * max(column) for column in columns)

@@ -1,1 +1,0 @@
-"""From the rows of a study to its tables, plots and page."""

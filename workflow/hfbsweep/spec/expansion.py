@@ -1,0 +1,165 @@
+"""Expanding a draft gives a `Study`: the product of its table's rows and its axes, all checked."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from hfbcore.for_sweeps import (
+    BASIS_KEYS,
+    IMPLIED_KEYS,
+    MAX_L,
+    NUMBER_KEYS,
+    InputError,
+    Point,
+    formula_names,
+    is_left_out,
+    locate_tables,
+    make_point,
+    quoted,
+    read_levels,
+    read_table,
+    to_fraction,
+    to_number,
+)
+from hfbsweep.spec.chains import chain_columns
+from hfbsweep.spec.columns import STATE_COLUMN, filled_columns, in_order, table_text
+from hfbsweep.spec.draft import Draft
+from hfbsweep.spec.grid import axis_values
+from hfbsweep.spec.names import Names
+from hfbsweep.spec.own_columns import error_columns
+from hfbsweep.spec.study import Entry, Study
+from hfbsweep.store.cost import estimate_cost
+from hfbsweep.store.keys import point_key
+from hfbsweep.store.records import Values
+
+
+def expand(draft: Draft) -> Study:
+    keys, axes = draft.keys, [*draft.tabled, *draft.swept]
+    entries, kinds = [], dict[tuple[str, ...], None]()
+    for entry, point in _entries(draft, axes):
+        entries.append(entry)
+        kinds[filled_columns(point)] = None
+    for name, table in draft.tables.items():
+        if read_table(Path(name)) != table:
+            raise InputError(f"{name} has changed while it was being read; run again")
+
+    places = {key: [entry.place[key] for entry in entries] for key in axes}
+    results = in_order(dict.fromkeys(itertools.chain(*kinds)))
+    results += chain_columns((e.values for e in entries), any(e.is_real for e in entries))
+    if keys.keep_states:
+        results.append(STATE_COLUMN)
+    pairs = any(entry.values["theory"] == "hfb" for entry in entries)
+    names = Names(keys, {*results, *draft.extras}, _settings(entries) | places, axes, pairs)
+    find, extrapolate = names.check()
+
+    errors = {name: f"{name}_error" for name in results if f"{name}_error" in results}
+    if any(entry.values["basis"] == "auto" for entry in entries):
+        errors |= error_columns(keys.columns)
+    for column, error in errors.items():
+        if error in keys.columns or error in draft.parameters:
+            raise InputError(f"the name '{error}' is taken by the error of {column}; rename it")
+    return Study(
+        name=draft.name,
+        folder=draft.folder,
+        config=draft.config,
+        entries=entries,
+        places=places,
+        results=results,
+        columns=keys.columns,
+        errors=errors,
+        find=find,
+        extrapolate=extrapolate,
+        plot=keys.plot,
+        style=draft.style,
+    )
+
+
+def _entries(draft: Draft, axes: list[str]) -> Iterator[tuple[Entry, Point]]:
+    """Yield each row of the study, with its point. A mistake is told with the row's place."""
+    swept = {key: axis_values(key, draft.given[key]) for key in draft.swept}
+    takes_the_mean = _takes_the_mean(draft, swept)
+    for (line, row), values in itertools.product(draft.rows, itertools.product(*swept.values())):
+        own = dict(zip(swept, values, strict=True))
+        given = draft.given | row | own
+        if takes_the_mean and is_left_out("blocking", given.get("blocking")):
+            given["blocking"] = "none"
+        try:
+            point = make_point(_for_the_solver(given, draft, axes))
+        except InputError as error:
+            where = [f"{draft.keys.points}, line {line}"] if line else []
+            where += [f"{key} = {quoted(value).strip(chr(39))}" for key, value in own.items()]
+            raise InputError(f"{error} (at {', '.join(where)})" if where else str(error)) from None
+        checked = point.given()
+        named = sorted({*axes, *given.keys() & {"label"}})
+        is_free = not point.model.external.terms and not point.temperature
+        entry = Entry(
+            key=point_key(point),
+            values=checked,
+            place={key: _shown(key, given.get(key), checked) for key in named},
+            cost=estimate_cost(point),
+            is_real=point.in_nuclear_units and is_free,
+            extras={name: numbers.get(line) for name, numbers in draft.extras.items()},
+        )
+        yield entry, point
+
+
+def _for_the_solver(given: Values, draft: Draft, axes: list[str]) -> Values:
+    """Leave out the keys that serve only others of the study's formulas or bases."""
+    idle = {"label"} | (draft.parameters - set(formula_names(given)))
+    if "basis" in axes and "basis" in given:
+        own = str(given["basis"]).lower()
+        idle.update(*(keys for basis, keys in BASIS_KEYS.items() if basis != own))
+    values = locate_tables({k: v for k, v in given.items() if k not in idle}, draft.home)
+    if "l_max" in axes and values.get("levels"):
+        values["levels"] = _levels_within_l_max(values)
+    return values
+
+
+def _levels_within_l_max(values: Values) -> str | None:
+    """Leave out the levels of the sectors that this point lacks, in a sweep along l_max."""
+    point = make_point(values | {"levels": None})
+    sectors, l_max = point.model.sectors(MAX_L), MAX_L if point.l_max is None else point.l_max
+    words = re.split(r"[\s,;]+", re.sub(r"\s*:\s*", ":", str(values["levels"])).strip(" ,;"))
+    ls = {word: read_levels(word, sectors, point.counting, "levels")[0].sector[1] for word in words}
+    return " ".join(word for word in words if ls[word] <= l_max) or None
+
+
+def _takes_the_mean(draft: Draft, swept: dict[str, list[Any]]) -> bool:
+    """Say whether odd nuclei stay unblocked, because others on their curves cannot be blocked.
+
+    That is so between whole numbers, where a search along them also goes, and at a temperature.
+    """
+
+    def numbers(key: str) -> list[float]:
+        given = [*swept.get(key, [draft.given.get(key)]), *(row.get(key) for _, row in draft.rows)]
+        return [n for each in map(str, given) if (n := to_fraction(each) or to_number(each))]
+
+    return not {*draft.given, *draft.tabled}.isdisjoint(NUMBER_KEYS) and (
+        any(find.along in NUMBER_KEYS for find in draft.keys.find)
+        or any(number % 1 for number in numbers("protons") + numbers("neutrons"))
+        or bool(numbers("temperature"))
+    )
+
+
+def _settings(entries: list[Entry]) -> dict[str, list[Any]]:
+    """Return each key and parameter that the points have, with its value in the first of them."""
+    first = entries[0].values
+    names = {key for entry in entries for key in entry.values}
+    names.update(() if "particles" in first else IMPLIED_KEYS)
+    return {key: [] if first.get(key) is None else [first[key]] for key in names}
+
+
+def _shown(key: str, given: Any, values: Values) -> Any:
+    """Return a point's place on one axis: its checked value, or a word where it has none."""
+    if isinstance(given, dict):
+        return table_text(given)
+    if values.get(key) is not None:
+        return values[key]
+    if key in ("r_max", "l_max") or (key == "pairing_interaction" and given is None):
+        return "auto"
+    if key == "blocking" and "protons" in values:
+        return "auto"
+    number = None if key == "label" else to_number(str(given))
+    return number if number is not None else "none" if given is None else str(given)

@@ -1,0 +1,68 @@
+"""A job asks for records by a point's values, and this module finds them in the store."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from hfbcore.for_sweeps import InputError, Tabulated, make_point
+from hfbsweep import paths
+from hfbsweep.files import write_text
+from hfbsweep.store.keys import Key, point_key
+from hfbsweep.store.store import Store, Stored, failure
+
+Values = dict[str, Any]
+
+
+def table_files(values: Values) -> list[str]:
+    """List the files of a point's tabulated potentials."""
+    return [
+        value["table"] for value in values.values() if isinstance(value, dict) and "table" in value
+    ]
+
+
+def keep_copy(table: Tabulated) -> str:
+    """Write a table's numbers under the name of their hash, and return that file.
+
+    Jobs read only such copies, so the user's file may be saved anew while they wait.
+    """
+    path = paths.JOBS / f"{table.digest}.csv"
+    rows = zip(table.r.tolist(), table.values.tolist(), strict=True)
+    write_text(path, "r,value\n" + "".join(f"{r!r},{value!r}\n" for r, value in rows))
+    return str(path)
+
+
+@dataclass
+class Records:
+    """This hands out records, and notes their files so that what is made of them can be stamped."""
+
+    store: Store
+    copies: dict[str, str] = field(default_factory=dict)  # of each potential's table
+    files: set[str] = field(default_factory=set)
+    unsolved: int = 0  # records that were asked for, and are missing or failed
+
+    def __call__(self, values: Values) -> dict[str, Any]:
+        values = self.with_copies(values)
+        try:
+            key = point_key(make_point(values))
+        except InputError as error:
+            return failure(values, str(error))
+        return self.fetch(key, values).record
+
+    def fetch(self, key: Key, values: Values) -> Stored:
+        stored = self.load(key, values)
+        stored = stored or Stored(None, failure(values, "its record is missing; run again"), {})
+        # A record of this code, once it is there, takes the place of an earlier release's.
+        self.files |= {str(self.store.path(key)), str(stored.path or self.store.path(key))}
+        self.unsolved += not stored.solved
+        return stored
+
+    def load(self, key: Key, values: Values) -> Stored | None:
+        """Read the store. A job's own kind of records may solve the point, or wait for it."""
+        return self.store.load(key)
+
+    def with_copies(self, values: Values) -> Values:
+        return {
+            key: value | {"table": self.copies.get(value["table"], value["table"])}
+            if isinstance(value, dict)
+            else value
+            for key, value in values.items()
+        }

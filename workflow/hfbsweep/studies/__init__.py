@@ -1,1 +1,0 @@
-"""Reading a sweep file, checking it, and expanding its studies into points."""
