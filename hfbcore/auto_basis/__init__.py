@@ -1,4 +1,4 @@
-"""`basis: auto`: shrink each source of error until the energy is as accurate as asked.
+"""`basis: auto` shrinks each source of error until the energy is as accurate as asked.
 
-Read `source`, then `loop`. `kinds` says which sources a model has.
+Read `source` first, and then `loop`. `kinds` says which sources of error a model has.
 """

@@ -1,4 +1,7 @@
-"""`basis: auto` from a point to its minima, with the endings that cut a refinement short."""
+"""`basis: auto` starts here, and leads from a point to its minima.
+
+This module also handles the cases that cut a refinement short, such as a collapse.
+"""
 
 import math
 from dataclasses import replace
@@ -20,7 +23,7 @@ from hfbcore.search.theories import Minima, Progress
 
 
 class Refined(NamedTuple):
-    """The minima in the basis that was chosen, with their errors."""
+    """A refined result holds the minima in the basis that was chosen, with their errors."""
 
     minima: Minima  # in the basis chosen
     measurement: Measurement
@@ -44,6 +47,10 @@ def refine(point: Point, start: State | None, progress: Progress | None) -> Refi
 
 
 def _refine(point: Point, start: State | None, progress: Progress | None) -> Refined:
+    """Refine the basis of a point, and return its minima with the record of the refinement.
+
+    If a solve on the way does not converge, its minima are returned with a status that says so.
+    """
     trials = Trials(point, start, progress)
     refinement, choice = refinement_for(trials)
     try:
@@ -72,6 +79,7 @@ def _refine(point: Point, start: State | None, progress: Progress | None) -> Ref
 
 
 def _record(refinement: Refinement, check: Check | None) -> dict[str, Any]:
+    """Return the extrapolated columns with their errors, and each theory's status and warnings."""
     trials, verdicts = refinement.trials, refinement.termination.given
     record: dict[str, Any] = {}
     doubts = set()
@@ -109,7 +117,7 @@ def _record(refinement: Refinement, check: Check | None) -> dict[str, Any]:
 
 
 def _hf_alone(point: Point, start: State | None, progress: Progress | None, reason: str) -> Refined:
-    """Refine HF alone, where HFB collapses."""
+    """Refine the basis for HF alone, and report that HFB collapses for the given reason."""
     refined = refine(point.model_copy(update={"theory": "hf"}), start, progress)
     minima = refined.minima
     minima.hfb, minima.builds["hfb"] = replace(minima.hf, status="collapsed", reason=reason), 0

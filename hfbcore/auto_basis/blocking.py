@@ -1,4 +1,7 @@
-"""`blocking: lowest` with `basis: auto`: rank the sectors cheaply, and refine all that may win."""
+"""This module finds the best sector to block, for `blocking: lowest` with `basis: auto`.
+
+It ranks the sectors in a cheap basis, and refines the basis for each one that may be the lowest.
+"""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
@@ -22,7 +25,7 @@ _TAIL_SHARE, _TAIL_MARGIN = 0.3, 2  # of any more pairing energy; or times the f
 
 
 class _Rival(NamedTuple):
-    """A blocked sector, as it is ranked in a cheap basis."""
+    """A rival is one choice of blocked sectors, as it is ranked in a cheap basis."""
 
     energy: float
     pairing: float  # the size of its pairing energy
@@ -31,6 +34,7 @@ class _Rival(NamedTuple):
 
 
 def refine_lowest(trials: Trials, refine: Callable[[Point], "Refined"]) -> "Refined":
+    """Refine the basis for each blocked sector that may be the lowest, and return the best."""
     choice = refinement_for(trials)[1]
     if not (rivals := _ranked(trials, choice)):
         return refine(trials.point)
@@ -74,7 +78,7 @@ def _ranked(trials: Trials, choice: BasisChoice) -> list[_Rival]:
 
 
 def _has_a_held_level(trials: Trials, minima: Minima) -> bool:
-    """Say whether an odd particle that escapes would stay in another sector."""
+    """Say whether an odd particle that escapes would be bound in another sector."""
     at, mu, levels = minima.outcomes["hfb"].final, minima.mu("hfb"), minima.last_levels("hfb")
     sectors, free = at.space.sectors, FREE * at.space.model.kinetic / at.space.basis.r_max**2
     lowest = mu + sectors.quasiparticle_energies(at.field, mu)[:, 0]
@@ -86,6 +90,7 @@ def _has_a_held_level(trials: Trials, minima: Minima) -> bool:
 
 
 def _may_win(rival: _Rival, first: _Rival, refined: "Refined") -> bool:
+    """Say whether a larger basis could bring a rival below the sector that was ranked first."""
     gain = abs(first.energy - _energy(refined))
     share = max(_TAIL_SHARE, _TAIL_MARGIN * gain / (first.pairing + gain or 1))
     more = _UNLIKE_GAINS * gain + share * max(rival.pairing - first.pairing, 0)
@@ -109,7 +114,7 @@ def _lowest(trials: Trials, results: dict[str, "Refined"]) -> "Refined":
 
 
 def _escaping(trials: Trials, refined: "Refined") -> float:
-    """Return what a particle that only the box holds would gain by leaving."""
+    """Return the energy that a particle would gain by leaving, if only the box holds it."""
     if refined.record.get("hfb_status") != "unbound":
         return 0.0
     levels, escapes = refined.minima.last_levels("hfb"), trials.outside.escapes

@@ -1,6 +1,7 @@
-"""The error of the box.
+"""This module estimates the error that comes from the finite box.
 
-The wall's pressure gives that of the energy, and a far wider box the rest.
+The pressure on the wall gives the error of the energy. A solve in a far wider box gives the errors
+of the other columns.
 """
 
 import math
@@ -20,7 +21,7 @@ _REMAINDER = 2.0  # of the step: even what falls like 1 / r_max has only 1.5 of 
 
 
 class Box(Source):
-    """The source of error that r_max is."""
+    """This source of error estimates what a larger r_max would change, and widens the box."""
 
     def propose(self, choice: BasisChoice, wanted: BasisChoice) -> BasisChoice:
         found = [each for each in self.trials.found(choice) if not self._awaits_a_verdict(each)]
@@ -61,15 +62,16 @@ class Box(Source):
         return max(boxes, default=0.0)
 
     def _awaits_a_verdict(self, found: TrialSummary) -> bool:
-        """Say whether the box is large enough to call the state unbound, once the mesh can be
-        trusted.
+        """Say whether only a coarse mesh keeps the state from being called unbound.
+
+        The box is then large enough already, and need not grow until the mesh can be trusted.
         """
         outside = self.trials.outside
         large = found.r_max >= outside.verdict_box
         return large and outside.is_loose(found) and needs_cuts(self.trials, found)
 
     def _widened(self, choice: BasisChoice, wanted: BasisChoice, box: float) -> BasisChoice:
-        """Reach to that box, and resolve any well that is now in play."""
+        """Extend the mesh to the radius `box`, and resolve any well that is now within reach."""
         edges, r_max, survey = np.array(wanted.edges), wanted.edges[-1], self.trials.survey
         if box > r_max:
             edges = initial_mesh.with_kinks(

@@ -1,4 +1,7 @@
-"""Empty levels, which a box lifts far more than the filled ones, up past the continuum's edge."""
+"""This module corrects the columns that depend on empty levels.
+
+A box lifts the empty levels far more than the filled ones, even past the edge of the continuum.
+"""
 
 import numpy as np
 
@@ -14,14 +17,14 @@ _OF_A_CLOSED_SHELL = ("pairing_curvature", "pairing_stability", "hfb_mu", "hfb_g
 
 
 class Continuum:
-    """The corrections to the columns that rest on empty levels."""
+    """This class corrects the columns that depend on empty levels, and bounds their errors."""
 
     def __init__(self, outside: Outside, tracked: TrackedColumns) -> None:
         self._model, self._tracked = outside.model, tracked
         self._escapes = outside.escapes if outside.survey.r_max is None else []
 
     def limited(self, measured: Array) -> Array:
-        """Return the columns with no gap wider than that to the continuum's edge."""
+        """Return the columns with each gap cut down to the distance to the continuum's edge."""
         values = measured.copy()
         for escape in self._escapes:
             for gap, level in self._gaps(escape):
@@ -35,7 +38,11 @@ class Continuum:
         return values
 
     def unseen(self, measured: Array, wide: float, narrow: float) -> Array:
-        """Return the errors from the empty levels that even the wide box of these values hides."""
+        """Return each column's error from empty levels that even a wider box does not show.
+
+        The values in `measured` come from a box of radius `wide`, and the result from one of radius
+        `narrow`.
+        """
         errors, unit = np.zeros(len(measured)), self._model.kinetic / wide**2
         for escape in self._escapes:
             edge, beyond = escape.threshold, self.landscape_of_one_more(escape)
@@ -60,8 +67,9 @@ class Continuum:
         return errors
 
     def beyond_a_barrier(self, values: Array) -> Array:
-        """Return that part of the pairing curvatures' errors, which cannot make the state inside
-        pair.
+        """Return the pairing curvatures' errors from pairs beyond a Coulomb barrier.
+
+        Such pairs cannot make the state inside the barrier pair.
         """
         errors = np.zeros(len(values))
         for escape in (each for each in self._escapes if each.repulsion):
@@ -70,7 +78,7 @@ class Continuum:
         return errors
 
     def _of_a_pair_outside(self, escape: Escape, values: Array) -> float:
-        """Return the error where the cheapest pair that is added lies above the edge."""
+        """Return the error that arises if the cheapest pair to add lies in the continuum."""
         curvature, mu = (
             values[self._tracked.of_species(name, escape.species)]
             for name in ("pairing_curvature", "hfb_mu")
@@ -78,9 +86,10 @@ class Continuum:
         return float(2 * np.fmax(mu + curvature / 2 - escape.threshold, 0))
 
     def lifted(self, escape: Escape, values: Array, r_max: float) -> list[tuple[int, float, float]]:
-        """List each shape curvature's place, and the level to which it lifts a particle.
+        """List the level to which the softest deformation lifts a particle, in each theory.
 
-        Last comes the lowest level beyond the box if that is lower, and else the same again.
+        An entry holds the index of the shape curvature's column, that level, and the lowest level
+        beyond the box. If none there is lower, the third item repeats the second.
         """
         found = []
         for column, start in self._starts(escape, values).items():
@@ -91,7 +100,7 @@ class Continuum:
         return found
 
     def _starts(self, escape: Escape, values: Array) -> dict[int, float]:
-        """Return, by each shape curvature's place, the level from which it lifts a particle."""
+        """Map each shape curvature's column to the level from which it lifts a particle."""
         homo, mu, gap = (
             values[self._tracked.of_species(name, escape.species)]
             for name in ("hf_homo", "hfb_mu", "hfb_gap")
@@ -100,7 +109,10 @@ class Continuum:
         return {index["hf_shape_curvature"]: homo, index["hfb_shape_curvature"]: mu - gap}
 
     def _break_ups(self, escape: Escape, values: Array) -> dict[int, float]:
-        """Return the cost of sending a particle to the edge, which bounds each shape curvature."""
+        """Map each shape curvature's column to the cost of lifting a particle to the continuum.
+
+        That cost is an upper bound on the curvature.
+        """
         starts, edge = self._starts(escape, values), escape.threshold
         return {column: edge - start for column, start in starts.items() if start < edge}
 
@@ -109,7 +121,7 @@ class Continuum:
         return [[of_species(name, escape.species) for name in pair] for pair in _GAPS.items()]
 
     def landscape_of_one_more(self, escape: Escape) -> Landscape:
-        """Return the potential of one more particle, which feels all the others as a lump."""
+        """Return the potential of an added particle, which feels the others as one point source."""
         model, felt = self._model, self._model.external
         for other, count in model.numbers.items():
             felt = felt.plus(model.direct_weight * count / 2, model.direct(other == escape.species))

@@ -1,6 +1,6 @@
-"""The error of a state's energy, element by element, and where to cut each element.
+"""This module estimates each finite element's error in the energy, and where to cut it.
 
-G holds the pair amplitude too, as A^2, so what resolves G resolves both.
+G contains the pair amplitude too, as A^2, so a mesh that resolves G resolves both.
 """
 
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ _LEFT_ALONE = 0.5  # of the budget goes to the elements that are not cut
 
 @dataclass(frozen=True, eq=False)
 class ElementErrors:
-    """Each element's share in the error of the energy, and where to cut it."""
+    """This class holds each element's share in the error of the energy, and where to cut it."""
 
     edges: Array
     errors: Array
@@ -39,13 +39,14 @@ class ElementErrors:
         return float(self.errors.sum())
 
     def too_large(self, budget: float) -> Array:
-        """Return the fewest elements that leave the others well within the budget."""
+        """Return the fewest elements to cut so that the others' errors stay well within budget."""
         order = np.argsort(self.errors)
         chosen = order[np.cumsum(self.errors[order]) > _LEFT_ALONE * budget]
         least = np.maximum(10 * NARROWEST * self.edges[chosen + 1], self.finest / _TOWARDS_AN_END)
         return chosen[np.diff(self.edges)[chosen] > least]
 
     def refined(self, budget: float) -> Array:
+        """Return the edges after cutting each element whose error is too large for the budget."""
         cuts = []
         for element in self.too_large(budget):
             low, high, place = *self.edges[element : element + 2], self.places[element]
@@ -61,9 +62,10 @@ class ElementErrors:
 def element_errors(
     at: Iterate, level: float, radius: float, tracked: Array | None
 ) -> ElementErrors:
-    """Estimate each element's error.
+    """Estimate each element's error from how fast its highest polynomial degrees die out.
 
-    `level` is the last one filled, and `tracked` adds weight to orbitals that the state lacks.
+    `level` is the energy of the last filled level. `tracked` is added to the density matrix, to
+    give weight to orbitals that the state does not occupy.
     """
     space, basis = at.space, at.space.basis
     density = at.state.real if tracked is None else at.state.real + tracked
@@ -98,9 +100,10 @@ def element_errors(
 
 
 def tracked_levels(at: Iterate, level: Array, threshold: float, budget: float) -> Array | None:
-    """Return the empty levels that a finer mesh might bring below the last one filled.
+    """Return a density matrix of the empty levels that a finer mesh might bring below `level`.
 
-    They are weighted so that, within the budget, it cannot.
+    `level` is the last filled level. The weights are such that a mesh whose error is within the
+    budget cannot hide such a crossing. Return None if no empty level is that close.
     """
     energies, vectors = np.linalg.eigh(at.field.real, UPLO="U")
     empty = ((at.state.real @ vectors) * vectors).sum(axis=1) < 0.5
@@ -126,8 +129,10 @@ def _element_blocks(basis: Basis, orbitals: Array, density: Array, weights: Arra
 
 
 def _slope_modes(basis: Basis) -> tuple[Array, Array]:
-    """Return each function's slope: its four highest orthonormal degrees, and its values at both
-    ends.
+    """Return two descriptions of each basis function's slope, in each element.
+
+    The first holds its coefficients in the four highest orthonormal polynomials, and the second its
+    values at the element's two ends.
     """
     order, (x, _) = basis.order, gauss(basis.nodes_per_element)
     r, weights = (each.reshape(basis.elements, -1) for each in basis.quadrature)
@@ -144,10 +149,10 @@ def _slope_modes(basis: Basis) -> tuple[Array, Array]:
 def _boundary_layers(
     at: Iterate, level: float, density: Array, weights: Array, ends: Array
 ) -> tuple[Array, Array]:
-    """Return the error of the elements in a wall, where the state dies out faster than they can
-    follow.
+    """Return the errors of the elements inside a steep potential wall, and where to cut them.
 
-    It shows only as a jump in the slope, whose square times the decay length is the error.
+    The state dies out there faster than an element can follow. That shows only as a jump in the
+    slope, whose square times the decay length is the error.
     """
     basis, model = at.space.basis, at.space.model
     errors, places = np.zeros(basis.elements), np.full(basis.elements, 0.5)

@@ -1,4 +1,6 @@
-"""The box and mesh for an empty level that a column rests on, which may lie far outside the state.
+"""This module extends the box and the mesh to an empty level on which a column depends.
+
+Such a level may lie far outside the state.
 
 The softest deformation of a weakly interacting system lifts its last particle to such a level.
 """
@@ -19,12 +21,15 @@ FELT_AS_A_LUMP = 2  # rms radii, beyond which the other particles act as one
 
 
 def widened(model: Model, edges: Array, box: float, leeway: float) -> Array:
-    """Return the edges with a wider box, at a round number, and with the kinks on the way there."""
+    """Extend the edges to a rounded radius near `box`, with an edge at each kink on the way."""
     return initial_mesh.with_kinks(model, np.union1d(edges, [initial_mesh.tidy(box, leeway)]))
 
 
 class EmptyLevels(Source):
-    """It only lays out the basis. `Box` and `Mesh` then measure what is left of the errors."""
+    """This source only lays out the basis for the empty levels that a deformation reaches.
+
+    `Box` and `Mesh` then measure the errors that are left.
+    """
 
     def propose(self, choice: BasisChoice, wanted: BasisChoice) -> BasisChoice:
         trials, outside, trial = self.trials, self.trials.outside, self.trials.solve(choice)
@@ -46,6 +51,7 @@ class EmptyLevels(Source):
     def _holding(
         self, choice: BasisChoice, landscape: Landscape, level: float, start: float, filled: float
     ) -> BasisChoice:
+        """Return the basis with the box and the edges that an empty level at `level` needs."""
         edges = np.array(choice.edges)
         turning = initial_mesh.last_turning_point(landscape, level, np.inf)
         least, box = (

@@ -1,4 +1,8 @@
-"""What one species finds beyond the box: the rest of its tail, a deeper place, or freedom."""
+"""This module decides whether the box is large enough for one species of particles.
+
+Beyond the box there may be only the tail of the density, or a deeper well, or open space into which
+the particles escape.
+"""
 
 import math
 from collections.abc import Callable
@@ -33,14 +37,14 @@ _LEAST_WIDENING = 1.3  # too little room past a Coulomb barrier to drain the pro
 
 
 class Verdict(NamedTuple):
-    """A status other than `converged`, with its reason."""
+    """A verdict is a status other than `converged`, with its reason."""
 
     status: str
     reason: str
 
 
 class Escape:
-    """The potential that one species feels outside the box."""
+    """This class judges, from the potential outside the box, whether one species would leave."""
 
     def __init__(self, survey: Survey, species: int) -> None:
         model = self.model = survey.model
@@ -70,7 +74,10 @@ class Escape:
             self.verdict_box, self.threshold, self._deepest = survey.lattice
 
     def error(self, found: TrialSummary) -> float:
-        """Return the wall's pressure, over the distance in which the density dies out."""
+        """Return the error of the energy that the wall causes for this species.
+
+        It is the force on the wall, times the distance in which the density dies out.
+        """
         if self.survey.r_max is not None:
             return 0.0
         r_max, landscape, tail = found.r_max, self.landscape, found.tails[self.species]
@@ -85,6 +92,7 @@ class Escape:
         return tail.wall * min(r_max, decay + 1 / self.model.dispersion.rest_momentum)
 
     def is_loose(self, found: TrialSummary) -> bool:
+        """Say whether the last level lies above the threshold, so that only the box holds it."""
         above = found.tails[self.species].level >= self.threshold
         return self.survey.r_max is None and above and self.barrier_end(found) is None
 
@@ -95,8 +103,9 @@ class Escape:
         )
 
     def level_within(self, found: TrialSummary, r_max: float) -> Callable[[Array], Array]:
-        """Return what the last particle has left for the external potential, after the others'
-        push.
+        """Return the energy that the last particle has left for the external potential.
+
+        It is a function of r: the particle's level, less the repulsion of the other particles.
         """
         tail = found.tails[self.species]
         nodes, direct = tail.direct
@@ -106,8 +115,10 @@ class Escape:
         return lambda r: level - np.interp(r, nodes, direct) * np.minimum(1, nodes[-1] / r)
 
     def needed_box(self, found: TrialSummary, budget: float) -> float:
-        """Return an r_max past the next place that has a lower level, and wide enough for the
-        budget.
+        """Return the r_max that this species needs.
+
+        It lies past the next well that has a lower level, or is wide enough to bring the wall's
+        error within the budget.
         """
         r_max = found.r_max
         if self.survey.r_max is not None or self.threshold == -np.inf:
@@ -127,8 +138,9 @@ class Escape:
         return min(reach, self._growth * r_max)
 
     def wider_edges(self, found: TrialSummary, order: int) -> list[float]:
-        """Return the edges of a box in which the state's tail, and any empty level, show how they
-        would spread.
+        """Return the edges to add for a wider box, which tests the present one.
+
+        The wider box shows how the state's tail, and any empty level, would spread.
         """
         r_max, level = found.r_max, found.tails[self.species].level
         end = min(initial_mesh.GROWTH * r_max, self.barrier_end(found) or np.inf)
@@ -139,7 +151,7 @@ class Escape:
         return [tail, *[end] * (self.threshold < np.inf)]
 
     def verdict(self, found: TrialSummary) -> Verdict | None:
-        """Return a verdict, once no larger box can bind the last particle."""
+        """Return a verdict once no larger box can bind the last particle, and otherwise None."""
         if self.survey.r_max is not None:
             return None
         r_max, kinetic, tail = found.r_max, self.model.kinetic, found.tails[self.species]
@@ -186,8 +198,10 @@ class Escape:
         return _STRENGTHEN
 
     def gains_by_a_lighter_centre(self, found: TrialSummary) -> bool:
-        """Say whether a light nucleus keeps spreading, with a level that is far from making up for
-        that.
+        """Say whether a light nucleus keeps spreading because it gains by losing nucleons.
+
+        The centre-of-mass correction grows as A falls, and the last level is bound far too weakly
+        to make up for that.
         """
         mass, level = self.model.particles, found.tails[self.species].level
         if not (self._recoils and 2 < mass <= _LIGHT) or found.r_max < self.verdict_box:
@@ -197,7 +211,7 @@ class Escape:
         return level + recoil > self.threshold and spreads
 
     def has_room(self) -> bool:
-        """Say whether a particle could leave, with no far force that would always hold it."""
+        """Say whether a particle could leave, with no long-range force that always binds it."""
         if self.survey.r_max is not None or not np.isfinite(self.threshold):
             return False
         far = _FAR * self.survey.size
@@ -223,13 +237,14 @@ class Escape:
         )
 
     def barrier_end(self, found: TrialSummary) -> float | None:
-        """Return where protons above the threshold come out of the Coulomb barrier."""
+        """Return the radius at which protons above the threshold leave the Coulomb barrier."""
         excess = found.tails[self.species].level - self.threshold
         return self.repulsion / excess if self.repulsion and excess > 0 else None
 
     def _deeper_place(self, found: TrialSummary) -> float | None:
-        """Return the end of the nearest well beyond the box that has a level below the last one
-        filled.
+        """Return a radius past the nearest well outside the box that would draw particles.
+
+        Such a well has a level below the last one filled. Return None if there is none.
         """
         landscape, r_max = self.landscape, found.r_max
         level = min(found.tails[self.species].level, self._deepest)

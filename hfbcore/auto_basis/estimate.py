@@ -1,4 +1,4 @@
-"""Every tracked column at its limit, with the sum of the sources' errors."""
+"""This module extrapolates every tracked column, and adds up its errors from all sources."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _ENERGIES = "^hfb?_(free_)?energy(_per_nucleon)?$|^pairing_gain"
 
 
 def estimate(refinement: Refinement, check: Check) -> tuple[Array, Array]:
-    """Return the values and their errors, which are NaN where they cannot be told."""
+    """Return the extrapolated columns and their errors; an error that is not known is NaN."""
     trials, sources, choice = refinement.trials, refinement.sources.every, check.choice
     tracked, trial = trials.tracked, trials.solve(choice.finer)
     values = trial.values + sum(source.shift(choice, choice.finer) for source in sources)
@@ -40,7 +40,7 @@ def estimate(refinement: Refinement, check: Check) -> tuple[Array, Array]:
 
 
 def _may_pair_otherwise(trials: Trials, choice: BasisChoice, values: Array, errors: Array) -> bool:
-    """Say whether a species is so near the onset of pairing that the limit may lie across it."""
+    """Say whether a species is so near the onset of pairing that a larger basis may cross it."""
     trial, errors = trials.solve(choice), errors - trials.continuum.beyond_a_barrier(values)
     for group, species in enumerate(trials.tracked.suffixes if trials.survey.can_pair else ()):
         column = trials.tracked.of_species("pairing_curvature", species)
@@ -51,7 +51,7 @@ def _may_pair_otherwise(trials: Trials, choice: BasisChoice, values: Array, erro
 
 
 def _give_the_energies_theirs(trials: Trials, known: dict[str, float], errors: Array) -> None:
-    """Give the energies the sharper estimate that the loop went by."""
+    """Set the energies' errors to the sharper estimates that steered the refinement."""
     index, model = trials.tracked.index, trials.point.model
     for theory, error in known.items():
         own = index[f"{theory}_energy"]

@@ -1,4 +1,4 @@
-"""The pairs above l_max to second order, for nucleons with a smooth force.
+"""This module sums the pairs above l_max to second order, for nucleons with a smooth force.
 
 Their energy does not follow a power of l: it dips and rises as the force's ranges take turns. So
 it is summed, sector by sector, in the field of the state that has been solved.
@@ -40,9 +40,9 @@ _MOST_STEP = 22  # of l_max, since the estimate improves on the way
 
 
 class _Sums(NamedTuple):
-    """The second-order sums of one species.
+    """These sums give the second-order energy of one species' pairs above l_max.
 
-    Without pairing they are those of its softest mode, at unit norm.
+    For a species that does not pair, they are those of its softest pairing mode at unit norm.
     """
 
     above: Array  # the gain from the sectors above each l_max, from the present one on
@@ -52,9 +52,10 @@ class _Sums(NamedTuple):
 
 
 class FarSectors(PairTail):
-    """The tail in l, as a sum.
+    """This source of error sums the pairing energy above l_max, sector by sector.
 
-    The columns are taken to go on moving with the energy as they did on the last step.
+    The other columns are taken to go on changing in proportion to the energy, as they did on the
+    last step in l_max.
     """
 
     leeway = 1.4  # a nucleus seldom needs the box's share
@@ -78,8 +79,9 @@ class FarSectors(PairTail):
         return choice.up_to(min(choice.l_max + step, limits.MAX_L))
 
     def least_l_max(self, choice: BasisChoice) -> int:
-        """Return the lowest l_max that shows how a paired state's columns move, which takes one
-        step.
+        """Return the lowest l_max that shows how a paired state's columns change with l_max.
+
+        That takes one step in l_max. Return 0 if the step has been made, or if nothing pairs.
         """
         unmeasured = self.trials.solve(choice).paired and not self._last_step(choice)
         more = max(self.needed(choice).l_max, choice.l_max + STEP)
@@ -127,8 +129,9 @@ class FarSectors(PairTail):
         return -sum(sums.above[0] for sums in self._sums(choice) if sums.norm)
 
     def _last_step(self, choice: BasisChoice) -> tuple[BasisChoice, BasisChoice] | None:
-        """Return the last step in l_max, on whichever mesh, between states that pair as this one
-        does.
+        """Return the two bases of the last step in l_max, or None if there has been none.
+
+        The step may be on any mesh, but the same species must pair at both its ends as in `choice`.
         """
         self._sums(choice)
         pairing = self.trials.solve(choice).pairing
@@ -138,7 +141,10 @@ class FarSectors(PairTail):
         return max(reversed(steps), key=lambda s: (s[1].l_max, s[0].l_max), default=None)
 
     def _direction(self, choice: BasisChoice) -> Array:
-        """Return how each column moves, for a unit of energy. Without a step that is not known."""
+        """Return each column's change per unit change of the energy, as l_max grows.
+
+        Before the first step in l_max, it is NaN for all columns but the energy.
+        """
         tracked = self.trials.tracked
         if not (step := self._last_step(choice)):
             return np.where(tracked.matching("^hfb_(free_)?energy$"), 1.0, np.nan)
@@ -146,7 +152,10 @@ class FarSectors(PairTail):
         return change / (change[tracked.energy("hfb")] or np.inf)
 
     def _measured_share(self, choice: BasisChoice, unknown: float) -> float:
-        """Return how far second order was off on the last step."""
+        """Return the relative error of second order on the last step in l_max, with a margin.
+
+        Return `unknown` if there has been no such step.
+        """
         if not (self.trials.solve(choice).paired and (ends := self._last_step(choice))):
             return unknown
         low, high = (self.trials.solve(each).found["hfb"] for each in ends)
@@ -176,6 +185,10 @@ class FarSectors(PairTail):
         return self._done[choice]
 
     def _second_order(self, choice: BasisChoice, seeds: Seeds) -> list[_Sums]:
+        """Return each species' second-order sums over the sectors above l_max.
+
+        The mean field of `seeds` is evaluated once, in a space with many more sectors.
+        """
         point, trial = self.trials.point, self.trials.solve(choice)
         radius, model = trial.found["hfb"].radius, point.model
         digits = max(-np.log10(self.trials.survey.accuracy) - 5, 0)
@@ -211,8 +224,10 @@ class FarSectors(PairTail):
 
 
 def _beyond(by_l: Array, reach: int, past_all_ranges: bool) -> float:
-    """Return twice what the last sectors' fall would give, but for a power law where they may yet
-    rise.
+    """Bound the pairing energy of the sectors past `reach`, the last l that was summed.
+
+    The bound is twice the geometric series that continues the last sectors. Where the terms may yet
+    rise, a power law in l gives the bound instead.
     """
     before, last = by_l[-2 * STEP :].reshape(2, STEP).sum(axis=1)
     slowest = (before + last) / (2 * STEP) * reach / _SLOWEST_POWER

@@ -1,6 +1,6 @@
-"""The error of the sectors that only the heat fills.
+"""This module estimates the error from the sectors above l_max that a temperature would fill.
 
-It is measured by a solve with fewer of them.
+The error is measured by a solve with fewer sectors.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ _GAS_REACH = 0.6  # of the hottest energy: enough for a gas to show whether it i
 
 
 class Heat(Source):
-    """The source of error that l_max is at a temperature."""
+    """This source of error estimates what a higher l_max would change at a finite temperature."""
 
     def __init__(self, trials: Trials) -> None:
         super().__init__(trials)
@@ -65,7 +65,7 @@ class Heat(Source):
 
 
 def _unfilled_free_energy(at: Iterate, mu: Array, further: Array) -> Array:
-    """Return a bound on the free energy of the sectors above l_max + further.
+    """Return a bound on the free energy of the sectors above l_max + `further`.
 
     From l_max on, a level rises at least as the centrifugal barrier does at the wall.
     """

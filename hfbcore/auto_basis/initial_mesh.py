@@ -1,4 +1,4 @@
-"""Edges that the potential alone calls for, before any error can be measured.
+"""This module places the mesh's edges from the potential alone, before any error is known.
 
 An error estimate sees only the states that the mesh can hold. So every place that a particle may
 reach gets elements as fine as its wavelength, and edges at its walls and at whatever is sharp.
@@ -37,7 +37,7 @@ def tidy(edge: float, spacing: float) -> float:
 
 
 def merged(edges: Array, wanted: Array) -> Array:
-    """Add the wanted edges that lie in the box, unless one is there already."""
+    """Add each wanted edge that lies in the box, unless an edge is already close to it."""
     wanted = np.unique(wanted[(wanted > 0) & np.isfinite(wanted)])
     gaps = np.diff(np.r_[0, wanted, np.inf])
     for edge, spacing in zip(wanted, np.minimum(gaps[:-1], gaps[1:]), strict=True):
@@ -48,14 +48,14 @@ def merged(edges: Array, wanted: Array) -> Array:
 
 
 def merged_cuts(edges: Array, cuts: Array) -> Array:
-    """Add the cuts of another state, in the elements that are not cut yet."""
+    """Add the cuts that another state asks for, in the elements that are not cut yet."""
     shared = np.intersect1d(edges, cuts)
     taken = np.searchsorted(shared, np.setdiff1d(edges, shared))
     return np.union1d(edges, cuts[~np.isin(np.searchsorted(shared, cuts), taken)])
 
 
 def graded(edges: Array) -> Array:
-    """Add edges between any two whose ratio is too large."""
+    """Add edges in geometric steps between any two neighbours whose ratio is too large."""
     wide = [(a, b) for a, b in pairwise(np.unique(edges)) if 0 < GROWTH * a < b]
     pieces = [np.geomspace(a, b, 1 + math.ceil(math.log(b / a, GROWTH) - 0.1)) for a, b in wide]
     return np.concatenate([edges, *(piece[1:-1] for piece in pieces)])
@@ -73,8 +73,9 @@ def with_kinks(model: Model, edges: Array) -> Array:
 
 
 def with_features(model: Model, edges: Array, accuracy: float) -> Array:
-    """Add edges at each bump, dip or slope that is much narrower than its element, and along its
-    tails.
+    """Add edges at each bump, dip or slope of the potential that its element is too wide for.
+
+    Such a feature is much narrower than its element. Its tails get edges too.
     """
     for _ in range(_FEATURE_ROUNDS if model.external.terms else 0):
         before, edges = edges, _with_sharpest(model, edges, accuracy)
@@ -114,7 +115,7 @@ def _with_sharpest(model: Model, edges: Array, accuracy: float) -> Array:
 
 
 class _Profile:
-    """The phase and the barriers' action, added up from the origin."""
+    """A profile adds up the WKB phase in the wells and the action in the barriers, from r = 0."""
 
     def __init__(self, landscape: Landscape, level: Level, window: tuple[float, float]) -> None:
         landscape.resolve(level, *window)
@@ -131,7 +132,11 @@ class _Profile:
             self.regions.append((start, end))
 
     def into_barrier(self, edge: int, limit: int, actions: Array) -> Array:
-        """Return the radii at which those actions are reached, from one edge towards another."""
+        """Return the radii at which a barrier's action reaches the given values.
+
+        The action is counted from the edge with the index `edge` towards that with the index
+        `limit`.
+        """
         way = 1 if limit > edge else -1
         steps = self._steps[min(edge, limit) : max(edge, limit)][::way]
         totals = np.r_[0, np.cumsum(steps)]
@@ -146,9 +151,9 @@ def with_levels(
     window: tuple[float, float] = (0.0, np.inf),
     sparing: bool = False,
 ) -> Array:
-    """Add edges for the particles up to that level, in each well.
+    """Add the edges that particles up to the energy `level` need, in each well.
 
-    `sparing` leaves a fair mesh alone.
+    With `sparing`, a well whose mesh is already fine enough to show a level is left alone.
     """
     profile = _Profile(landscape, level, (window[0], min(window[1], edges[-1])))
     r, regions = profile.r, profile.regions
@@ -174,7 +179,7 @@ def with_levels(
 
 
 def _is_fair(edges: Array, profile: _Profile, start: int, end: int, order: int) -> bool:
-    """Say whether a level in that well would show, so that its error can be measured."""
+    """Say whether the mesh would show a level in that well, so that its error can be measured."""
     low, high = profile.r[start], profile.r[end]
     own = edges[max(np.searchsorted(edges, low, "right") - 1, 0) : np.searchsorted(edges, high) + 1]
     phases = np.diff(np.interp(own, profile.r, profile.phase))
@@ -183,9 +188,9 @@ def _is_fair(edges: Array, profile: _Profile, start: int, end: int, order: int) 
 
 
 def last_turning_point(landscape: Landscape, level: float, end: float) -> float:
-    """Return the end of the outermost well that holds a level below this one.
+    """Return the outer turning point of the outermost well that holds a level below `level`.
 
-    Without any it is that of the strongest well, or 0.
+    If no well holds one, return that of the strongest well, or 0 if there is no well.
     """
     profile = _Profile(landscape, level, (0.0, end)) if level > -np.inf else None
     if not profile or not profile.regions:
@@ -199,9 +204,7 @@ def last_turning_point(landscape: Landscape, level: float, end: float) -> float:
 def box_for(
     landscape: Landscape, level: float, window: tuple[float, float], accuracy: float
 ) -> float:
-    """Return an r_max past the window's last well, as far as it takes the density to fall by the
-    accuracy.
-    """
+    """Return an r_max so far past the window's last well that the density falls by `accuracy`."""
     profile = _Profile(landscape, level, window)
     if not profile.regions:
         return 0.0

@@ -1,4 +1,7 @@
-"""The error that no basis cures: rounding, and the residual at which an iteration stops."""
+"""This module estimates the error that no basis cures.
+
+It comes from rounding, and from the residual at which an iteration stops.
+"""
 
 import numpy as np
 
@@ -12,7 +15,7 @@ _SHAPE_MARGIN = 3
 
 
 class Iteration(Source):
-    """The source of error that the iteration itself is."""
+    """This source of error estimates what rounding and the iteration's last residual leave."""
 
     def energy_error(self, choice: BasisChoice, theory: str) -> float:
         return self.trials.solve(choice.finer).found[theory].rounding
@@ -20,7 +23,8 @@ class Iteration(Source):
     def errors(self, choice: BasisChoice) -> Array:
         """Return each column's error.
 
-        The energy is off by the square of the state's error, and all else in proportion.
+        The energy is off by the square of the state's error, and every other column in proportion
+        to it.
         """
         trial, tracked = self.trials.solve(choice.finer), self.trials.tracked
         rough = self.trials.solve(choice).found  # whose noise is in every step that was measured

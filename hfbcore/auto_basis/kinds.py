@@ -1,4 +1,4 @@
-"""What each kind of model supplies to the loop: its sources of error, and a first basis."""
+"""This module chooses the sources of error and the first basis for each kind of model."""
 
 from functools import cache, partial
 
@@ -28,6 +28,7 @@ _PAIR_ACCURACY = 1e-7
 
 
 def refinement_for(trials: Trials) -> tuple[Refinement, BasisChoice]:
+    """Return the refinement with the sources of error that the point has, and its first basis."""
     point, tail = trials.point, _pair_tail(trials)
     # A fixed filling has no rival shells, but its gap may be to the next sector.
     spare = 1 if point.filling else tail.spare_sectors
@@ -45,7 +46,7 @@ def refinement_for(trials: Trials) -> tuple[Refinement, BasisChoice]:
 
 
 def _pair_energy(trials: Trials) -> float:
-    """Return the energy of one pair alone. It is 0 unless the pair is bound, and could leave."""
+    """Return the energy of one isolated pair, or 0 unless it is bound and could leave."""
     if not (trials.survey.can_pair and trials.point.l_max is None and trials.outside.comes_apart):
         return 0.0
     model = trials.outside.pair_model()

@@ -1,4 +1,6 @@
-"""A potential over all of (0, infinity) as a staircase, and its levels from counting nodes.
+"""This module bounds a potential by a staircase on (0, infinity), and finds its levels.
+
+It finds them by counting the nodes of the radial solution.
 
 Each step lies below the potential, by interval arithmetic, so the staircase has every level
 that the potential has, a little lower. The steps are refined wherever that matters.
@@ -26,7 +28,7 @@ _PROMINENT = 0.25  # a barrier between two wells, beside the shallower one's dep
 
 
 class Landscape:
-    """A potential as a staircase that lies below it."""
+    """A landscape is a staircase in r that lies below a potential."""
 
     def __init__(self, potential: Potential, kinetic: float, r_max: float | None = None) -> None:
         self.potential, self.kinetic = potential, kinetic
@@ -39,9 +41,9 @@ class Landscape:
         self.swing = self._swing()
 
     def _swing(self) -> float:
-        """Return the height from trough to crest, if the potential never settles.
+        """Return the height from trough to crest of a potential that oscillates for ever, or 0.
 
-        Its `threshold` is then the crest.
+        The `threshold` of such a potential is its crest.
         """
         swing, before = (self.high - self.low)[[-1, -_FAR_CELLS]]
         return (
@@ -49,15 +51,16 @@ class Landscape:
         )
 
     def _threshold(self) -> float:
+        """Return the energy above which particles leave, from the potential at large r."""
         last, before = self.high[-1], self.high[-_FAR_CELLS]
         if abs(last) >= HUGE or (last * before > 0 and abs(last) > (1 + _LOOSE) * abs(before)):
             return float(np.sign(last) * np.inf)
         return 0.0 if abs(last) <= (1 - _LOOSE) * abs(before) else float(last)
 
     def _bounds(self, low: Array, high: Array) -> tuple[Array, Array]:
-        """Bound the potential over each step.
+        """Return a lower and an upper bound of the potential on each step.
 
-        Where the formula has no value it stands as a wall, and is not known.
+        Where the formula has no value, the potential is taken as a wall and marked as unknown.
         """
         least, most = self.potential.bounds(low, high)
         if (unbounded := np.flatnonzero(least <= -HUGE)).size:
@@ -67,7 +70,7 @@ class Landscape:
         return least, most
 
     def is_known_above(self, level: float) -> bool:
-        """Say whether the unknown part, if any, at least stays above this level."""
+        """Say whether the potential stays above this level even where it is not resolved."""
         unknown = self.low[self.edges[1:] > self.known_until]
         return bool(((unknown >= level) & (unknown < HUGE)).all())
 
@@ -110,10 +113,10 @@ class Landscape:
         end: float = np.inf,
         slope: float = np.inf,
     ) -> Iterator[tuple[float, int]]:
-        """Yield where the solution r R(r) from `start` has nodes, and how many: one for each lower
-        level.
+        """Yield the radii at which the solution r R(r) at `level` has nodes, and how many.
 
-        `slope` is its logarithmic derivative there.
+        There is one node for each lower level. The solution begins at `start`, where its
+        logarithmic derivative is `slope`.
         """
         first, last = np.searchsorted(self.edges, [start, end])
         whole = self.edges[(first := max(first - 1, 0)) : last + 1]
@@ -163,7 +166,7 @@ class Landscape:
     def fermi_level(
         self, particles: float, l_max: int, window: tuple[float, float] = (0.0, np.inf)
     ) -> float | None:
-        """Return the last level of particles that do not interact; None if not all are bound."""
+        """Return the Fermi level without interaction, or None if not all particles are bound."""
         top = self.threshold
         if top == -np.inf:
             return None
@@ -186,13 +189,13 @@ class Landscape:
     def squared_wave_number(
         self, level: float, window: tuple[float, float] = (0.0, np.inf)
     ) -> float:
-        """Return the mean k^2 of a particle at that level, where it may be."""
+        """Return the mean k^2 of a particle at that level, in the classically allowed region."""
         widths, depths = np.diff(np.clip(self.edges, *window)), np.maximum(level - self.low, 0)
         phases = np.sqrt(depths / self.kinetic) * widths
         return float(phases.sum() / (widths @ (depths > 0) or np.inf)) ** 2
 
     def wells(self, level: float) -> list[tuple[float, float]]:
-        """Return the stretches between the barriers that part wells reaching below the level."""
+        """Return the range of r, from barrier to barrier, of each well reaching below `level`."""
         self.resolve(level)
         depths = np.maximum(level - self.low, 0)
         barriers, deepest, shallowest, place = [0.0], 0.0, 0.0, 0.0
@@ -208,9 +211,9 @@ class Landscape:
 
 
 def _first_radius(potential: Potential, kinetic: float) -> float:
-    """Return a radius within which nothing is felt.
+    """Return a radius so small that the potential inside it has no effect.
 
-    Going further in would only meet a formula's cancellations.
+    Going further in would only meet the rounding errors of cancellations in a formula.
     """
     length, natural = potential.shortest_length, potential.natural_length(kinetic)
     return max(SHORTEST, _POWER_LAW * min(length, natural))

@@ -1,4 +1,7 @@
-"""An endless row of wells. Particles leave along its lowest band, far below its crests."""
+"""This module treats a potential that is an endless row of wells.
+
+Particles leave along its lowest band, far below its crests.
+"""
 
 from typing import NamedTuple
 
@@ -18,8 +21,9 @@ _CLEARLY = 0.05  # of the swing: the staircase cannot tell a smaller difference
 
 
 class Lattice(NamedTuple):
-    """The box that decides whether a particle leaves along the wells, and the level at which it
-    does.
+    """A lattice gives the level at which a particle leaves along an endless row of wells.
+
+    It also gives the box that is large enough to decide whether a particle leaves.
     """
 
     box: float
@@ -28,6 +32,7 @@ class Lattice(NamedTuple):
 
 
 def lattice_of(model: Model, whole: Landscape) -> Lattice | None:
+    """Find the lowest band of an endless row of wells, or return None if there is no such row."""
     if not whole.swing:
         return None
     for reach in model.external.shortest_length * _REACHES:
@@ -53,8 +58,9 @@ def lattice_of(model: Model, whole: Landscape) -> Lattice | None:
 def _lowest_level(
     model: Model, landscape: Landscape, level: float, window: tuple[float, float]
 ) -> float:
-    """Return the lowest level of r R(r) between two walls, which is that of an s wave in the
-    potential moved inwards.
+    """Return the lowest level of r R(r) between hard walls at the two ends of the window.
+
+    It is the level of an s wave in the potential shifted inwards, with the inner wall at r = 0.
     """
     start, end = window
     edges = initial_mesh.with_kinks(model, np.array([0, start, end]))

@@ -1,4 +1,7 @@
-"""The loop of `basis: auto`. It knows the sources of error only by their contract."""
+"""This module holds the loop of `basis: auto`, which refines a basis until it is accurate.
+
+The loop knows the sources of error only through the methods of `Source`.
+"""
 
 import math
 from collections.abc import Iterable
@@ -13,7 +16,10 @@ _PATIENCE = 6  # checks in a row that are no better than an earlier one
 
 
 class Check(NamedTuple):
-    """A basis whose finer twin has been solved. Each mapping is by theory."""
+    """A check holds the energies and errors of a basis, from a solve at a higher order.
+
+    Each mapping has one entry for each theory.
+    """
 
     choice: BasisChoice
     energies: dict[str, float]  # with all that can be extrapolated
@@ -21,14 +27,17 @@ class Check(NamedTuple):
 
 
 class Refinement(NamedTuple):
-    """The search for a basis in which every source's error is small enough."""
+    """A refinement searches for a basis in which every source's error is small enough."""
 
     trials: Trials
     sources: Sources
     termination: Termination
 
     def run(self, choice: BasisChoice) -> tuple[BasisChoice, Check | None]:
-        """Return the last basis, and the best check; none if a verdict or a limit came first."""
+        """Refine the basis, and return the last one with the best check.
+
+        The check is None if a verdict or a limit ended the refinement before any check.
+        """
         self.trials.solve(choice, afresh=True)
         choice, settled = self._propose(choice, self.sources.first, searching=True)
         checks: list[Check] = []
@@ -55,9 +64,9 @@ class Refinement(NamedTuple):
     def _propose(
         self, choice: BasisChoice, sources: list[Source], searching: bool = False
     ) -> tuple[BasisChoice, bool]:
-        """Enlarge the basis until these sources want nothing more.
+        """Enlarge the basis until these sources ask for nothing more, and return it.
 
-        It comes with False if a limit came first.
+        The second result is False if a limit was reached first.
         """
         for _ in range(_MOST_ROUNDS):
             wanted = choice = self.termination.take(choice)

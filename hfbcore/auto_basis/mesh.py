@@ -1,4 +1,7 @@
-"""The error of the mesh: that of a higher order everywhere, and that of a cusp at the origin."""
+"""This module estimates the error of the mesh.
+
+One part is what a higher order would gain everywhere, and the other comes from a cusp at r = 0.
+"""
 
 import math
 
@@ -51,9 +54,9 @@ def _has_cusp(trials: Trials, choice: BasisChoice) -> bool:
 
 
 class Mesh(Source):
-    """The source of error that the mesh is.
+    """This source of error estimates what a finer mesh would change.
 
-    It is measured by a higher order, and the elements' own estimates say what that leaves.
+    A solve at a higher order measures that, and the elements' own estimates say how much is left.
     """
 
     def __init__(self, trials: Trials, tail: PairTail) -> None:
@@ -81,7 +84,10 @@ class Mesh(Source):
         return self._step(choice) * np.minimum(self.trials.tracked.by_theory(remainders), HUGE)
 
     def shrink(self, choice: BasisChoice) -> BasisChoice:
-        """Cut, or raise the order; also if the mesh is too coarse for more sectors."""
+        """Cut elements or raise the order, if the mesh's error is too large.
+
+        The mesh is also refined if it is too coarse for the higher sectors that pairing needs.
+        """
         more = self._tail.needed(choice)
         crowded = more != choice and self.trials.can_check(more.finer)
         for theory in self.trials.theories:
@@ -113,9 +119,9 @@ class Mesh(Source):
         return [each[first:] for each in _element_errors(self.trials, choice, theory)]
 
     def _remainder(self, choice: BasisChoice, theory: str) -> float:
-        """Return what the higher order leaves, in units of its step.
+        """Return the error left at the higher order, in units of the change between the orders.
 
-        Where the elements' errors fall slowly, a third order tells.
+        Where the elements' errors fall slowly, a solve at a third order decides.
         """
         coarse, fine = map(np.sum, self._own_errors(choice, theory))
         gain = fine / max(coarse + self.trials.solve(choice).found[theory].rounding, 1 / HUGE)
@@ -124,7 +130,10 @@ class Mesh(Source):
         return max(_LEAST_REMAINDER, 2 * gain / (1 - gain)) if gain < TOO_SLOW else math.inf
 
     def _measured_gain(self, choice: BasisChoice, theory: str) -> float:
-        """Return the share of the error that a step leaves, by a power law through 3 orders."""
+        """Return the share of the error that remains after a step in the order.
+
+        It comes from a power law through the energies at three orders.
+        """
         choices = choice, choice._replace(order=choice.order + 1), choice.finer
         first, second, third = (self.trials.solve(each).found[theory] for each in choices)
         whole = first.energy - third.energy
@@ -137,9 +146,10 @@ class Mesh(Source):
 
 
 class Cusp(Source):
-    """A power of r at the origin, which a higher order hardly helps.
+    """This source of error estimates what a cusp, a power of r at the origin, costs.
 
-    It is measured by one more cut.
+    A higher order hardly helps there, so the error is measured by one more cut of the first
+    element.
     """
 
     def energy_error(self, choice: BasisChoice, theory: str) -> float:
@@ -163,8 +173,9 @@ class Cusp(Source):
         return choice.on(_cut(choice, min(wanted, room)))
 
     def _steps(self, choice: BasisChoice) -> tuple[Array, float]:
-        """Return how the columns move with a cut, and what share of the energy's gain a second
-        adds.
+        """Return how much each column changes with one more cut near the origin.
+
+        The second result is the energy that a second cut gains, as a share of the first cut's gain.
         """
         once, twice = (self.trials.probe(choice, _cut(choice, count)) for count in (1, 2))
         if not (once and twice):

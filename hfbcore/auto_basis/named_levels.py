@@ -1,4 +1,4 @@
-"""The box for the levels that a user has named, and whether each of them is bound."""
+"""This module sizes the box for the levels that a user has named, and tests if each is bound."""
 
 from typing import Any
 
@@ -16,7 +16,10 @@ _WIDEST = 1e5  # times the system's size
 
 
 class NamedLevels(Source):
-    """It only widens the box. The elements' errors include these levels, and so refine the mesh."""
+    """This source only widens the box until it holds the named levels.
+
+    The elements' errors already include these levels, and so refine the mesh for them.
+    """
 
     def propose(self, choice: BasisChoice, wanted: BasisChoice) -> BasisChoice:
         if not self.trials.point.named_levels:
@@ -48,7 +51,10 @@ class NamedLevels(Source):
 
 
 def without_unbound_levels(trials: Trials, values: dict[str, Any]) -> dict[str, Any]:
-    """Return changes that empty the columns of each level that only the box holds, and say why."""
+    """Return changes to the record that empty the columns of each level that only the box holds.
+
+    The changes include a warning that says why.
+    """
     edges = {escape.species: escape.threshold for escape in trials.outside.escapes}
     warnings, empty = [*values.get("warnings", [])], list[str]()
     for theory in ("hf", "hfb") if trials.point.r_max is None else ():

@@ -1,4 +1,4 @@
-"""The error of a mesh on which pairing has not set in, or has only just done so.
+"""This module estimates the error of a mesh on which pairing has not, or only just, set in.
 
 A mesh that suits the HF state may be far too coarse for the pairs of a short force. While nothing
 pairs, the energy does not show that. The pairing curvature does.
@@ -16,7 +16,10 @@ _SHARE = 0.1  # of the tolerance
 
 
 class Onset(Source):
-    """The pairing energy that a finer mesh may bring, by lowering the curvature past 0."""
+    """This source of error estimates the pairing energy that a finer mesh may bring.
+
+    A finer mesh brings it by lowering the pairing curvature below 0.
+    """
 
     def __init__(self, trials: Trials, tail: PairTail) -> None:
         super().__init__(trials)

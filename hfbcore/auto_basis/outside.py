@@ -1,4 +1,4 @@
-"""What lies beyond the box, for all species together, and whether the state would come apart."""
+"""This module judges the box for all species together, and whether the state would come apart."""
 
 from functools import cached_property
 
@@ -16,7 +16,7 @@ _LEVEL_MARGIN = 3  # times the error of the energy
 
 
 class Outside:
-    """What all species together find beyond the box."""
+    """This class combines what the `Escape` of each species finds beyond the box."""
 
     def __init__(self, survey: Survey) -> None:
         self.survey, self.model = survey, survey.model
@@ -34,7 +34,7 @@ class Outside:
         return any(escape.barrier_end(found) is not None for escape in self.escapes)
 
     def sheds(self, found: TrialSummary) -> bool:
-        """Say whether it gains by losing nucleons, by so much that no mesh would change that."""
+        """Say whether a nucleus gains so much by losing nucleons that no mesh would change it."""
         return any(escape.gains_by_a_lighter_centre(found) for escape in self.escapes)
 
     def is_open(self, found: TrialSummary) -> bool:
@@ -64,8 +64,9 @@ class Outside:
     def final_verdict(
         self, found: TrialSummary, energy: float, error: float, pair: float
     ) -> Verdict | None:
-        """Return a verdict on a state that holds together, if separate particles or pairs lie
-        lower.
+        """Return a verdict on a converged state if separate particles or pairs may lie lower.
+
+        `pair` is the energy of one isolated pair, or 0 if no pair is bound.
         """
         if not self.comes_apart:
             return None
@@ -84,7 +85,7 @@ class Outside:
         return None
 
     def apart(self, pair: float) -> float:
-        """Return the energy of separate pairs, and of any odd particles."""
+        """Return the energy of the system once it has split into pairs and any odd particles."""
         particles = self.model.particles
         return particles * self.threshold + (particles - self.survey.odd_ones) * pair / 2
 
@@ -93,7 +94,7 @@ class Outside:
         return all(escape.has_room() for escape in self.escapes)
 
     def pair_model(self) -> Model:
-        """Return the relative motion of one pair alone, as two particles in one level."""
+        """Return a model of one isolated pair's relative motion, as two particles in one level."""
         model = self.model
         force = Potential().plus(model.pairing_weight, model.pairing(False))
         # The two-body part gives back to a pair what the one-body part takes from it.

@@ -1,4 +1,4 @@
-"""The error of the sectors above l_max, which only pairing reaches."""
+"""This module estimates the error from the sectors above l_max, which only pairing reaches."""
 
 import math
 
@@ -33,9 +33,9 @@ _FIRST_ELEMENTS = 4  # of a first mesh, within twice the state's radius
 
 
 class PairTail(Source):
-    """The base of all ways to extrapolate those sectors. In this one they hold nothing.
+    """A pair tail extrapolates the sectors above l_max; in this base class they hold nothing.
 
-    A state that does not pair stays as it is, and only its stability feels them.
+    A state that does not pair is not changed by them, and only its pairing stability is.
     """
 
     leeway = 1.0  # on its budget, until the other errors are known
@@ -126,11 +126,11 @@ class PairTail(Source):
 
 
 class NeverPaired(PairTail):
-    """The tail of a force that cannot pair, fitted to a power law.
+    """This tail fits a power law in l_max to the pairing stability of a force that cannot pair.
 
-    With a 1/r^p core the sectors above L hold (L + 1)^(2p - 5); with a smoother one, less.
-
-    With relativity the power falls to `last_power`, as the pairs' momenta pass m c.
+    With a 1/r^p core, the sectors above L contribute as (L + 1)^(2p - 5), and with a smoother core
+    they contribute less. With relativity the power falls to `last_power`, as the pairs' momenta
+    pass m c.
     """
 
     def __init__(self, trials: Trials, core: float) -> None:
@@ -145,7 +145,10 @@ class NeverPaired(PairTail):
         self._spacing = 2 if self.last_power == self.power else 1
 
     def _unpaired_shift(self, choice: BasisChoice) -> Array:
-        """Extrapolate the stability. The fit must start above the lowest empty level."""
+        """Return what the higher sectors add to the pairing stability, by extrapolation.
+
+        The fit must start above the sector of the lowest empty level.
+        """
         top = choice.up_to(max(choice.l_max, self.trials.solve(choice).top_sector + 2 * STEP))
         return self._fitted_values(top, 1) + self.change(choice, top)
 
@@ -160,7 +163,10 @@ class NeverPaired(PairTail):
         return self._weights(choice, terms) @ steps
 
     def _weights(self, choice: BasisChoice, terms: int) -> Array:
-        """Return weights for the limit of c / (L + 1)^power + c' / (L + 1)^(power + spacing)."""
+        """Return the weights that extrapolate values at the last few l_max to infinite l_max.
+
+        With L for l_max, the fitted tail is c / (L + 1)^power + c' / (L + 1)^(power + spacing).
+        """
         momentum = _TAILS_MOMENTUM * (choice.l_max + 1) / self._radius(choice)
         fast = 1 - 1 / np.hypot(1, momentum / self.model.dispersion.rest_momentum)
         leading = self.power + fast * (self.last_power - self.power)
@@ -170,7 +176,10 @@ class NeverPaired(PairTail):
 
 
 class PowerLaw(NeverPaired):
-    """The same fit for a force that may pair, with a second term where that helps."""
+    """This tail fits a power law in l_max for a force that may pair.
+
+    It adds a second term to the fit where that helps.
+    """
 
     spare_sectors = 2 * STEP
 
@@ -231,6 +240,7 @@ class PowerLaw(NeverPaired):
         return 2 if is_correction and self._fit_errors(choice, 2)[energy] < with_one else 1
 
     def _fit_errors(self, choice: BasisChoice, terms: int) -> Array:
+        """Return each column's error after the fit, as the largest of four estimates."""
         last, before, earlier = (
             self.trials.solve(each).values + self._fitted_values(each, terms)
             for each in _with_fewer_sectors(choice, 2)
@@ -255,7 +265,7 @@ class PowerLaw(NeverPaired):
         return np.abs(step) * self._steps_to_come(choice, step[energy], (earlier - before)[energy])
 
     def _steps_to_come(self, choice: BasisChoice, last: float, previous: float) -> float:
-        """Return how many times the last step in l_max all further ones may add.
+        """Return a bound on all further steps in l_max together, in units of the last step.
 
         The steps of a force with a range fall ever faster, so they add no more than if they kept
         their present power. That is never taken above the core's, to which they may return.
@@ -297,14 +307,16 @@ def hidden_gain(trials: Trials, choice: BasisChoice, doubts: Array | float) -> f
 
 
 def _with_fewer_sectors(choice: BasisChoice, steps: int) -> list[BasisChoice]:
+    """List this basis and those whose l_max is lower by up to so many steps."""
     return [choice.up_to(choice.l_max - STEP * step) for step in range(steps + 1)]
 
 
 def unseen_share(model: Model, radius: float, l_max: int) -> float:
-    """Return how many times more a narrow part of the force may give than these sectors show.
+    """Return the factor by which a narrow part of the force may exceed what these sectors show.
 
-    The distances below x give about (int r^2 W)^2 / x, and sector l sees x down to radius / l. That
-    is to second order, and grows without limit as those distances come near to binding a pair.
+    The distances below x give a pairing energy of about (int r^2 W)^2 / x, and sector l resolves x
+    down to radius / l. That holds to second order, and the factor grows without limit as those
+    distances come near to binding a pair.
     """
     shares = [1.0]
     for force in map(model.pairing, model.spins):

@@ -1,4 +1,7 @@
-"""The sectors that particles fill. With a few empty ones above them, none is missing."""
+"""This module raises l_max until it includes every sector that particles fill.
+
+With a few empty sectors above the filled ones, none is missing.
+"""
 
 from hfbcore.auto_basis.source import Source
 from hfbcore.auto_basis.trials import BasisChoice, Trials
@@ -7,7 +10,7 @@ _UNFELT_BARRIER = 0.01  # of the tolerance: a centrifugal energy that does not o
 
 
 class Shells(Source):
-    """The source of error that too low an l_max is for the filled shells."""
+    """This source of error raises l_max where it is too low for the filled shells."""
 
     def __init__(self, trials: Trials, spare: int) -> None:
         super().__init__(trials)

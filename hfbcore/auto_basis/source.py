@@ -1,9 +1,8 @@
-"""The error has three main sources: mesh, box and l_max.
+"""This module defines what every source of error must provide.
 
-Each is estimated by a solve that refines it alone.
-
-That solve shows how every column moves, and the way in which the energy converges tells how many
-such steps remain. This file has the contract that each source keeps.
+The three main sources are the mesh, the box and l_max. Each is estimated by a solve that refines it
+alone. That solve shows how every column changes, and the way in which the energy converges tells
+how many such steps remain.
 """
 
 from typing import NamedTuple
@@ -17,36 +16,41 @@ TOO_SLOW = 0.9  # an error that a step leaves at this share of itself cannot be 
 
 
 class Source:
-    """A source of error; this base has none.
+    """A source of error estimates how much one kind of refinement would change the results.
 
-    Arrays have an entry for each tracked column, which is NaN if unknown.
+    This base class reports no error. Arrays have an entry for each tracked column, which is NaN if
+    it is unknown.
     """
 
     def __init__(self, trials: Trials) -> None:
         self.trials, self.model = trials, trials.point.model
 
     def propose(self, choice: BasisChoice, wanted: BasisChoice) -> BasisChoice:
-        """Add to `wanted` what the solve in `choice` calls for, before a finer one checks it."""
+        """Add to `wanted` what the solve in `choice` calls for, before a finer basis checks it."""
         return wanted
 
     def energy_error(self, choice: BasisChoice, theory: str) -> float:
-        """Return its error of the (free) energy in `choice.finer`, which gives the result."""
+        """Return this source's error in the (free) energy of the result, in `choice.finer`."""
         return 0.0
 
     def shrink(self, choice: BasisChoice) -> BasisChoice:
-        """Return the next basis to try after a failed check; the same if this source is not to
-        blame.
+        """Return the next basis to try after a failed check.
+
+        Return `choice` itself if this source is not to blame.
         """
         return choice
 
     def shift(self, choice: BasisChoice, at: BasisChoice) -> Array:
-        """Return what can be extrapolated, in `choice` or in its finer twin."""
+        """Return what extrapolation adds to each column in the basis `at`.
+
+        `at` is either `choice` or `choice.finer`.
+        """
         return np.zeros(len(self.trials.tracked))
 
     def errors(self, choice: BasisChoice) -> Array:
-        """Return the errors that are left after that.
+        """Return each column's error from this source, after the extrapolation by `shift`.
 
-        It is asked only once, so it may take a solve.
+        The refinement asks for these only once, at its end, so they may cost a solve.
         """
         return np.zeros(len(self.trials.tracked))
 
@@ -55,7 +59,7 @@ class Source:
 
 
 class Sources(NamedTuple):
-    """A model's sources of error, in the orders in which the loop asks them."""
+    """These lists hold a model's sources of error, in the orders in which the loop asks them."""
 
     first: list[Source]  # settle the shells and the mesh, at the lowest l_max that will do
     later: list[Source]  # keep watch while pairing adds sectors

@@ -1,4 +1,4 @@
-"""What the refinement keeps of one theory's minimum in one basis."""
+"""This module reduces one theory's minimum in one basis to what the refinement needs."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ _ROUNDING = 5e-13  # of the energies that are added up
 
 
 class Asymptotics(NamedTuple):
-    """How one species ends towards the wall."""
+    """The asymptotics describe how one species behaves towards the wall of the box."""
 
     level: float  # the energy at which a particle leaves
     in_pairs: float  # the same for each of a pair
@@ -33,7 +33,7 @@ class Asymptotics(NamedTuple):
 
 
 class TrialSummary(NamedTuple):
-    """What is kept of one theory's minimum in one basis."""
+    """A summary holds what the refinement keeps of one theory's minimum in one basis."""
 
     energy: float
     kinetic: float
@@ -72,6 +72,7 @@ class TrialSummary(NamedTuple):
 
 
 def summarise(minima: Minima, theory: str, survey: Survey) -> TrialSummary:
+    """Return a minimum's energy, its behaviour at the wall, and its elements' errors."""
     at = minima.outcomes[theory].final
     space, levels = at.space, _leaving_levels(minima, theory, survey)
     (r, weights), density = space.basis.quadrature, Density(space.grid, at.state.real)
@@ -112,6 +113,10 @@ def summarise(minima: Minima, theory: str, survey: Survey) -> TrialSummary:
 
 
 def _leaving_levels(minima: Minima, theory: str, survey: Survey) -> dict[int, float]:
+    """Return the level of each species that decides whether it escapes from the box.
+
+    At a temperature it is the highest energy whose occupation still matters.
+    """
     at, stability = minima.outcomes[theory].final, minima.unpaired_stability
     members = at.space.sectors.members
     if survey.hottest:
@@ -139,7 +144,10 @@ def _level_of_pairs(minima: Minima, members: slice) -> float:
 
 
 class Seeds(NamedTuple):
-    """What pairing in higher sectors would grow from. The arrays are by group."""
+    """The seeds describe the state from which pairing in higher sectors would grow.
+
+    The arrays have one entry for each group.
+    """
 
     state: State  # with its softest mode for A, in a group that does not pair
     mu: Array
@@ -148,8 +156,9 @@ class Seeds(NamedTuple):
 
 
 def seeds_in(minima: Minima) -> tuple[Seeds, Seeds]:
-    """Return the seeds at the HFB state and at the HF state, which differ only for an unpaired
-    blocked one.
+    """Return the seeds of pairing at the HFB state and at the HF state.
+
+    The two differ only if the HFB state is blocked and does not pair.
     """
     if not (minima.hfb and minima.stability and (stability := minima.unpaired_stability)):
         return (Seeds(state_of(minima.hf.final), *np.zeros((3, 0))),) * 2

@@ -1,4 +1,4 @@
-"""A look at the whole problem before any solve: where particles may sit, and on what scale."""
+"""A survey looks at the problem before any solve, to find its scales and where particles sit."""
 
 import math
 from functools import cached_property
@@ -37,15 +37,15 @@ _OUT_OF_REACH = 10  # times the energies at stake: the wall around a start in on
 
 
 def nucleons_of(model: Model) -> "Nucleons | None":
-    """Return the strengths of a model of nucleons, without importing that feature for any other."""
+    """Return a nuclear model's `Nucleons`, or None, without importing the feature `nuclei`."""
     return getattr(model, "nucleons", None)
 
 
 class RefinementDefaults(NamedTuple):
-    """The tuned values in which a nucleus, with its sharp edge and one density, differs from a
-    cloud.
+    """These tuned values of the refinement differ between a nucleus and a cloud of particles.
 
-    `make campaign` and `make nuclei-campaign` are the tests that they must pass.
+    A nucleus has a sharp surface and a fixed density. The values must pass `make campaign` and
+    `make nuclei-campaign`.
     """
 
     order_step: int = 3  # to the finer basis that checks a mesh
@@ -66,7 +66,7 @@ class RefinementDefaults(NamedTuple):
 
 
 class Survey:
-    """The scales of a point, and the wells in which its particles may sit."""
+    """A survey finds the scales of a point, and the wells in which its particles may sit."""
 
     def __init__(self, point: Point) -> None:
         model, r_max = self.model, self.r_max = point.model, point.r_max
@@ -100,6 +100,7 @@ class Survey:
         self.extent = initial_mesh.last_turning_point(self.landscape, self.level, end)
 
     def first_edges(self, order: int) -> Array:
+        """Return the edges of the first mesh, which resolves the wells and any self-bound state."""
         places = [(self.level, (0.0, self.extent)), *self._rivals] if self.extent else self._rivals
         reach = self.r_max or (self.lattice.box if self.lattice else self._first_box(places))
         edges = initial_mesh.with_kinks(self.model, np.r_[0, reach])
@@ -114,7 +115,10 @@ class Survey:
         return self.finished(edges)
 
     def finished(self, edges: Array) -> Array:
-        """Add to a mesh what any new stretch of it needs."""
+        """Add the edges that sharp features of the potential, and relativistic tails, need.
+
+        The potentials are first checked out to the end of the box, which may have grown.
+        """
         check_potentials(self.model, edges[-1])
         edges = initial_mesh.with_features(self.model, edges, self.accuracy)
         return initial_mesh.with_compton_tails(edges, 1 / self.model.dispersion.rest_momentum)
@@ -145,9 +149,9 @@ class Survey:
         return bool(self.model.external.terms) and len(self._wells(level)) > 1
 
     def starts(self, space: Space, level: float | None) -> list[Array]:
-        """List starts for minima that the solver's own starts may miss.
+        """List starting states for minima that the solver's own starts may miss.
 
-        `level` is the last one filled.
+        `level` is the energy of the last filled level, if a solve has found it.
         """
         if not self.model.interacts:
             return []
@@ -167,13 +171,13 @@ class Survey:
 
     @cached_property
     def _push(self) -> float:
-        """Return by how much, roughly, the others raise a particle's level."""
+        """Return roughly how much the repulsion of the other particles raises a level."""
         distances = np.geomspace(self.size / 10, self.size, 5)
         return self.model.particles * max(0.0, float(self.model.interaction(distances).mean()))
 
     @cached_property
     def _attraction(self) -> float:
-        """Return the most that a particle could gain from the others."""
+        """Return the most energy that a particle could gain from the attraction of the others."""
         model = self.model
         depth = self.landscape.squared_wave_number(self.level)
         shortest = min(self.radius, depth**-0.5 if depth else np.inf) / 3
@@ -219,8 +223,10 @@ class Survey:
         return threshold - min(self.model.kinetic / length**2, floor) / _OUT_OF_REACH
 
     def _any_length(self) -> float:
-        """Return a length where nothing attracts: a formula's own, or the one at which a force
-        begins to count.
+        """Return a length scale for a problem in which nothing attracts.
+
+        It is the shortest length in a potential's formula, or the one at which a force begins to
+        rival the kinetic energy.
         """
         model = self.model
         if (own := nucleons_of(model)) and model.saturates:  # a denser start could collapse

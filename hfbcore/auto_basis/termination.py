@@ -1,4 +1,7 @@
-"""The endings other than `converged` that only a refinement can see."""
+"""This module ends a refinement with a status other than `converged`, such as `unbound`.
+
+These are the outcomes that only a refinement can detect, and a single solve cannot.
+"""
 
 import math
 from collections.abc import Callable
@@ -13,16 +16,16 @@ _STILL_TO_GAIN = 0.5  # by a compact state, of what the sectors up to a verdict'
 
 
 class Termination:
-    """The verdicts that have ended the refinement of a theory."""
+    """This class gives and keeps the verdicts that end the refinement of a theory."""
 
     def __init__(self, trials: Trials, tail: PairTail, pair_energy: Callable[[], float]) -> None:
         self.trials, self._tail, self.pair_energy = trials, tail, pair_energy
         self.given: dict[str, Verdict] = {}
 
     def take(self, choice: BasisChoice) -> BasisChoice:
-        """Give each theory its verdict, if it has one.
+        """Give each theory its verdict if one is due, and return the basis to go on with.
 
-        A theory with a verdict is refined no further. Reaching one may take more sectors.
+        A theory with a verdict is refined no further. Reaching a verdict may take a higher l_max.
         """
         trials, outside = self.trials, self.trials.outside
         for theory in list(trials.theories):
@@ -62,9 +65,9 @@ class Termination:
     def _with_more_pairs(
         self, choice: BasisChoice, verdict: Verdict
     ) -> tuple[BasisChoice, Verdict | None]:
-        """Test a verdict with more sectors.
+        """Test a verdict again with a higher l_max, and return the basis and the new verdict.
 
-        The higher sectors may yet bind what the lower ones let go.
+        Pairing in the higher sectors may yet bind the particles that the lower ones let go.
         """
         more = choice.up_to(self._tail.l_max_for_a_verdict(choice))
         if more.l_max <= choice.l_max or not self.trials.can_check(more):

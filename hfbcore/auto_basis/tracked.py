@@ -1,4 +1,4 @@
-"""The physical columns of a point as one vector, so that every source treats them alike."""
+"""A point's physical columns form one vector, so that every source of error treats them alike."""
 
 import re
 from typing import Any
@@ -15,7 +15,7 @@ _LEAST_OF_THE_SPECIES = ("hf_gap", "hfb_gap", "pairing_curvature", "pairing_stab
 
 
 class TrackedColumns:
-    """The physical columns of a point, and their places in a vector."""
+    """This class lists the physical columns of a point, and gives each an index in a vector."""
 
     def __init__(self, point: Point) -> None:
         kinds = {name: own.dimension for name in point.columns if (own := declared(name))}
@@ -37,7 +37,7 @@ class TrackedColumns:
         return np.array([bool(re.search(pattern, name)) for name in self.names])
 
     def energy(self, theory: str) -> int:
-        """Return the place of what is minimised."""
+        """Return the index of the free energy, which is the quantity that is minimised."""
         return self.index[f"{theory}_free_energy"]
 
     def of_species(self, name: str, species: int) -> int:
@@ -51,7 +51,10 @@ class TrackedColumns:
         return np.array([units.get(each, 1.0) for each in self._dimensions.values()])
 
     def take_least(self, values: Array, errors: Array) -> None:
-        """Give a whole nucleus the lesser gap of its species, after each has been corrected."""
+        """Set each gap and pairing stability of the whole system to the least of its species.
+
+        This is done in place, after the columns of each species have been corrected.
+        """
         for name in _LEAST_OF_THE_SPECIES:
             own, whole = [self.of_species(name, q) for q in self.suffixes], self.index[name]
             values[whole] = values[own].min()

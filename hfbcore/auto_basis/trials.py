@@ -1,4 +1,7 @@
-"""The solves that `auto` does on its way, each started from the nearest, within one budget."""
+"""This module runs the trial solves of `basis: auto`, all within one budget of work.
+
+Each solve starts from the solution in the nearest basis.
+"""
 
 from collections.abc import Callable, Collection
 from typing import NamedTuple
@@ -31,7 +34,7 @@ _OCCUPIED = 1e-7  # of the fullest sector
 
 
 class BasisChoice(NamedTuple):
-    """A mesh, a polynomial order and an l_max."""
+    """A choice of basis consists of a mesh, a polynomial order and an l_max."""
 
     edges: tuple[float, ...]
     order: int
@@ -58,7 +61,7 @@ class BasisChoice(NamedTuple):
 
 
 class Trial(NamedTuple):
-    """What is kept of one solve on the way."""
+    """A trial holds what is kept of the solve in one basis."""
 
     found: dict[str, TrialSummary]
     measured: Array  # the tracked columns in this basis
@@ -79,14 +82,14 @@ class Trial(NamedTuple):
 
 
 class NotConverged(Exception):
-    """A trial's own iteration failed, so refining further means nothing."""
+    """A trial's own iteration has failed, so refining the basis further would be meaningless."""
 
     def __init__(self, minima: Minima) -> None:
         self.minima = minima
 
 
 class Trials:
-    """All the solves of one point, by their bases."""
+    """This class solves one point in any basis that is asked for, and keeps every trial."""
 
     def __init__(self, point: Point, start: State | None, progress: Progress | None) -> None:
         self.point, self._start, self._progress = point, start, progress
@@ -105,7 +108,8 @@ class Trials:
     def solve(self, choice: BasisChoice, afresh: bool = False, in_full: bool = False) -> Trial:
         """Return the trial in a basis, and solve it if it is new.
 
-        `afresh` searches from the beginning, as it must when new shells come into reach.
+        `afresh` searches without the earlier solutions, as is needed when new shells come into
+        reach. `in_full` converges to the full tolerance.
         """
         if choice not in self.done:
             explore = THEORIES if afresh else self._may_have_rivals(choice)
@@ -123,7 +127,11 @@ class Trials:
         return np.maximum(np.abs(trial.values), units)
 
     def probe(self, choice: BasisChoice, edges: Array) -> tuple[Trial, Trial] | None:
-        """Return a trial, and the same minima on other edges; with as few sectors as pair alike."""
+        """Return a trial on the mesh of `choice`, and one of the same minima on other edges.
+
+        Both use the lowest l_max solved so far at which the same species pair. Return None if the
+        second trial is too large or fails.
+        """
         trial = self.solve(choice)
         alike = (other for other, done in self.done.items() if done.pairing == trial.pairing)
         least = min(self.settled_l_max, choice.l_max)
@@ -157,7 +165,7 @@ class Trials:
         return share * len(self.point.sectors(choice.l_max)) * (choice.size + _OVERHEAD) ** 3
 
     def _may_have_rivals(self, choice: BasisChoice) -> list[str]:
-        """Return the theories in which a better basis could overturn the last search's lead."""
+        """Return the theories in which this basis could reorder the minima last compared."""
         if any(map(choice.has_mesh_of, self.done)):
             return []
         doubtful = []
@@ -171,8 +179,9 @@ class Trials:
         return doubtful
 
     def _nearest(self, choice: BasisChoice) -> BasisChoice | None:
-        """Return the nearest solved basis: the latest, among those on the same mesh if there are
-        any.
+        """Return the solved basis that is nearest in l_max, on the same mesh if there is one.
+
+        Of several that are equally near, it is the latest.
         """
 
         def distance(other: BasisChoice) -> tuple[bool, int]:
@@ -199,6 +208,7 @@ class Trials:
         in_full: bool,
         source: BasisChoice | None = None,
     ) -> None:
+        """Solve a basis, starting from `source` or the nearest trial, and keep the new trial."""
         source = source or self._nearest(choice)
         loose = np.clip(_TOLERANCE_PER_ACCURACY * self.survey.accuracy, 1, _MOST_TOLERANCE_FACTOR)
         minima = self._minimise(choice, source, explore, afresh, 1.0 if in_full else float(loose))
@@ -235,6 +245,10 @@ class Trials:
         afresh: bool,
         tolerance_factor: float,
     ) -> Minima:
+        """Return the minima in a basis, and charge their work to the budget.
+
+        Raise `NotConverged` if the iteration fails.
+        """
         point, basis = self.point, Basis(np.array(choice.edges), choice.order)
         space = Space.assemble(point.model, basis, point.sectors(choice.l_max), self.survey.radius)
         states = dict.fromkeys(self.builds, self._start) if self._start else {}

@@ -1,1 +1,1 @@
-"""What goes beyond the paper, one folder for each. No feature imports another."""
+"""Each folder here adds one feature that goes beyond the paper. No feature imports another."""

@@ -1,1 +1,4 @@
-"""`algorithm: auto`: the search for the lowest minimum, and the order of HF and HFB."""
+"""This package implements `algorithm: auto`, the search for the lowest minimum.
+
+It also fixes the order in which HF and HFB are solved.
+"""

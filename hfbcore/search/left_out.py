@@ -1,4 +1,6 @@
-"""What a state in a few levels of many hats would gain in all of them.
+"""This module estimates what a state solved in a few levels would gain in the whole basis.
+
+The basis has many hat functions, and the state uses only the lowest levels of h.
 
 Let Q project on the levels that are left out. To second order, the energy can still fall by
 
@@ -30,7 +32,7 @@ _FAINT = 1e-5  # of the largest eigenvalue of G or A: a natural orbital that add
 
 
 class Errors(NamedTuple):
-    """By how much a result may be off."""
+    """These errors say by how much a result that was solved in a few levels may be off."""
 
     for_levels: float  # the energy, for want of levels
     in_parts: float  # the kinetic energy and the virial, which can be off at first order
@@ -85,7 +87,7 @@ def _without_faint_orbitals(matrices: Array) -> Array:
 
 
 def _direct(space: Space, density: Array, vectors: Array) -> Array:
-    """Return J of a density matrix times vectors, as [sector, hat, vector]."""
+    """Apply the direct field J of a density matrix to vectors, giving [sector, hat, vector]."""
     (r, weights), at_nodes = space.basis.quadrature, space.basis.at_nodes
     potentials = direct_potential(space.terms, Density(space.grid, density)) * weights * r**2
     pairs = zip(potentials, vectors, strict=True)
@@ -93,7 +95,7 @@ def _direct(space: Space, density: Array, vectors: Array) -> Array:
 
 
 def _exchange(space: Space, reads: str, matrices: Array, vectors: Array) -> Array:
-    """Return K of G or of A times vectors, as [sector, hat, vector].
+    """Apply the exchange field K of G or of A to vectors, giving [sector, hat, vector].
 
     An orbital f with the eigenvalue n adds n f V_k (f x) to K x.
     """

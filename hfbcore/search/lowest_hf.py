@@ -1,4 +1,7 @@
-"""`algorithm: auto` for HF. Rival minima differ in their size, and in their shells."""
+"""This module finds the lowest HF minimum for `algorithm: auto`.
+
+Rival minima differ in their size, and in the shells that they fill.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import chain, combinations
@@ -31,7 +34,10 @@ def lowest_hf(
     explore: bool,
     others: Sequence[Array] = (),
 ) -> Outcome:
-    """Return the lowest HF minimum that is found. With `explore`, other shells are tried too."""
+    """Return the lowest HF minimum that is found.
+
+    With `explore`, other fillings of the shells are tried too.
+    """
     search = Search(space, starts.subspace_sizes(space), run, branch, explore)
     if not space.interacts:
         search.descend(space.filling.fill(space.core)[0])
@@ -50,7 +56,7 @@ def lowest_hf(
 
 
 def is_safely_bound(at: Iterate) -> bool:
-    """Say whether a state lies lower than one that is spread over the box is likely to."""
+    """Say whether a state is bound, and well below the likely energy of one that fills the box."""
     space, particles = at.space, at.space.model.particles
     levels = diagonals(space.core)[:, : None if space.model.temperature else int(particles) + 2]
     held = space.filling.occupy(levels)[0]
@@ -71,7 +77,7 @@ def _try_sizes(search: Search) -> None:
 
 
 def _try_other_shells(search: Search) -> None:
-    """Relax each nearby configuration, and go on from any that is lower."""
+    """Relax each nearby filling of the shells, and go on from any that lies lower."""
     tried: list[Array] = []
     centre = None
     while centre is not search.best:
@@ -95,9 +101,9 @@ def _single_moves(search: Search, centre: Iterate) -> Iterator[Array]:
 
 
 def _double_moves(centre: Iterate, singles: list[Iterate]) -> Iterator[Array]:
-    """Yield fillings with two shells changed.
+    """Yield the fillings that combine two moves of particles from one shell to another.
 
-    In a nucleus two moves that each cost may gain together, as when both empty its centre.
+    In a nucleus, two moves that each cost energy may gain together, as when both empty its centre.
     """
     sectors, estimates = centre.space.sectors, []
     for one, other in combinations(singles if sectors.nuclear else [], 2):
@@ -112,9 +118,10 @@ def _double_moves(centre: Iterate, singles: list[Iterate]) -> Iterator[Array]:
 
 
 def _try_filling(search: Search, best: Iterate, counts: Array) -> Iterate | None:
-    """Relax a state with each sector's particles fixed, and return it.
+    """Relax a state with the particle number of each sector fixed, and return it.
 
-    If it lies low, it is then relaxed freely.
+    If its energy is low enough to compete, it is then relaxed without that constraint. Return None
+    if it collapses.
     """
     ceiling, filling = best.energy + search.doubt(best), best.space.filling.each_holding(counts)
     at = search.run.visit(best.space, filling.fill(best.field)[0])

@@ -1,4 +1,7 @@
-"""`algorithm: auto` for HFB. Rival minima differ in whether they pair, and with which signs."""
+"""This module finds the lowest HFB minimum for `algorithm: auto`.
+
+Rival minima differ in whether they pair, and in the signs of their pair amplitudes.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -28,7 +31,7 @@ def lowest_hfb(
 ) -> tuple[Outcome | None, Stability]:
     """Return the lowest paired state, or None if none lies below the HF state.
 
-    With it comes the stability, at that state, of each group that does not pair in it.
+    The second result is the pairing stability, at that state, of each group that does not pair.
     """
     space = hf.space
     if not space.model.can_pair(space.basis.r_max):
@@ -53,7 +56,7 @@ def lowest_hfb(
 
 
 def paired_survivor(space: Space, run: Run, branch: str, start: Array | None) -> Iterate | None:
-    """Return a paired state that holds where HF collapses, or None if there is none."""
+    """Return a paired minimum that exists although HF collapses, or None if there is none."""
     if not space.model.can_pair(space.basis.r_max):
         return None
     search = Search(space, [space.size], run, branch)
@@ -65,9 +68,9 @@ def paired_survivor(space: Space, run: Run, branch: str, start: Array | None) ->
 def stability_at(
     at: Iterate, hf: Iterate, stability: Stability, tolerance_factor: float
 ) -> Stability:
-    """Return the stability of the groups that do not pair.
+    """Return the pairing stability of the groups that do not pair in the state `at`.
 
-    That of the HF state serves where it is surely positive.
+    The stability of the HF state is reused for a group whose curvature is sure to stay positive.
     """
     before, now = Levels.of(hf), Levels.of(at)
     known = {}
@@ -98,7 +101,10 @@ def try_other_signs(search: Search) -> None:
 
 
 def _smearing(at: Iterate) -> float:
-    """Return the norm of the pairing, with what the heat has taken over from it."""
+    """Return how far the occupations are smeared, by pairing and by the temperature together.
+
+    At zero temperature this is the norm of the pairing.
+    """
     if not at.space.model.temperature:
         return at.pairing_norm
     return max(at.populations.sum() / 2 - at.space.sectors.norm(at.state.real) ** 2, 0) ** 0.5
@@ -106,7 +112,7 @@ def _smearing(at: Iterate) -> float:
 
 @dataclass
 class _PairingSearch:
-    """The starts from which a paired minimum is sought."""
+    """This search tries the starting states from which a paired minimum may be reached."""
 
     search: Search
     hf: Iterate
@@ -136,7 +142,10 @@ class _PairingSearch:
                 self._descend(*starts.mode_start(self.hf, self.stability, size, amplitude))
 
     def try_strong_pairing(self) -> None:
-        """Descend from a strongly paired state, for a minimum that a barrier parts from HF's."""
+        """Descend from a strongly paired state, to find a minimum beyond an energy barrier.
+
+        Such a minimum cannot be reached by going downhill from the HF state.
+        """
         search, small = self.search, self.search.small
         compact, *spread = starts.radii(search.space, search.branch)
         strong = starts.strongly_paired_start(small, compact)
@@ -153,7 +162,9 @@ class _PairingSearch:
                 self._descend(starts.strongly_paired_start(small, radius), None)
 
     def try_unpaired_groups(self) -> Stability:
-        """Test again the groups that do not pair.
+        """Test the unpaired groups again at the best state, and return their stability.
+
+        If a group has become unstable, descend along its mode.
 
         One species' pairing moves the other's levels, and may unsettle its closed shell.
         """

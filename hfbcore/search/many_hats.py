@@ -1,8 +1,9 @@
-"""`algorithm: auto` in many hats, at a cost that grows in step with their number.
+"""This module runs `algorithm: auto` in many hat functions, at a cost linear in their number.
 
-The state is smooth, so it lies in the lowest levels of h. These are the last rung of the ladder of
-subspaces, with a choice of the nodes as on every other rung. The minima are then checked in the
-whole basis, and sought again with more levels or nodes until they are those of the whole.
+The state is smooth, so it lies in the lowest levels of h. These levels form the last of the nested
+subspaces, with a selection of the quadrature nodes as in every other subspace. The minima are then
+checked in the whole basis, and sought again with more levels or nodes until they agree with those
+of the whole basis.
 """
 
 from collections.abc import Callable, Iterator
@@ -42,10 +43,11 @@ def in_few_levels(
     minimise: Callable[[Space], Minima],
     check_memory: Callable[[int | None], None],
 ) -> Minima | None:
-    """Return the minima, or None if they need so many levels that the whole basis is as cheap.
+    """Find the minima in the lowest levels of h, adding levels until they are accurate.
 
-    `count` levels are tried first, and the lowest `named` of each sector must be right even if
-    they are empty. `check_memory` gets each count beforehand, and None for all.
+    Return None if they need so many levels that the whole basis is as cheap. `count` levels are
+    tried first, and the lowest `named` levels of each sector must be right even if they are empty.
+    `check_memory` is called with each count before it is tried, and with None for the whole basis.
     """
     crowding = 1.0  # the nodes, over those that are usually enough
     while HATS_PER_LEVEL * count * crowding <= basis.size:
@@ -85,7 +87,7 @@ def _lowest_spans(model: Model, operators: Operators, count: int) -> dict[int, A
 
 
 def _errors_over_allowed(minima: Minima, named: int) -> Iterator[tuple[float, float]]:
-    """Yield each state's errors for want of levels and of nodes, where 1 is the most allowed."""
+    """Yield each state's errors from too few levels and too few nodes, over the allowed error."""
     for theory, outcome in minima.outcomes.items():
         at, space = outcome.final, outcome.final.space
         if outcome.status == "max_iterations" or (theory == "hfb" and at is minima.hf.final):

@@ -1,4 +1,4 @@
-"""The local minimiser behind `algorithm: auto`.
+"""This module holds the local minimiser behind `algorithm: auto`.
 
 Each iteration takes a projected gradient step, which decides which levels are full, empty or
 shared, and then a trust-region Newton step over everything that can move. Both only ever go
@@ -41,7 +41,10 @@ _DAMPED_SHARE = 0.25  # a damped step has no residual to judge by, so it counts 
 
 @dataclass
 class Minimiser:
-    """A local minimiser. It keeps the step sizes that it has learnt, to go on in a larger space."""
+    """A minimiser descends from a state to a nearby local minimum.
+
+    It keeps the step sizes that it has learnt, so that it can go on in a larger space.
+    """
 
     run: Run
     filling: Filling
@@ -57,7 +60,8 @@ class Minimiser:
     ) -> tuple[Iterate, str]:
         """Go downhill, and return the last state with its status.
 
-        `tighten` multiplies the goal. `give_up` sees each new state and the energy gained.
+        `tighten` multiplies the residual at which the descent stops. `give_up` is called with each
+        new state and the energy gained, and abandons the descent by returning True.
         """
         least, idle = np.inf, 0.0
         if current.spectrum and current.residual <= min(tighten, 1) * self.run.goal(current):
@@ -87,6 +91,10 @@ class Minimiser:
         return current, "max_iterations"
 
     def _iteration(self, current: Iterate, goal: float) -> Iterate:
+        """Take a projected gradient step and a Newton step, and return the new state.
+
+        The gradient step is left out while the Newton steps converge.
+        """
         if current.shifted_field is not None:
             new = self._newton(current, current.shifted_field, goal)
             if new is not current:
@@ -108,7 +116,7 @@ class Minimiser:
         return self._damped(current, trial)
 
     def _damped(self, current: Iterate, trial: Iterate) -> Iterate:
-        """After an overshoot, return the lowest state on the way, and shorten the next step."""
+        """Return the lowest mixture of two states after an overshoot, and shorten the next step."""
         slope, curvature = parabola(current, trial)
         length = current.space.sectors.norm(trial.state - current.state)
         needed = _CURVATURE_SHARE * curvature / length**2 / current.scale
@@ -122,6 +130,7 @@ class Minimiser:
         )
 
     def _newton(self, base: Iterate, shifted_field: Array, goal: float) -> Iterate:
+        """Take one trust-region Newton step, or return `base` if no such step lowers the energy."""
         spectrum = base.spectrum
         assert spectrum is not None
         # `shifted_field` holds `base` exactly, so what the true field adds to it is the gradient.
@@ -150,10 +159,11 @@ class Minimiser:
 def newton_step(
     base: Iterate, gradient: Array, forcing: float, radius: float, run: Run
 ) -> tuple[Array, Array]:
-    """Return the step among the levels by Steihaug's method, and the change of field that makes it.
+    """Return the Newton step by Steihaug's method, and the change of field that produces it.
 
-    The Hessian is 1/response - level shift + interaction, and the response preconditions it. Each
-    direction is kept beside the field that causes it, so nothing is inverted.
+    Both are in the basis of the state's levels. The Hessian is 1/response - level shift +
+    interaction, and the response preconditions it. Each direction is kept beside the field that
+    causes it, so nothing is inverted.
     """
     inner, spectrum = base.space.sectors.inner, base.spectrum
     assert spectrum is not None
@@ -185,8 +195,9 @@ def newton_step(
 
 
 def _interaction(base: Iterate, spectrum: Spectrum) -> Callable[[Array], Array]:
-    """Return the map from a change of the state to that of its field, both among the levels that
-    respond.
+    """Return the linear map from a change of the state to the change of its mean field.
+
+    Both changes are in the basis of the levels, in the sectors that respond.
     """
     space, wanted = base.space.single_precision, selection_of(spectrum.responsive)
     respond = space.response(base.state, wanted)

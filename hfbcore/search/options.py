@@ -1,4 +1,4 @@
-"""What a user may tell the minimisers. docs/reference.md describes each."""
+"""These are the options that a user may give the minimisers. docs/reference.md describes each."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
@@ -11,7 +11,7 @@ Blocked = dict[int, tuple[int, int] | None]  # each odd species' l and 2 (j - l)
 
 
 class Settings(NamedTuple):
-    """The keys of a point that say how it is minimised."""
+    """The settings are those keys of a point that say how its energy is minimised."""
 
     theory: str
     algorithm: str
@@ -28,7 +28,10 @@ class Settings(NamedTuple):
 
 
 class Blocker(NamedTuple):
-    """The two ways to an HFB state with blocked quasiparticles, which the feature `odd` brings."""
+    """A blocker holds the two ways to find an HFB state with blocked quasiparticles.
+
+    The feature `odd` supplies them.
+    """
 
     lowest: Callable[..., tuple["Outcome", "Stability"]]  # in place of `lowest_hfb`
     after_classic: Callable[..., "Outcome"]  # from the paper's HFB state, by the same algorithm

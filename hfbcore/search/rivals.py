@@ -1,4 +1,4 @@
-"""A set of rival minima: found in a small subspace, and converged in the whole basis."""
+"""Rival minima are found in a small subspace, and then converged in the whole basis."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -30,7 +30,7 @@ _TAIL_REACH, _TAIL_START = 6, 3  # times and parts of the last subspace's size
 
 @dataclass
 class Candidate:
-    """A minimum that has been found, with the minimiser that can take it further."""
+    """A candidate is a minimum that was found, with the minimiser that can take it further."""
 
     at: Iterate
     status: str
@@ -39,7 +39,7 @@ class Candidate:
 
 @dataclass
 class Search:
-    """The minima of one theory that have been found so far."""
+    """A search collects the minima of one theory, HF or HFB, that have been found so far."""
 
     space: Space
     subspace_sizes: list[int]  # the sizes of the subspaces
@@ -88,9 +88,9 @@ class Search:
 
     @property
     def is_unbounded(self) -> bool:
-        """Say whether a collapse has proved that no state is the lowest.
+        """Say whether a collapse has proved that the energy has no lower bound.
 
-        A relativistic one does; that of a nucleus is only local.
+        A relativistic collapse proves that, but the collapse of a nucleus is only local.
         """
         return bool(self.collapsed) and self.space.model.is_relativistic
 
@@ -127,7 +127,10 @@ class Search:
         return bool(abs(np.log(at.scale / self.found[0].at.scale)) > _OTHER_SIZE)
 
     def _known(self, at: Iterate) -> bool:
-        """Say whether a state is about to end in a minimum already found; A and -A are one."""
+        """Say whether a descent is about to end in a minimum that has already been found.
+
+        States that differ only in the sign of a group's A count as the same.
+        """
         for other in (candidate.at for candidate in self.found):
             state = resized(at.state, other.space.size)
             reach = _SAME_STATE * min(1.0, float(norm(state)))
@@ -169,9 +172,10 @@ def subspace_doubt(space: Space, state: Array, whole: Space) -> float:
 
 
 def _tail_field(at: Iterate, known: int) -> Array:
-    """Return the field of the pairs that high levels are about to hold, to first order.
+    """Return the pairing field of the pairs that the new high levels are about to hold.
 
-    With it, the first step in a larger space is usually the last.
+    Their amplitudes are taken to first order, and `known` is the size of the previous subspace.
+    With this field, the first step in a larger space is usually the last.
     """
     near = resized(at.field, min(_TAIL_REACH * known, at.space.size))  # the pairs fall off steeply
     cost = np.abs(diagonals(near) - at.mu[:, None]) + at.scale

@@ -1,4 +1,4 @@
-"""Where `algorithm: auto` sets out from, and in which subspaces."""
+"""This module chooses the starting states of `algorithm: auto`, and its nested subspaces."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -33,15 +33,16 @@ _WORTH_A_RUNG = 1.6  # the whole is at least this much larger
 
 
 def radii(space: Space, branch: str) -> list[float]:
-    """Return the sizes to start from."""
+    """Return the radii of the starting states: a compact one, that of the box, or both."""
     compact, box = space.radius, space.basis.r_max
     both = [compact, box] if _ROOMY_BOX * compact < box else [compact]
     return {"compact": [compact], "spread": [box]}.get(branch, both)
 
 
 def trap(space: Space, radius: float) -> tuple[Array, float]:
-    """Return an oscillator that holds the particles in a ball of this radius, and its level
-    spacing.
+    """Return the field of an oscillator that holds the particles in a ball of this radius.
+
+    The second result is the oscillator's level spacing.
     """
     model = space.model
     quanta = max(3 / 2, 3 / 4 * (3 * model.most_of_a_species) ** (1 / 3))  # <r^2> / length^2
@@ -63,7 +64,10 @@ def unpaired_start(space: Space, radius: float) -> Array:
 
 
 def adapted(space: Space, state: Array, mu: Array | None = None) -> Array | None:
-    """Return a start from another point's state; None for that of a nucleus too unlike this one."""
+    """Turn the state of another point into a start for this one.
+
+    Return None if that state belongs to a nucleus with too different nucleon numbers.
+    """
     sectors = space.sectors
     if sectors.counts_match(state, _SAME_NUMBER):  # the first step makes up for that
         return state
@@ -84,8 +88,9 @@ def confined(space: Space, window: tuple[float, float], wall: float) -> Array:
 
 
 def coherent_start(space: Space, fields: list[Array], depth: float) -> Array:
-    """Return a start with an orbital spread over several wells, which no tunnelling would lead to
-    in time.
+    """Return a starting state with one orbital spread over several wells.
+
+    Tunnelling is too slow to lead the iteration to such a state.
     """
     lowest = np.stack([np.linalg.eigh(field, UPLO="U")[1][:, :, 0] for field in fields])
     signs = np.sign(np.einsum("sfo,wso->ws", space.orbitals, lowest))
@@ -105,7 +110,7 @@ def strongly_paired_start(space: Space, radius: float) -> Array:
 def mode_start(
     hf: Iterate, stability: Stability, size: int, amplitude: float
 ) -> tuple[Array, Array]:
-    """Return the state in the pairing field of each group's unstable mode, and its mu."""
+    """Return the state that the pairing field of each group's unstable mode creates, and its mu."""
     space, level_shift = hf.space.leading(size), _MODE_WIDTH * abs(stability.curvatures.min())
     mode = resized(stability.mode, size)
     for members, curvature in zip(space.sectors.groups, stability.curvatures, strict=True):
@@ -120,8 +125,9 @@ def mode_start(
 
 
 def nearby_fillings(hf: Iterate) -> Iterator[tuple[Array, float]]:
-    """Return the particles by sector after one shell has handed over to another, and the step in
-    level.
+    """Yield the particle numbers by sector after one shell has handed particles to another.
+
+    Each filling comes with the energy difference of the two levels, and the smallest comes first.
     """
     levels, sectors = Levels.of(hf), hf.space.sectors
     top, free = np.ceil(levels.shells).astype(int) - 1, np.floor(levels.shells).astype(int)
@@ -143,7 +149,10 @@ def nearby_fillings(hf: Iterate) -> Iterator[tuple[Array, float]]:
 
 
 def flipped_pairings(at: Iterate) -> Iterator[tuple[Array, float]]:
-    """Return the state with A reversed on one well-paired orbital, and the cost at fixed gap."""
+    """Yield states in which the sign of A is reversed on one strongly paired orbital.
+
+    Each comes with the energy that the reversal would cost if the gap stayed fixed.
+    """
     d = at.space.sectors.d
     amplitudes, orbitals = np.linalg.eigh(at.state.imag + _SPLITTING * at.state.real)
     gaps = ((at.field.imag @ orbitals) * orbitals).sum(axis=1)
@@ -174,7 +183,7 @@ def subspace_sizes(space: Space) -> list[int]:
 
 
 def _filled_levels(space: Space) -> int:
-    """Return the most that any sector has, without the interaction."""
+    """Return the most levels that any one sector has filled, without the interaction."""
     sectors, core, most = space.sectors, diagonals(space.core), 1
     for members, particles in zip(sectors.groups, sectors.particles, strict=True):
         order = np.argsort(core[members], axis=None)

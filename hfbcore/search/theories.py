@@ -1,4 +1,7 @@
-"""HF, its pairing stability and HFB, one after the other in one fixed basis, as in section 5.1."""
+"""This module solves HF, tests its pairing stability and then solves HFB, in one fixed basis.
+
+That is the order of section 5.1 of the paper.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
@@ -28,7 +31,7 @@ _NO_PAIRING = 1e-6  # a norm or an amplitude below this
 
 @dataclass
 class Minima:
-    """The outcome of each theory in one basis."""
+    """The minima are the outcomes of HF and, if it was asked for, of HFB in one basis."""
 
     hf: Outcome
     levels: Levels
@@ -54,9 +57,9 @@ class Minima:
         return [each for each in members if self.levels.of_group(members[each]).lumo == np.inf]
 
     def mu(self, theory: str) -> Array:
-        """Return mu for each sector's group.
+        """Return, for each sector, the chemical potential of its group.
 
-        Where HFB does not pair, it is the mu at which pairing is cheapest.
+        For a group that does not pair in HFB, it is the mu at which pairing costs least.
         """
         final, stability = self.outcomes[theory].final, self.unpaired_stability
         if theory == "hf" and not final.space.model.temperature:
@@ -66,7 +69,7 @@ class Minima:
         return np.where(final.pairing_norms[final.space.sectors.group] > 0, final.mu, stability.mu)
 
     def last_levels(self, theory: str) -> dict[int, float]:
-        """Return the energy at which a particle of each species leaves."""
+        """Return the energy of the least bound particle of each species."""
         at = self.outcomes[theory].final
         levels = self.levels if at is self.hf.final else None
         mu, spectrum = at.mu, at.spectrum
@@ -92,9 +95,9 @@ def minimise(
 ) -> Minima:
     """Solve HF and then, if the settings ask for it, HFB.
 
-    Rival minima are sought in the theories of `explore`, and `others` are more HF starts. A start
-    called `modes` is for the pairing stability. `budget` is in builds for each theory, and gives
-    way to the user's own.
+    Rival minima are sought in the theories named in `explore`, and `others` are further HF starts.
+    A start under the key `modes` is a guess for the pairing stability's modes. `budget` limits the
+    evaluations of the mean field in each theory, unless the user has given `max_iterations`.
     """
     usual = min(budget, _MAX_BUILDS_AUTO if settings.algorithm == "auto" else _MAX_BUILDS_CLASSIC)
     settings = settings._replace(max_iterations=settings.max_iterations or usual)
@@ -154,6 +157,11 @@ def _pair_automatically(
     explore: bool,
     modes: Array | None = None,
 ) -> None:
+    """Test the HF state's pairing stability, find the HFB minimum, and store both in `minima`.
+
+    If the pairing dies out in a lower HF state, that state replaces the old one and the search
+    begins again.
+    """
     space, branch = minima.hf.final.space, settings.branch
     while True:
         sizes, factor = starts.subspace_sizes(space), runs["hfb"].tolerance_factor
@@ -226,9 +234,10 @@ def _pair_as_published(minima: Minima, settings: Settings, run: Run, start: Arra
 def _drop_traces_of_pairing(
     minima: Minima, outcome: Outcome, hf: Iterate, stability: Stability, run: Run, damped: bool
 ) -> None:
-    """Where the pairing is only dying out, go on without it.
+    """Iterate again without pairing in the groups where it is only dying out.
 
-    The paper's algorithms stop while a trace is left, which pins mu at any place in the gap.
+    The paper's algorithms stop while a trace is left, which pins mu at an arbitrary place in the
+    gap.
     """
     at, sectors = outcome.final, outcome.final.space.sectors
     dying = at.pairing_norms < np.where(stability.curvatures > 0, _DYING, UNPAIRED)

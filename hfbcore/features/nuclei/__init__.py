@@ -1,4 +1,7 @@
-"""Protons and neutrons, with Gogny's and Skyrme's forces. docs/nuclei.md has the formulas."""
+"""This feature adds protons and neutrons, with Gogny's and Skyrme's forces.
+
+docs/nuclei.md has the formulas.
+"""
 
 from collections.abc import Iterator
 from typing import cast

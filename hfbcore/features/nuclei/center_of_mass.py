@@ -1,4 +1,7 @@
-"""Minus the kinetic energy of the centre of mass: its one-body, exchange and pairing parts."""
+"""These terms subtract the kinetic energy of the centre of mass.
+
+The correction has a one-body, an exchange and a pairing part.
+"""
 
 from functools import cached_property
 from itertools import product
@@ -17,7 +20,7 @@ _NAME, _DESCRIPTION = "center_of_mass", "centre-of-mass correction, one-body and
 
 
 class CenterOfMass(NuclearTerm, OneBody):
-    """The one-body part, which is minus the kinetic energy over A."""
+    """The one-body part of the correction is minus the kinetic energy over the mass number A."""
 
     name, description, scaling = _NAME, _DESCRIPTION, -2
 
@@ -30,7 +33,11 @@ class CenterOfMass(NuclearTerm, OneBody):
 
 
 class CenterOfMassExchange(NuclearTerm, Quadratic):
-    """The exchange part, (2 kinetic / A) sum c tr(D G D^T G'), over sectors one apart in l."""
+    """The exchange part of the correction is (2 kinetic / A) sum c tr(D G D^T G').
+
+    The sum runs over sectors that are one apart in l. D is the radial part of the gradient, c is
+    its angular coupling, and A is the mass number.
+    """
 
     name, description, scaling = _NAME, _DESCRIPTION, -2
 
@@ -53,7 +60,10 @@ class CenterOfMassExchange(NuclearTerm, Quadratic):
         field.add_in_basis(total)
 
     def add_shape_response(self, density: Density, change: Any, field: Any) -> None:
-        """Add the response at rank K. Each of a pair's two l may step up or down."""
+        """Add the field's response to a deformation of rank K.
+
+        In each pair of sectors, either l may step up or down by one.
+        """
         pairs, held, dtype = change.pairs, change.in_basis, change.grid.dtype
         factor = 2 * self.weight * self.model.kinetic / self.model.particles
         upper = pairs.upper
@@ -74,7 +84,7 @@ class CenterOfMassExchange(NuclearTerm, Quadratic):
 
     @cached_property
     def _raising(self) -> Array:
-        """Return d/dr - l/r, which takes l to l + 1, for each l."""
+        """Return, for each l, the matrix of d/dr - l/r, which takes l to l + 1."""
         basis = self.operators.basis
         r, weights = basis.quadrature
         slope = gram(basis.at_nodes, weights * r**2, basis.at(r, slope=True)).toarray()
@@ -83,7 +93,11 @@ class CenterOfMassExchange(NuclearTerm, Quadratic):
 
     @cached_property
     def _links(self) -> dict[type, list[tuple[Array, Array]]]:
-        """Return c / d as [to, from] with each target's step in l, upwards and then downwards."""
+        """Return the couplings of sectors one apart in l, in single and in double precision.
+
+        The first entry steps up in l and the second down. Each holds c / d as [to, from], times the
+        term's strength, and the radial matrix of the step into each target sector.
+        """
         sectors, raising = self.operators.sectors, self._raising
         index = {label: i for i, label in enumerate(sectors.labels)}
         c = np.zeros((len(sectors), len(sectors)))
@@ -100,7 +114,10 @@ class CenterOfMassExchange(NuclearTerm, Quadratic):
 
 
 class CenterOfMassPairing(CenterOfMassExchange):
-    """The same with A, and a part of the pairing energy."""
+    """The pairing part is the exchange part with the pairing matrix A in place of G.
+
+    It counts towards the pairing energy.
+    """
 
     name, description, reads = "pairing", "pairing term", "A"
 
@@ -110,8 +127,9 @@ class CenterOfMassPairing(CenterOfMassExchange):
 
 
 def _coupling(l: int, spin: int, upper_spin: int) -> float:
-    """Return the coupling from j = l + spin/2 to j = l + 1 + upper_spin/2; for spin 0, summed over
-    both j.
+    """Return the gradient's angular coupling from j = l + spin/2 to j = l + 1 + upper_spin/2.
+
+    If `spin` is 0, the coupling is summed over both j.
     """
     if not spin:
         return 2 * (l + 1)

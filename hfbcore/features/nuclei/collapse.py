@@ -1,4 +1,4 @@
-"""Whether a state is on its way down to a size that only the mesh holds up."""
+"""This module detects a nucleus that is collapsing to a size that only the mesh limits."""
 
 import numpy as np
 
@@ -26,6 +26,11 @@ _IN_SHELLS = (
 
 
 def nuclear_collapse(at: Iterate, nucleons: Nucleons) -> str | None:
+    """Return the reason and the remedy if the nucleus is collapsing, and otherwise None.
+
+    Either neutrons and protons separate in a spike of the density, or an attractive term that grows
+    faster than the kinetic energy under compression has overtaken it.
+    """
     space = at.space
     density = Density(space.grid, at.state.real)
     remedy = _ON_A_MESH if space.sectors.sizes is None else _IN_SHELLS

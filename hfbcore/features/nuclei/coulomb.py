@@ -1,4 +1,4 @@
-"""The Coulomb force between protons: its direct part, and its exchange, exact or Slater's."""
+"""These terms give the Coulomb force between protons, with exact or Slater's exchange."""
 
 import numpy as np
 
@@ -32,7 +32,7 @@ class CoulombPairing(NuclearTerm, Pairing):
 
 
 class SlaterExchange(Local):
-    """Slater's local exchange, -(3/4) e^2 (3/pi)^(1/3) rho_p^(4/3)."""
+    """Slater's local exchange has the energy density -(3/4) e^2 (3/pi)^(1/3) rho_p^(4/3)."""
 
     name, description, scaling = _NAME, _DESCRIPTION, -1
 

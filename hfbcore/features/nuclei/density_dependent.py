@@ -1,4 +1,7 @@
-"""The density-dependent term: (t3/2) rho^alpha ((1 + x0/2) rho^2 - (x0 + 1/2) sum rho_q^2)."""
+"""This is the density-dependent term of a nuclear force.
+
+Its energy density is (t3/2) rho^alpha ((1 + x0/2) rho^2 - (x0 + 1/2) sum rho_q^2).
+"""
 
 from hfbcore.arrays import Array
 from hfbcore.features.nuclei.terms import Local
@@ -32,7 +35,7 @@ class DensityDependent(Local):
         return total**alpha * (self._felt(change) + alpha * mixed) + of_the_power
 
     def _felt(self, rho: Array) -> Array:
-        """Return each species' potential, but for rho^alpha."""
+        """Return each species' potential without the factor rho^alpha and its derivative."""
         x0 = self.nucleons.density_exchange
         return self.nucleons.density_strength * (
             (1 + x0 / 2) * rho.sum(axis=0) - (x0 + 1 / 2) * rho

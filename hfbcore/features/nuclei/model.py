@@ -1,4 +1,4 @@
-"""The model of protons and neutrons: forces that depend on spin and isospin, and more terms."""
+"""The nuclear model adds forces that depend on spin and isospin, and the nuclear terms."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -29,7 +29,7 @@ _FINE_STEPS = 2.0 ** (np.arange(-6, 7) / 12)
 
 @dataclass(frozen=True, kw_only=True)
 class NuclearModel(Model):
-    """A model of protons and neutrons.
+    """A nuclear model describes a system of protons and neutrons.
 
     Its `interaction` is that of a like pair in the spin singlet.
     """
@@ -136,13 +136,16 @@ def _nucleons(point: Point) -> Nucleons:
 
 @lru_cache(maxsize=256)
 def _nuclear_radius(model: Model) -> float:
-    """Estimate the radius closely, since a nucleus is a local minimum and hard to squeeze."""
+    """Estimate the radius of a nucleus from the energy of a uniform ball.
+
+    The estimate must be close, since a nucleus is a local minimum and hard to squeeze.
+    """
     rough = ball_minima(model, ALL_RADII)
     return (ball_minima(model, rough[0] * _FINE_STEPS) or rough)[0] if rough else np.inf
 
 
 def _nuclear_energy(nucleons: Nucleons, radii: Array) -> Array:
-    """Return a uniform ball's energy of the Coulomb and the zero-range terms."""
+    """Return the Coulomb and zero-range energy of a uniform ball, for each radius."""
     volumes, x0 = 4 / 3 * np.pi * radii**3, nucleons.density_exchange
     (neutrons, protons), total = nucleons.numbers, sum(nucleons.numbers)
     pairs = (1 + x0 / 2) * total**2 - (x0 + 1 / 2) * (neutrons**2 + protons**2)

@@ -1,4 +1,4 @@
-"""What a model with protons and neutrons has beyond one with a single kind of particle."""
+"""These classes hold what protons and neutrons add to a model with one kind of particle."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +13,10 @@ EXCHANGES = tuple(product((1.0, -1.0), repeat=2))  # the values of P_sigma and P
 
 
 class Skyrme(NamedTuple):
-    """The parameters of a Skyrme force.
+    """This class holds the parameters of a Skyrme force.
 
-    Each property has the couplings of all nucleons, and of each species with itself.
+    Each property returns two couplings: that among all nucleons, and that of each species with
+    itself.
     """
 
     t0: float = 0.0
@@ -49,7 +50,7 @@ class Skyrme(NamedTuple):
 
 @dataclass(frozen=True)
 class Nucleons:
-    """The numbers of neutrons and protons, and the strengths of their terms."""
+    """This class holds the numbers of neutrons and protons, and the strengths of their terms."""
 
     numbers: tuple[float, float]  # of neutrons and protons
     forces: tuple[Potential, ...]  # at each of EXCHANGES
@@ -73,7 +74,7 @@ class Nucleons:
     def feel_spin(self) -> bool:
         """Say whether any force depends on spin.
 
-        If not, their states are taken to be spin-symmetric, as the paper's are.
+        If none does, the nucleons' states are taken to be spin-symmetric, as the paper's are.
         """
         both = self.forces, self.pairing_forces or ()
         return any((*self.spin_orbit, *self.skyrme.current)) or any(f[:2] != f[2:] for f in both)
@@ -85,7 +86,7 @@ class Nucleons:
     def mixture(
         self, w: float, b: float, h: float, m: float, forces: tuple[Potential, ...] | None = None
     ) -> Potential:
-        """Return w W + b B + h H + m M, of the force W + B P_sigma - H P_tau - M P_sigma P_tau."""
+        """Return w W + b B + h H + m M, for the force W + B P_sigma - H P_tau - M P_sigma P_tau."""
         shares: dict[Potential, float] = {}  # so that equal forces cancel exactly
         for (sigma, tau), force in zip(EXCHANGES, forces or self.forces, strict=True):
             shares[force] = shares.get(force, 0) + (w + b * sigma - h * tau - m * sigma * tau) / 4

@@ -1,4 +1,4 @@
-"""What a nucleus has beyond the usual columns and warnings."""
+"""This module gives the columns and the warnings that only a nucleus has."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -81,6 +81,7 @@ def _pairs(minima: Minima, group: int, members: slice) -> dict[str, Any]:
 
 
 def nuclear_warnings(solved: Solved) -> Iterator[str]:
+    """Yield warnings where a nucleus is odd, open-shell, unbound or has settings that conflict."""
     point, minima, theory, values, *_ = solved
     if not solved.parts:
         return
@@ -153,7 +154,7 @@ def _above_threshold(point: Point, levels: dict[int, float]) -> Iterator[str]:
 def _both_shells_open(point: Point, minima: Minima, at: Iterate) -> bool:
     """Say whether neutrons and protons both have an open shell.
 
-    For a real nucleus by the magic numbers, since a closed subshell seldom keeps it round.
+    For a real nucleus the magic numbers decide, since a closed subshell seldom keeps it spherical.
     """
     if point.in_nuclear_units and not point.model.external.terms:
         return not any(number in MAGIC_NUMBERS for number in point.model.numbers.values())

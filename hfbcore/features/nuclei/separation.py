@@ -1,6 +1,6 @@
-"""Whether a nucleus lies above one with fewer nucleons, although its mu is below 0.
+"""This module tests whether a nucleus lies above one with fewer nucleons, although mu < 0.
 
-mu holds the 1/A of the centre of mass fixed, which matters in a light nucleus.
+mu holds the 1/A of the centre-of-mass correction fixed, which matters in a light nucleus.
 """
 
 from collections.abc import Iterator
@@ -26,6 +26,7 @@ _MARGIN = 2  # on the change of the recoil, for the energy of a filling shell is
 def separation_warnings(
     settings: Settings, minima: Minima, energies: dict[Term, float]
 ) -> Iterator[str]:
+    """Yield a warning for each species whose loss of one or two nucleons lowers the energy."""
     at = minima.outcomes[settings.theory].final
     model, terms = at.space.model, CenterOfMass | CenterOfMassExchange
     recoil = sum(energy for term, energy in energies.items() if isinstance(term, terms))
@@ -48,7 +49,10 @@ def separation_warnings(
 
 
 def _lowest(settings: Settings, space: Space) -> Outcome:
-    """Return the lowest state. It is sought among the low sectors, which is far cheaper."""
+    """Return the lowest state in a space.
+
+    It is sought among the sectors of low l, which is far cheaper, and then converged in all.
+    """
     if space.sectors.l_max <= _SEARCHED_L or space.sectors.sizes is not None:
         return minimise(settings, space, {}).outcomes[settings.theory]
     low = minimise(settings, space.up_to(_SEARCHED_L), {}).outcomes

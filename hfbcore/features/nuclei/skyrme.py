@@ -1,4 +1,4 @@
-"""What a Skyrme force has beyond the density-dependent and the spin-orbit term.
+"""These are the terms of a Skyrme force other than the density-dependent and spin-orbit ones.
 
 With [a, b] f g short for a f g + b sum_q f_q g_q, the energy density is
 [contact] rho rho + [mass] rho tau + [surface] rho' rho' + [current] J J.
@@ -16,7 +16,7 @@ from hfbcore.method.terms.contract import Quadratic
 
 
 class SkyrmeContact(NuclearTerm, Quadratic):
-    """The term of t0."""
+    """This is the contact term of a Skyrme force, whose strength is t0."""
 
     name, description, scaling = "skyrme", "Skyrme term of t0, t1 and t2", -3
 
@@ -33,7 +33,10 @@ class SkyrmeContact(NuclearTerm, Quadratic):
 
 
 class SkyrmeGradients(SkyrmeContact):
-    """The terms with two derivatives. The first gives each species an effective mass."""
+    """These are the Skyrme terms with two derivatives, whose strengths are t1 and t2.
+
+    The term in rho tau gives each species an effective mass.
+    """
 
     scaling = -5
 
@@ -60,8 +63,9 @@ class SkyrmeGradients(SkyrmeContact):
         field.add_in_basis(((slopes.T * mass[:, None]) @ slopes).astype(density.grid.dtype)[q])
 
     def add_shape_response(self, density: Density, change: Any, field: Any) -> None:
-        """Add the response at rank K, without the term in J, and with the density's gradient along
-        the surface.
+        """Add the field's response to a deformation of rank K.
+
+        It leaves out the term in J, and includes the density's gradient along the surface.
         """
         self.add_field(change, field)
         rank, weights = change.pairs.rank, self.operators.basis.quadrature[1]

@@ -1,4 +1,7 @@
-"""The spin-orbit term: (W0 J rho' + W0' sum J_q rho_q') / 2. Gogny's W_LS stands for both."""
+"""The spin-orbit term has the energy density (W0 J rho' + W0' sum J_q rho_q') / 2.
+
+In a Gogny force, W_LS stands for both W0 and W0'.
+"""
 
 from typing import Any
 
@@ -26,9 +29,9 @@ class SpinOrbit(NuclearTerm, Quadratic):
         )
 
     def add_shape_response(self, density: Density, change: Any, field: Any) -> None:
-        """Add the response at rank K.
+        """Add the field's response to a deformation of rank K.
 
-        By parts, the term is minus half the density times the current's divergence.
+        Integrated by parts, the term is minus half the density times the spin current's divergence.
         """
         (r, weights), (whole, own) = change.grid.basis.quadrature, self.nucleons.spin_orbit
         divergence, rho = (

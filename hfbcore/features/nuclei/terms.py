@@ -1,4 +1,4 @@
-"""What the terms of nucleons share: their strengths, and the contract of a local term."""
+"""These base classes give the nuclear terms their strengths, and define a local term."""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -15,7 +15,7 @@ _LEAST_DENSITY, _LEAST_IN_SINGLE_PRECISION = 1e-18, 1e-6  # of the highest
 
 
 class NuclearTerm(Term):
-    """A term whose strengths are those of the model's `Nucleons`."""
+    """A nuclear term takes its strengths from the model's `Nucleons`."""
 
     @property
     def nucleons(self) -> Nucleons:
@@ -23,20 +23,23 @@ class NuclearTerm(Term):
 
     @cached_property
     def volumes(self) -> Array:
-        """Return the nodes' weights for r^2 dr."""
+        """Return the quadrature weights for an integral over r^2 dr."""
         r, weights = self.operators.basis.quadrature
         return weights * r**2
 
 
 class Local(NuclearTerm, Interacting):
-    """The integral of a function of the two species' densities, as [species, node]."""
+    """A local term is the integral of a function of the neutron and proton densities.
+
+    The densities are given as [species, node].
+    """
 
     @abstractmethod
     def energy_density(self, rho: Array) -> Array: ...
 
     @abstractmethod
     def potentials(self, rho: Array) -> Array:
-        """Return its derivatives by each density."""
+        """Return the derivative of the energy density with respect to each species' density."""
 
     @abstractmethod
     def change_of_potentials(self, rho: Array, change: Array) -> Array: ...

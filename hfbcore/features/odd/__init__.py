@@ -1,4 +1,7 @@
-"""Odd numbers and unlike spins: the keys `blocking` and `spin`. docs/odd.md has the theory."""
+"""This feature treats odd numbers and unlike spins, through the keys `blocking` and `spin`.
+
+docs/odd.md has the theory.
+"""
 
 from dataclasses import replace
 

@@ -1,4 +1,7 @@
-"""Which sector of each odd species is blocked, written as `lowest`, `h11/2` or `n:f7/2 p:g9/2`."""
+"""This module reads and writes `blocking`, which names the blocked sector of each odd species.
+
+Its values look like `lowest`, `h11/2` or `n:f7/2 p:g9/2`.
+"""
 
 import re
 
@@ -30,6 +33,7 @@ def read_blocking(text: str, point: Point) -> Blocked:
 
 
 def _sector(match: re.Match[str], point: Point) -> tuple[int, int] | None:
+    """Return l and 2 (j - l) of one item of `blocking`, or None for `lowest`."""
     _, number, letter, twice_j = match.groups()
     letters, by_j = LETTERS_OF_L[point.has_nucleons], True in point.model.spins
     if letter is None:

@@ -1,4 +1,4 @@
-"""What a state with an odd number, or with unlike spins, has beyond the usual results."""
+"""This module gives the columns and warnings of a state with an odd number or unlike spins."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -33,7 +33,7 @@ def _blocked_columns(minima: Minima) -> dict[str, Any]:
 
 
 def _blocked_level(at: Iterate, sector: int) -> int:
-    """Return the canonical level that is furthest from a pure state."""
+    """Return the index of the blocked level: the canonical one furthest from a pure state."""
     state = at.state[sector]
     orbitals = np.linalg.eigh(-state.real)[1]
     impurity = state.real - (state @ state.conj()).real

@@ -1,4 +1,4 @@
-"""The filling rule of an odd number: one quasiparticle, shared evenly among a level's states.
+"""This filling rule blocks one quasiparticle, shared evenly among the states of a level.
 
 A blocked sector must hold at least that much, which is a convex condition. Its multiplier is the
 quasiparticle's energy, and lifts the sector's levels as mu does a group's. So the lowest level has
@@ -25,7 +25,7 @@ _SAME_SHARE = 1e-4  # the same in the field of a state that is only nearly self-
 
 @dataclass(frozen=True, eq=False)
 class Blocking(Aufbau):
-    """The aufbau principle with one quasiparticle in each blocked sector."""
+    """This rule is the aufbau principle with one quasiparticle in each blocked sector."""
 
     blocked: Array  # 1 / weight in each blocked sector, and 0 in the others
 
@@ -46,7 +46,7 @@ class Blocking(Aufbau):
         return excess
 
     def lifts(self, levels: Array, excess: Array, level_shift: float) -> Array:
-        """Return each sector's multiplier."""
+        """Return each sector's Lagrange multiplier, which is its blocked quasiparticle's energy."""
         lifts = np.zeros(len(levels))
         for sector, own in self._binding(excess):
             lifts[sector] = -(levels[sector, own[0]] + level_shift * excess[sector, own[0]])
@@ -91,8 +91,9 @@ class Blocking(Aufbau):
         return BlockedLevels(energies, held, self.blocked)
 
     def _binding(self, excess: Array) -> Iterator[tuple[int, Array]]:
-        """Yield each sector that has no more than its one quasiparticle, and the levels that hold
-        it.
+        """Yield each blocked sector that holds just its one quasiparticle, and no more.
+
+        With it come the indices of the levels that hold the quasiparticle.
         """
         for sector in np.flatnonzero(self.blocked).tolist():
             if (0.5 - excess[sector]).sum() < self.blocked[sector] + _ROUNDING:
@@ -100,7 +101,10 @@ class Blocking(Aufbau):
 
 
 class UnpairedGroup(PairedGroup):
-    """A blocked group without a pairing field. Beside a closed shell its count is flat in mu."""
+    """This class fills a blocked group that has no pairing field.
+
+    Next to a closed shell, its particle number stays constant over a range of mu.
+    """
 
     def quasiparticles(self, mu: float) -> Spectrum:
         energies, orbitals = self._eigenvectors
@@ -126,7 +130,7 @@ class UnpairedGroup(PairedGroup):
 
 @dataclass(frozen=True, eq=False)
 class BlockedLevels:
-    """The levels of a blocked group that does not pair, as [sector, level]."""
+    """This class holds the levels of a blocked group that does not pair, as [sector, level]."""
 
     energies: Array
     held: Array
@@ -139,7 +143,7 @@ class BlockedLevels:
 
     @cached_property
     def _sums(self) -> tuple[Array, Array]:
-        """Return the sums of each two levels' energies, and of their excesses."""
+        """Return, for every two levels, the sums of their energies and of their n - 1/2."""
         signs = np.where(self.held > 0.5, 1.0, -1.0)
         excess = signs * (0.5 - self._is_blocked * self.shares[:, None])
         energies, excess = self.energies[:, None], excess[:, None]
@@ -151,7 +155,10 @@ class BlockedLevels:
         return bool(self._sums[1].min() < 0 < self._sums[1].max())
 
     def mu_range(self) -> tuple[float, float]:
-        """Return the middle and the half width of the mu at which no pair comes or goes freely."""
+        """Return the middle and half width of the range of mu in which no pair comes or goes.
+
+        Within that range, adding or removing a pair costs energy without the interaction.
+        """
         partly = np.minimum(self.held, 1 - self.held) > _SAME_SHARE
         if (fixing := partly & ~(self._is_blocked & self.can_pair)).any():
             return float(self.energies[fixing].mean()), 0.0
@@ -160,8 +167,9 @@ class BlockedLevels:
         return float(low + high) / 2, max(float(high - low) / 2, 0.0)
 
     def pair_costs(self, mu: float, usual: Array, charges: Array) -> tuple[Array, Array]:
-        """Return the costs of the amplitudes and their slopes with -mu, with the blocked level
-        counted.
+        """Return the energy cost of each pair amplitude, and its derivative with respect to -mu.
+
+        They are `usual` and `charges`, except for the amplitudes that involve a blocked level.
         """
         energies, excess = self._sums
         own = self._is_blocked[:, None] | self._is_blocked[:, :, None]

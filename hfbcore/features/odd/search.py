@@ -1,6 +1,7 @@
-"""HFB with an odd number. Rival minima differ in the sector that is blocked.
+"""This module solves HFB for an odd number. Rival minima differ in the sector that is blocked.
 
-All set out from the state in which the number is only a mean, whose quasiparticles rank them.
+All of them start from the unblocked state, in which the number is odd only on average. Its
+quasiparticle energies rank them.
 """
 
 from collections.abc import Callable, Iterator
@@ -110,6 +111,7 @@ def _choices(space: Space, blocked: Blocked) -> list[list[int]]:
 
 
 def _try_sectors(search: Search, mean: Iterate, hf: Iterate, blocked: Blocked) -> None:
+    """Descend from the unblocked state `mean` with each likely choice of sectors blocked."""
     size, sectors = search.small.size, mean.space.sectors
     room = sectors.group_sums(sectors.weight * sectors.has_level(size).sum(axis=1))
     held = sectors.particles[sectors.group]
@@ -127,6 +129,7 @@ def _try_sectors(search: Search, mean: Iterate, hf: Iterate, blocked: Blocked) -
 
 
 def _is_hopeless(search: Search) -> Callable[[Iterate], bool]:
+    """Return a test of whether a descent can no longer come close to the best minimum."""
     energies = [np.inf]
 
     def is_hopeless(at: Iterate) -> bool:

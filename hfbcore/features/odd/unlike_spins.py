@@ -45,7 +45,7 @@ def lowest_with_unlike_spins(
 
 
 def _softest_parting(at: Iterate) -> tuple[Array, bool]:
-    """Return a change that is opposite for the two spins, and whether the energy falls along it."""
+    """Return a soft change that is opposite for the two spins, and whether it lowers the energy."""
     assert at.spectrum
     space = at.space
     push = np.random.default_rng(0).normal(size=np.split(at.state, 2)[0].shape)

@@ -1,6 +1,7 @@
-"""The oscillator's functions with 2n + l <= shells, carried by finite elements that hold them.
+"""This feature gives the basis of harmonic oscillator functions with 2n + l <= shells.
 
-So every term, and a state's file, serve as they are.
+The functions are expanded in finite elements that are fine enough to hold them. So every term, and
+the file of a state, work unchanged.
 """
 
 import math
@@ -34,12 +35,18 @@ def carrier(shells: int, length: float) -> Basis:
 
 
 def products(shells: int) -> int:
-    """Return the dimension of the products of two functions: polynomials times one Gaussian."""
+    """Return the dimension of the space that the products of two oscillator functions span.
+
+    Those products are polynomials times one Gaussian.
+    """
     return 2 * shells + 1 + _SPARE_PRODUCTS
 
 
 def spans(basis: Basis, sizes: dict[int, int], length: float) -> dict[int, Array]:
-    """Return, for each l, that many functions as orthonormal columns of coefficients."""
+    """Return the lowest `sizes[l]` oscillator functions of each l, in the finite elements.
+
+    They are orthonormal columns of coefficients.
+    """
     r, weights = composite_gauss(basis.edges, 2 * basis.nodes_per_element)
     x, overlap, result = r[:, None] / length, basis.moment(2).toarray(), {}
     weighted, factor = basis.at(r).toarray().T * (weights * r**2), cho_factor(overlap)

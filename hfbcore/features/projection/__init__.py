@@ -1,4 +1,7 @@
-"""`projection`: the energy at exactly N particles. docs/projection.md has the theory."""
+"""This feature gives the energy at exactly N particles, through the key `projection`.
+
+docs/projection.md has the theory.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -36,6 +39,7 @@ def _is_ready(solved: Solved, kind: str) -> bool:
 
 
 def _after_variation(solved: Solved) -> dict[str, Any]:
+    """Return the columns of projection after variation, which projects the HFB minimum."""
     if not (_is_ready(solved, "pav") and _is_pure(solved)):
         return {}
     at = solved.minima.outcomes["hfb"].final
@@ -46,6 +50,7 @@ def _after_variation(solved: Solved) -> dict[str, Any]:
 
 
 def _before_variation(solved: Solved, _: Any) -> dict[str, Any]:
+    """Return the columns of variation after projection, which minimises the projected energy."""
     if not _is_ready(solved, "vap") or solved.values["hfb_status"] != "converged":
         return {}
     # Late, since these load SciPy's optimisers.

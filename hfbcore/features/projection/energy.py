@@ -1,4 +1,4 @@
-"""The energy of an HFB state after its projection on exactly N particles, and its gradient.
+"""This module computes an HFB state's energy projected on N particles, and its gradient.
 
 A state is a sum of parts with N, N +- 2, ... particles. A mean over z on the unit circle picks one
 of them. With R = 1 / (1 + (z - 1) G) and d pairs in a full level of each sector,
@@ -25,7 +25,7 @@ _LEFT_IN = 1e-13  # the weight of other numbers that the angles may leave, over 
 
 
 class Projected(NamedTuple):
-    """One particle number's part of a state."""
+    """This class describes the component of a state that has one exact particle number."""
 
     energy: float
     weights: Array  # P_(N-2), P_N and P_(N+2), as [species, 3]
@@ -45,9 +45,10 @@ def _overlaps(z: Array, shares: Array, d: Array, pairs: float) -> Array:
 
 
 def _angles(sectors: Sectors, shares: Array, numbers: Array) -> int:
-    """Return how many equal steps M around the circle to take.
+    """Return the number M of gauge angles, at equal steps around the circle.
 
-    They remove all but N +- 2M particles. An odd M avoids a half-filled level's pole at z = -1.
+    They remove all other particle numbers but N +- 2M, N +- 4M and so on. An odd M avoids the pole
+    of a half-filled level at z = -1.
     """
     z, furthest = np.exp(2j * np.pi * np.arange(_SAMPLES) / _SAMPLES), 1
     for own, number in zip(sectors.groups, numbers, strict=True):

@@ -1,4 +1,4 @@
-"""The states from which variation after projection sets out.
+"""This module chooses the states from which variation after projection starts.
 
 Projection reorders rival minima. A state that has lost in HFB, to one in another well or of another
 size, may be the lowest at exactly N. So each rival is relaxed in HF, and paired anew on its levels.
@@ -56,7 +56,10 @@ def _size_that_holds(at: Iterate, whole: Space) -> int:
 
 
 def _hf_rivals(minima: Minima) -> list[Iterate]:
-    """List the HF minima other than the lowest: those met so far, and one for each well or size."""
+    """List the HF minima other than the lowest.
+
+    They are sought from the states met so far, and from one start for each well and each size.
+    """
     hf, hfb, space = minima.hf.final, minima.outcomes["hfb"], minima.hf.final.space
     search = Search(space, starts.subspace_sizes(space), Run(_BUILDS), "lowest")
     met = dict.fromkeys([*minima.hf.losers, hfb.final, *hfb.losers])
@@ -86,10 +89,11 @@ def _in_each_well(space: Space) -> Iterator[Array]:
 
 
 def _bcs_states(hf: Iterate, size: int) -> Iterator[Array]:
-    """Yield paired states on the levels of an HF state. That itself is stationary, and no start.
+    """Yield BCS states on the levels of an HF state.
 
-    A repulsion gains where the filled and the empty levels pair with opposite signs. Among several
-    shells that leaves a choice of signs, and so rival minima.
+    The HF state itself is stationary, and so cannot serve as a start. A repulsive force gains
+    energy where the filled and the empty levels pair with opposite signs. Among several shells that
+    leaves a choice of signs, and so rival minima.
     """
     space, shells, spacing = hf.space.leading(size), Levels.of(hf), level_spacing(hf)
     field, mu = resized(hf.field, space.size), shells.mid_gap(hf)

@@ -1,4 +1,4 @@
-"""Variation after projection: the HFB state whose projected energy is lowest.
+"""Variation after projection finds the HFB state whose projected energy is lowest.
 
 A pure state is G + iA = (1 + W W^T) / 2 with a unitary W. The states near it are
 
@@ -35,7 +35,7 @@ _SAME_STATE = 0.03  # a distance between two G
 
 
 class Minimum(NamedTuple):
-    """Where a descent has ended."""
+    """A minimum is the state in which a descent has ended, with its projected energy."""
 
     energy: float
     state: Array
@@ -50,15 +50,16 @@ def _are_alike(rival: Minimum, best: Minimum) -> bool:
 
 @dataclass
 class Variation:
-    """A search that sets out from the HF and HFB minima, and from their rivals."""
+    """A variation minimises the projected energy, from the HF and HFB minima and their rivals."""
 
     minima: Minima
     evaluations: int  # that are left
 
     def lowest(self, groups: list[list[Array]]) -> Minimum:
-        """Return the lowest minimum from these starts, of which each group lies near one rival.
+        """Return the lowest minimum that is reached from these groups of starts.
 
-        They are ranked in subspaces, and those that may win are converged.
+        Each group lies near one rival. The rivals are ranked in subspaces, and those that may be
+        the lowest are converged.
         """
         hfb = self.minima.outcomes["hfb"].final
         whole = hfb.space
@@ -101,7 +102,10 @@ class Variation:
             state, last, rounds = after, energy, rounds - 1
 
     def _round(self, space: Space, state: Array, goal: float) -> tuple[float, Array | None]:
-        """Return a state's energy, and a lower state unless it is at the goal."""
+        """Run one round of L-BFGS, and return the energy before it and the state after it.
+
+        The state is None if what is left to gain is already below `goal`.
+        """
         w = np.stack([exact_levels(own)[1] for own in -shifted(state, -0.5)])
         state = shifted(w @ transposed(w), 1.0) / 2  # pure, even if it was cut from a larger one
         first, self.evaluations = projected(space, state), self.evaluations - 1

@@ -1,4 +1,7 @@
-"""The kinetic energy sqrt(c^2 p^2 + m^2 c^4) - m c^2, and the collapse that it allows."""
+"""This feature gives the kinetic energy sqrt(c^2 p^2 + m^2 c^4) - m c^2.
+
+It also detects the collapse that this kinetic energy allows.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +21,7 @@ _ARBITERS_ACCURACY = 1e-4
 
 
 def _held_by_the_mesh(solved: Solved, refine: Callable[[Point], Any]) -> dict[str, Any]:
-    """Return the statuses that a free mesh would give, for a fixed basis near a collapse."""
+    """Return the statuses that a refined mesh gives, if a fixed basis may hide a collapse."""
     point, minima, _, record, *_ = solved
     finals = {t: each.final for t, each in minima.outcomes.items() if each.status == "converged"}
     least = {theory: -_WOULD_SHRINK * pressure_margin(at) for theory, at in finals.items()}

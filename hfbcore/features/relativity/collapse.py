@@ -1,4 +1,7 @@
-"""What decides a relativistic collapse: the massless model with the 1/r cores of the forces."""
+"""This module decides whether a relativistic system collapses.
+
+That depends on the massless model, in which only the 1/r cores of the forces are kept.
+"""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -34,7 +37,7 @@ def core_strength(potential: Potential) -> float:
 
 
 def certain_collapse(model: Model, pairs_are_free: bool = False) -> str | None:
-    """Return the reason, if one particle or one pair alone would fall whatever the state."""
+    """Return the reason if one particle or one pair alone would collapse, whatever the state."""
     light_speed = model.dispersion.light_speed
     if core_strength(model.external) < -_HERBST * light_speed:
         return "the external potential is deeper at r = 0 than -(2/pi) c/r"
@@ -51,8 +54,9 @@ def certain_collapse(model: Model, pairs_are_free: bool = False) -> str | None:
 
 
 def pair_exponent(model: Model) -> float:
-    """Return x in p^(-2 - x), as which a fast pair's amplitude falls: 1 for a weak core, 0 at its
-    collapse.
+    """Return the exponent x with which a pair's amplitude falls at high momenta, as p^(-2 - x).
+
+    It is 1 for a weak 1/r core, and tends to 0 at the strength at which the pair collapses.
     """
     attraction = -model.pairing_weight * core_strength(model.pairing(False))
     strength = attraction / (2 * model.dispersion.light_speed)
@@ -61,9 +65,9 @@ def pair_exponent(model: Model) -> float:
 
 
 def massless(model: Model) -> Model | None:
-    """Return the massless model, whose energy goes with 1 / size.
+    """Return the massless model with only the 1/r cores, whose energy scales as 1 / size.
 
-    It is None if no core attracts, or a harder one repels.
+    Return None if no potential has a 1/r core, or if one has a more singular core.
     """
     strengths = {each: core_strength(each) for each in (model.external, *model.all_forces)}
     if not np.isfinite([*strengths.values()]).all() or not any(strengths.values()):
@@ -86,9 +90,10 @@ def relativistic_collapse(at: Iterate) -> str | None:
 
 
 def pressure_margin(at: Iterate) -> float:
-    """Return the share of c|p| that the 1/r cores leave.
+    """Return the massless model's energy in this state, as a share of its kinetic energy c|p|.
 
-    Below 0 at any state, there is no minimum.
+    That is the share which the 1/r cores leave. If it is below 0 for any state, there is no
+    minimum.
     """
     if (twin := _massless_space(at.space)) is None:
         return 1.0
@@ -97,7 +102,7 @@ def pressure_margin(at: Iterate) -> float:
 
 
 def _massless_space(space: Space) -> tuple[Space, Array] | None:
-    """Return the massless model's space with the same orbitals, and c|p| among them."""
+    """Return the massless model's space with the same orbitals, and the matrix of c|p| in it."""
     if (model := massless(space.model)) is None:
         return None
     if space not in _MASSLESS:

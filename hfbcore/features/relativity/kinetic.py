@@ -1,4 +1,4 @@
-"""The relativistic kinetic energy, as a function of the eigenvalues of each sector's own p^2."""
+"""The relativistic kinetic energy is a function of the eigenvalues of p^2 in each sector."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +18,7 @@ _MOMENTA: WeakKeyDictionary[Operators, dict[int, tuple[Array, Array, Array]]] = 
 
 
 class RelativisticKinetic(Kinetic):
-    """The kinetic term with relativity."""
+    """This term is the relativistic kinetic energy."""
 
     scaling = None  # type: ignore[assignment]
 
@@ -40,13 +40,13 @@ class RelativisticKinetic(Kinetic):
         return self.model.dispersion.light_speed
 
     def _total(self, momenta: Array) -> Array:
-        """Return the energy with the rest mass, over c."""
+        """Return the energy including the rest energy, divided by c."""
         return np.hypot(momenta, self.model.dispersion.rest_momentum)
 
 
 @dataclass(frozen=True)
 class Relativistic(Dispersion):
-    """The dispersion sqrt(c^2 p^2 + m^2 c^4) - m c^2, with m = 1 / (2 kinetic)."""
+    """This dispersion is sqrt(c^2 p^2 + m^2 c^4) - m c^2, with m = 1 / (2 kinetic)."""
 
     term = RelativisticKinetic
 
@@ -62,9 +62,9 @@ class Relativistic(Dispersion):
 
 
 def _momenta(operators: Operators, sector: int) -> tuple[Array, Array, Array]:
-    """Return |p|, its orthonormal modes, and S times them.
+    """Return the eigenvalues of |p|, its orthonormal modes, and the overlap S times the modes.
 
-    As singular values, whose rounding is that of the highest |p| and not of its square.
+    They come from singular values, whose rounding is that of the highest |p| and not of its square.
     """
     known = _MOMENTA.setdefault(operators, {})
     if (l := int(operators.sectors.l[sector])) not in known:

@@ -1,4 +1,7 @@
-"""`multipole`: how a finished spherical state answers a deformation. No solver knows of this."""
+"""This feature tests how a converged spherical state responds to a deformation.
+
+The key `multipole` asks for it. No solver depends on it.
+"""
 
 from hfbcore.errors import InputError
 from hfbcore.features.shape.columns import shape_columns, shape_warnings

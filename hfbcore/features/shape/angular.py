@@ -1,4 +1,4 @@
-"""All the angular algebra of a change of rank K.
+"""This module holds all the angular algebra of a change of the state with multipole rank K.
 
 Between two sectors a and b there is one such change, a radial matrix times T = P_a P_K(cos) P_b,
 where P projects on a sector. So a pair of sectors takes the place that one sector has in a
@@ -20,9 +20,9 @@ from hfbcore.method.sectors import Sectors
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Pairs(Sectors):
-    """The pairs of sectors that a change of rank K joins.
+    """This class lists the pairs of sectors that a change of rank K couples.
 
-    What `Sectors` declares is that of the left one.
+    The fields that it inherits from `Sectors` describe the left sector of each pair.
     """
 
     rank: int
@@ -32,7 +32,10 @@ class Pairs(Sectors):
 
     @classmethod
     def joining(cls, of: Sectors, rank: int, wanted: Array | bool = True) -> "Pairs":
-        """Return those of the `wanted` ones, as [left, right], that this rank joins."""
+        """Return the pairs of sectors that this rank couples, among those that are wanted.
+
+        `wanted` is a mask, indexed as [left, right].
+        """
         l, j = of.l[:, None], (of.l + of.spin / 2)[:, None]
         joined = (of.species[:, None] == of.species) & ((l + l.T + rank) % 2 == 0)
         joined &= (np.abs(j - j.T) <= rank) & (j + j.T >= rank)
@@ -42,12 +45,12 @@ class Pairs(Sectors):
 
     @cached_property
     def mirror(self) -> Array:
-        """Return the place of (b, a) for each (a, b)."""
+        """Return the index of the pair (b, a) for each pair (a, b)."""
         return np.lexsort((self.left, self.right))
 
     @cached_property
     def upper(self) -> Array:
-        """Return the places with a <= b. The others hold their transposes."""
+        """Return the indices of the pairs (a, b) with a <= b. The others hold their transposes."""
         return np.flatnonzero(self.left <= self.right)
 
     @cached_property
@@ -64,7 +67,10 @@ class Pairs(Sectors):
 
     @cached_property
     def divergence(self) -> tuple[Array, Array, Array]:
-        """Return the factors of R_a R_b' / r, R_a' R_b / r and R_a R_b / r^2 in that of J."""
+        """Return the three angular factors in the divergence of the spin current J.
+
+        They multiply R_a R_b' / r, R_a' R_b / r and R_a R_b / r^2.
+        """
         left, right = self.of.spin_orbit[self.left], self.of.spin_orbit[self.right]
         return left, right, self.barrier - left * right
 
@@ -105,7 +111,7 @@ def _spinors(sectors: Sectors, m: Array, t: Array) -> Array:
 
 
 def _harmonics(l: Array | int, m: Array, t: Array) -> Array:
-    """Return Y_lm at the azimuth 0, which is 0 where there is none."""
+    """Return Y_lm at the azimuth 0 and cos(theta) = t, or 0 where |m| > l."""
     size = np.minimum(np.abs(m), l)
     norm = np.sqrt(
         (2 * l + 1) / (4 * np.pi) * np.exp(gammaln(l - size + 1) - gammaln(l + size + 1))

@@ -1,6 +1,7 @@
-"""A change of rank K and its field: `discrete.fields`, with pairs of sectors for sectors.
+"""This module represents a change of the state with multipole rank K, and the change's field.
 
-Their matrices are among the finite elements' functions.
+It follows `discrete.fields`, with pairs of sectors in place of sectors. The matrices are in the
+basis of the finite elements.
 """
 
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ from hfbcore.method.matrices import Selection
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class PairGrid(Grid):
-    """A grid whose sectors are pairs of sectors."""
+    """This grid has pairs of sectors where a spherical grid has sectors."""
 
     pairs: Pairs
     spherical: Grid
@@ -51,7 +52,7 @@ class PairGrid(Grid):
 
 
 class Change(Density):
-    """A change of G or of A. Its densities are the coefficients of P_K."""
+    """This class holds a change of G or of A. Its densities are the coefficients of P_K."""
 
     grid: PairGrid
 
@@ -73,13 +74,14 @@ class Change(Density):
 
 
 class Response(Field):
-    """The field of such a change."""
+    """A response is the mean field that a change of rank K causes."""
 
     _grid: PairGrid
 
     def add_with_divergence(self, potentials: Array) -> None:
-        """Add what multiplies the spin current's divergence, as [species, node] with the nodes'
-        weights.
+        """Add the field of potentials that multiply the divergence of the spin current.
+
+        They are given as [species, node], and include the quadrature weights.
         """
         (values, slopes), r = self._grid.functions, self._grid.basis.quadrature[0]
         pairs = self._grid.pairs

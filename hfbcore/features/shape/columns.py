@@ -1,4 +1,4 @@
-"""The shape curvature and the polarizability of a state, and what to say of them."""
+"""This module gives a state's shape curvature and polarizability, and the warnings about them."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -22,15 +22,15 @@ _ROUNDING = 1e-9  # of the kinetic energy per particle
 def precision(point: Point, pairs: bool) -> float:
     """Return the relative precision to aim at.
 
-    Pairs are dear, and with `basis: auto` their high sectors leave a larger error anyway.
+    A paired state is costly, and with `basis: auto` its high sectors leave a larger error anyway.
     """
     return float(np.clip((point.accuracy or 0) * pairs, *_PRECISIONS))
 
 
 def shape_columns(solved: Solved) -> dict[str, Any]:
-    """Return both columns, and whether the state is a saddle.
+    """Return the shape curvature, the polarizability, and whether the state is a saddle.
 
-    Of that, the curvature of a translation says nothing.
+    The curvature of a mere translation does not count towards the last.
     """
     point, minima, theory, *_ = solved
     at, rank = minima.outcomes[theory].final, point.multipole
@@ -58,8 +58,10 @@ def shape_columns(solved: Solved) -> dict[str, Any]:
 
 
 def _of_the_field(point: Point, form: Form, aim: Aim) -> tuple[float | None, Answer | None]:
-    """Return the lowest curvature; and the answer with the numbers, and a free centre of mass,
-    fixed.
+    """Return the lowest curvature, and the answer to the multipole field under constraints.
+
+    The answer keeps the particle numbers fixed, and also the centre of mass if that is free to
+    move.
     """
     basis, pairs, model = form.basis, form.pairs, point.model
     r, weights = composite_gauss(basis.edges, basis.order + 2 + MAX_MULTIPOLE // 2)

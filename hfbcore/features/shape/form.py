@@ -1,4 +1,4 @@
-"""The energy's second derivative along the admissible changes of one rank, as a matrix.
+"""This module applies the energy's second derivative to the admissible changes of one rank.
 
 Among a state's levels, a change Z of rank K costs sum (E_i + E_j) Z_ij^2, and its interaction with
 itself. A vector holds each Z_ij that is allowed once, weighted so that dot products hold.
@@ -25,9 +25,9 @@ _WORTH_SINGLE = 3e5  # pairs times pairs of nodes
 
 
 class ShapeLevels(NamedTuple):
-    """The levels of a state, as [sector, level].
+    """This class holds the levels of a state, as [sector, level].
 
-    In a sector that pairs they are the W of `bogoliubov`.
+    In a sector that pairs, the vectors are the quasiparticles W of `bogoliubov`.
     """
 
     vectors: Array
@@ -56,7 +56,10 @@ class ShapeLevels(NamedTuple):
 
 
 def form_of(at: Iterate, levels: ShapeLevels, rank: int) -> "Form":
-    """Return the form that a field acts on. A species without pairs gains none by it."""
+    """Return the energy's second derivative in the changes that an external field can cause.
+
+    Such a field creates no pairs in a species that has none.
+    """
     space = at.space
     sectors, held = space.sectors, np.asarray((levels.excess > -0.5).any(axis=1))
     kept = sectors.l <= sectors.l[held].max() + rank
@@ -67,8 +70,9 @@ def form_of(at: Iterate, levels: ShapeLevels, rank: int) -> "Form":
 
 
 def _costs(levels: ShapeLevels, left: Array, right: Array, imaginary: Array) -> tuple[Array, Array]:
-    """Return the cost of each Z_ij, as [pair, i, j], and how far it moves the state: 0 if it is not
-    admissible.
+    """Return the energy cost of each Z_ij, as [pair, i, j], and how far it moves the state.
+
+    The second is 0 for a change that is not admissible.
     """
     signs = np.where(imaginary[left], 1.0, -1.0)[:, None, None]
     partly, is_level = np.abs(levels.excess) < 0.5, np.asarray(levels.vectors.any(axis=1))
@@ -83,9 +87,9 @@ def _costs(levels: ShapeLevels, left: Array, right: Array, imaginary: Array) -> 
 
 
 class Form:
-    """The energy's second derivative, as a map of vectors.
+    """A form is the energy's second derivative, which acts on vectors as a linear map.
 
-    In the sectors of `imaginary` the change is i W Z W^T, and in the others it is one of G.
+    In the sectors marked in `imaginary` the change is i W Z W^T. In the others it is a change of G.
     """
 
     def __init__(
@@ -127,8 +131,9 @@ class Form:
         self._parts = {p: ([t for t in terms if t.reads == p], own) for p, own in changed.items()}
 
     def of_field(self, matrix: Array, factors: Array | float = 1.0) -> Array:
-        """Return the vector for a local field with this radial matrix, times a factor for each
-        pair.
+        """Return the vector of a local field that has this radial matrix.
+
+        `factors` multiplies the field in each pair of sectors.
         """
         factors = np.broadcast_to(factors, len(self.pairs))[self.pairs.upper, None, None]
         return self._to_vector(factors * matrix)

@@ -1,8 +1,8 @@
-"""The pairs of rank K that a species without any might gain.
+"""This module tests whether an unpaired species would gain by forming pairs of rank K.
 
-In a gap mu is free, and a pair added must be paid for by one removed, which may be a spherical
-one. So the state is stable just if some mu makes the pairs of both ranks cost something. As for
-`hfb_mu`, the curvature is taken at the mu where the cheapest of them is dearest.
+Within a gap mu is free, and a pair that is added must be paid for by one that is removed, which may
+be a spherical one. So the state is stable if and only if, for some mu, the pairs of both ranks cost
+energy. As for `hfb_mu`, the curvature is taken at the mu where the cheapest of them costs most.
 """
 
 import numpy as np
@@ -18,9 +18,9 @@ _MOST_STEPS = 40
 def curvature_of_new_pairs(
     at: Iterate, levels: ShapeLevels, sectors: Array, rank: int, aim: Aim, ceiling: float
 ) -> float | None:
-    """Return their lowest curvature, or None if it does not converge.
+    """Return the lowest curvature for forming new pairs, or None if it does not converge.
 
-    Above `ceiling` no digits are needed.
+    A curvature above `ceiling` is not computed precisely.
     """
 
     def at_mu(shift: float, rank: int, ceiling: float = np.inf) -> Answer | None:
@@ -49,7 +49,10 @@ def curvature_of_new_pairs(
 
 
 def _highest_below(lines: Array, interval: Array, unit: float) -> tuple[float, float]:
-    """Return the highest point below these (height, slope), which bound a concave function."""
+    """Return the highest point (x, y) in the interval that lies below all these lines.
+
+    Each line is given as (height at 0, slope). Together they bound a concave function from above.
+    """
     from scipy.optimize import linprog  # late: a fifth of every solve's start-up
 
     heights, slopes = lines.T

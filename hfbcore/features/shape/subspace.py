@@ -1,4 +1,7 @@
-"""Davidson's method for a form's lowest eigenvalue, and in the same subspace for f A^-1 f."""
+"""Davidson's method finds the lowest eigenvalue of A, the energy's second derivative.
+
+The same subspace gives the response f A^-1 f to a field f.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -17,14 +20,14 @@ _MARGIN = 0.3  # on what a step foresees; and ten times its inverse to rule a fo
 
 
 class Aim(NamedTuple):
-    """How closely an answer is wanted."""
+    """An aim says how precise an answer must be."""
 
     unit: float  # of energy
     precision: float  # of the response, and of the curvature beside the least cost
 
 
 class Answer(NamedTuple):
-    """A form's lowest eigenvalue, and its response to a field."""
+    """An answer holds a form's lowest eigenvalue, and its response to a field."""
 
     curvature: float
     response: float | None  # None without a field, or where the state is unstable
@@ -39,11 +42,10 @@ def lowest(
     fixed: Sequence[Array] = (),
     ceiling: float = np.inf,
 ) -> Answer | None:
-    """Return the lowest eigenvalue among the changes normal to those `fixed`.
+    """Return the form's lowest eigenvalue, among the changes orthogonal to those in `fixed`.
 
-    None if it does not converge.
-
-    `start` is a field, whose response is sought if `respond`. Above `ceiling` no digits are needed.
+    Return None if it does not converge. `start` is a field, whose response is computed too if
+    `respond` is set. An eigenvalue above `ceiling` is not computed precisely.
     """
     costs, floor = form.costs, _LEAST_COST * aim.unit
     normal = np.array([each for each in fixed if each.any()]).reshape(-1, len(costs) or 1)

@@ -1,4 +1,7 @@
-"""A temperature: the Fermi-Dirac filling, the heat capacity, and the vapour in a box."""
+"""This feature adds a temperature, with the Fermi-Dirac filling and the heat capacity.
+
+It also warns when a vapour fills the box.
+"""
 
 from dataclasses import replace
 from typing import Any

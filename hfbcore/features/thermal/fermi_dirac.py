@@ -1,4 +1,4 @@
-"""The filling rule at a temperature. A level at e takes the occupation n that solves
+"""This rule fills the levels at a temperature. A level at e takes the occupation n that solves
 
     e - mu + level_shift (n - 1/2) + T ln(n / (1 - n)) = 0.
 
@@ -25,7 +25,7 @@ _TINY, _LARGEST_EXPONENT = 1e-300, 100.0
 
 @dataclass(frozen=True)
 class FermiDirac(Aufbau):
-    """The filling rule at a temperature."""
+    """This rule fills the levels by the Fermi-Dirac distribution at a temperature."""
 
     temperature: float
 
@@ -95,8 +95,10 @@ class FermiDirac(Aufbau):
     def occupy(
         self, energies: Array, capacities: Array, particles: float, level_shift: float
     ) -> tuple[Array, float]:
-        """Return the occupations and mu, by Newton's method on log(particles above mu / holes
-        below), nearly linear in mu.
+        """Return the occupations and the chemical potential mu.
+
+        Newton's method is applied to log(particles above mu / holes below), which is nearly linear
+        in mu.
         """
         cold, mu = super().occupy(energies, capacities, particles, level_shift)
         below = cold > 0.5
@@ -128,9 +130,10 @@ class FermiDirac(Aufbau):
         return occupations + slopes * (missing / max((capacities * slopes).sum(), _TINY)), mu + step
 
     def _logits(self, levels: Array, level_shift: float) -> Array:
-        """Return ln(n / (1 - n)).
+        """Return ln(n / (1 - n)) for each level's occupation n.
 
-        The equation is concave in its size, so Newton's method rises to it.
+        The equation for n is concave in the size of this logarithm, so Newton's method reaches the
+        root from below.
         """
         size, t = np.abs(levels), self.temperature
         logits = np.maximum(size / (t + level_shift / 4), (size - level_shift / 2) / t)
@@ -146,7 +149,7 @@ class FermiDirac(Aufbau):
         return -np.sign(levels) * logits
 
     def _slopes(self, variance: Array | float, level_shift: Array | float) -> Array:
-        """Return -dn/de, from n (1 - n)."""
+        """Return -dn/de, given the variance n (1 - n) of the occupation."""
         return np.asarray(variance / (self.temperature + level_shift * variance))
 
 
@@ -156,7 +159,7 @@ def _entropy(excess: Array) -> Array:
 
 
 def _log_sum(logs: Array, rates: Array, rest: float) -> tuple[float, float]:
-    """Return log(sum exp(logs) + exp(rest)), and its rate of change if the logs have these."""
+    """Return log(sum exp(logs) + exp(rest)), and its derivative if `logs` change at `rates`."""
     top = max(logs.max(initial=-np.inf), rest)
     terms = np.exp(logs - top)
     total = terms.sum() + np.exp(rest - top)
