@@ -1,4 +1,4 @@
-"""Spherical Hartree-Fock and Hartree-Fock-Bogoliubov theory.
+"""This package solves the spherical Hartree-Fock and Hartree-Fock-Bogoliubov equations.
 
 The names in `__all__` are the public interface; the submodules are internal.
 """

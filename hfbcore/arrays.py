@@ -1,4 +1,4 @@
-"""The array type, and the quadrature rule that every layer uses."""
+"""This module holds the array type, and the quadrature rule that every layer uses."""
 
 from functools import cache
 from typing import Any
@@ -17,7 +17,7 @@ def gauss(count: int) -> tuple[Array, Array]:
 
 
 def composite_gauss(edges: Array, count: int) -> tuple[Array, Array]:
-    """Return the Gauss rule on each interval between edges, flattened."""
+    """Return the nodes and weights of a Gauss rule on each interval between edges, flattened."""
     nodes, weights = gauss(count)
     widths = np.diff(edges)[:, None]
     return (edges[:-1, None] + widths * nodes).ravel(), (widths * weights).ravel()

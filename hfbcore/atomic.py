@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all."""
+"""Files that are written through this module appear whole or not at all."""
 
 import uuid
 from collections.abc import Iterator
@@ -11,7 +11,10 @@ from hfbcore.errors import StorageError, is_disk_full
 
 @contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
-    """Write beside the target, then rename: readers and parallel writers never see a part."""
+    """Yield a stream that writes beside the target, and rename its file once it is complete.
+
+    Readers and parallel writers thus never see a part of the file.
+    """
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

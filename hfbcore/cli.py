@@ -1,4 +1,4 @@
-"""The `hfbcore` command."""
+"""The `hfbcore` command solves one point and prints its result."""
 
 import argparse
 import json
@@ -44,6 +44,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _read_point(arguments: list[str]) -> dict[str, Any]:
+    """Return the values of a YAML file, if one comes first, overridden by the name=value pairs."""
     values: dict[str, Any] = {}
     if arguments and ("=" not in arguments[0] or os.path.isfile(arguments[0])):
         path, arguments = Path(arguments[0]), arguments[1:]

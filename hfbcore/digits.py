@@ -1,4 +1,4 @@
-"""A number with as many digits as its error supports."""
+"""A number is written with as many digits as its error supports."""
 
 import math
 
@@ -10,8 +10,9 @@ _EXACT_ZERO = 1e-4  # with a smaller error an exact 0, as of no pairing, is writ
 
 
 def with_error(value: float, error: float | None) -> str:
-    """Write a number as in -383.579(1), the error rounded up to one digit, or -383.6(?) if there is
-    none.
+    """Write a number with its error rounded up to one digit, as in -383.579(1).
+
+    A number without an estimate of its error is written as -383.6(?).
     """
     if error is None or not 0 < error < math.inf:
         if not value:
@@ -24,7 +25,7 @@ def with_error(value: float, error: float | None) -> str:
 
 
 def rounded_up(error: float) -> tuple[int, int]:
-    """Return its one digit, and that digit's power of ten."""
+    """Round an error up to one digit, and return that digit and its power of ten."""
     mantissa, power = f"{error:.9e}".split("e")  # so that 0.1 + 0.2 is still 0.3
     digit = math.ceil(float(mantissa))
     return (1, int(power) + 1) if digit == 10 else (digit, int(power))
@@ -35,7 +36,7 @@ def _power(value: float) -> int:
 
 
 def _written(value: float, place: int, bracket: str) -> str:
-    """Write a number down to the digit at that power of ten."""
+    """Write a number down to the digit of 10^place, with the bracket after that digit."""
     power = max(_power(value), place) if value else place
     if power in _PLAIN_POWERS and place <= 0:
         return f"{value:z.{-place}f}{bracket}"

@@ -1,4 +1,4 @@
-"""From a point to its result."""
+"""The driver takes a point, chooses its basis, solves it and returns its result."""
 
 from collections.abc import Mapping
 from functools import cache, partial
@@ -64,6 +64,11 @@ def solve(
 
 
 def _in_a_fixed_basis(point: Point, start: State | None, progress: Progress | None) -> Result:
+    """Solve a point in the basis that its keys give, and let its features review the result.
+
+    With many hats, the solve is first tried among their lowest levels.
+    """
+
     def minimise_in(space: Space) -> Minima:
         starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
         return minimise(point.settings, space, starts, progress)

@@ -1,4 +1,4 @@
-"""The errors that users are meant to read: one line, with the place and the remedy."""
+"""The errors that users are meant to read are one line long, and give the place and the remedy."""
 
 import difflib
 import errno
@@ -12,7 +12,7 @@ log = logging.getLogger("hfbcore")  # for what was read, but may not be what was
 
 @contextmanager
 def printed_warnings(command: str) -> Iterator[None]:
-    """Give the log's lines the look of a command's own."""
+    """Print the log's lines as `command: warning: ...` while the context lasts."""
     handler = logging.StreamHandler()
     handler.setFormatter(logging.Formatter(f"{command}: warning: %(message)s"))
     log.handlers, log.propagate = [handler], False
@@ -23,11 +23,11 @@ def printed_warnings(command: str) -> Iterator[None]:
 
 
 class InputError(ValueError):
-    """A parameter, formula or file that cannot be used as given."""
+    """A parameter, formula or file cannot be used as given."""
 
 
 class StorageError(OSError):
-    """A file that could not be written."""
+    """A file could not be written."""
 
 
 def is_disk_full(error: BaseException | None) -> bool:
@@ -48,6 +48,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def quoted(value: object) -> str:
-    """Return a user's value, short and on one line."""
+    """Return a user's value as a short text on one line, for a message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."

@@ -1,4 +1,4 @@
-"""`hfbcore.problem`: the paper's own matrices and maps, for those who try algorithms of their own.
+"""`hfbcore.problem` gives the paper's matrices and maps to those who try their own algorithms.
 
 Inside, a state is G + iA among orthonormal orbitals O. Here it is the paper's pair (G, A) in the
 finite-element basis: G = O g O^T for a density matrix, and h = S O f O^T S for a field.
@@ -28,9 +28,10 @@ _ASYMMETRY = 1e-6  # relative: more is no rounding
 
 
 class Problem:
-    """The discretised HFB problem of section 3.3. Each matrix has the sector l on its first axis.
+    """This is the discretised HFB problem of section 3.3 of the paper.
 
-    `S` is the overlap matrix, `h` each sector's one-body matrix, and `weights` its 2 (2l + 1).
+    Each matrix has the sector l on its first axis. `S` is the overlap matrix, `h` is each sector's
+    one-body matrix, and `weights` is its 2 (2l + 1).
     """
 
     def __init__(self, space: Space) -> None:
@@ -46,7 +47,10 @@ class Problem:
         return self._space.evaluate(self._inside(self._duals, G=G, A=A))[0]
 
     def fields(self, G: ArrayLike, A: ArrayLike | None = None) -> tuple[Array, Array]:
-        """Return h_G and the pairing field: the energy's derivatives by G and A, over `weights`."""
+        """Return h_G and the pairing field.
+
+        They are the energy's derivatives with respect to G and A, divided by `weights`.
+        """
         field = self._space.evaluate(self._inside(self._duals, G=G, A=A))[1] - self._space.core
         field = self._duals @ field @ transposed(self._duals)
         return self.h + field.real, field.imag.copy()
@@ -56,8 +60,8 @@ class Problem:
     ) -> tuple[Array, Array, float]:
         """Return G, A and mu of the state that these fields hold, as in (58).
 
-        Without `mu`, it is the one that gives the point's particle number. Levels that lie at mu
-        share what is left of it.
+        Without `mu`, the chemical potential is the one that gives the point's particle number.
+        Levels that lie at mu share the particles that are left.
         """
         field = self._inside(self._orbitals, h_G=h_G, pairing=pairing)
         if mu is None:
@@ -93,12 +97,15 @@ class Problem:
         return (products.T @ force @ products).reshape((size,) * 4)
 
     def state(self, G: ArrayLike, A: ArrayLike | None = None) -> State:
-        """Return them as a `State`, which gives densities and can be the `start` of a solve."""
+        """Return G and A as a `State`, which gives densities and can be the `start` of a solve."""
         matrices = self._inside(self._duals, G=G, A=A)
         return State(self._space.basis, self._space.sectors, self._orbitals, matrices)
 
     def _inside(self, columns: Array, **given: ArrayLike | None) -> Array:
-        """Take the first matrix plus i times the second, if that is not 0, to the orbitals."""
+        """Check two matrices, and transform the first plus i times the second to the orbitals.
+
+        The result is real if the second is missing or 0.
+        """
         (name, real), (other, imaginary) = given.items()
         matrices = self._checked(name, real)
         if imaginary is not None and (pairing := self._checked(other, imaginary)).any():

@@ -1,4 +1,4 @@
-"""The one list of features, and the way from a user's values to a point that has its features."""
+"""This module lists the features, and turns a user's values into a point that has its features."""
 
 from collections.abc import Mapping
 from importlib import import_module
@@ -26,6 +26,9 @@ def make_point(values: Mapping[str, Any]) -> Point:
 
 
 def _features_for(traits: frozenset[str]) -> tuple[Feature, ...]:
-    """A feature is imported only here, so a point does not pay for those that it does not use."""
+    """Import and return the features that these traits call for.
+
+    A feature is imported only here, so a point does not pay for those that it does not use.
+    """
     wanted = (name for name, own in FEATURES.items() if own & traits)
     return tuple(import_module(f"hfbcore.features.{name}").FEATURE for name in wanted)

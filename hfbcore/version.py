@@ -1,4 +1,4 @@
-"""The release number, and a fingerprint of the code for everything that is stored."""
+"""This module holds the release number, and fingerprints the code for everything that is stored."""
 
 import hashlib
 from pathlib import Path

@@ -1,1 +1,4 @@
-"""The user's words: keys, columns, formulas, tables, named forces, checks and limits."""
+"""This package reads and checks what the user writes.
+
+It holds the keys, columns, formulas, tables, named forces, checks and limits.
+"""

@@ -1,4 +1,7 @@
-"""From a user's values to a point that can be solved, or to one line on what is wrong."""
+"""These checks turn a user's values into a point that can be solved, or say what is wrong.
+
+Each refusal is one line long.
+"""
 
 import math
 import re
@@ -59,6 +62,7 @@ def checked_point(
 
 
 def _first_problem(error: ValidationError, given: dict[str, Any]) -> str:
+    """Return the first of pydantic's complaints as one line that names the key and its value."""
     problem = error.errors()[0]
     key = str(problem["loc"][0])
     if problem["type"] == "missing":
@@ -72,7 +76,7 @@ def _first_problem(error: ValidationError, given: dict[str, Any]) -> str:
 
 
 def _with_mesh(point: Point) -> Point:
-    """Fill in what a mesh implies.
+    """Return the point with the keys that its `mesh` implies.
 
     A mesh gives `elements` and `r_max`, which may stand beside it if they agree.
     """
@@ -106,6 +110,7 @@ def _check_basis_keys(point: Point, given: Mapping[str, Any]) -> None:
 
 
 def _check_basis(point: Point) -> None:
+    """Refuse a hat or Lobatto basis that lacks a key, is too large, or is too small for N."""
     if point.basis not in ("hat", "lobatto"):
         return
     for key in (*BASIS_KEYS[point.basis], "r_max", "l_max"):
@@ -142,7 +147,10 @@ def check_memory(
 
 
 def check_memory_of_hats(point: Point, levels: int | None) -> None:
-    """Check it for that many of the lowest levels, or for all. A wider box needs more."""
+    """Refuse a hat basis that needs too much memory for that many of its lowest levels.
+
+    If `levels` is None, all levels count. A wider box needs more levels.
+    """
     larger = "n_b" if point.needs_every_hat else "n_b, r_max"
     check_memory(point, point.n_b or 0, 1, point.l_max or 0, larger, levels)
 

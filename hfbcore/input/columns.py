@@ -1,5 +1,6 @@
-"""The results in a record, which follow the point's parameters. columns.csv lists them in their
-order.
+"""The columns are the results in a record, where they follow the point's parameters.
+
+columns.csv lists them in their order.
 """
 
 import csv
@@ -13,9 +14,9 @@ SPECIES = {"n": "neutrons", "p": "protons", "up": "spin up", "down": "spin down"
 
 
 class Column(NamedTuple):
-    """One column of a record.
+    """A `Column` describes one result in a record.
 
-    With a dimension it is a physical number, and `basis: auto` gives it an error.
+    A column with a dimension is a physical number, and `basis: auto` gives it an error.
     """
 
     words: str  # its name in plots, menus and the summary, without its theory and species
@@ -61,7 +62,10 @@ ERROR_COLUMNS = {
 
 
 def with_errors(names: Iterable[str]) -> tuple[str, ...]:
-    """Return the names, each followed by its error if that is no column in its own right."""
+    """Return the names, each followed by the name of its error column if it has one.
+
+    An error that columns.csv lists in its own right is not added.
+    """
     listed = []
     for name in names:
         listed.append(name)
@@ -82,13 +86,16 @@ _LEVEL = re.compile(r"(hfb?)_(level|occupation)_(\d+[a-z](?:\d+_2)?)(?:_(n|p|up|
 
 
 def level_columns(levels: Iterable[str]) -> tuple[str, ...]:
-    """List the columns of levels with names such as 1p or 1f7_2_n."""
+    """List the energy, occupation and error columns of levels with names such as 1p or 1f7_2_n."""
     kinds = "hf_level", "hf_occupation", "hfb_level", "hfb_occupation"
     return tuple(f"{k}_{level}{end}" for level in levels for k in kinds for end in ("", "_error"))
 
 
 def declared(name: str) -> Column | None:
-    """Return our column of that name, if any. Those of `levels` are known by their form."""
+    """Return the column of that name, or None if there is none.
+
+    The columns that the key `levels` adds are recognised by the form of their names.
+    """
     if not (match := _LEVEL.fullmatch(name)):
         return COLUMNS.get(name)
     theory, kind, level, species, error = match.groups()
@@ -118,5 +125,5 @@ def nuclear_unit(name: str, column: Column) -> str:
 
 
 def is_rough(name: str) -> bool:
-    """Say whether only its size matters."""
+    """Say whether a column is a check, of which only the order of magnitude matters."""
     return name.endswith(_CHECKS)

@@ -1,4 +1,7 @@
-"""What does not go together. The refusals and a table of the docs follow from combinations.csv."""
+"""Some traits of a point do not go together, and combinations.csv lists those pairs.
+
+The refusals and a table of the docs follow from that file.
+"""
 
 import csv
 from collections.abc import Collection
@@ -18,5 +21,5 @@ def check_combinations(traits: Collection[str]) -> None:
 
 
 def obstacles(traits: Collection[str], advised: str) -> list[str]:
-    """List those of a point's traits that a piece of advice would not go with."""
+    """List those of a point's traits that conflict with the trait that a warning would advise."""
     return [trait for trait in traits if any({trait, advised} == {*row[:2]} for row in CONFLICTS)]

@@ -1,7 +1,8 @@
-"""What a feature may bring to a point. Features meet each other only through what is listed here.
+"""This module lists what a feature may bring to a point.
 
-A feature is a folder of `hfbcore.features` whose `FEATURE` fills some of these fields. Its keys,
-its columns and what it does not go with are rows of `keys`, `columns` and `combinations`.
+Features meet each other only through what is listed here. A feature is a folder of
+`hfbcore.features` whose `FEATURE` fills some of these fields. Its keys, its columns and what it
+does not go with are rows of `keys`, `columns` and `combinations`.
 """
 
 from __future__ import annotations
@@ -23,7 +24,7 @@ Values = dict[str, Any]
 
 
 class Solved(NamedTuple):
-    """One theory's minimum, as a feature gets it for its columns and warnings."""
+    """This is one theory's minimum, as a feature gets it for its columns and warnings."""
 
     point: Point
     minima: Minima
@@ -34,7 +35,7 @@ class Solved(NamedTuple):
 
 
 class Feature(NamedTuple):
-    """What one feature brings. Each field is a function, or None."""
+    """A `Feature` holds what one feature brings to a point. Each field is a function, or None."""
 
     # Before the solve:
     model: Callable[[Point, Model], Model] | None = None  # with its terms, rule or dispersion

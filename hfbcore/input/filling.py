@@ -1,4 +1,4 @@
-"""Particles by sector, written as in `s4 p6`, or by shell as in `1s2 2s2 2p6`."""
+"""A filling gives the particles by sector, as in `s4 p6`, or by shell, as in `1s2 2s2 2p6`."""
 
 import re
 from itertools import count
@@ -14,6 +14,7 @@ _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 
 
 def read_filling(text: str) -> dict[int, float]:
+    """Return the particles in each sector l, from a text that lists sectors or shells."""
     if not re.fullmatch(rf"\s*({_ITEM}[\s,]*)+", text.lower()):
         return _sum_by_sector(_read_shells(text))
     counts: dict[int, float] = {}
@@ -51,6 +52,7 @@ def _read_shells(text: str) -> dict[tuple[int, int], float]:
 
 
 def _sum_by_sector(shells: dict[tuple[int, int], float]) -> dict[int, float]:
+    """Add up the shells of each l, and refuse particles above a shell that is not full."""
     # Atoms number a sector's shells from l + 1, and nuclei from 1.
     nuclear = next((_name(n, l) for n, l in shells if n <= l), None)
     counts: dict[int, float] = {}

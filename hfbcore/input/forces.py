@@ -1,4 +1,4 @@
-"""From a named force, a formula or a table's file to a potential."""
+"""This module builds a potential from a named force, a formula or a table's file."""
 
 import re
 from collections.abc import Mapping
@@ -27,7 +27,7 @@ def read_formula(
 ) -> tuple[formula.Tree, Mapping[str, float | None]]:
     """Return a potential's formula, and its parameters' defaults.
 
-    The names of the forces between nucleons need `nuclear`.
+    The names of the forces between nucleons are known only if `nuclear` is true.
     """
     text, defaults = NAMED_FORMULAS.get(source.strip().lower(), (source, {}))
     force = nuclear_force(source)
@@ -52,6 +52,7 @@ def read_formula(
 def build_potential(
     key: str, source: Any, values: dict[str, float], nuclear: bool = False
 ) -> Potential:
+    """Return the potential of a name, a formula or a table, with these values of its parameters."""
     if (text := formula_of(source)) is not None:
         potential = _split(formula.substitute(read_formula(key, text, nuclear)[0], values))
     if not isinstance(source, dict):
@@ -74,7 +75,10 @@ def build_potential(
 
 
 def formula_of(source: Any) -> str | None:
-    """Return a potential's formula, which for a table is what it is multiplied by."""
+    """Return the text of a potential's formula, or None if it has none.
+
+    For a table, it is the formula by which the table is multiplied.
+    """
     text = source.get("times") if isinstance(source, Mapping) else source
     return text if isinstance(text, str) else None
 

@@ -1,4 +1,4 @@
-"""The keys of one calculation: the one declaration behind checks, help, schema and docs."""
+"""The keys of a calculation are declared once, here, for the checks, help, schema and docs."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -54,7 +54,7 @@ BASIS_KEYS = {
 
 
 class Point(BaseModel):
-    """One calculation, as `make_point` has checked it.
+    """A `Point` is one calculation, as `make_point` has checked it.
 
     The text under a key is its line in the help and the reference. Any other key is a parameter of
     a formula.
@@ -162,12 +162,12 @@ class Point(BaseModel):
     features: tuple[Any, ...] = Field((), repr=False)  # those that it uses; no key either
 
     def brought(self, what: str) -> list[Any]:
-        """List what its features bring under that field of `Feature`."""
+        """List the functions that the point's features have in the field `what` of `Feature`."""
         return [own for feature in self.features if (own := getattr(feature, what))]
 
     @property
     def traits_of_keys(self) -> frozenset[str]:
-        """Name what kind of point it is, as far as the keys alone say it."""
+        """Return the traits that say what kind of point this is, as far as its keys alone tell."""
         traits = {key: getattr(self, key) is not None for key in _TRAIT_KEYS} | {
             "nucleons" if self.has_nucleons else "particles": True,
             "blocking": self.blocking_in_force,
@@ -181,7 +181,10 @@ class Point(BaseModel):
 
     @property
     def traits(self) -> frozenset[str]:
-        """Add those that its features find. They decide on columns and on combinations."""
+        """Return the traits of the point's keys, and those that its features find.
+
+        The traits decide which columns can be filled, and which combinations are refused.
+        """
         return self.traits_of_keys.union(*(own(self) for own in self.brought("traits")))
 
     @property
@@ -192,8 +195,8 @@ class Point(BaseModel):
     def blocking_in_force(self) -> str | None:
         """Return `blocking` with its default, or None if nothing is to be blocked.
 
-        An odd nucleus is blocked, unless heat or `multipole` stands against that. With `particles`
-        the number stays a mean, as in the paper.
+        By default an odd nucleus is blocked in HFB, unless it has a temperature or `multipole`.
+        With `particles` an odd number stays a mean, as in the paper.
         """
         if self.blocking is not None:
             return None if self.blocking == "none" else self.blocking
@@ -220,12 +223,12 @@ class Point(BaseModel):
 
     @property
     def needs_every_hat(self) -> list[str]:
-        """List those of its traits that work on matrices of the whole basis."""
+        """List those of the point's traits that need matrices of the whole basis."""
         return sorted(self.traits.intersection(_OF_THE_WHOLE_BASIS))
 
     @cached_property
     def first_levels(self) -> int | None:
-        """Return in how many levels of its hats a solve sets out, unless that is in all."""
+        """Return how many of the hat basis's lowest levels a solve starts with, or None for all."""
         if (self.n_b or 0) < HATS_PER_LEVEL * LEAST_LEVELS or self.needs_every_hat:
             return None
         assert self.n_b and self.r_max
@@ -239,12 +242,12 @@ class Point(BaseModel):
 
     @property
     def may_translate(self) -> bool:
-        """Say whether moving the whole is among the changes of rank `multipole`."""
+        """Say whether a translation of the whole system is a deformation of rank `multipole`."""
         return self.multipole == 1 and not self.model.external.terms
 
     @property
     def columns(self) -> tuple[str, ...]:
-        """List the columns of its record."""
+        """List the columns of the point's record."""
         kind = "nucleons" if self.has_nucleons else "particles" if self.spin is None else "spins"
         return RECORD_COLUMNS[kind] + level_columns(each.name for each in self.named_levels)
 
@@ -259,12 +262,15 @@ class Point(BaseModel):
 
     @property
     def highest_level(self) -> int:
-        """Return how many levels of a sector it takes to have each that is named."""
+        """Return how many levels a sector must have to include each one that `levels` names."""
         return max((level.below + 1 for level in self.named_levels), default=0)
 
     @property
     def counting(self) -> str | None:
-        """Return the numbering of levels. An atom has none by default, since both are in use."""
+        """Return how levels are numbered: radial, atomic or None.
+
+        An atom has no numbering by default, since both are in use.
+        """
         power, sign = core_of(self.model.external)
         return self.numbering or (None if round(power, 1) == 1 and sign < 0 else "radial")
 
@@ -281,13 +287,16 @@ class Point(BaseModel):
         return point
 
     def flat(self) -> dict[str, Any]:
-        """Return every key and its value, the formulas' parameters after the potentials."""
+        """Return every key that applies and its value.
+
+        The formulas' parameters come after the potentials.
+        """
         names = (name for name in KEYS if self.applies(name))
         values = {name: getattr(self, name) for name in names}
         return {name: values.pop(name) for name in KEYS[:3]} | self.parameters | values
 
     def given(self) -> dict[str, Any]:
-        """Return `flat`, less what follows from other keys and the features not asked for."""
+        """Return `flat`, without the keys that follow from others or belong to unused features."""
         implied = {*(IMPLIED_KEYS if self.has_nucleons else ())}
         implied |= {"temperature", "light_speed"} - self.model_fields_set
         return {name: value for name, value in self.flat().items() if name not in implied}
@@ -328,13 +337,16 @@ class Point(BaseModel):
         return sectors.each_holding(np.array([counts.get(l, 0.0) for l in sectors.l]))
 
     def lowest_l_max(self) -> int:
-        """Return the highest l that `filling`, `blocking` or `levels` names."""
+        """Return the least l_max that will do.
+
+        It is the highest l that `filling`, `blocking` or `levels` names.
+        """
         named = [own[0] for own in self.blocked.values() if own]
         named += [level.sector[1] for level in self.named_levels]
         return max([0, *named, *(read_filling(self.filling) if self.filling else ())])
 
     def memory_gb(self, elements: int, order: int, l_max: int, levels: int | None = None) -> float:
-        """Estimate the peak of memory in that basis, or in that many of its lowest levels."""
+        """Estimate the peak memory in GB for that basis, or for that many of its lowest levels."""
         if levels:
             return limits.memory_in_levels_gb(elements, levels, l_max, len(self.model.numbers))
         shapes = {shape for force in self.model.all_forces for _, shape in force.terms}

@@ -1,4 +1,4 @@
-"""The names of levels, as in `1p`, `n:1f7/2` or `up:2s`."""
+"""This module reads the names of levels, as in `1p`, `n:1f7/2` or `up:2s`."""
 
 import re
 from typing import NamedTuple
@@ -11,7 +11,7 @@ _NAME = re.compile(r"(?:([a-z]+):)?(\d{1,4})([a-z])(?:_?(\d{1,3})[/_]2)?")
 
 
 class NamedLevel(NamedTuple):
-    """One eigenvalue of h_G, which a user has asked for."""
+    """A `NamedLevel` identifies one eigenvalue of h_G that a user has asked for."""
 
     name: str  # as in its columns: 1f7_2_n
     sector: Label
@@ -19,9 +19,10 @@ class NamedLevel(NamedTuple):
 
 
 def read_levels(text: str, sectors: Sectors, numbering: str | None, place: str) -> list[NamedLevel]:
-    """Return the levels that a text names. A name without a species stands for each of them.
+    """Return the levels that a text names.
 
-    Without a `numbering`, a name that the two would read differently is refused.
+    A name without a species stands for that level of each species. Without a `numbering`, a name
+    that the radial and the atomic numbering would read differently is refused.
     """
     words = re.split(r"[\s,;]+", re.sub(r"\s*:\s*", ":", plain(text).lower()).strip(" ,;"))
     try:
@@ -31,6 +32,7 @@ def read_levels(text: str, sectors: Sectors, numbering: str | None, place: str) 
 
 
 def _read(word: str, sectors: Sectors, numbering: str | None) -> list[NamedLevel]:
+    """Return the level that one name stands for, in each species that the name covers."""
     letters, match = LETTERS_OF_L[sectors.nuclear], _NAME.fullmatch(word)
     if not match or match[3] not in letters:
         example = "n:1f7/2" if sectors.has_spin else "2s"

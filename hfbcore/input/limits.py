@@ -1,4 +1,4 @@
-"""How large a calculation may be, and what it will cost."""
+"""This module limits the size of a calculation, and estimates the memory that it will need."""
 
 import math
 import os
@@ -15,8 +15,9 @@ _PER_HAT_AND_LEVEL, _PER_HAT_AND_SECTOR = 50, 1000  # numbers, as measured
 
 
 def oscillator_elements(shells: int) -> tuple[int, int]:
-    """Return how many elements, of which order, give an oscillator's last function its energy to
-    1e-8.
+    """Return the number and the order of the finite elements that represent an oscillator basis.
+
+    They give the energy of its last function to 1e-8.
     """
     degree = 17 + 1.45 * shells
     elements = math.ceil(degree / MAX_ORDER)
@@ -31,14 +32,17 @@ def memory_limit_gb() -> float:
 
 
 def memory_gb(elements: int, order: int, l_max: int, tensors: int, sectors_per_l: int) -> float:
-    """Estimate the peak of memory, from the tensors and the solver's matrices."""
+    """Estimate the peak memory in GB, from the two-body tensors and the solver's matrices."""
     nodes, size = elements * (2 * order + 1), elements * order
     matrices = _MATRICES * sectors_per_l * (l_max + 1) * size**2
     return 0.15 + 8e-9 * (((2 * l_max + 1) * tensors + 1) * nodes**2 + matrices)
 
 
 def memory_in_levels_gb(hats: int, levels: int, l_max: int, sectors_per_l: int) -> float:
-    """Estimate it for the lowest levels of many hats, where each level takes about four nodes."""
+    """Estimate the peak memory in GB of a solve in the lowest levels of many hats.
+
+    Each level takes about four quadrature nodes.
+    """
     sectors = sectors_per_l * (l_max + 1)
     per_hat = (_PER_HAT_AND_LEVEL + 4 * sectors) * levels + _PER_HAT_AND_SECTOR * sectors
     return memory_gb(round(1.5 * levels), 1, l_max, 4, sectors_per_l) + 8e-9 * per_hat * hats

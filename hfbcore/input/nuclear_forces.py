@@ -1,4 +1,4 @@
-"""The named forces between nucleons. Each is a formula and a set of defaults, in MeV and fm."""
+"""Each named force between nucleons is a formula and a set of defaults, in MeV and fm."""
 
 import tomllib
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ _OF_SKYRME = {"coulomb": 1.439978, "center_of_mass": "one_body", "pairing_intera
 
 
 class GognyForce(NamedTuple):
-    """A force of Gaussians, with a density-dependent and a spin-orbit term."""
+    """A Gogny force is a sum of Gaussians, with a density-dependent and a spin-orbit term."""
 
     gaussians: list[list[float]]  # mu, W, B, H and M
     density_strength: float = 0.0
@@ -35,9 +35,9 @@ class GognyForce(NamedTuple):
 
 
 class SkyrmeForce(NamedTuple):
-    """A force of zero range, which has parameters but no formula.
+    """A Skyrme force has zero range, so it has parameters but no formula.
 
-    None stands for one to be given.
+    A parameter that is None must be given by the user.
     """
 
     t: Sequence[float | None] = (None,) * 4

@@ -1,4 +1,4 @@
-"""A nucleus as a user names it, and the keys that follow from it."""
+"""This module reads a nucleus as a user names it, and fills in the keys that follow from it."""
 
 import math
 import re
@@ -29,8 +29,9 @@ def has_nucleons(names: Collection[str]) -> bool:
 
 
 def with_nucleons(given: dict[str, Any]) -> dict[str, Any]:
-    """Return the keys with both numbers and all that follows from them, and with a named force's
-    defaults.
+    """Return the keys with `protons`, `neutrons`, `particles` and `nucleus` all filled in.
+
+    The defaults of a named force are added too.
     """
     numbers = {key: as_count(key, given[key]) for key in NUMBER_KEYS[:2] if key in given}
     if "nucleus" in given:
@@ -87,7 +88,10 @@ def read_nucleus(value: Any) -> dict[str, float]:
 
 @cache  # so that a sweep warns once
 def _check_nitrogen(text: str, mass: int) -> None:
-    """Warn of a name such as 12n. Clusters of neutrons are written with the same small n."""
+    """Warn that a name such as 12n is read as nitrogen, or refuse it if the mass is too low.
+
+    Clusters of neutrons are written with the same small n.
+    """
     remedy = f"give neutrons={mass} in its place, or write {mass}N"
     if mass < _LIGHTEST_NITROGEN:
         raise InputError(f"nucleus {quoted(text)} may mean neutrons or nitrogen; {remedy}")

@@ -1,4 +1,4 @@
-"""The parameters of a point's formulas: any name that is no key."""
+"""Any name that is not a key is a parameter of a point's formulas, and is checked here."""
 
 import re
 from collections.abc import Mapping
@@ -49,7 +49,7 @@ _FORCE_NAME = re.compile(r"(?!.*\br\b)[A-Za-z]\w+([ :-]+\(?[A-Za-z\d]\w*\)?)*[*'
 
 
 def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | None]]:
-    """Return each parameter that the formulas use: where it stands, and its default."""
+    """Return, for each parameter of the formulas, the key in which it stands and its default."""
     nuclear = has_nucleons(values)
     used: dict[str, tuple[str, float | None]] = {}
     for key in POTENTIALS:
@@ -80,7 +80,7 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
 
 
 def _unknown_force(text: str) -> InputError:
-    """Return the error for a name that is not ours.
+    """Return the error for the name of a force that is not known.
 
     D1M* is not D1M, so only a whole word is taken for the force that was meant.
     """
@@ -103,7 +103,7 @@ def _check_names_of_potentials(
 ) -> None:
     """Refuse an unknown name of a potential.
 
-    A name that is not ours parses as a formula, whose parameters then have no values.
+    An unknown name parses as a formula, whose parameters then have no values.
     """
     for name, (key, default) in used.items():
         text = str(known[key]).strip()
@@ -130,6 +130,10 @@ def _check_names_of_potentials(
 def formula_parameters(
     used: dict[str, tuple[str, float | None]], known: dict[str, Any], others: dict[str, Any]
 ) -> dict[str, float]:
+    """Return the value of each parameter, and refuse any that is missing or that nothing uses.
+
+    `used` comes from `formula_names`. `known` holds the values of keys, and `others` the rest.
+    """
     formula.check_unset(used.keys() - others.keys())
     _check_names_of_potentials(used, known, others)
     for name in others:

@@ -1,6 +1,7 @@
-"""Z, N and A, as nuclear physicists write the numbers of nucleons.
+"""Nuclear physicists write the numbers of nucleons as Z, N and A, and this module reads those.
 
-They are no keys: a formula may have a parameter of any of these names, and then it is that.
+They are not keys: if a formula has a parameter of one of these names, the name means that
+parameter.
 """
 
 from collections.abc import Collection, Iterable, Mapping
@@ -19,7 +20,8 @@ def symbols_count_nucleons(
 ) -> bool:
     """Say whether Z, N and A count nucleons.
 
-    All three do or none, or an N beside a formula's Z would make a nucleus with no protons.
+    Either all three do or none does. Otherwise an N beside a formula's Z would make a nucleus with
+    no protons.
     """
     return set(SYMBOLS).isdisjoint(parameters) and is_nuclear(names, interactions)
 
@@ -34,7 +36,7 @@ def fixes_both_numbers(names: Collection[str]) -> bool:
 
 
 def without_symbols(given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the same point with protons and neutrons."""
+    """Return the same values, with `protons` and `neutrons` in place of Z, N and A."""
     symbols = {name: as_count(name, given[name]) for name in SYMBOLS if name in given}
     if not symbols:
         return dict(given)
@@ -59,7 +61,7 @@ def without_symbols(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def symbol_hint(name: str, nuclear: bool) -> str:
-    """Return what to write for a symbol that nothing uses; empty for any other name."""
+    """Return a hint on what to write for a symbol that nothing uses, or "" for any other name."""
     if name == "T":
         return "; did you mean 'temperature'?"
     if nuclear and name.upper() in SYMBOLS:

@@ -1,4 +1,4 @@
-"""Users' values as numbers, words and potentials."""
+"""This module reads users' values as numbers, words and potentials."""
 
 import os
 import re
@@ -31,12 +31,12 @@ def as_number(value: Any) -> float:
 
 
 def _word(value: Any) -> Any:
-    """Read a word in any case, and one-body or `one body` for one_body."""
+    """Return a word in lower case, with one-body or `one body` spelt as one_body."""
     return re.sub(r"[-\s]+", "_", plain(value).lower()) if isinstance(value, str) else value
 
 
 def with_plain_none(value: Any) -> Any:
-    """Return the value, with the word none in one spelling."""
+    """Return "none" for any spelling of that word, and any other value as it is."""
     return "none" if _word(value) == "none" else value
 
 
@@ -67,7 +67,10 @@ def is_left_out(key: str, value: Any) -> bool:
 
 
 def locate_tables(values: Mapping[str, Any], folder: Path) -> dict[str, Any]:
-    """Return the values, with table files found from the folder of the file that names them."""
+    """Return the values, with each table's path taken relative to `folder`.
+
+    That is the folder of the file that names the tables.
+    """
     return {
         key: value | {"table": str(folder / os.path.expanduser(value["table"]))}
         if isinstance(value, dict) and isinstance(value.get("table"), str)

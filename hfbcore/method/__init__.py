@@ -1,4 +1,4 @@
-"""The method of Lewin and Paul's paper: its model, its basis, its energy and its two algorithms.
+"""This package holds the model, basis, energy and two algorithms of Lewin and Paul's paper.
 
 A state is a pair (G, A) of real symmetric matrices for each angular momentum l (section 3.3). The
 code holds it as one complex stack G + iA, and its fields as h_G + ip. In HF both are real.

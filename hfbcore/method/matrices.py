@@ -15,7 +15,10 @@ EVERY = slice(None)
 
 
 def selection_of(wanted: Any) -> Selection:
-    """Return the wanted sectors as an index. A slice where one will do, since it copies nothing."""
+    """Return an index of the sectors that a mask selects, or of all if it selects none.
+
+    The index is a slice where one will do, since a slice copies nothing.
+    """
     if wanted.all() or not wanted.any():
         return EVERY
     chosen = np.flatnonzero(wanted)

@@ -1,4 +1,4 @@
-"""The physics of one point, before any basis is chosen. Its Hamiltonian is the paper's (1):
+"""A model is the physics of one point, before any basis. Its Hamiltonian is the paper's (1):
 
 H = sum_i (-kinetic Laplacian_i + V(r_i)) + sum_{i<j} W(|x_i - x_j|).
 """
@@ -30,7 +30,7 @@ _DEEPER = 1e3  # times that much: beyond any level that a particle could have
 
 @dataclass(frozen=True)
 class Dispersion:
-    """The kinetic energy as a function of the momentum, which here is `kinetic` times p^2."""
+    """A dispersion gives the kinetic energy at each momentum, here as `kinetic` times p^2."""
 
     kinetic: float
     light_speed: float = np.inf
@@ -46,7 +46,7 @@ class Dispersion:
         return self.kinetic * squares
 
     def slope(self, energy: float) -> float:
-        """Return its derivative by p^2, where the kinetic energy has this value."""
+        """Return the derivative of the kinetic energy by p^2, where that energy has this value."""
         return self.kinetic
 
     def collapse(self, at: "Iterate") -> str | None:
@@ -56,7 +56,7 @@ class Dispersion:
 
 @dataclass(frozen=True)
 class Model:
-    """The particles, their potentials, and the weights of the terms in the energy (52).
+    """A `Model` holds the particles, their potentials, and the weights in the energy (52).
 
     The paper's model has the first seven fields. A feature sets the others, or makes a subclass.
     """
@@ -92,7 +92,7 @@ class Model:
 
     @property
     def numbers(self) -> dict[int, float]:
-        """Return the particles of each species that is there."""
+        """Return the particle number of each species that is present."""
         if self.spin is None:
             return {0: self.particles}
         numbers = (self.particles + self.spin) / 2, (self.particles - self.spin) / 2
@@ -120,7 +120,7 @@ class Model:
 
     @property
     def spins(self) -> tuple[bool, ...]:
-        """List the parts of a density matrix: False is the scalar one, and True that with spin."""
+        """List the parts of a density matrix: False is the scalar part, and True the spin part."""
         return (False,)
 
     def direct(self, like: bool) -> Potential:
@@ -198,7 +198,7 @@ class Model:
         return False
 
     def with_forces(self, forces: tuple[Potential, ...], pairing: tuple[Potential, ...]) -> Self:
-        """Return the same model with these in place of `forces` and `pairing_forces`."""
+        """Return the same model with other `forces` and `pairing_forces`."""
         return replace(self, interaction=forces[0], pairing_interaction=pairing[0])
 
     def collapse(self, at: "Iterate") -> str | None:
@@ -214,9 +214,9 @@ class Model:
         return 0.0
 
     def core_radius(self, r_max: float) -> float:
-        """Return the radius of the external potential's hard core, or 0.
+        """Return the radius of the external potential's hard core, or 0 if it has none.
 
-        Within it no particle enters a hard core, so the external potential may be cut flat.
+        No particle gets within that radius, so the potential may be taken as flat there.
         """
         if not self.external.has_hard_core:
             return 0.0

@@ -1,4 +1,4 @@
-"""A radial potential, W or V, as a sum of strengths times functions of r.
+"""A radial potential, W or V, is held as a sum of strengths times functions of r.
 
 The integrals are linear in the potential, so those of each function serve every strength. The
 paper's potentials are -g/r (83) and a Coulomb term with two Gaussians (86).
@@ -21,7 +21,7 @@ _STILL_RISING = 1.1  # over the last four decades, as a logarithm does
 
 @dataclass(frozen=True)
 class Potential:
-    """A sum of strengths times radial functions. Without terms it is 0."""
+    """A `Potential` is a sum of strengths times radial functions. Without terms it is 0."""
 
     terms: tuple[tuple[float, RadialFunction], ...] = ()
     # A formula's terms when it is multiplied out in full, which name it in the store.
@@ -34,7 +34,7 @@ class Potential:
             return sum((strength * radial(r) for strength, radial in self.terms), np.zeros(r.shape))
 
     def sizes(self, r: Array) -> Array:
-        """Return the sum of its terms' absolute values."""
+        """Return the sum of the absolute values of the terms at these radii."""
         with np.errstate(all="ignore"):
             return sum((np.abs(c * radial(r)) for c, radial in self.terms), np.zeros(r.shape))
 
@@ -72,7 +72,7 @@ class Potential:
     def natural_length(self, kinetic: float) -> float:
         """Return the shortest length at which some term rivals the kinetic energy.
 
-        If none does, it is the potential's own length.
+        If no term does, the result is the potential's `shortest_length`, or 1 if it has none.
         """
         length = self.shortest_length
         r = np.geomspace(_CANCELS * length if length < np.inf else SHORTEST, LONGEST, LADDER)
@@ -83,19 +83,19 @@ class Potential:
 
     @property
     def confines(self) -> bool:
-        """Say whether it rises without limit."""
+        """Say whether the potential rises without limit at large r."""
         far = LONGEST * np.array([1e-4, 1.0])
         before, last = self.bounds(far / 2, far)[0]
         return bool(last >= HUGE or last > _STILL_RISING * before > 0)
 
     @property
     def has_hard_core(self) -> bool:
-        """Say whether it repels so strongly at r = 0 that its integral diverges."""
+        """Say whether the potential repels so strongly at r = 0 that its integral diverges."""
         cores = [(c, *radial.core) for c, radial in self.terms]
         return any(power > INTEGRABLE and strength * sign > 0 for strength, power, sign in cores)
 
     def check(self, reach: float, may_be_hard: bool) -> None:
-        """Refuse what has no finite energy on (0, reach]."""
+        """Refuse a potential that has no finite energy on (0, reach]."""
         for strength, radial in self.terms:
             if not abs(strength) < HUGE:
                 raise InputError("a coefficient is not finite; look for a division by zero")
@@ -103,7 +103,7 @@ class Potential:
 
 
 def core_power(function: Potential | RadialFunction, length: float) -> tuple[float, float]:
-    """Return p and the sign of c in c / r^p, far inside the given length."""
+    """Return p and the sign of c, where the function behaves as c / r^p far inside `length`."""
     inner, outer = function(length * PROBES)
     sign = float(np.sign(inner))
     if not abs(inner) < HUGE:

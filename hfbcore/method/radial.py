@@ -1,4 +1,4 @@
-"""The functions of r that potentials are made of, at unit strength.
+"""Potentials are made of these functions of r, each at unit strength.
 
 Each gives its values, bounds them, and says where it has structure. The `repr` of one identifies
 its integrals in the cache. Formulas and tables are in `hfbcore.input`.
@@ -16,7 +16,7 @@ FINEST = 1e-13  # the least width of an interval, relative to its radius
 
 
 class RadialFunction:
-    """A function of r at unit strength. The defaults suit a smooth one that only falls."""
+    """This is a function of r at unit strength. The defaults suit a smooth one that only falls."""
 
     r = values = np.zeros(0)  # the rows, if it is a table
 
@@ -41,22 +41,25 @@ class RadialFunction:
         return np.inf
 
     def is_cut_off(self, fraction: float) -> bool:
-        """Say whether the last row still holds this fraction of the largest r * value."""
+        """Say whether r * value in a table's last row exceeds this fraction of its largest."""
         weighted = np.abs(self.r * self.values)
         return bool(weighted[-1] > fraction * weighted.max())
 
     @property
     def core(self) -> tuple[float, float]:
-        """Return p and the sign of c, if it may be as singular as c / r^p with p > 1."""
+        """Return p and the sign of c, where the function behaves as c / r^p at the origin.
+
+        A function that cannot be more singular than 1 / r may return zeros.
+        """
         return 0.0, 0.0
 
     def check(self, reach: float, is_positive: bool, may_be_hard: bool) -> None:
-        """Raise an InputError if its integrals up to the reach are not finite."""
+        """Raise an InputError if the function's integrals up to the reach are not finite."""
 
 
 @dataclass(frozen=True)
 class Coulomb(RadialFunction):
-    """The function 1 / r."""
+    """This is the function 1 / r."""
 
     def __call__(self, r: Array) -> Array:
         return 1 / r
@@ -64,7 +67,7 @@ class Coulomb(RadialFunction):
 
 @dataclass(frozen=True)
 class Gaussian(RadialFunction):
-    """The function exp(-exponent r^2)."""
+    """This is the function exp(-exponent r^2)."""
 
     exponent: float
 
@@ -78,7 +81,7 @@ class Gaussian(RadialFunction):
 
 @dataclass(frozen=True)
 class Yukawa(RadialFunction):
-    """The function exp(-mass r) / r."""
+    """This is the function exp(-mass r) / r."""
 
     mass: float
 

@@ -25,14 +25,15 @@ EMPTY_SHARE = 1e-7  # a level that holds less of its capacity counts as empty
 
 @dataclass(frozen=True)
 class Aufbau:
-    """The rule at zero temperature: occupations fall from 1 to 0 across the level shift."""
+    """This is the rule at zero temperature: occupations fall from 1 to 0 across the level shift."""
 
     temperature = 0.0
 
     @property
     def shares(self) -> Array:
-        """Return the share of a quasiparticle that each sector must hold, which is 0 unless it is
-        blocked.
+        """Return the share of a quasiparticle that each sector must hold.
+
+        It is 0 unless the sector is blocked.
         """
         return np.zeros(1)
 
@@ -41,7 +42,7 @@ class Aufbau:
         return self
 
     def constrained(self, change: Array, excess: Array) -> Array:
-        """Remove from a change among the levels what the rule forbids, in place."""
+        """Remove, in place, the part that the rule forbids from a change in the levels' basis."""
         return change
 
     def reach(self, level_shift: float) -> float:
@@ -69,7 +70,7 @@ class Aufbau:
         return -excess * (levels + level_shift * excess / 2)
 
     def smooth_range(self, levels: Array, level_shift: float) -> float:
-        """Return how far mu can move before the rule bends."""
+        """Return how far mu can move before a level reaches a corner of the ramp."""
         return float(np.abs(np.abs(levels) - level_shift / 2).min())
 
     def entropy(self, state: Array, excess: Array | None, weights: Array) -> float:
@@ -80,8 +81,9 @@ class Aufbau:
         return 0.0
 
     def balance(self, levels: Array, excess: Array, level_shift: float) -> tuple[Array, Array]:
-        """Return the e - mu at which each occupation is self-consistent, and how firmly it must be
-        met.
+        """Return the e - mu at which each occupation is self-consistent, and a weight for each.
+
+        The weight says how firmly the level must lie there. It is 0 for a full or an empty level.
         """
         return np.zeros(levels.shape), np.abs(excess) < 0.5
 
@@ -90,11 +92,15 @@ class Aufbau:
         return np.maximum(0, np.sign(excess) * levels) * (np.abs(excess) == 0.5)
 
     def stiffness(self, levels: Array) -> Array:
-        """Return the least free energy that a change of each level costs, per its square."""
+        """Return the least free energy that a change of each level costs, per squared change."""
         return np.abs(levels)
 
     def pair_costs(self, levels: Array, held: Array, at_mu: float, in_gap: bool) -> Array:
-        """Return what an amplitude A_ij costs, before the interaction, as [sector, i, j]."""
+        """Return the energy cost of each pairing amplitude A_ij, without the interaction.
+
+        The result is an array of [sector, i, j]. `held` is the occupation of each level, and a
+        partly filled level within `at_mu` of mu counts as lying at mu.
+        """
         # An empty level pairs with the empty share of its partner, a full one with the full share.
         shares = np.where(levels[:, :, None] > 0, 1 - held[:, None], held[:, None])
         shares[(np.minimum(held, 1 - held) > EMPTY_SHARE) & (np.abs(levels) < at_mu)] = 1
@@ -109,7 +115,7 @@ class Aufbau:
     def fill_without_pairs(
         self, sectors: Sectors, field: Array, level_shift: float, mu: float
     ) -> Any:
-        """Return a group's state and spectrum, if this rule needs its own way when p = 0."""
+        """Return a group's state and spectrum for p = 0, or None if the usual filling serves."""
         return None
 
     def blocked_levels(self, energies: Array, held: Array) -> Any:

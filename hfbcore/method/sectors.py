@@ -1,4 +1,4 @@
-"""The sectors of a spherical state: one for each angular momentum l, as in (48).
+"""A spherical state has one sector for each angular momentum l, as in (48).
 
 The sectors are coupled only by the interaction, and by the particle number (51),
 
@@ -29,7 +29,7 @@ def sector_name(l: int, spin: int, nuclear: bool) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Sectors:
-    """The quantum numbers of each sector, and the groups of sectors that share a mu."""
+    """`Sectors` holds each sector's quantum numbers, and the groups of sectors that share a mu."""
 
     species: Array  # ascending
     l: Array
@@ -48,7 +48,10 @@ class Sectors:
 
     @classmethod
     def of_nucleons(cls, l_max: int, numbers: dict[int, float], by_j: bool) -> "Sectors":
-        """Return s1/2, p1/2, p3/2 and so on, or s, p and so on, with a group for each species."""
+        """Return the sectors of nucleons, with a group for each species.
+
+        They are s1/2, p1/2, p3/2 and so on if `by_j`, and else s, p and so on.
+        """
         labels = [
             (species, l, spin, group)
             for group, species in enumerate(numbers)
@@ -101,7 +104,7 @@ class Sectors:
 
     @cached_property
     def weight(self) -> Array:
-        """Return the particles in a full level."""
+        """Return the number of particles in a full level of each sector."""
         return (2.0 * self.l + self.spin + 1) * (1 if self.has_spin or self.polarised else 2)
 
     @cached_property
@@ -132,14 +135,15 @@ class Sectors:
         return np.where(self.spin > 0, self.l, -self.l - 1) * (self.spin != 0)
 
     def has_level(self, size: int) -> Array:
-        """Say, as [sector, level], which places of a stack of that size are levels."""
+        """Say, as [sector, level], which entries of a stack of that size are not padding."""
         sizes = np.full(len(self), size) if self.sizes is None else self.sizes
         return np.arange(size) < sizes[:, None]
 
     def eigh(self, matrices: Array) -> tuple[Array, Array]:
         """Return the eigenvalues and eigenvectors of each sector.
 
-        Past a sector's size the vectors are 0, and the values are no levels: they lie above.
+        Past a sector's size the vectors are 0, and the values are padding that lies above all
+        levels.
         """
         if self.sizes is None:
             return np.linalg.eigh(matrices, UPLO="U")
@@ -147,18 +151,19 @@ class Sectors:
         return values, vectors * self.has_level(values.shape[1])[:, None]
 
     def levels(self, field: Array) -> Array:
-        """Return the eigenvalues of h_G; infinite past a sector's size."""
+        """Return the eigenvalues of h_G, padded with infinity past a sector's size."""
         values = np.linalg.eigvalsh(self._apart(field.real), UPLO="U")
         return np.where(self.has_level(values.shape[1]), values, np.inf)
 
     def quasiparticle_energies(self, field: Array, mu: Array) -> Array:
-        """Return the positive eigenvalues of F - mu N; infinite past a sector's size."""
+        """Return the positive eigenvalues of F - mu N, and infinity past a sector's size."""
         values = np.linalg.svdvals(self._apart(shifted(field, -mu)))[:, ::-1]
         return np.where(self.has_level(values.shape[1]), values, np.inf)
 
     def _apart(self, matrices: Array) -> Array:
-        """Put what lies past each sector's size above all its levels, so that one call serves the
-        stack.
+        """Return the matrices, with the diagonal past each sector's size raised above all levels.
+
+        One call can then diagonalise the whole stack.
         """
         if self.sizes is None:
             return matrices
@@ -178,7 +183,10 @@ class Sectors:
         return self.weight * np.trace(state, axis1=1, axis2=2).real
 
     def counts_match(self, state: Array, share: float, more: float = 0.0) -> bool:
-        """Say whether each group has its particles, to within that share of them or that many."""
+        """Say whether each group has its particle number.
+
+        It may be off by the fraction `share` of that number, or by `more` particles.
+        """
         missing = np.abs(self.particles - np.bincount(self.group, self.populations(state)))
         return bool((missing <= np.maximum(share * self.particles, more)).all())
 

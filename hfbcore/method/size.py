@@ -1,4 +1,4 @@
-"""A first estimate of a system's size, from the energy of a uniform ball of its particles.
+"""This module estimates a system's size from the energy of a uniform ball of its particles.
 
 It only guides meshes and starts, so a factor of two does not matter.
 """
@@ -33,7 +33,7 @@ _X, _WEIGHTS = composite_gauss(np.array([0, 1 / 256, 1 / 64, 1 / 16, 1 / 4, 0.6,
 
 @dataclass(frozen=True)
 class Size:
-    """The lengths by which a mesh and a start are chosen."""
+    """A `Size` holds the lengths by which a mesh and a start are chosen."""
 
     radius: float  # of the most compact state worth trying; inf if nothing attracts
     core: float  # the Bohr radius of a singular external potential; inf if there is none
@@ -106,7 +106,7 @@ def self_bound_radii(model: Model) -> list[float]:
 
 
 def _as_if_paired(particles: float) -> float:
-    """Return a number for the ball.
+    """Return the particle number with which the ball mimics a few paired particles.
 
     Pairing, which the ball lacks, binds a few particles as tightly as several more.
     """
@@ -153,6 +153,7 @@ def _ball_energy(model: Model, radii: Array) -> tuple[Array, Array]:
 
 
 def _exchange_hole(particles: float) -> Array:
+    """Return a Fermi gas's exchange hole, at the sampled distances within the ball."""
     y = 2 * fermi_number(particles) * _X
     hole = (3 * (np.sin(y) - y * np.cos(y)) / y**3) ** 2
     return hole + max(0, 1 - particles / 4) * (1 - hole)  # one orbital has none

@@ -1,1 +1,1 @@
-"""What a solve gives back: the record, the states, their observables, and warnings."""
+"""This package makes what a solve returns: the record, states, observables and warnings."""

@@ -1,4 +1,7 @@
-"""What is kept of a result beside its record: enough for the plots, and never a whole state."""
+"""The details of a result are kept beside its record, for the plots.
+
+They never hold a whole state.
+"""
 
 import math
 from typing import Any

@@ -1,4 +1,4 @@
-"""Warnings. Each names its remedy."""
+"""This module finds the warnings about a result. Each warning names its remedy."""
 
 from collections.abc import Iterator
 
@@ -32,6 +32,7 @@ def confinement_warning(point: Point, at: Iterate) -> str | None:
 
 
 def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
+    """List the warnings on how the iterations ended, and on the box, the basis and the tables."""
     outcomes = minima.outcomes
     found = [_ending(theory, outcome) for theory, outcome in outcomes.items()]
     finals = [outcome.final for outcome in outcomes.values() if outcome.status != "collapsed"]
@@ -74,7 +75,11 @@ def warnings_for(point: Point, minima: Minima, virial: float) -> list[str]:
 
 
 def odd_number_warnings(point: Point, minima: Minima) -> Iterator[str]:
-    """Warn a point with `particles` where a key that it lacks would give another number."""
+    """Yield warnings where `blocking` or `spin`, which the point lacks, would change its result.
+
+    They concern points with `particles`: an odd number in a paired state, or an open shell under a
+    repulsive force.
+    """
     if point.has_nucleons or point.temperature or point.spin is not None or point.blocked:
         return
     model, at = point.model, minima.outcomes[point.theory].final
@@ -99,6 +104,7 @@ def odd_number_warnings(point: Point, minima: Minima) -> Iterator[str]:
 
 
 def _table_warnings(at: Iterate) -> Iterator[str]:
+    """Yield warnings for a table that is cut off, or that leaves particles outside its rows."""
     model, r_max = at.space.model, at.space.basis.r_max
     for key, potential, reach in model.potentials(r_max):
         for _, radial in potential.terms:

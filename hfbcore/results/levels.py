@@ -1,4 +1,7 @@
-"""The levels that a user has named: eigenvalues of h_G, with their particles and their orbitals."""
+"""This module gives the energies, occupations and orbitals of the levels that a user has named.
+
+A level is an eigenvalue of h_G.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -32,7 +35,7 @@ def values_of_levels(at: Iterate, levels: list[NamedLevel]) -> Iterator[tuple[st
 
 
 def orbital_at(state: State, field: Array, name: str, numbering: str | None, r: Any) -> Array:
-    """Return R(r) of a level, positive in its first lobe."""
+    """Return the radial function R(r) of a named level, with its first lobe positive."""
     sectors, basis, radii = state._sectors, state._basis, np.abs(np.asarray(r, float))
     level, *others = read_levels(str(name), sectors, numbering, "orbital")
     if others:

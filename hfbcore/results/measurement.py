@@ -1,4 +1,4 @@
-"""The columns of the minima in one basis."""
+"""This module computes the columns of the record from the minima in one basis."""
 
 from typing import Any, NamedTuple
 
@@ -20,13 +20,14 @@ _OF_AN_EMPTY_LEVEL = (
 
 
 class Measurement(NamedTuple):
-    """The columns of all theories, and what was observed for them."""
+    """A `Measurement` holds the columns of all theories, and the observations behind them."""
 
     values: dict[str, Any]  # all but the virial check, which takes integrals of its own
     observations: dict[str, Observation]  # of each theory that has not collapsed
 
 
 def measure(point: Point, minima: Minima) -> Measurement:
+    """Compute the columns of each theory that has not collapsed, with those of the features."""
     values: dict[str, Any] = {}
     observations: dict[str, Observation] = {}
     for theory, outcome in minima.outcomes.items():
@@ -90,6 +91,7 @@ def _columns(point: Point, minima: Minima, theory: str, seen: Observation) -> di
 
 
 def _lowest_quasiparticle(at: Iterate, minima: Minima) -> float:
+    """Return the lowest quasiparticle energy, which without pairing is the least |e - mu|."""
     if minima.hfb is minima.hf or not at.paired:
         return float(np.abs(minima.levels.energies - minima.mu("hfb")[:, None]).min())
     if at.spectrum is None or at.space.size < _LARGE_BASIS or at.residual > _SETTLED:

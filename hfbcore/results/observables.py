@@ -1,4 +1,4 @@
-"""What a state says beyond its energy."""
+"""This module computes a state's observables, beyond its total energy."""
 
 from dataclasses import replace
 from functools import cache
@@ -18,7 +18,7 @@ _VARIANCE_ROUNDING = 1e-12  # of the particle number
 
 
 class Observation(NamedTuple):
-    """One state with its densities, the energy of each term, and the columns that follow."""
+    """This holds one state, its densities, the energy of each term, and the columns that follow."""
 
     state: State
     parts: dict[str, Density]  # G and A
@@ -44,7 +44,8 @@ def observe(at: Iterate) -> Observation:
 def _energies(at: Iterate, state: State, parts: dict[str, Density]) -> dict[Term, float]:
     """Return each term's energy.
 
-    The dearest term to read G or A is what remains of their total, which spares its field.
+    Among the terms that read G, and among those that read A, the most costly is not computed. Its
+    energy is what remains of their total, which saves building its field.
     """
     pairing = parts["A"].dot(at.field.imag) if at.paired else 0.0
     energies: dict[Term, float] = {}
@@ -63,7 +64,11 @@ def _energies(at: Iterate, state: State, parts: dict[str, Density]) -> dict[Term
 
 
 def virials(space: Space, observations: dict[str, Observation]) -> dict[str, float]:
-    """Return the virial check of states in one space, which share the integrals that it takes."""
+    """Return each theory's virial check, which is 0 for an exact solution without a wall.
+
+    It is minus the derivative of the energy with respect to the logarithm of the state's size, over
+    the kinetic energy. The states lie in one space, and share the integrals that this takes.
+    """
     dilated = [replace(term, dilated=True) for term in space.terms if term.scaling is None]
 
     @cache

@@ -1,4 +1,4 @@
-"""What `solve` returns: a flat record, and the states behind it."""
+"""`solve` returns a flat record of results, and the states behind it."""
 
 import math
 from dataclasses import dataclass, field
@@ -27,7 +27,10 @@ _OF_BOTH_THEORIES = ("pairing_stability", "pairing_curvature", "pairing_gain")
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """One theory's state. Arrays have the sector on their first axis."""
+    """A `Solution` holds one theory's state, levels and history.
+
+    Arrays have the sector on their first axis.
+    """
 
     state: State
     energy: float  # of this state, with nothing extrapolated
@@ -41,7 +44,7 @@ class Solution:
     def orbital(self, name: str, r: ArrayLike) -> Array:
         """Return the radial function R(r) of a level, normalised with r^2 dr.
 
-        It is the eigenvector of h_G, and is positive near the origin. `name` is as in `levels`.
+        It is an eigenvector of h_G, and is positive near the origin. `name` is as in `levels`.
 
         >>> result.hfb.orbital("1p", [0.5, 1.0, 2.0])
         """
@@ -56,7 +59,10 @@ class Solution:
 
     @cached_property
     def _kept_levels(self) -> Array:
-        """Return the levels that the solve had. With many hats, `levels` works out all others."""
+        """Return the eigenvalues of h_G among the levels that the solve kept.
+
+        With many hats the solve leaves levels out, and only `levels` works those out.
+        """
         return self.state._sectors.levels(self._field)
 
     @cached_property
@@ -69,7 +75,10 @@ class Solution:
 
     @cached_property
     def _whole_field(self) -> Array:
-        """Return the field among all levels, also those that the solve has left out, if it fits."""
+        """Return the field among all levels, including those that the solve left out.
+
+        If the basis is too large for that, it is the field among the levels that were kept.
+        """
         basis = self.state._basis
         if self._model is None or basis.size > MAX_FUNCTIONS:
             return self._field
@@ -79,7 +88,7 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The outcome of `solve`. Every name in `record` is also an attribute.
+    """A `Result` is what `solve` returns. Every name in `record` is also an attribute.
 
     `hf` and `hfb` hold each theory's state, levels and history; `hfb` is None with `theory: hf`.
 

@@ -1,4 +1,4 @@
-"""Sectors and levels by name, as in 1h11/2."""
+"""This module names sectors and levels, as in 1h11/2."""
 
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ _LEAST_SHARE = 1e-5  # below it, canonical orbitals are too alike in occupation 
 
 
 class Sector(NamedTuple):
-    """The species, l and j of a sector."""
+    """A `Sector` gives the species, l and j of one sector."""
 
     species: str | None  # n or p; up or down
     l: int
@@ -23,7 +23,7 @@ class Sector(NamedTuple):
 
 
 class CanonicalLevel(NamedTuple):
-    """An eigenvector of G, with its energy and its particles."""
+    """A canonical level is an eigenvector of G. This holds its energy and its particles."""
 
     species: str | None
     name: str  # counted from 1 in each sector
@@ -40,9 +40,9 @@ def named_sectors(sectors: Sectors) -> list[Sector]:
 
 
 def canonical_levels(sectors: Sectors, state: Array, field: Array) -> list[CanonicalLevel]:
-    """List, by species and energy, the levels that hold something.
+    """List the canonical levels that hold particles, sorted by species and energy.
 
-    Without pairing each sector's next is there too.
+    A sector without pairing also lists its first empty level.
     """
     levels = []
     sizes = sectors.has_level(state.shape[1]).sum(axis=1)

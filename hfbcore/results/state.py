@@ -1,4 +1,4 @@
-"""A one-body state on its own: its densities, its file, and its projection on another basis."""
+"""A one-body state gives its densities, is saved to a file, and is projected on another basis."""
 
 import zipfile
 import zlib
@@ -29,7 +29,7 @@ _SPINS = {name: species for species, name in enumerate(SPINS)}
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """A one-body state, from a result or from `State.load`.
+    """A `State` is a one-body state, which comes from a result or from `State.load`.
 
     Arrays have the sector on their first axis.
 
@@ -44,9 +44,9 @@ class State:
 
     @property
     def sectors(self) -> list[Sector]:
-        """Return the species, l and j of each.
+        """Return the species, l and j of each sector.
 
-        With `particles` and no `spin`, its index is its l.
+        With `particles` and no `spin`, a sector's index is its l.
         """
         return named_sectors(self._sectors)
 
@@ -62,7 +62,7 @@ class State:
 
     @property
     def S(self) -> Array:
-        """Return the overlap matrix of that basis."""
+        """Return the overlap matrix of the finite-element basis."""
         return self._basis.moment(2).toarray()
 
     @cached_property
@@ -80,12 +80,14 @@ class State:
         return self._diagonal(self._density_factor, r, species)
 
     def pair_density(self, r: ArrayLike, species: str | None = None) -> Array:
-        """Return the same as `density`, with A in place of G."""
+        """Return the pair density at these radii, which is `density` with A in place of G."""
         return self._diagonal(self._pairing_factor, r, species)
 
     def save(self, path: str | Path) -> None:
-        """Write it to a file, in the lowest format that can hold it, so that earlier releases read
-        what they can.
+        """Write the state to a file.
+
+        The file has the lowest format that can hold the state, so that earlier releases read what
+        they can.
         """
         basis, sectors = self._basis, self._sectors
         content: dict[str, Any] = {"format": 1, "edges": basis.edges, "order": basis.order}
@@ -193,7 +195,7 @@ def state_of(at: Iterate) -> State:
 
 
 def project(state: State, space: Space) -> Array:
-    """Return G + iA in another space; it may have lost some particles."""
+    """Return a state's G + iA projected on another space, which may lose some particles."""
     overlap = space.basis.overlap_with(state._basis)
     result = np.zeros(space.core.shape, state._matrices.dtype)
     own = state._sectors
@@ -210,8 +212,9 @@ def project(state: State, space: Space) -> Array:
 
 
 def expectation(state: State, matrix: Callable[[int], Any]) -> float:
-    """Return the expectation of a one-body operator, given its matrix for each sector in the
-    finite-element basis.
+    """Return the expectation value of a one-body operator.
+
+    `matrix` gives the operator's matrix for each sector, in the finite-element basis.
     """
     traces = [
         np.vdot(factor, matrix(index) @ state._orbitals[index]) if factor.any() else 0.0

@@ -1,4 +1,4 @@
-"""A result as text for a terminal."""
+"""This module writes a result as text for a terminal."""
 
 from typing import Any
 
@@ -40,6 +40,7 @@ def summary(result: Result, in_mev: bool = False) -> str:
 
 
 def _lines(result: Result, table: "_Table") -> list[str]:
+    """Return the lines of the summary: the heading, the results, and each species' levels."""
     record = table.record
     theories = table.line("", [theory.upper() for theory in table.theories])
     lines = [*_heading(record, table.nucleons), "", theories]
@@ -96,6 +97,7 @@ class _Table:
         return f"{text}  {unit if self.in_mev else ''}".rstrip()
 
     def rows(self, names: list[str], suffix: str = "") -> list[str]:
+        """Return a line for each named quantity that has a value, with a cell for each theory."""
         lines = []
         for name in names:
             columns = [f"{theory}_{name}{suffix}" for theory in self.theories]
@@ -123,12 +125,12 @@ class _Table:
         return f"{value:.1e}" if is_rough(column) else f"{value:.12g}"
 
     def level(self, energy: float, decimals: int) -> str:
-        """Write a level. No level has an error of its own."""
+        """Write the energy of a level. No level has an error of its own."""
         return with_error(energy, None) if self.has_errors else f"{energy:.{decimals}f}"
 
 
 def _levels(table: _Table, hf: Solution, hfb: Solution | None, spin: str = "") -> list[str]:
-    """Return the occupied levels and the next two."""
+    """Return the lines of a table of the occupied HF levels and the next two."""
     own = [not spin or sector.species == spin for sector in hf.state.sectors]
     energies = hf._kept_levels[own]
     held = hf.state.occupations[own, : energies.shape[1]]

@@ -1,1 +1,1 @@
-"""Potentials that are given as formulas in r: parsing them, and bounding them at any scale."""
+"""This package parses potentials that are given as formulas in r, and bounds them at any scale."""

@@ -1,4 +1,7 @@
-"""A formula in r that has no closed form, and the checks that its integrals are finite."""
+"""This module evaluates a formula in r whose integrals have no closed form.
+
+It also checks that those integrals are finite.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -20,7 +23,7 @@ _NO_RADII = np.zeros(0)
 
 @dataclass(frozen=True)
 class Expression(RadialFunction):
-    """A radial function that is given by the tree of a formula."""
+    """An `Expression` is a radial function that is given by the tree of a formula."""
 
     tree: Tree
 
@@ -60,6 +63,10 @@ class Expression(RadialFunction):
 
 @lru_cache(maxsize=4096)
 def check_shape(radial: RadialFunction, reach: float, positive: bool, may_be_hard: bool) -> None:
+    """Refuse a function that is too singular at r = 0, or is not finite somewhere in (0, reach].
+
+    `positive` is the sign of its strength, and `may_be_hard` allows a repulsive hard core.
+    """
     power, sign = core_of(radial)
     repels = (sign > 0) == positive
     growth = f"like 1/r^{power:.3g}" if np.isfinite(power) else "faster than any power"
@@ -93,12 +100,15 @@ def check_shape(radial: RadialFunction, reach: float, positive: bool, may_be_har
 
 @lru_cache(maxsize=4096)
 def core_of(radial: Potential | RadialFunction) -> tuple[float, float]:
-    """Return p and the sign of c in the c / r^p that it becomes at the origin."""
+    """Return p and the sign of c, where the function behaves as c / r^p at the origin."""
     return core_power(radial, radial.shortest_length if radial.shortest_length < np.inf else 1.0)
 
 
 def _pole(radial: RadialFunction, r: Array, sizes: Array) -> float | None:
-    """Zoom in on the sharpest peaks: only a pole keeps growing."""
+    """Return the radius of a pole, or None if none is found.
+
+    The search zooms in on the highest peaks among the sampled sizes. Only a pole keeps growing.
+    """
     middle = sizes[1:-1]
     peaks = 1 + np.flatnonzero((middle >= sizes[:-2]) & (middle > sizes[2:] * (1 + PROBES[0])))
     for peak in peaks[np.argsort(-sizes[peaks])][:_PEAKS]:

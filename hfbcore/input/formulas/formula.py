@@ -1,4 +1,4 @@
-"""Formulas as trees of tuples. They are parsed and walked, never executed.
+"""Formulas are held as trees of tuples. They are parsed and walked, never executed.
 
 A tree is a float, a name, or (operation, operand, ...).
 """
@@ -96,6 +96,7 @@ _FRACTION = re.compile("[¼-¾⅐-⅞]")
 
 @lru_cache(maxsize=1024)
 def parse(text: str) -> Tree:
+    """Return the tree of a formula, or raise an InputError that says what to write instead."""
     if len(text) > MAX_LENGTH:
         raise InputError(f"the formula passes the limit of {MAX_LENGTH} characters; use a table")
     tokens: list[Tree] = []
@@ -134,7 +135,10 @@ def parse(text: str) -> Tree:
 
 
 def check_unset(unset: Iterable[str]) -> None:
-    """Explain a name without a value that is really notation. With a value, r² is a parameter."""
+    """Refuse a name without a value that is really typeset notation, such as r², and explain it.
+
+    If it is given a value, r² is a parameter like any other.
+    """
     for name in sorted(unset):
         if hint := _typeset(name):
             raise InputError(f"cannot read {quoted(name)}: {hint}")

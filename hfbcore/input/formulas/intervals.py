@@ -1,4 +1,4 @@
-"""Interval arithmetic on formulas: bounds over whole cells of r, which no narrow well escapes."""
+"""Interval arithmetic bounds a formula over whole cells of r, so that no narrow well escapes."""
 
 from collections.abc import Callable
 
@@ -22,8 +22,10 @@ _DOMAINS = dict.fromkeys(("sqrt", "log", "log10"), (0, np.inf)) | {
 
 
 def bounds(tree: Tree, low: Array, high: Array, watch: Watcher | None = None) -> Bounds:
-    """Bound a formula over each cell [low, high], in extended precision; infinite where the formula
-    fails.
+    """Return a lower and an upper bound of a formula over each cell [low, high].
+
+    The bounds are in extended precision, and are infinite where the formula fails. `watch` is
+    called with each operation of the formula and its bounds.
     """
     cells = low.astype(np.longdouble), high.astype(np.longdouble)
 

@@ -1,4 +1,4 @@
-"""Where a formula has structure, at any scale."""
+"""This module finds the radii at which a formula has structure, at any scale."""
 
 from functools import lru_cache
 
@@ -19,9 +19,7 @@ _BISECTIONS = 56
 
 @lru_cache(maxsize=256)
 def landmarks(tree: Tree, reach: float) -> Array:
-    """Return radii up to the reach, such that no bump or dip of the formula hides between two of
-    them.
-    """
+    """Return radii up to the reach, between which no bump or dip of the formula hides."""
     edges = reach * np.logspace(-_DECADES, 0, _DECADES * _PER_DECADE + 1)
     found, low, high = [edges], edges[:-1], edges[1:]
     while len(low) and sum(map(len, found)) < _MOST_LANDMARKS:
@@ -55,7 +53,7 @@ def _hides(tree: Tree, low: Array, high: Array) -> Array:
 
 
 def zeros(tree: Tree, r: Array) -> list[float]:
-    """Return where the formula changes sign between two of these radii."""
+    """Return the radii at which the formula changes sign, sought between neighbours in `r`."""
     positive = np.broadcast_to(evaluate(tree, {"r": r}) > 0, r.shape)
     changes = np.flatnonzero(positive[:-1] != positive[1:])
     low, high = r[changes], r[changes + 1]
@@ -68,9 +66,9 @@ def zeros(tree: Tree, r: Array) -> list[float]:
 
 @lru_cache(maxsize=4096)
 def shortest_length(tree: Tree) -> float:
-    """Return the formula's shortest length.
+    """Return the length below which the formula is a plain power of r.
 
-    Below it no sum changes its leading term and no argument passes 1: a power of r is left.
+    Below it no sum changes its leading term, and no function's argument passes 1.
     """
     r = np.geomspace(SHORTEST, LONGEST, 200).astype(np.longdouble)
     lengths = []

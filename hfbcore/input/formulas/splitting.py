@@ -1,8 +1,8 @@
-"""A formula in r as a sum of strength times shape, however it is spelt.
+"""A formula in r is split into a sum of strengths times shapes, however it is spelt.
 
-The formula is multiplied out into products c * r^p * exp(-m r - b r^2) * (other factors).
-A product of two sums is not, unless that gives closed forms alone: the parts of (r - 300)^2 would
-cancel just where the particles are.
+The formula is multiplied out into products c * r^p * exp(-m r - b r^2) * (other factors). A product
+of two sums is not multiplied out, unless that gives closed forms alone: the parts of (r - 300)^2
+would cancel just where the particles are.
 """
 
 import math
@@ -18,7 +18,7 @@ MAX_PRODUCTS = 32
 
 
 class Product(NamedTuple):
-    """The product r^power exp(-mass r - exponent r^2) times other factors."""
+    """This stands for r^power exp(-mass r - exponent r^2) times other factors."""
 
     power: float = 0.0
     mass: float = 0.0
@@ -30,6 +30,10 @@ Sum = dict[Product, float]
 
 
 def split(tree: Tree, fully: bool = False) -> list[tuple[float, RadialFunction]]:
+    """Return a formula's terms as pairs of a strength and a radial function.
+
+    With `fully`, products of two sums are multiplied out even if their parts may cancel.
+    """
     try:
         products = _expand(tree, fully)
     except ArithmeticError:
@@ -71,6 +75,11 @@ def _factored(tree: Tree) -> Sum:
 
 
 def _expand(tree: Tree, fully: bool) -> Sum:
+    """Multiply a formula out, and return the strength of each product.
+
+    A part that cannot be multiplied out, or would give too many products, stays one factor.
+    """
+
     def expand(part: Tree) -> Sum:
         return _expand(part, fully)
 

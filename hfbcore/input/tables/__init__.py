@@ -1,1 +1,1 @@
-"""The readers of what people save: tables of text, workbooks and YAML."""
+"""This package reads the files that people save: tables of text, workbooks and YAML."""

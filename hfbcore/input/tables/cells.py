@@ -1,4 +1,4 @@
-"""What every kind of table shares: its rows, and the numbers and comments in their cells."""
+"""Every kind of table shares these rows, and this reading of the numbers and comments in cells."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -26,7 +26,7 @@ _DAMAGED_NUMBER = re.compile(r"[+-]?[.,]?\d|#|\*+$")
 
 @dataclass(frozen=True)
 class Row:
-    """One row of a table, with its line in the file."""
+    """A `Row` holds the cells of one row of a table, and its line in the file."""
 
     line: int
     cells: list[str]  # as written, but for the spaces around them
@@ -42,7 +42,7 @@ class Row:
 
     @property
     def is_marked(self) -> bool:
-        """Say whether it starts as a comment does."""
+        """Say whether the row starts with the mark of a comment."""
         return bool(self.cells and COMMENT.match(self.cells[0]))
 
     @property
@@ -54,7 +54,10 @@ class Row:
         return replace(self, cells=self.cells[width:], merged=merged)
 
     def before_comment(self, free_text: Sequence[int] = ()) -> list[str]:
-        """Return the cells up to a comment at the end of the line, which free text cannot start."""
+        """Return the cells that come before a comment at the end of the line.
+
+        The columns in `free_text` hold free text, which cannot start a comment.
+        """
         if "#" not in self.text and "!" not in self.text:
             return self.cells
         for index, cell in enumerate(self.cells):
@@ -68,7 +71,10 @@ class Row:
         return self.cells
 
     def words(self) -> list[str]:
-        """Return the names in a header, which in a comment need not use the rows' delimiter."""
+        """Return the column names in a header row.
+
+        A header that is written as a comment need not use the delimiter of the other rows.
+        """
         cells = self.before_comment([0] if self.is_marked else [])
         if not self.is_marked:
             return [bare(cell) for cell in cells]
@@ -95,7 +101,7 @@ def with_point(cell: str) -> str:
 
 
 def check_decimal_marks(cells: list[tuple[int, str]], path: Path) -> None:
-    """Refuse commas, in cells given with their lines, that might mark thousands."""
+    """Refuse numbers in which a comma might mark thousands. Each cell comes with its line."""
     commas = [(line, cell) for line, cell in cells if with_point(cell) != cell]
     if not commas:
         return
@@ -136,7 +142,10 @@ def warn_of_swallowed_rows(rows: list[Row], path: Path) -> None:
 
 
 def warn(path: Path, rows: Sequence[Row], message: str) -> None:
-    """Say it once for each version of the file, however many studies read it."""
+    """Log a warning about these rows of a file.
+
+    It is logged once for each version of the file, however many studies read it.
+    """
     lines = [str(row.line) for row in rows[:MAX_LINES_NAMED]]
     more = f" and {len(rows) - len(lines)} more" if len(rows) > len(lines) else ""
     place = f", line{'s' * (len(rows) > 1)} {', '.join(lines)}{more}" if rows else ""

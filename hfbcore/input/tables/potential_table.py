@@ -1,4 +1,4 @@
-"""The radii and values in a potential's table."""
+"""This module finds the radii and the values in the table of a potential."""
 
 import math
 import re
@@ -40,7 +40,10 @@ _INDEX = re.compile(r"|i|n|no\.?|id|row|index|unnamed: 0", re.IGNORECASE)
 
 
 def read_potential(path: Path) -> tuple[dict[float, float], str]:
-    """Return the value at each radius, and their header if that is r V(r), Z(r) or the like."""
+    """Return the value at each radius, and the header of the values if it names a product.
+
+    Such a header is r V(r), Z(r) or the like. For any other, the text is empty.
+    """
     rows = [row for row in read_rows(path, _fit, _rank) if any(row.cells)]
     warn_of_swallowed_rows(rows, path)
     body = _body([_tidy(row) for row in rows if not row.is_marked], path)
@@ -84,7 +87,7 @@ def _count_numbers(row: Row) -> int:
 def _fit(rows: list[Row]) -> tuple[float, ...]:
     """Score how much some rows look like a potential.
 
-    A point for each row with two numbers, and another if it has nothing else.
+    Each row with two numbers or more scores a point, and another if it holds nothing but numbers.
     """
     tidied = [_tidy(row) for row in rows if not row.is_marked]
     counts = [(_count_numbers(row), len(row.filled)) for row in tidied]
@@ -92,7 +95,7 @@ def _fit(rows: list[Row]) -> tuple[float, ...]:
 
 
 def _rank(rows: list[Row]) -> float:
-    """Rank a sheet.
+    """Rank a sheet from 0 to 2 by how much it looks like the table of a potential.
 
     A sheet of parameters has numbers too, but in few rows, or after their names.
     """
@@ -152,7 +155,7 @@ def _header(above: list[Row], body: list[Row]) -> list[str]:
 
 
 def _ignored_columns(names: list[str], body: list[Row], path: Path) -> set[int]:
-    """List the columns of row numbers and remarks, if there are more columns than two."""
+    """Return the columns that hold row numbers or remarks, if there are more than two columns."""
     width = max(len(row.cells) for row in body)
     columns = {i: [r.cells[i] for r in body if r.cells[i : i + 1] > [""]] for i in range(width)}
     columns = {i: cells for i, cells in columns.items() if cells}
@@ -183,6 +186,10 @@ def _is_swapped(names: list[str], body: list[Row], path: Path) -> bool:
 
 
 def _values(pairs: list[tuple[Row, list[str]]], path: Path) -> dict[float, float]:
+    """Return the value at each radius, and refuse a row that is not two finite numbers.
+
+    An infinite value at r = 0 is taken for a singular core, and is skipped with a warning.
+    """
     found: dict[float, tuple[float, int]] = {}
     for row, cells in pairs:
         check_row(row, cells, path)

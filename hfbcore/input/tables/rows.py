@@ -1,4 +1,7 @@
-"""A table file as rows of cells. What the rows mean is left to the reader of each kind of table."""
+"""This module reads a table's file as rows of cells.
+
+What the rows mean is left to the reader of each kind of table.
+"""
 
 import csv
 import re
@@ -22,8 +25,10 @@ Rank = Callable[[list[Row]], float]
 
 
 def read_rows(path: Path, fit: Fit, rank: Rank) -> list[Row]:
-    """Return every row that is not an empty line, by the delimiter that fits or from the best
-    sheet.
+    """Return every row of a table's file that is not an empty line.
+
+    Text is split by the delimiter with the best `fit`. Of a workbook, the sheet with the best
+    `rank` is read.
     """
     data = read_bytes(path, MAX_BYTES)
     if is_workbook(data):
@@ -62,6 +67,7 @@ def _split_text(text: str, fit: Fit) -> list[Row]:
 
 
 def _parse(lines: list[str], delimiter: str) -> Iterator[Row]:
+    """Yield the rows that this delimiter gives, reading loosely any line that is not valid CSV."""
     source = list(map(_blanks_as_spaces, lines)) if delimiter == " " else lines
     start = 0
     while start < len(lines):
@@ -82,7 +88,7 @@ def _parse(lines: list[str], delimiter: str) -> Iterator[Row]:
 
 
 def _record(lines: Iterable[str], delimiter: str) -> tuple[list[str] | None, int]:
-    """Return the first record and its number of lines; no cells if it is not valid CSV."""
+    """Return the first CSV record's cells, or None if it is invalid, and its count of lines."""
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         return next(reader), reader.line_num
@@ -91,8 +97,9 @@ def _record(lines: Iterable[str], delimiter: str) -> tuple[list[str] | None, int
 
 
 def _loose_record(line: str, delimiter: str) -> list[str]:
-    """Split a typed line, in which spaces may follow a closing quote and stray quotes are plain
-    text.
+    """Split a typed line that is not valid CSV.
+
+    Spaces may follow a closing quote, and stray quotes are plain text.
     """
     if delimiter == " ":
         return line.replace("\n", " ").split() + [""] * line[-2:-1].isspace()

@@ -1,4 +1,7 @@
-"""Programs write a table's count and step above it, or an end mark below, as two numbers."""
+"""This module finds rows of two numbers that describe a table and are not part of its data.
+
+Programs write such a row above a table for its count and step, or below it as an end mark.
+"""
 
 import math
 from itertools import pairwise
@@ -13,7 +16,7 @@ _FEWEST_IN_ORDER = 3
 
 
 def without_size_line(pairs: Pairs, path: Path) -> Pairs:
-    """Skip a first row that describes the others, and name an end row that may be no data."""
+    """Drop a first row that describes the others, and warn of an end row that may not be data."""
     radii = [to_number(with_point(cells[0])) if cells else None for _, cells in pairs]
     r = [radius for radius in radii if radius is not None]
     if len(r) < len(radii) or len(r) <= _FEWEST_IN_ORDER:
@@ -41,8 +44,9 @@ def without_size_line(pairs: Pairs, path: Path) -> Pairs:
 
 
 def _describes(count: float, length: float, r: list[float]) -> bool:
-    """Say whether the first row gives the number of rows or of steps, with the step or the last
-    radius.
+    """Say whether two numbers describe the radii `r`.
+
+    `count` must be the number of rows or of steps, and `length` the step or the last radius.
     """
     lengths = (max(r) - min(r)) / (len(r) - 1), max(r)
     return count in (len(r), len(r) - 1) and any(_is_close(length, each) for each in lengths)

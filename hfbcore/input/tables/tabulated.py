@@ -1,4 +1,4 @@
-"""A potential given as a table of r and value."""
+"""This module interpolates a potential that is given as a table of r and value."""
 
 import hashlib
 from functools import cached_property, lru_cache
@@ -23,7 +23,7 @@ _CORE_ROWS = 9
 
 
 class _Named(RadialFunction):
-    """A function that holds arrays, and so is told from others by its `repr`."""
+    """A function of this class holds arrays, so it is compared and hashed by its `repr`."""
 
     def __hash__(self) -> int:
         return hash(repr(self))
@@ -33,7 +33,10 @@ class _Named(RadialFunction):
 
 
 class Tabulated(_Named):
-    """A cubic spline, continued to r = 0 without a well of its own, and 0 beyond the last row."""
+    """A table is interpolated by a cubic spline, and is 0 beyond its last row.
+
+    The spline is continued to r = 0 in a way that adds no well of its own.
+    """
 
     def __init__(self, r: Array, values: Array, product: str = "") -> None:
         self.r, self.values = r, values
@@ -69,7 +72,10 @@ class Tabulated(_Named):
 
     @cached_property
     def _extremes(self) -> tuple[Array, Array]:
-        """Return the rows and the spline's turning points, and the values there and beyond."""
+        """Return the radii of the rows and of the spline's turning points, and the values there.
+
+        One more value, 0, stands for all that lies beyond the table.
+        """
         turning = self._spline[0].derivative().roots(extrapolate=False)
         r = np.union1d(self.r, turning[np.isfinite(turning)])
         return r[r > 0], np.r_[self(r[r > 0]), 0]
@@ -97,7 +103,7 @@ class Tabulated(_Named):
 
 
 class Multiplied(_Named):
-    """A table times a function of r, such as a charge Z(r) times 1 / r."""
+    """This is a table times a function of r, such as a charge Z(r) times 1 / r."""
 
     def __init__(self, table: Tabulated, factor: RadialFunction) -> None:
         self.table, self.factor, self.r = table, factor, table.r
@@ -134,7 +140,11 @@ class Multiplied(_Named):
 
 
 def _has_coulomb_core(r: Array, values: Array, near: bool) -> bool:
-    """Say whether r times the value predicts the first row better, and goes on to a core."""
+    """Say whether the table goes on to a 1/r core below its first row.
+
+    A spline of r times the value must predict the first row better than one of the value does, and
+    the first rows must grow towards the origin as such a core does.
+    """
     from scipy.interpolate import CubicSpline
 
     def miss(power: int) -> float:
@@ -150,7 +160,11 @@ def _has_coulomb_core(r: Array, values: Array, near: bool) -> bool:
 
 
 def _slopes(r: Array, values: Array) -> Array:
-    """Return a smooth spline's slopes, but a monotone one's where that would ring, as at a step."""
+    """Return the slope of the interpolation at each row.
+
+    It is that of a smooth spline, but that of a monotone one where the smooth one would ring, as at
+    a step.
+    """
     from scipy.interpolate import CubicSpline, PchipInterpolator
 
     smooth = CubicSpline(r, values)

@@ -1,4 +1,4 @@
-"""The sheets of an .xlsx file as rows of text."""
+"""This module reads the sheets of an .xlsx file as rows of text."""
 
 import datetime
 import io
@@ -54,6 +54,11 @@ def _load(data: bytes, path: Path, cached: bool) -> Any:
 
 
 def _rows(sheet: Any, formulas: Any, path: Path) -> list[Row]:
+    """Return a sheet's rows that hold anything, and note the cells that cannot serve as values.
+
+    Those are dates, and formulas without a saved value. `formulas` is the same sheet, loaded with
+    its formulas in place of their values.
+    """
     if sheet.max_row * sheet.max_column > MAX_CELLS:
         raise InputError(
             f"{path}: sheet {quoted(sheet.title)} spans {sheet.dimensions}, above the limit of "

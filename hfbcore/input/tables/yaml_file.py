@@ -1,4 +1,4 @@
-"""YAML read strictly: no repeated keys, no alias bombs, and every scalar left as text.
+"""YAML is read strictly: repeated keys and alias bombs are refused, and scalars stay text.
 
 YAML's own typing reads 1e-8 as text, 010 as eight and `no` as false. The parameters know
 their types, so they do the converting.
@@ -38,7 +38,10 @@ def parse_yaml(text: str, source: str) -> Any:
 
 
 def _check_size(text: str, source: str) -> None:
-    """Count values as aliases would expand them, without expanding any."""
+    """Refuse a text that would be too large or too deep with its aliases expanded.
+
+    The values are counted without expanding any alias.
+    """
     anchored: dict[str | None, int] = {}
     opened: list[tuple[str | None, int]] = []
     total = 0
@@ -61,6 +64,7 @@ def _too_large(source: str) -> InputError:
 
 
 def _convert(node: yaml.Node, source: str, depth: int) -> Any:
+    """Turn a YAML node into dicts, lists and text, applying merges and refusing repeated keys."""
     if depth > MAX_DEPTH:
         raise _too_large(source)
     if isinstance(node, yaml.ScalarNode):

@@ -1,1 +1,4 @@
-"""From a model to matrices: the basis of section 5.1, and the integrals (ij|mn) of section 3.3."""
+"""This package turns a model into matrices.
+
+It holds the basis of section 5.1 of the paper, and the integrals (ij|mn) of section 3.3.
+"""

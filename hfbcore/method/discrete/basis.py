@@ -1,4 +1,4 @@
-"""The radial basis chi_i of (49): continuous piecewise polynomials for R(r), with weight r^2 dr.
+"""The radial basis chi_i of (49) spans continuous piecewise polynomials R(r), with weight r^2 dr.
 
 Order 1 on an even mesh gives the paper's hats (section 5.1). The function at the origin is kept in
 every sector, and the one at r_max is dropped. The overlap matrix is
@@ -18,8 +18,9 @@ from hfbcore.arrays import Array, composite_gauss, gauss
 
 @cache
 def _lobatto_polynomials(order: int) -> Array:
-    """Return the Legendre coefficients, by column, of the Lagrange polynomials on Gauss-Lobatto
-    nodes.
+    """Return the Legendre coefficients of the Lagrange polynomials on Gauss-Lobatto nodes.
+
+    Each column is one polynomial.
     """
     inner = np.sort(legendre.legroots(legendre.legder([0] * order + [1])).real)
     return np.linalg.inv(legendre.legvander(np.r_[-1, inner, 1], order))
@@ -27,8 +28,9 @@ def _lobatto_polynomials(order: int) -> Array:
 
 @cache
 def _differentiation(count: int) -> Array:
-    """Return the matrix from a polynomial's values at the Gauss nodes of [0, 1] to its slopes
-    there.
+    """Return the matrix that takes a polynomial's values to its slopes.
+
+    Both are at the Gauss nodes of [0, 1].
     """
     x = 2 * gauss(count)[0] - 1
     series = np.linalg.inv(legendre.legvander(x, count - 1))
@@ -37,7 +39,7 @@ def _differentiation(count: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """Finite elements of one polynomial order between these edges."""
+    """A `Basis` consists of finite elements of one polynomial order between these edges."""
 
     edges: Array
     order: int
@@ -62,7 +64,7 @@ class Basis:
 
     @cached_property
     def quadrature(self) -> tuple[Array, Array]:
-        """Return the nodes, and their weights for dr."""
+        """Return the quadrature nodes, and their weights for dr."""
         return composite_gauss(self.edges, self.nodes_per_element)
 
     @cached_property
@@ -70,7 +72,10 @@ class Basis:
         return self.at(self.quadrature[0])
 
     def at(self, r: Array, slope: bool = False) -> csr_array:
-        """Return the functions (columns), or their slopes, at r (rows); zero outside the box."""
+        """Return the basis functions (columns), or their slopes, at the radii r (rows).
+
+        They are 0 outside the box.
+        """
         element = np.clip(np.searchsorted(self.edges, r, "right") - 1, 0, self.elements - 1)
         width = np.diff(self.edges)[element]
         x = np.minimum((r - self.edges[element]) / width, 1)
@@ -101,8 +106,9 @@ class Basis:
         return gram(self.at(r, slope=True), weights * r**2)
 
     def slopes_at_nodes(self, values: Array, adjoint: bool = False) -> Array:
-        """Differentiate products of two basis functions, from their values at the nodes on the last
-        axis.
+        """Return the slopes of products of two basis functions, from their values at the nodes.
+
+        The nodes are on the last axis. With `adjoint`, the transpose of that map is applied.
         """
         matrix = _differentiation(self.nodes_per_element)
         blocks = values.reshape(*values.shape[:-1], self.elements, -1)

@@ -1,4 +1,4 @@
-"""The integrals V_k of many equal hats, in memory that grows in step with their number.
+"""The two-body integrals V_k of many equal hats are held in memory linear in the number of hats.
 
 Between two intervals on which r s v_k(r, s) is smooth, it is a polynomial in r and s. That block of
 V_k thus has a low rank, however many elements the intervals hold. The square of r and s is halved
@@ -33,7 +33,10 @@ _OF_THE_NOISE = 0.03  # a table's rounded digits allow no smaller miss than this
 
 
 class Block(NamedTuple):
-    """A part of V_k above the diagonal, as left @ core[k] @ right.T. Its transpose is the rest."""
+    """A `Block` is a part of V_k above the diagonal, held as left @ core[k] @ right.T.
+
+    The transposes of the blocks give the rest of V_k.
+    """
 
     rows: slice
     columns: slice
@@ -44,7 +47,7 @@ class Block(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BlockKernel:
-    """A two-body potential that acts on values at the nodes, without being a matrix of them."""
+    """This kernel applies a two-body potential to values at the nodes, without a full matrix."""
 
     blocks: list[Block]
     count: int  # of multipoles
@@ -68,7 +71,10 @@ class BlockKernel:
         return result
 
     def between(self, spread: Array) -> Kernel:
-        """Return the kernel between a choice of the nodes, given how they spread to all."""
+        """Return the kernel between a subset of the nodes.
+
+        `spread` interpolates from that subset to all nodes.
+        """
         half = np.zeros((self.count, *[spread.shape[1]] * 2))
         for start in range(0, len(self.blocks), _AT_ONCE):
             blocks = self.blocks[start : start + _AT_ONCE]
@@ -82,6 +88,7 @@ class BlockKernel:
 
 
 def _blocks(force: Potential, basis: Basis, count: int) -> Iterator[Block]:
+    """Yield the blocks of V_k, halving each until a polynomial fits it or it has few elements."""
     size, edges = basis.nodes_per_element, basis.edges
     samples, at_checks = np.r_[gauss(_POINTS)[0], _CHECKS], lagrange(gauss(_POINTS)[0], _CHECKS)
     noise = max(panel_error(radial, 2 * basis.r_max) for _, radial in force.terms)

@@ -1,4 +1,7 @@
-"""Arrays kept on disk under a hash of what they hold; the least recently used go first."""
+"""This cache keeps arrays on disk under a hash of what they hold.
+
+The least recently used ones are deleted first.
+"""
 
 import errno
 import hashlib
@@ -34,9 +37,9 @@ def _code() -> str:
 
 
 def cached(key: object, shape: tuple[int, ...], compute: Callable[[], Array]) -> Array:
-    """Return the array of this key, from the disk if it is there.
+    """Return the array of this key from the disk, or else compute it and store it.
 
-    A file is raw little-endian doubles and their CRC-32; a damaged one is made again.
+    A file holds raw little-endian doubles and their CRC-32. A damaged one is made again.
     """
     name = hashlib.sha256(repr((_code(), key, shape)).encode()).hexdigest()[:32]
     path = cache_folder() / f"{name}.tensor"

@@ -1,4 +1,4 @@
-"""The half plane r < s, cut into cells on which every multipole is smooth.
+"""The half plane r < s is cut into cells on which every multipole of the force is smooth.
 
 Multipoles change character where s - r or s + r meets a panel edge, and the basis where r or
 s meets an element edge. In the coordinates gap = s - r and total = s + r the cells are
@@ -14,7 +14,7 @@ from hfbcore.arrays import Array, gauss
 
 @dataclass(frozen=True)
 class Cells:
-    """The trapezoids that cover the half plane, each with the elements of its r and s."""
+    """`Cells` holds the trapezoids that cover the half plane, and the elements of their r and s."""
 
     inner: Array  # the element of r
     outer: Array  # the element of s
@@ -22,7 +22,10 @@ class Cells:
     total: Array  # [cell, 2, 2]: its lower and upper limit at each limit of the gap
 
     def rule(self, chosen: Array, count: int) -> tuple[Array, Array, Array]:
-        """Return r, gap and the weight for dr ds, as [cell, count^2]."""
+        """Return the Gauss rule of the chosen cells: r, the gap, and the weight for dr ds.
+
+        Each is an array of [cell, count^2].
+        """
         x, w = gauss(count)
         gap, total = self.gap[chosen], self.total[chosen]
         gaps = gap[:, :1] + np.diff(gap) * x
@@ -33,7 +36,7 @@ class Cells:
 
 
 def cut_cells(edges: Array, panels: Array, inner: Array, outer: Array) -> Cells:
-    """Return the cells of these pairs of elements, in each of which `inner` is not the later."""
+    """Return the cells of these pairs of elements, where `inner` <= `outer` in each pair."""
     near = edges[outer] - edges[inner + 1] < panels[-1]
     inner, outer = inner[near], outer[near]
 
@@ -59,7 +62,7 @@ def cut_cells(edges: Array, panels: Array, inner: Array, outer: Array) -> Cells:
 
 
 def _cut(low: Array, high: Array, cuts: Array) -> tuple[Array, Array]:
-    """Split intervals at sorted cuts: each piece's interval, and its limits."""
+    """Split intervals at sorted cuts, and return each piece's parent interval and its limits."""
     first = np.searchsorted(cuts, low, "right")
     counts = np.searchsorted(cuts, high) - first + 1
     owner = np.repeat(np.arange(len(low)), counts)

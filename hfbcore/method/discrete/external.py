@@ -1,4 +1,4 @@
-"""The intervals on which a one-body potential is smooth, and the quadrature that they give."""
+"""The external potential is integrated by Gauss rules on intervals on which it is smooth."""
 
 from functools import cache
 
@@ -29,7 +29,11 @@ def external_rule(model: Model, basis: Basis) -> tuple[Array, Array]:
 
 
 def smooth_panels(model: Model, edges: Array, count: int, error: float, unfelt: float) -> Array:
-    """Cut these intervals until `count` values give r^2 V on each, to that error."""
+    """Cut the intervals until `count` values determine r^2 V on each, and return the new edges.
+
+    `error` is the relative error allowed. An interval also passes if the error of its integral is
+    below `unfelt`, in units of `kinetic` times the radius.
+    """
     core, marks = model.core_radius(edges[-1]), model.external.landmarks(edges[-1])
 
     def weighted(r: Array) -> Array:

@@ -1,4 +1,4 @@
-"""How J and K of the energy (52) are computed, without ever forming (ij|mn).
+"""This module computes J and K of the energy (52), without ever forming the integrals (ij|mn).
 
 A density matrix is taken to the quadrature nodes, g(r, s), multiplied there by the force, and taken
 back to the basis. The sum over l' in K is an integral over the angle between r and s, which a Gauss
@@ -24,7 +24,7 @@ Part = tuple[int, float, dict[tuple[int, int], Array]]  # a source, a weight, an
 
 
 class Density:
-    """A density matrix on the grid: G or A, or a change of either."""
+    """A `Density` is a density matrix on the grid: G or A, or a change of either."""
 
     def __init__(self, grid: Grid, matrices: Array) -> None:
         self.grid, self.matrices = grid, matrices
@@ -32,7 +32,7 @@ class Density:
 
     @cached_property
     def in_basis(self) -> Array:
-        """Return it among the tiles' functions, for the sectors that hold something."""
+        """Return the matrices in the basis of the tiles' functions, for the non-empty sectors."""
         matrices = np.ascontiguousarray(self.matrices[self.held], self.grid.dtype)
         if self.grid.orbitals is None:
             return matrices
@@ -65,7 +65,10 @@ class Density:
         return self.summed(self.grid.sectors.spin_orbit[:, None] * self.at_nodes) / r
 
     def summed(self, values: Array) -> Array:
-        """Sum values from [sector, node] to [species, node], per solid angle."""
+        """Sum values over each species' sectors, from [sector, node] to [species, node].
+
+        Each sector is weighted by the particles in a full level, over 4 pi.
+        """
         sectors = self.grid.sectors
         return (sectors.weight / (4 * np.pi) * (sectors.species == np.arange(2)[:, None])) @ values
 
@@ -77,7 +80,7 @@ class Density:
 
 
 class Field:
-    """A sum that terms add to: h or p, or the change of either."""
+    """A `Field` is a sum that the terms add to: h or p, or the change of either."""
 
     def __init__(self, density: Density) -> None:
         self._density, self._grid = density, density.grid
@@ -87,21 +90,21 @@ class Field:
         self._exchanges: dict[tuple[int, bool], list[Part]] = {}
 
     def add_in_basis(self, matrices: Array) -> None:
-        """Add matrices among the finite elements' functions."""
+        """Add matrices that are given in the finite-element basis."""
         self._in_basis = matrices if self._in_basis is None else self._in_basis + matrices
 
     def add_potential(self, potential: Array) -> None:
-        """Add a local potential with the weights of the nodes, as [node] or as [sector, node]."""
+        """Add a local potential times the nodes' weights, given as [node] or [sector, node]."""
         self._potential = potential if self._potential is None else self._potential + potential
 
     def add_to_species(self, potentials: Array) -> None:
-        """Add such a potential for each species, as [species, node]."""
+        """Add a local potential times the nodes' weights for each species, as [species, node]."""
         self.add_potential(potentials[self._grid.sectors.species])
 
     def add_exchange(
         self, weight: float, kernel: AnyKernel, to: int, source: int, spin: bool
     ) -> None:
-        """Add weight times sum_l' d_l' K(density), from one species to another."""
+        """Add weight times sum_l' d_l' K(density), from species `source` to species `to`."""
         if self._grid.for_exchange:
             self._apart = (
                 self._apart or Density(self._grid.for_exchange, self._density.matrices).new_field()
@@ -111,9 +114,9 @@ class Field:
         parts.append((source, weight, self._grid.blocks(kernel)))
 
     def expectation(self) -> float:
-        """Return its trace with the density that it was made for.
+        """Return the trace of the field with the density that it was made for.
 
-        Only exchange needs the way back to the orbitals for that.
+        Only exchange terms need to be transformed back to the orbitals for that.
         """
         density = self._density
         if self._exchanges or self._apart:
@@ -126,7 +129,7 @@ class Field:
         return float(total)
 
     def total(self, wanted: Selection = EVERY) -> Array:
-        """Return the field among the orbitals. Sectors that are not wanted may be left out."""
+        """Return the field in the basis of the orbitals. Sectors not `wanted` may be left at 0."""
         own = self._own_total(wanted)
         return own + self._apart.total(wanted) if self._apart else own
 
@@ -144,7 +147,7 @@ class Field:
         return result
 
     def _upper_half(self, wanted: Selection) -> Array:
-        """Return a matrix which, plus its transpose, is the field among the tiles' functions."""
+        """Return a matrix M such that M + M^T is the field in the basis of the tiles' functions."""
         grid, size = self._grid, self._density.in_basis.shape[1]
         if self._in_basis is None:
             half = np.zeros((len(grid.sectors.l[wanted]), size, size), grid.dtype)
@@ -168,7 +171,7 @@ class Field:
 
 
 class _Exchange:
-    """The sum of a field's exchange terms, between the nodes of two tiles at a time."""
+    """This sums a field's exchange terms, between the nodes of two tiles at a time."""
 
     def __init__(
         self, density: Density, parts: dict[tuple[int, bool], list[Part]], wanted: Selection
@@ -216,23 +219,24 @@ class _Exchange:
 
 
 def _times(stack: Array, right: Array) -> Array:
-    """Multiply a stack, in one product if all share the right factor, since small ones are slow."""
+    """Return stack @ right.
+
+    If all matrices share the right factor this takes one product, since small products are slow.
+    """
     if right.ndim > 2 or stack.ndim < 3:
         return stack @ right
     return (stack.reshape(-1, stack.shape[2]) @ right).reshape(len(stack), -1, right.shape[1])
 
 
 def _sandwich(left: Array, stack: Array, right: Array) -> Array:
-    """Return left @ stack @ right, in the order in which the larger product is the one with
-    `right`.
-    """
+    """Return left @ stack @ right, ordered so that the larger product is the one with `right`."""
     if stack.shape[1] <= left.shape[-2]:
         return _times(left @ stack, right)
     return left @ _times(stack, right)
 
 
 def _by_species(grid: Grid, choice: Selection) -> dict[int, slice]:
-    """Return where each species lies among the chosen sectors, if it is there."""
+    """Return the slice of the chosen sectors that belongs to each species among them."""
     if choice is EVERY:
         return grid.sectors.members
     species = grid.sectors.species[choice].tolist()

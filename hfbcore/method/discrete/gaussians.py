@@ -1,4 +1,7 @@
-"""The tensors of a Gaussian. Its multipoles are smooth, so a product of Gauss rules does them."""
+"""This module computes the two-body integrals V_k of a Gaussian force.
+
+Its multipoles are smooth, so a product of Gauss rules integrates them.
+"""
 
 import numpy as np
 
@@ -39,8 +42,10 @@ def gaussian_tensor(exponent: float, basis: Basis, count: int, dilated: bool) ->
 
 
 def _blocks(exponent: float, basis: Basis) -> list[tuple[Array, slice, Array]]:
-    """Return runs of quadrature points, their elements' nodes, and the weighted L_a r^2 between
-    them.
+    """Split the quadrature points into runs, and return three things for each run.
+
+    They are its radii, the slice of its elements' nodes, and the matrix of L_a r^2 times the
+    weights from the points to those nodes. L_a is the Lagrange polynomial of node a.
     """
     size, widths = basis.nodes_per_element, np.diff(basis.edges)
     pieces = np.ceil(widths * exponent**0.5 / _WIDEST_PANEL).astype(int)
@@ -93,7 +98,10 @@ def _upward(values: Array, z: Array) -> None:
 
 
 def _downward(values: Array, z: Array) -> None:
-    """Recur by the ratios i_k / i_(k-1), from an estimate whose error dies out on the way."""
+    """Fill in the higher multipoles by a downward recurrence for the ratios i_k / i_(k-1).
+
+    It starts from an estimate whose error dies out on the way.
+    """
     top = 4 + int((len(values) ** 2 + _DOWNWARD_GAIN * z.max(initial=0)) ** 0.5)
     ratio = z / (top + np.hypot(top + 1, z))
     for k in range(top - 1, 0, -1):
@@ -104,8 +112,10 @@ def _downward(values: Array, z: Array) -> None:
 
 
 def _dilated(values: Array, exponent: float, r: Array, s: Array) -> Array:
-    """Return the multipoles of x W'(x). x W' = -2 exponent (r^2 + s^2 - 2 r s t) W, and t P_k is a
-    sum of its two neighbours.
+    """Return the multipoles of x W'(x), from those of the Gaussian W.
+
+    With t the cosine of the angle, x W' = -2 exponent (r^2 + s^2 - 2 r s t) W, and t P_k is a
+    combination of P_(k-1) and P_(k+1).
     """
     k = np.arange(len(values) - 1)[:, None, None]
     times_t = (k + 1) / (2 * k + 1) * values[1:]

@@ -1,4 +1,4 @@
-"""The quadrature nodes on which terms act, and the way there from a space's orbitals."""
+"""A grid holds the quadrature nodes on which terms act, and takes a space's orbitals to them."""
 
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -40,13 +40,13 @@ def legendre_at_angles(count: int) -> tuple[Array, Array]:
 
 @dataclass(frozen=True, eq=False)
 class Kernel:
-    """A two-body potential between nodes, at each Gauss angle between the two points."""
+    """A `Kernel` is a two-body potential between nodes, at each Gauss angle between the points."""
 
     at_angles: Array  # [angle, node, node]
 
     @classmethod
     def of(cls, tensor: Array) -> "Kernel":
-        """Make a kernel from the multipoles, whose memory it takes over."""
+        """Make a kernel from the multipoles V_k, overwriting their array."""
         series = legendre_at_angles(len(tensor))[0] * (2 * np.arange(len(tensor)) + 1)
         flat = tensor.reshape(len(tensor), -1)
         for start in range(0, flat.shape[1], _CHUNK):
@@ -59,7 +59,10 @@ class Kernel:
         return Kernel.of(np.tensordot(legendre[:, :count].T * weights, self.at_angles, 1))
 
     def between(self, spread: Array) -> "Kernel":
-        """Return the kernel between a choice of the nodes, given how they spread to all."""
+        """Return the kernel between a subset of the nodes.
+
+        `spread` interpolates from that subset to all nodes.
+        """
         return Kernel(spread.T @ (self.at_angles @ spread))
 
     def potential(self, density: Array) -> Array:
@@ -74,7 +77,7 @@ class Kernel:
 
 
 class Tile(NamedTuple):
-    """A run of neighbouring elements, small enough for the CPU's cache."""
+    """A `Tile` is a run of neighbouring elements, small enough for the CPU's cache."""
 
     nodes: slice
     functions: slice
@@ -83,7 +86,7 @@ class Tile(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """The quadrature nodes in tiles, and the basis functions' values there."""
+    """A `Grid` holds the quadrature nodes in tiles, and the basis functions' values there."""
 
     basis: Basis
     sectors: Sectors
@@ -117,10 +120,10 @@ class Grid:
 
     @cached_property
     def angular_series(self) -> list[tuple[Array, Array]]:
-        """Return the matrices that sum the sectors at the angles, and that take the sum apart
-        again.
+        """Return the matrices that sum the sectors at each angle, and that project the sum back.
 
-        First for the scalar part, in P_l, and then for the spin part, in P_l^1.
+        The first pair is for the scalar part, in P_l. With spin, a second pair is for the spin
+        part, in P_l^1.
         """
         sectors, count = self.sectors, 2 * self.sectors.l_max + 1
         legendre, weights = legendre_at_angles(count)
@@ -133,7 +136,7 @@ class Grid:
         return [(there.astype(self.dtype), back.astype(self.dtype)) for there, back in both]
 
     def everywhere(self, products: Array) -> Array:
-        """Return products of orbitals at all nodes, from those at this grid's on the last axis."""
+        """Interpolate products of orbitals from this grid's nodes (last axis) to all nodes."""
         return products if self.spread is None else products @ self.spread.T
 
     def kernel(self, whole: "AnyKernel") -> Kernel:
@@ -146,9 +149,7 @@ class Grid:
         return self._kernels[whole]
 
     def blocks(self, whole: "AnyKernel") -> dict[tuple[int, int], Array]:
-        """Return a kernel's block between each two tiles that the force joins, the first not after
-        the second.
-        """
+        """Return a kernel's block between each two tiles i <= j that the force joins."""
         if whole not in self._blocks:
             values = self.kernel(whole).at_angles
             blocks = {
@@ -163,6 +164,7 @@ class Grid:
         return self._blocks[whole]
 
     def _joined(self, values: Array) -> list[tuple[int, int]]:
+        """List the pairs of tiles between which the force is not negligible beside that in one."""
         (r, weights), starts = self.basis.quadrature, [tile.nodes.start for tile in self.tiles]
         force = np.maximum(values.max(axis=0), -values.min(axis=0)) / np.outer(
             *[weights * r**2] * 2
@@ -173,8 +175,9 @@ class Grid:
         return [(i, j) for i, j in np.argwhere(np.triu(felt)).tolist()]
 
     def in_single_precision(self) -> "Grid":
-        """Return a grid for products that only steer a step; itself, where that would not pay or
-        fit.
+        """Return the grid in single precision, for products that only steer a step.
+
+        The grid itself is returned where that would not save time, or its numbers would not fit.
         """
         nodes = len(self.basis.quadrature[0])
         worth_it = len(self.sectors) * nodes**2 > _WORTH_SINGLE and nodes < _LARGE_KERNEL
@@ -196,9 +199,9 @@ class Grid:
         return self.compressed(orbitals, rank)
 
     def compressed(self, orbitals: Array, rank: int) -> "Grid":
-        """Return a grid of `rank` nodes, which determine products that span as many dimensions.
+        """Return a grid of `rank` nodes, enough if the products of orbitals span that dimension.
 
-        An LU factorisation of sample products picks those as pivots, and interpolates the rest.
+        An LU factorisation of sample products picks the nodes as pivots, and interpolates the rest.
         """
         (r, weights), (count, _, size) = self.basis.quadrature, orbitals.shape
         importance = 1 / (1 + np.arange(size)[:, None] / _IMPORTANT_ORBITALS)

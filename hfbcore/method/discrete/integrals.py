@@ -1,4 +1,4 @@
-"""The two-body integrals (ij|mn) of section 3.3, in O(n_b^2) memory.
+"""This module computes the two-body integrals (ij|mn) of section 3.3, in O(n_b^2) memory.
 
 The force is a sum of multipoles v_k(r, s), as in (84) for 1/x. On one element a product of two
 basis functions is a polynomial, fixed by its values at the element's nodes. With L_a the Lagrange
@@ -99,7 +99,10 @@ def _dilate(radial: RadialFunction, basis: Basis, count: int) -> Array:
 
 
 def stretched(basis: Basis) -> list[tuple[Basis, float]]:
-    """List two bases with factors. Their tensors of W, so weighted, add up to that of x W'(x)."""
+    """Return a slightly larger and a slightly smaller basis, each with a factor.
+
+    Their tensors of W, weighted by these factors, add up to the tensor of x W'(x).
+    """
     return [
         (Basis((1 + step) * basis.edges, basis.order), 1 / (2 * step * (1 + step) ** 6))
         for step in (_STRETCH, -_STRETCH)

@@ -1,4 +1,4 @@
-"""Where the edges of a Lobatto basis lie, if the user gives only their number."""
+"""This module places the edges of a Lobatto basis, if the user gives only their number."""
 
 import numpy as np
 
@@ -14,8 +14,9 @@ def grading_length(model: Model) -> float:
 
 
 def graded_edges(model: Model, r_max: float, elements: int) -> Array:
-    """Return edges that are even in asinh(r / length), with an edge on each kink of the external
-    potential.
+    """Return edges that are evenly spaced in asinh(r / length).
+
+    The nearest edge is moved on to each kink of the external potential.
     """
     length = min(grading_length(model), r_max)
     edges = length * np.sinh(np.linspace(0, np.arcsinh(r_max / length), elements + 1))

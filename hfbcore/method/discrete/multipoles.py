@@ -1,6 +1,8 @@
-"""The multipoles of a force for r <= s, with k on the first axis. They give w_ll' of section 3.3.
+"""This module computes the multipoles of a force W for r <= s,
 
-v_k(r, s) = 1/2 int W(sqrt(r^2 + s^2 - 2 r s t)) P_k(t) dt.
+    v_k(r, s) = 1/2 int W(sqrt(r^2 + s^2 - 2 r s t)) P_k(t) dt.
+
+They give w_ll' of section 3.3. Arrays have k on their first axis.
 """
 
 import numpy as np
@@ -28,7 +30,10 @@ def multipoles(radial: RadialFunction, panels: Array, r: Array, gap: Array, coun
 
 
 def _bessel_ratios(z: Array, count: int) -> Array:
-    """Return exp(-z) i_0(z), then i_k / i_(k-1): downwards, the stable direction."""
+    """Return exp(-z) i_0(z), and then the ratios i_k / i_(k-1) of modified Bessel functions.
+
+    The recurrence runs downwards, which is its stable direction.
+    """
     ratios = np.empty((count, *z.shape))
     if count > 1:
         upper, lower = ive(count - 0.5, z), ive(count - 1.5, z)
@@ -80,7 +85,10 @@ def _by_quadrature(
 
 
 def _whole_panels(radial: RadialFunction, edges: Array, count: int) -> tuple[Array, Array]:
-    """Return one short rule for any number of panels: P_k is a polynomial of degree k in x^2."""
+    """Return the nodes and weights of one short rule for x W(x) P_k over any number of panels.
+
+    `count` nodes suffice, because P_k is a polynomial of degree k in x^2.
+    """
     x, weights = composite_gauss(edges, EXTRA_NODES + count)
     low, span = edges[0] ** 2, edges[-1] ** 2 - edges[0] ** 2
     nodes = gauss(count)[0]

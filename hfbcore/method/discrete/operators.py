@@ -1,4 +1,4 @@
-"""The matrices and kernels that terms are built from, each made once for a basis."""
+"""The matrices and kernels that terms are built from are made here, once for each basis."""
 
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
@@ -23,7 +23,7 @@ _SPARSE_FROM = 150  # functions
 
 @dataclass(frozen=True, eq=False)
 class Operators:
-    """The matrices and kernels of one basis and its sectors."""
+    """`Operators` holds the matrices and kernels of one basis and its sectors."""
 
     basis: Basis
     sectors: Sectors
@@ -47,7 +47,7 @@ class Operators:
     def external(self, model: Model, dilated: bool = False) -> Array | csr_array:
         """Return the matrix of V or, if `dilated`, of r V'(r).
 
-        The latter is taken by parts, which also serves a step.
+        The latter is integrated by parts, which also works if V has a step.
         """
         r, weights = external_rule(model, self.basis)
         values = self.basis.at(r)
@@ -83,7 +83,7 @@ class Operators:
         return self._kernels[key]
 
     def multipole(self, potential: Potential, rank: int) -> Array:
-        """Return V_rank of W, between the nodes."""
+        """Return the integrals V_k of W between the nodes, for k = `rank`."""
         if (potential, rank) not in self._multipoles:
             tensor = interaction_tensor(potential, self.basis, rank + 1)
             self._multipoles[potential, rank] = tensor[rank].copy()

@@ -1,4 +1,4 @@
-"""The eigenvectors of a one-body Hamiltonian, also where its matrix spans too many scales."""
+"""This module diagonalises a one-body Hamiltonian, even if its matrix spans very many scales."""
 
 from typing import Any
 
@@ -28,7 +28,7 @@ def orbitals_of(one_body: Any, kinetic: Any, overlap: Array, scale: float) -> Ar
     `scale` is a guess, rather low, at the energies that matter.
 
     Beside a high wall or on tiny elements, the rounding of the highest levels would swamp the
-    lowest. Then the inverse problem is solved, and the highest are left out.
+    lowest. Then the inverse problem is solved, and the highest levels are left out.
     """
     hamiltonian = one_body if isinstance(one_body, np.ndarray) else one_body.toarray()
     if np.abs(hamiltonian.diagonal() / overlap.diagonal()).max() < _WELL_SCALED * scale:

@@ -1,4 +1,4 @@
-"""Intervals on each of which a shape is a polynomial, to the accuracy of the integrals.
+"""Panels are intervals on which a radial function is a polynomial, to the integrals' accuracy.
 
 This is where quadrature error is controlled: a Gauss rule with EXTRA_NODES more nodes than
 the basis functions need is then exact on any part of a panel.
@@ -26,13 +26,13 @@ def panel_edges(radial: RadialFunction, reach: float) -> Array:
 
 
 def panel_error(radial: RadialFunction, reach: float) -> float:
-    """Return the relative error of the worst panel. Only a table's is above the tolerance."""
+    """Return the relative error of the worst panel. Only a table can exceed the tolerance."""
     return _panels(radial, reach)[1]
 
 
 @lru_cache(maxsize=256)
 def _panels(radial: RadialFunction, reach: float) -> tuple[Array, float]:
-    """Cut the worst panel until all are smooth."""
+    """Cut the worst panel until all are smooth, and return the edges and the worst error left."""
     samples = np.union1d(sample_radii(reach), radial.landmarks(reach))
     exact = samples * radial(samples)
     nodes, weights = gauss(2 * EXTRA_NODES)

@@ -1,1 +1,1 @@
-"""The self-consistent equation (57), and the paper's two algorithms for it (section 4)."""
+"""This package solves the self-consistent equation (57) by the paper's algorithms (section 4)."""

@@ -1,4 +1,4 @@
-"""Roothaan's algorithm and the optimal damping algorithm (ODA), as the paper has them.
+"""These are Roothaan's algorithm and the optimal damping algorithm (ODA), as the paper has them.
 
 Roothaan's algorithm (section 4.1) fills the field of the last state, as in (58):
 

@@ -1,4 +1,4 @@
-"""The eigenvalue problem (54) of one sector: the negative eigenvalues e of F - mu N, with
+"""The eigenvalue problem (54) of one sector asks for the negative eigenvalues e of F - mu N, with
 
     F - mu N = [[h_G - mu, p], [p, -(h_G - mu)]],
 
@@ -26,7 +26,7 @@ def exact_levels(field: Array) -> tuple[Array, Array]:
 
 
 class EmptySectors:
-    """The sectors whose levels all lie above mu, so that u = X v with a small X.
+    """This solves the sectors whose levels all lie above mu, so that u = X v with a small X.
 
     X solves h X + X h = X p X - p, which a few products settle among the eigenvectors of h. Those
     serve for every mu. The levels are left mixed among themselves, being alike in being empty.
@@ -39,7 +39,11 @@ class EmptySectors:
         self._pairing = transposed(self._orbitals) @ pairing @ self._orbitals
 
     def levels(self, mu: float, reach: Array) -> tuple[Array, Array, Array]:
-        """Return which sectors are that empty, and the e and W of those."""
+        """Return the indices of the sectors that are nearly empty at this mu, and their e and W.
+
+        Their lowest level must lie more than `reach` above mu, and their X must be small and
+        settle.
+        """
         energies = np.maximum(self._energies - mu, _TINY)
         sums = energies[:, :, None] + energies[:, None]
         first = -self._pairing / sums

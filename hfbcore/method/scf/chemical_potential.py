@@ -1,8 +1,8 @@
-"""The search for the chemical potential mu at which a paired state holds N particles (section 4.3).
+"""This search finds the chemical potential mu that gives a paired state N particles.
 
-It solves nu(mu) = N / 2, where nu of (77) counts the pairs in the state that F - mu N holds. That
-function never falls, and its slope is (78), so Newton's method inside a bracket finds mu. If nu
-jumps past N / 2, the states on the two sides are mixed.
+As in section 4.3, it solves nu(mu) = N / 2, where nu of (77) counts the pairs in the state that
+F - mu N holds. That function never falls, and its slope is (78), so Newton's method inside a
+bracket finds mu. If nu jumps past N / 2, the states on the two sides are mixed.
 """
 
 from dataclasses import dataclass, replace
@@ -31,12 +31,12 @@ _OFF_THE_ENDS = 0.03  # of the bracket, so that it keeps shrinking
 
 
 def usable_shift(level_shift: float, energies: Array) -> float:
-    """Return the level shift, or in place of 0 one as small as rounding, to divide by."""
+    """Return the level shift, or one as small as rounding if it is 0, so that it can divide."""
     return level_shift or _EPSILON * float(np.abs(energies).max()) or _TINY
 
 
 class _End(NamedTuple):
-    """One end of the bracket around mu."""
+    """This is one end of the bracket around mu."""
 
     spectrum: Spectrum
     miss: float  # of the particle number
@@ -48,7 +48,7 @@ class _End(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PairedGroup:
-    """The sectors that share one mu, in a field with pairing."""
+    """A `PairedGroup` consists of the sectors that share one mu, in a field with pairing."""
 
     sectors: Sectors
     rule: Aufbau
@@ -126,9 +126,9 @@ class PairedGroup:
             mu = mu + step if is_newtons else self._between(low, high)
 
     def _refined(self, guess: float) -> float:
-        """Return a better guess.
+        """Return a better guess of mu, from the low levels alone.
 
-        High levels hardly move mu, so look for it first where diagonalising is cheap.
+        High levels hardly move mu, and the block of the low ones is cheap to diagonalise.
         """
         size, room = self.field.shape[1], _SMALL_BLOCK * self.sectors.weight.sum()
         if size <= 2 * _SMALL_BLOCK or self.sectors.particles[0] >= room / 4:

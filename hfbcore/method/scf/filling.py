@@ -1,4 +1,4 @@
-"""From a field to the state that it holds. This is the right-hand side of (57),
+"""Filling takes a field to the state that it holds. This is the right-hand side of (57),
 
     state = 1_(-inf, 0)(F - mu N),
 
@@ -21,7 +21,7 @@ from hfbcore.method.sectors import Sectors
 
 @dataclass(frozen=True, eq=False)
 class Filling:
-    """The map from a field to its state, for these sectors and this rule."""
+    """A `Filling` maps a field to its state, for these sectors and this rule."""
 
     sectors: Sectors
     rule: Aufbau = field(default_factory=Aufbau)
@@ -37,7 +37,7 @@ class Filling:
         mu: Array | None = None,
         perturbative: bool = False,
     ) -> tuple[Array, Spectrum]:
-        """Return the state and its spectrum.
+        """Return the state that a field holds, and its spectrum.
 
         `mu` is a guess, for each sector. `perturbative` allows the quicker ways of `bogoliubov`,
         which the paper's algorithms do without.
@@ -101,6 +101,7 @@ class Filling:
     def _fill_paired(
         self, field: Array, level_shift: float, mu: float, perturbative: bool
     ) -> tuple[Array, Spectrum]:
+        """Return the state and the spectrum of one group in an HFB field, from a guess of mu."""
         pairs = field.imag.any()
         if not pairs and (
             own := self.rule.fill_without_pairs(self.sectors, field, level_shift, mu)

@@ -1,7 +1,8 @@
-"""A state with its mean field, how far it is from self-consistency, and ODA's line between two.
+"""An iterate is a state with its mean field and its distance from self-consistency.
 
-The paper stops on the commutator [F - mu N, state] (section 5.1). The energy is quadratic in the
-state, so on the line between two states it is a parabola (section 4.2).
+The paper stops on the commutator [F - mu N, state] (section 5.1). The optimal damping algorithm
+(ODA) searches the line between two states. The energy is quadratic in the state, so on that line it
+is a parabola (section 4.2).
 """
 
 from dataclasses import dataclass
@@ -22,7 +23,7 @@ _FEELS_MU = 1e-14  # a residual that responds less to mu does not fix it
 
 @dataclass(eq=False)
 class Iterate:
-    """A state G + iA, with its energy and its field h_G + ip."""
+    """An `Iterate` holds a state G + iA, its energy and its field h_G + ip."""
 
     space: Space
     state: Array
@@ -56,7 +57,7 @@ class Iterate:
 
     @property
     def energy(self) -> float:
-        """Return what is minimised, which at a temperature is E - T S."""
+        """Return what is minimised, which at a temperature is the free energy E - T S."""
         return self.internal_energy - self.heat
 
     @property
@@ -110,9 +111,10 @@ class Iterate:
 
     @property
     def residual(self) -> float:
-        """Return the paper's commutator [F - mu N, state], and any breach of the aufbau principle.
+        """Return the norm of the commutator [F - mu N, state] and of any breach of aufbau.
 
-        Frobenius norms, summed over sectors: never less than the paper's operator norms.
+        It is a sum of Frobenius norms over the sectors, so it is never less than the paper's
+        operator norms.
         """
         return self._test[0]
 
@@ -156,7 +158,8 @@ class Iterate:
 def parabola(start: Iterate, end: Iterate) -> tuple[float, float]:
     """Return the slope and curvature of E(t) - E(0) = slope t + curvature t^2 from start to end.
 
-    Exact for a quadratic energy. The entropy is concave, so its chord errs on the safe side.
+    The parabola is exact for a quadratic energy. The entropy is concave, so its chord errs on the
+    safe side.
     """
     inner, step = start.space.sectors.inner, end.state - start.state
     slope = 2 * inner(shifted(start.field, -end.mu), step) - (end.heat - start.heat)
@@ -164,7 +167,7 @@ def parabola(start: Iterate, end: Iterate) -> tuple[float, float]:
 
 
 def best_damping(slope: float, curvature: float) -> float:
-    """Return the t in [0, 1] at which that parabola is lowest: the weight of the new state."""
+    """Return the t in [0, 1] that minimises slope t + curvature t^2: the new state's weight."""
     if curvature > 0:
         return float(np.clip(-slope / (2 * curvature), 0, 1))
     return float(slope + curvature <= 0)

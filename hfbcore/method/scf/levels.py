@@ -1,4 +1,4 @@
-"""The eigenvalues of h_G, and which of them a state occupies, as in the HF equation (23)."""
+"""This module finds the eigenvalues of h_G, and which are occupied, as in the HF equation (23)."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ _SAME_LEVEL = 1e-6  # relative
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """The single-particle levels of a state, and how many of each sector are filled."""
+    """`Levels` holds a state's single-particle levels, and how many of each sector are filled."""
 
     energies: Array  # [sector, level]
     shells: Array  # how many levels of each sector are filled; fractional in an open shell
@@ -22,7 +22,7 @@ class Levels:
 
     @classmethod
     def of(cls, at: Iterate) -> "Levels":
-        """Return a state's levels. At a temperature they are counted as filled without it."""
+        """Return a state's levels. At a temperature they are counted as if filled at T = 0."""
         sectors = at.space.sectors
         energies = sectors.levels(at.field)
         shells = at.populations / sectors.weight
@@ -37,9 +37,10 @@ class Levels:
         return Levels(self.energies[members], self.shells[members], self.unit)
 
     def mid_gap(self, at: Iterate) -> Array:
-        """Return, for each sector of the state with these levels, the middle of its group's gap.
+        """Return, for each sector, the mu in the middle of its group's gap.
 
-        Any mu in a gap fits the state, so the iteration's own is not quite the middle.
+        `at` is the state with these levels, and a group without a gap keeps its mu. Any mu in a gap
+        fits the state, so the iteration's own is not quite the middle.
         """
         mu = at.mu.copy()
         for members in at.space.sectors.groups:
@@ -56,7 +57,7 @@ class Levels:
 
     @property
     def lumo(self) -> float:
-        """Return the lowest level with room."""
+        """Return the lowest level that is not full."""
         index = np.arange(self.energies.shape[1])
         return float(self.energies[index + 1 > self.shells[:, None]].min(initial=np.inf))
 

@@ -1,4 +1,4 @@
-"""What all algorithms share: when to stop, the count of work, and the history of the iteration.
+"""All algorithms share this test of when to stop, this count of work, and this history of steps.
 
 The paper stops when the commutator is small (section 5.1). Its figures 4, 5 and 8 to 10 draw such
 histories.
@@ -24,7 +24,10 @@ ABOVE_ROUNDING = 8  # times the space's rounding: the least residual that is rea
 
 
 class Step(NamedTuple):
-    """One iteration. Distances and the auxiliary functional are NaN until they exist."""
+    """A `Step` records one iteration.
+
+    The distances and the auxiliary functional are NaN until there are earlier states for them.
+    """
 
     energy: float
     residual: float
@@ -37,7 +40,7 @@ class Step(NamedTuple):
 
 
 class History:
-    """The steps of an iteration, as they are printed and plotted."""
+    """A `History` collects the steps of an iteration, as they are printed and plotted."""
 
     def __init__(self, report: Callable[[Step], None] | None = None) -> None:
         self.steps: list[Step] = []
@@ -65,7 +68,7 @@ class History:
 
 @dataclass
 class Run:
-    """The settings and the budget of one theory's minimisation."""
+    """A `Run` holds the settings and the budget of one theory's minimisation."""
 
     max_builds: int
     tolerance: float | None = None
@@ -103,7 +106,7 @@ class Run:
 
 @dataclass
 class Outcome:
-    """The state in which a minimisation has ended, and how it ended."""
+    """An `Outcome` holds the state in which a minimisation has ended, and says how it ended."""
 
     final: Iterate
     status: str
@@ -119,7 +122,8 @@ class Outcome:
     def history(self) -> list[Step]:
         """Return the steps, which always end at the final state.
 
-        That may have come after the iteration's last step, as when a trace of pairing is removed.
+        That state may have come after the iteration's last step, as when a trace of pairing is
+        removed.
         """
         last = History()
         last.add(self.final)

@@ -1,4 +1,4 @@
-"""The energy (52) of a state and its mean field (41), in an orthonormal basis.
+"""A space gives the energy (52) of a state and its mean field (41), in an orthonormal basis.
 
 This is all that an algorithm sees of a model. The fields are the energy's derivatives. With
 d = 2l + 1 they are
@@ -36,7 +36,7 @@ _SINGLE_ENERGIES = 1e-6, 1e6  # beyond them a field may not fit into single prec
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    """A model in one basis: its terms, its orbitals, and the filling that goes with them."""
+    """A `Space` is a model in one basis, with its terms, its orbitals and their filling."""
 
     model: Model
     terms: Sequence[Term]
@@ -101,7 +101,7 @@ class Space:
 
     @property
     def nodes(self) -> int | None:
-        """Return how many nodes the terms act on, unless those are all."""
+        """Return how many nodes the terms act on, or None if they act on all."""
         return None if self.grid.spread is None else self.grid.spread.shape[1]
 
     @cached_property
@@ -124,9 +124,7 @@ class Space:
 
     @property
     def is_quadratic(self) -> bool:
-        """Say whether the energy is quadratic, so that a mixture's field is the mixture of the
-        fields.
-        """
+        """Say whether the energy is quadratic, so that mixing states mixes their fields alike."""
         return not self._nonlinear
 
     def evaluate(self, state: Array) -> tuple[float, Array]:
@@ -189,7 +187,7 @@ class Space:
         return self._subspaces[size]
 
     def up_to(self, l_max: int) -> "Space":
-        """Return the subspace of the lowest sectors."""
+        """Return the subspace of the sectors with l up to `l_max`."""
         kept, sectors = self.sectors.l <= l_max, self.sectors.up_to(l_max)
         operators = Operators(self.basis, sectors, larger=self.terms[0].operators)
         return replace(

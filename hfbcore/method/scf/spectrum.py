@@ -1,4 +1,4 @@
-"""The eigenvectors of a field with their occupations, and how the state follows the field.
+"""A spectrum holds a field's eigenvectors and their occupations, and gives the state's response.
 
 The state is the sum (53) over the occupied eigenvectors. First-order perturbation theory gives its
 response to a change of the field, and so the slope (78) of nu(mu).
@@ -19,7 +19,7 @@ _UNFELT = 1e-24  # a group whose count responds less than this to mu has a close
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """The levels of F - mu N in every sector, their vectors, and how full each is."""
+    """A `Spectrum` holds the levels of F - mu N in every sector, their vectors and occupations."""
 
     sectors: Sectors
     rule: Aufbau
@@ -55,7 +55,7 @@ class Spectrum:
         )
 
     def nearest(self, count: int) -> "Spectrum":
-        """Return only the levels closest to mu."""
+        """Return the spectrum of only the `count` levels of each sector that are closest to mu."""
         if count >= self.levels.shape[1]:
             return self
         order = np.argsort(np.abs(self.levels), axis=1)[:, :count]
@@ -81,7 +81,7 @@ class Spectrum:
 
     @property
     def responsive(self) -> Array:
-        """Say which sectors respond at all: not the empty ones, unless they pair."""
+        """Say which sectors respond to a change of the field. Empty ones do only if they pair."""
         responds = self._difference_quotients.max(axis=(1, 2)) > 0
         return responds | self.vectors.real.any(axis=(1, 2)) if paired(self.vectors) else responds
 
@@ -98,19 +98,19 @@ class Spectrum:
 
     @cached_property
     def is_level(self) -> Array:
-        """Say, as [sector, level], which places are levels: not those past a sector's size."""
+        """Say, as [sector, level], which entries are levels, not padding past a sector's size."""
         return np.asarray(self.vectors.any(axis=1))
 
     @cached_property
     def number(self) -> Array:
-        """Return the number operator among the levels."""
+        """Return the number operator in the basis of the levels."""
         if not paired(self.vectors):
             return np.eye(self.levels.shape[1]) * self.is_level[:, None]
         return (transposed(self.vectors) @ self.vectors).conj()
 
     @cached_property
     def number_response(self) -> Array:
-        """Return the derivative of the state by mu."""
+        """Return the derivative of the state with respect to mu, in the basis of the levels."""
         return self.respond(self.number)
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The test of whether an infinitesimal pairing lowers the energy of an HF state.
+"""This module tests whether an infinitesimal pairing lowers the energy of an HF state.
 
 `pairing_stability` is the lowest eigenvalue of A -> |h_G - mu| A + A |h_G - mu| + p(A), maximised
 over mu in the gap. It is a lower bound, because it lets A pair a filled level with an empty one,
@@ -37,7 +37,7 @@ _GUESS_WIDTH = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """The lowest eigenvalues of the pairing operator, with their modes and their mu."""
+    """This holds the lowest eigenvalues of the pairing operator, with their modes and their mu."""
 
     bounds: Array  # of each group
     curvatures: Array  # of each group
@@ -56,7 +56,7 @@ class Stability:
 
 @dataclass(frozen=True, eq=False)
 class _Lowest:
-    """The lowest eigenvalue of one operator, at the mu that makes it highest."""
+    """This holds the lowest eigenvalue of one operator, at the mu that makes it highest."""
 
     value: float
     offset: float  # of mu from the middle of the gap
@@ -132,7 +132,7 @@ def _of_group(
 
 
 def _free_range(hf: Iterate, members: slice, levels: Levels) -> tuple[float, float]:
-    """Return the middle and the half width of the mu that leave the particle number as it is."""
+    """Return the middle and half width of the range of mu that keeps the particle number fixed."""
     half_gap = max(levels.gap, 0.0) / 2 if np.isfinite(levels.gap) else _FULL_BASIS_GAP * hf.scale
     frozen = half_gap - _FROZEN * hf.space.model.temperature
     if hf.space.model.temperature and frozen <= 0:
@@ -149,9 +149,10 @@ def _levels_and_shares(hf: Iterate, space: Space, members: slice) -> tuple[Array
 
 
 class _Operator:
-    """The pairing operator of one group.
+    """This is the pairing operator of one group.
 
-    It acts on A among the levels, flattened and weighted so that dot products hold.
+    It acts on A in the basis of the levels, flattened and weighted so that the plain dot product of
+    two vectors is the inner product of their matrices.
     """
 
     def __init__(
@@ -201,14 +202,14 @@ class _Operator:
         return self.to_vector(self.space.pairing_field(pairing, self.members)[self.members])
 
     def halves(self, vectors: list[Array]) -> list[Array]:
-        """Add to the starts the part that adds a pair.
+        """Return the start vectors and, if there is a gap, the part of the first that adds a pair.
 
-        In a gap, a pair added and a pair removed go their own ways as mu moves.
+        In a gap, the modes that add a pair and that remove one go their own ways as mu moves.
         """
         return vectors + [vector * (self.charge > 0) for vector in vectors[: bool(self.half_gap)]]
 
     def guesses(self) -> list[Array]:
-        """Start from pairs on the levels nearest mu, and a BCS-like state on either side of it."""
+        """Return start vectors: a BCS-like state on either side of mu, and pairs nearest to mu."""
         distances = self.distances
         diagonals = [
             (self.signs == side) / (distances + _GUESS_WIDTH * self.scale) ** 2 for side in (-1, 1)
@@ -220,7 +221,10 @@ class _Operator:
         ]
 
     def lowest(self, cost: Array, pending: list[Array]) -> _Lowest:
-        """Run Davidson's method from these vectors. An infinite cost forbids an amplitude."""
+        """Find the lowest eigenvalue by Davidson's method, starting from the `pending` vectors.
+
+        `cost` is the operator's diagonal part. An infinite cost forbids an amplitude.
+        """
         allowed = np.isfinite(cost)
         cost, charge = np.where(allowed, cost, 0), self.charge
         room = np.empty((2, _MAX_VECTORS + len(pending), cost.size))  # untouched, it costs nothing
@@ -255,11 +259,12 @@ class _Operator:
 def _maximise_lowest(
     matrix: Array, charge: Array, half_gap: float, offset: float
 ) -> tuple[float, Array, Array]:
-    """Return the x in [-half_gap, half_gap] that maximises the lowest eigenvalue of matrix - x
-    charge.
+    """Find the x in [-half_gap, half_gap] that maximises the lowest eigenvalue of M(x).
 
-    That eigenvalue is concave in x. Newton's method finds a smooth maximum, and the meeting point
-    of the tangents at the bracket's ends finds a kink.
+    M(x) is matrix - x charge. The result is x, with the eigenvalues and eigenvectors there.
+
+    The lowest eigenvalue is concave in x. Newton's method finds a smooth maximum, and the meeting
+    point of the tangents at the bracket's ends finds a kink.
     """
     tangents: dict[bool, tuple[float, float, float]] = {}  # by whether the slope is positive
     for _ in range(_MAX_STEPS):

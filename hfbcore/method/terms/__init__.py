@@ -1,4 +1,4 @@
-"""The five terms of the paper's energy (52), one to a file. With d = 2l + 1,
+"""The paper's energy (52) has five terms here, one to a file. With d = 2l + 1,
 
     E = 2 sum_l d tr(h G) + sum_{l, l'} d d' (2 tr G J(G') - tr G K(G') + tr A K(A')),
 

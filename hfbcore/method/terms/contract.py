@@ -1,4 +1,4 @@
-"""What a term of the energy (52) gives: its energy, its field, and its field's response.
+"""Each term of the energy (52) gives its energy, its field, and its field's response.
 
 A term reads one density matrix, G or A. Its field, a part of h_G or of p, is defined by
 
@@ -29,7 +29,7 @@ Forces = dict[Channel, Potential]
 
 @dataclass(frozen=True, eq=False)
 class Term(ABC):
-    """One term of the energy, for one model in one basis."""
+    """A `Term` is one term of the energy, for one model in one basis."""
 
     name: ClassVar[str]  # its columns are hf_<name>_energy and hfb_<name>_energy
     description: ClassVar[str]
@@ -47,25 +47,26 @@ class Term(ABC):
     @property
     @abstractmethod
     def scaling(self) -> float | None:
-        """Return the power of the state's size that the energy goes with, for the virial check.
+        """Return the power of the state's size with which the energy scales, for the virial check.
 
-        If there is none, the `dilated` term's energy is the derivative by the size's logarithm.
+        If there is no such power, return None. The energy of the `dilated` term is then the
+        derivative of the energy with respect to the logarithm of the size.
         """
 
 
 class OneBody(Term):
-    """A term that is linear in G, so that its field is fixed. Together these give the orbitals."""
+    """A one-body term is linear in G, so its field is fixed. Together they give the orbitals."""
 
     @abstractmethod
     def matrix(self, sector: int) -> Any:
         """Return the field in the finite-element basis, dense or sparse.
 
-        It may depend on l alone.
+        It may depend on the sector only through l.
         """
 
 
 class Interacting(Term):
-    """A term that is not linear in the density matrix."""
+    """An interacting term is not linear in the density matrix."""
 
     @abstractmethod
     def energy(self, density: Density) -> float:
@@ -73,21 +74,19 @@ class Interacting(Term):
 
     @abstractmethod
     def add_field(self, density: Density, field: Field) -> None:
-        """Add its field at this density to the sum."""
+        """Add the term's field at this density to the sum in `field`."""
 
     @abstractmethod
     def add_response(self, density: Density, change: Density, field: Field) -> None:
-        """Add the derivative of its field along a change of the density."""
+        """Add the derivative of the term's field along a change of the density."""
 
     def add_shape_response(self, density: Density, change: Any, field: Any) -> None:
-        """Add the same for a change that is not spherical, which only `multipole` asks for."""
+        """Add the response to a change that is not spherical, which only `multipole` asks for."""
         raise InputError(f"multipole does not go with the {self.description}; remove one of them")
 
 
 class Quadratic(Interacting):
-    """A term whose field is linear in the density, so that its energy and response follow from
-    that.
-    """
+    """A quadratic term has a field linear in the density, which gives its energy and response."""
 
     def energy(self, density: Density) -> float:
         field = density.new_field()
@@ -99,7 +98,7 @@ class Quadratic(Interacting):
 
 
 class PairForce(Quadratic):
-    """A term in which a force between two particles enters the energy."""
+    """In this kind of term, a force between two particles enters the energy."""
 
     @property
     @abstractmethod
@@ -107,7 +106,11 @@ class PairForce(Quadratic):
 
     @abstractmethod
     def forces(self) -> Forces:
-        """Return the forces by the species that feels it, the one that causes it, and spin."""
+        """Return the force of each channel.
+
+        A channel is the species that feels the force, the species that causes it, and whether it
+        acts on the spin part of the density matrix.
+        """
 
     @property
     def present(self) -> bool:
@@ -124,7 +127,7 @@ class PairForce(Quadratic):
 
 
 class NonLocal(PairForce):
-    """A term whose field is K of (52): the density matrix g(r, s) times the force w(r, s)."""
+    """A non-local term has the field K of (52): the density g(r, s) times the force w(r, s)."""
 
     def add_field(self, density: Density, field: Field) -> None:
         for channel, kernel in self.kernels.items():

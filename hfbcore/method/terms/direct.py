@@ -1,4 +1,4 @@
-"""The direct (Hartree) term of the energy (52), with d = 2l + 1 and the weight w = 2:
+"""The direct (Hartree) term of the energy (52) is, with d = 2l + 1 and the weight w = 2,
 
     w sum_{l, l'} d d' tr G^l J(G^l'),    J(G)_ij = sum_mn (ij|nm)_00 G_mn.
 
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 class Direct(PairForce):
-    """The energy of the density in its own potential."""
+    """The direct term is the energy of the density in its own potential."""
 
     name, description = "direct", "direct term"
 

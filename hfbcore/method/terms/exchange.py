@@ -1,4 +1,4 @@
-"""The exchange (Fock) term of the energy (52), with d = 2l + 1 and the weight w = -1:
+"""The exchange (Fock) term of the energy (52) is, with d = 2l + 1 and the weight w = -1,
 
     w sum_{l, l'} d d' tr G^l K^ll'(G^l'),    K^ll'(G)_ij = sum_mn (im|jn)_ll' G_mn.
 
@@ -11,7 +11,7 @@ from hfbcore.method.terms.contract import Forces, NonLocal
 
 
 class Exchange(NonLocal):
-    """The energy that the Pauli principle takes from the direct term."""
+    """The exchange term is the energy that the Pauli principle takes from the direct term."""
 
     name, description = "exchange", "exchange term"
 

@@ -1,6 +1,8 @@
-"""An external potential, which adds to h in the energy (52). The paper has none.
+"""An external potential adds to h in the energy (52) the matrix
 
-V_ij = int chi_i(r) chi_j(r) V(r) r^2 dr.
+    V_ij = int chi_i(r) chi_j(r) V(r) r^2 dr.
+
+The paper has no such term.
 """
 
 from functools import cached_property
@@ -10,7 +12,7 @@ from hfbcore.method.terms.contract import OneBody
 
 
 class External(OneBody):
-    """The energy of the particles in the potential V(r)."""
+    """The external term is the energy of the particles in the potential V(r)."""
 
     name, description = "external", "external term"
     scaling = None

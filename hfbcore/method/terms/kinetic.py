@@ -12,7 +12,7 @@ from hfbcore.method.terms.contract import OneBody
 
 
 class Kinetic(OneBody):
-    """The kinetic energy, which is `kinetic` times minus the Laplacian."""
+    """The kinetic term is `kinetic` times minus the Laplacian."""
 
     name, description = "kinetic", "kinetic term"
     scaling = -2

@@ -1,4 +1,4 @@
-"""The pairing term of the energy (52), with d = 2l + 1 and the weight w = 1:
+"""The pairing term of the energy (52) is, with d = 2l + 1 and the weight w = 1,
 
     w sum_{l, l'} d d' tr A^l K^ll'(A^l').
 
@@ -9,7 +9,7 @@ from hfbcore.method.terms.contract import Forces, NonLocal
 
 
 class Pairing(NonLocal):
-    """The energy of the pairs within each species."""
+    """The pairing term is the energy of the pairs within each species."""
 
     name, description = "pairing", "pairing term"
     reads = "A"
