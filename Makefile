@@ -20,7 +20,7 @@ nuclei: $(READY)
 
 # Rewrites the table of results that the repository keeps.
 nuclei-table: nuclei
-	$(BIN)/python -m benchmarks.chains
+	$(BIN)/python -m benchmarks.findings.chains
 
 test: $(DEV)
 	$(BIN)/pytest -q -n 2 --dist worksteal
@@ -58,42 +58,42 @@ lint: $(DEV)
 	$(BIN)/snakemake --lint --configfile config/config.yaml
 
 bench: $(READY)
-	$(BIN)/python -m benchmarks.speed $(ONLY)
+	$(BIN)/python -m benchmarks.timings.speed $(ONLY)
 
 campaign: $(READY)
-	$(BIN)/python -m benchmarks.campaign
-	$(BIN)/python -m benchmarks.critical
+	$(BIN)/python -m benchmarks.validation.campaign
+	$(BIN)/python -m benchmarks.validation.critical
 
 potentials: $(READY)
-	$(BIN)/python -m benchmarks.potentials
+	$(BIN)/python -m benchmarks.validation.potentials
 
 nuclei-campaign: $(READY)
-	$(BIN)/python -m benchmarks.nuclei
+	$(BIN)/python -m benchmarks.validation.nuclei
 
 endings: $(READY)
-	$(BIN)/python -m benchmarks.endings
+	$(BIN)/python -m benchmarks.validation.endings
 
 odd-campaign: $(READY)
-	$(BIN)/python -m benchmarks.odd
+	$(BIN)/python -m benchmarks.validation.odd
 
 # Redraws a figure of the findings that takes two rows of a table for each point.
 odd-figure: beyond
-	$(BIN)/python -m benchmarks.odd_cost
+	$(BIN)/python -m benchmarks.findings.odd_cost
 
 oscillator: $(READY)
-	$(BIN)/python -m benchmarks.oscillator
+	$(BIN)/python -m benchmarks.findings.oscillator
 
 pairs: $(READY)
-	$(BIN)/python -m benchmarks.pairs
+	$(BIN)/python -m benchmarks.validation.pairs
 
 many-hats: $(READY)
-	$(BIN)/python -m benchmarks.many_hats
+	$(BIN)/python -m benchmarks.validation.many_hats
 
 error-bars: $(READY)
-	$(BIN)/python -m benchmarks.error_bars
+	$(BIN)/python -m benchmarks.validation.error_bars
 
 limits: $(READY)
-	$(BIN)/python -m benchmarks.extrapolation
+	$(BIN)/python -m benchmarks.validation.extrapolation
 
 # The JSON schema and docs/reference.md follow from the declarations in the code.
 reference: $(READY)

@@ -13,13 +13,16 @@ from hfbcore.driver import fixed_space
 from hfbcore.input.tables.yaml_file import parse_yaml
 from hfbcore.points import make_point
 from hfbsweep import paths
-from hfbsweep.analysis import zeros
+from hfbsweep.analysis.lines import lines_of
+from hfbsweep.analysis.results import Results
+from hfbsweep.analysis.searches import find_crossings
 from hfbsweep.analysis.table import Table
-from hfbsweep.points.rows import make_row
-from hfbsweep.points.store import Store
+from hfbsweep.plots.layout import plan_plots
 from hfbsweep.running import jobs
 from hfbsweep.running.plan import Plan
-from hfbsweep.studies.sweep_file import load_studies
+from hfbsweep.spec.expansion import expand
+from hfbsweep.spec.sweep_file import naming, read_drafts
+from hfbsweep.store.store import Store
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
@@ -99,29 +102,64 @@ def arguments(point):
     return ["solve", *(f"{key}={value}" for key, value in point.items())]
 
 
-def study_of(config):
-    """A study, from the YAML that stands under its name."""
-    [study] = load_studies({"studies": {"s": parse_yaml(config, "sweep.yaml")}}, ROOT)
+def expanded(draft):
+    """With every check that a run makes."""
+    with naming(draft.name):
+        plan_plots(study := expand(draft))
     return study
 
 
+def load_studies(config, folder):
+    return list(map(expanded, read_drafts(config, folder)))
+
+
+def draft_of(config):
+    """A study, from the YAML that stands under its name."""
+    [draft] = read_drafts({"studies": {"s": parse_yaml(config, "sweep.yaml")}}, ROOT)
+    return draft
+
+
+def study_of(config):
+    return expanded(draft_of(config))
+
+
 def solved(config, records=lambda values: hfbcore.solve(values).record):
-    """A study's rows and crossings, without the workflow."""
+    """A study's rows and crossings, without the workflow or the store."""
     study = study_of(config)
-    entries = [vars(entry) for entry in study.entries]
-    rows = [make_row(e["values"], e["place"], records(e["values"])) for e in entries]
-    lines = zeros.lines(study.find, entries, study.columns)
-    found = [row for line in lines for row in zeros.find_zeros(line, records, study.columns)]
-    return Table(entries, rows, study.columns).rows(), found
+    table, rows = Table(study.entries, study.columns, lambda entry: records(entry.values)), []
+    for place in map(table.visit, study.entries):
+        rows.append(dict(table.row(place)))
+        for name in study.columns:
+            rows[-1][name], error = table.cell(place, name)
+            if name in study.errors:
+                rows[-1][study.errors[name]] = error or None
+    found = [
+        line.request._asdict()
+        | line.entries[0].place
+        | each._asdict()
+        | {line.request.along: each.place}
+        for line in lines_of(study)
+        for each in find_crossings(line, records)
+    ]
+    return rows, found
 
 
-def gathered(*studies):
-    """The studies as reports read them: the workflow's jobs, run here in the current folder."""
-    plan = Plan({study.folder: study for study in studies}, Store.open(True, False))
-    plan.write_manifests(0, 0, True)
+def carry_out(plan):
+    """Run a plan's jobs in their order, here in the current folder."""
     for name in plan.jobs:
-        if name not in plan.gathering.values():
+        if name in plan.gathering.values():
+            jobs.gather(name)
+        else:
             jobs.solve(name, "1")
-    for name in plan.gathering.values():
-        jobs.gather(name)
-    return [json.loads(paths.gathered(study.folder).read_text()) for study in studies]
+
+
+def planned(*drafts, latency=0):
+    plan = Plan(list(drafts), Store.open())
+    plan.write_manifests(0, latency, True)
+    return plan
+
+
+def gathered(*drafts):
+    """The `Results` of some studies, by the workflow's own jobs."""
+    carry_out(planned(*drafts))
+    return [Results.read(paths.gathered(draft.folder)) for draft in drafts]

@@ -40,7 +40,7 @@ def energies_without(folders, points, tmp_path):
 
 
 def test_the_layers_hold():
-    assert "4 kept, 0 broken" in run("lint-imports", "--no-cache", cwd=ROOT)
+    assert "5 kept, 0 broken" in run("lint-imports", "--no-cache", cwd=ROOT)
 
 
 def test_the_paper_needs_no_feature_and_no_automatic_basis(tmp_path):

@@ -5,7 +5,7 @@ import json
 import openpyxl
 import pytest
 
-from tests.running.test_workflow import SMALL, write
+from tests.hfbsweep.running.test_workflow import SMALL, write
 from tests.support import run, table
 
 

@@ -59,7 +59,11 @@ def without_unbound_levels(trials: Trials, values: dict[str, Any]) -> dict[str, 
     warnings, empty = [*values.get("warnings", [])], list[str]()
     for theory in ("hf", "hfb") if trials.point.r_max is None else ():
         found = [(each, values.get(f"{theory}_level_{each.name}")) for each in trials.survey.named]
-        names = [each.name for each, level in found if level and level >= edges[each.sector[0]]]
+        names = [
+            each.name
+            for each, level in found
+            if level is not None and level >= edges[each.sector[0]]
+        ]
         empty += (column for column in level_columns(names) if theory_of(column) == theory)
         if names:
             warnings.append(

@@ -3,6 +3,8 @@
 import math
 import os
 
+from hfbcore.errors import InputError
+
 MAX_FUNCTIONS = 4000  # in a matrix
 MAX_HATS = 50_000
 MAX_ORDER = 40
@@ -28,7 +30,7 @@ def memory_limit_gb() -> float:
     try:
         return float(os.environ.get("HFBCORE_MAX_GB", "16"))
     except ValueError:
-        return 16.0
+        raise InputError("HFBCORE_MAX_GB should be a number of gigabytes, such as 32") from None
 
 
 def memory_gb(elements: int, order: int, l_max: int, tensors: int, sectors_per_l: int) -> float:

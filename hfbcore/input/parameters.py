@@ -54,7 +54,7 @@ def formula_names(values: Mapping[str, Any]) -> dict[str, tuple[str, float | Non
     used: dict[str, tuple[str, float | None]] = {}
     for key in POTENTIALS:
         text = formula_of(values.get(key))
-        if key not in used and text is not None and not is_left_out(key, values[key]):
+        if text is not None and not is_left_out(key, values[key]):
             try:
                 tree, defaults = read_formula(key, text := text.strip(), nuclear)
             except InputError:

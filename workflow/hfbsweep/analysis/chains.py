@@ -22,7 +22,9 @@ def chain_value(name: str, entry: Entry, ours: Energy) -> Measured:
         return _NONE
     if difference := DIFFERENCES.get(name.removeprefix("measured_")):
         return _difference(difference, nucleus, _measured)
-    if (measured := _measured(nucleus)).value is None or name == "measured_energy":
+    if (measured := _measured(nucleus)).value is None:
+        return _NONE
+    if name == "measured_energy":
         return measured
     if name == "measured_energy_per_nucleon":
         return Measured(measured.value / (nucleus["protons"] + nucleus["neutrons"]), 0.0)

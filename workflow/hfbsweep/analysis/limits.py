@@ -40,8 +40,8 @@ class _Term(NamedTuple):
 
 def find_limits(line: Line, records: Records) -> list[Extrapolated]:
     """Return the limit on a line. A search has one for each branch of its crossings."""
-    assert isinstance(request := line.request, Extrapolation)
-    found = []
+    request, found = line.request, []
+    assert isinstance(request, Extrapolation)
     for terms in (
         _branches(line, request.find, records) if request.find else [_values(line, records)]
     ):

@@ -36,7 +36,8 @@ class Line(NamedTuple):
 def lines_of(study: Study) -> Iterator[Line]:
     """Yield the lines of each request of `find`, and then those of `extrapolate`."""
     footings = Footings(study.columns)
-    for request in (*study.find, *study.extrapolate):
+    requests: list[Find | Extrapolation] = [*study.find, *study.extrapolate]
+    for request in requests:
         find = request if isinstance(request, Find) else request.find
         along = {request.along, *([find.along] if find else [])}
         moved = footings[find.zero_of if find else request[0]].moved

@@ -1,13 +1,14 @@
 """`Results` holds all that a study has found. Plots, pages and the paper are made from it alone.
 
-| table | has a row for | columns |
-|---|---|---|
-| `points` | each point | those of table.csv |
-| `crossings` | each place that `find` has got | row, zero_of, along, seeks, place, kind, error, value |
-| `limits` | each sequence of `extrapolate` | row, of, along, zero_of, seeks, limit, error, order, reason |
+- `points` has a row for each point, with the columns of table.csv.
+- `crossings` has one for each place that `find` has got: its `zero_of`, `along` and `seeks`, and
+  the `place`, `kind`, `error` and `value`. A line on which nothing was found is there too, with no
+  `place`, and with the reason as its `kind`.
+- `limits` has one for each sequence of `extrapolate`: its `of` and `along`, any search's `zero_of`
+  and `seeks`, and the `limit`, `error` and `order`, or the `reason` why there are none.
 
-`row` is the first row of `points` on that line, so `places.loc[row]` says which line it is. A search
-that has found nothing is there too, with no `place`, and with the reason as its `kind`.
+The last two also have a `row`: the first row of `points` on that line. So `places.loc[row]` says
+which line it is, and an axis of any name can stand beside their columns.
 """
 
 from collections.abc import Iterable

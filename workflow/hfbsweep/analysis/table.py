@@ -65,10 +65,8 @@ class Table:
             if along and isinstance(entry.values.get(along), float)
         }
         self._own: dict[tuple[Place, str], Measured] = {}
-        self.row = cache(self._row)
-        self._lent, self._lines, self._ticks = map(
-            cache, (self._lend, self._lines_of, self._ticks_of)
-        )
+        self.row, self._lent = cache(self._row), cache(self._lend)
+        self._lines, self._ticks = cache(self._lines_of), cache(self._ticks_of)
 
     def place_of(self, place: Mapping[str, Any]) -> Place:
         return tuple(place[key] for key in self.axes)
@@ -98,7 +96,7 @@ class Table:
 
     def cell(self, place: Place, name: str) -> Measured:
         """Return a column's value and error. The error is 0 if exact, and None if not known."""
-        # A list of what is still needed stands in for recursion, so columns may chain at any length.
+        # A list of what is still needed stands in for recursion, so any chain of columns ends.
         pending = [(place, name)]
         while pending[-1][1] in self._columns and (place, name) not in self._own:
             try:
@@ -225,7 +223,7 @@ class Table:
     def _ticks_of(self, key: str) -> tuple[set[Any], list[float]]:
         """Return the words and the numbers that a key takes."""
         entries = self._entries.values()
-        values = [entry.place.get(key, entry.values.get(key)) for entry in entries]
+        values: list[Any] = [entry.place.get(key, entry.values.get(key)) for entry in entries]
         return {v for v in values if isinstance(v, str)}, sorted({*filter(is_number, values)})
 
     def _moved(self, place: Place, axis: str | None, value: Any = None) -> Place:

@@ -52,7 +52,7 @@ def _hide_gains_of_rounding(results: Results) -> None:
 
 
 def _remove_stale_plots(folder: Path, names: list[str]) -> None:
-    """Remove the last run's plots that this one lacks, by its list, so nothing of the user's goes."""
+    """Remove the plots that the last run has listed and this one lacks, and nothing else."""
     listing = folder / ".plots"
     for name in set(listing.read_text().splitlines() if listing.exists() else []) - set(names):
         for suffix in ("png", "pdf") if name in TABLE_NAMES else ("png", "pdf", "csv"):

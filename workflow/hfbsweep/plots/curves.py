@@ -151,7 +151,7 @@ class Curves:
         axes.update_datalim([(at, 0) for at in x[np.isfinite(x)]], updatey=False)
 
     def _branches(self, axes: Axes, values: pd.DataFrame, look: dict[str, Any]) -> None:
-        """Draw a curve for each branch of crossings, broken where a line has none of that branch."""
+        """Draw a curve for each branch of crossings, broken at each line that lacks it."""
         branches = sorted({*self.sheet.values.branch} - {""})
         lines = values.drop_duplicates("row")
         for index, branch in enumerate(branches):

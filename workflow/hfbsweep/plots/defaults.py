@@ -32,7 +32,7 @@ def default_plots(study: Study, places: pd.DataFrame) -> list[PlotKeys]:
         is_shown = of in shown and len(telling_apart(places)) == 1
         if along in varying(places) and not (find or is_shown):
             plots.append({"y": of, "x": along})
-    return [PlotKeys(**plot) for plot in plots]
+    return list(map(PlotKeys.model_validate, plots))
 
 
 def _of_the_points(study: Study, places: pd.DataFrame) -> list[Keys]:

@@ -94,5 +94,5 @@ def numbers_of(plot: Plot, results: Results) -> pd.DataFrame:
     rows = sorted(set(values.row))
     table = results.points.loc[rows].drop(columns=study.axes).join(results.places)
     names = [each for name in (plot.x, *plot.y) for each in (name, study.errors.get(name, name))]
-    names += table.filter(STATUSES).dropna(axis=1, how="all")
+    names += list(table.filter(STATUSES).dropna(axis=1, how="all"))
     return table[list(dict.fromkeys([*study.axes, *names]))]

@@ -35,7 +35,8 @@ class _AwaitedRecords(Records):
 
 
 def write_gathered(manifest: Manifest) -> None:
-    assert (work := manifest.job.gathers)
+    work = manifest.job.gathers
+    assert work
     records = _AwaitedRecords(manifest.store, manifest.job.copies, patience=manifest.latency)
     tables = collect(work.study, records)
     # Reports need the entries only for the points whose details they show.

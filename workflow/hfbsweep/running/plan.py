@@ -125,7 +125,7 @@ class Plan:
         return not records.unsolved
 
     def _add_batches(self, study: Study, job: Job) -> list[str]:
-        """Add jobs for the missing points that have none yet, and return all that the study needs."""
+        """Add jobs for the missing points that have none yet. Return all that the study needs."""
         wanted = {e.key.name: e for e in study.entries if e.key.name in self.missing}
         new = sorted((e for name, e in wanted.items() if name not in self._batch_of), key=_tensors)
         for part in split_by_cost([entry.cost for entry in new], self._target):

@@ -47,7 +47,7 @@ def _tables(folder: str) -> dict[str, Report]:
 
 def study_reports(plots: dict[str, list[str]]) -> dict[str, Report]:
     """List the reports of some studies, given the names of the plots in each one's folder."""
-    reports = {}
+    reports: dict[str, Report] = {}
     for folder, names in plots.items():
         home = paths.REPORTS / folder
         linked = _tables(folder) | {f"{home}/{n}.png": Report("plot", [folder]) for n in names}

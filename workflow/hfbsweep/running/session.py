@@ -118,7 +118,7 @@ class Session:
         return Cost(*manifest["job"]["cost"]) if manifest else Cost(0, 0, 1)
 
     def _begin(self) -> None:
-        """Force the stale jobs. Snakemake has a graph to do that in only once it asks for inputs."""
+        """Force the stale jobs. Snakemake has its graph only once it asks for inputs."""
         called, plan = self._called, self._plan
         if self._begun or not called.is_main_process:
             return

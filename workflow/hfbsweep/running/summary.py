@@ -1,4 +1,4 @@
-"""This module writes a run's last lines: what it solved, what needs attention, and where to look."""
+"""This module writes a run's last lines: what it solved, what to heed, and where to look."""
 
 import os
 from collections import Counter
@@ -35,7 +35,7 @@ def counts(plan: Plan) -> str:
 
 
 class Summary:
-    """This judges the reports as they are now. `shown_in` is the user's name of the run's folder."""
+    """This judges the reports as they are now. `shown_in` is the run's folder, as shown."""
 
     def __init__(self, plan: Plan, reports: dict[str, Report], shown_in: Path) -> None:
         self._stamped, self._reports, self._shown_in = cache(plan.stamped), reports, shown_in
@@ -61,10 +61,10 @@ class Summary:
             name for name in self._reports if name.startswith(f"{PAPER}/") and os.path.exists(name)
         ]
         if stale := [os.path.relpath(name, PAPER) for name in there if not self.is_current(name)]:
-            more = f" and {len(stale) - _MOST_NAMED} more" if stale[_MOST_NAMED:] else ""
+            names = ", ".join(stale[:_MOST_NAMED]) + (" and more" if stale[_MOST_NAMED:] else "")
             yield (
-                f"warning: {self._shown_in / PAPER} is mixed: {', '.join(stale[:_MOST_NAMED])}{more} "
-                "are of another grid, or out of date; run with no target to make them all"
+                f"warning: {self._shown_in / PAPER} is mixed, since these are of another grid or "
+                f"out of date: {names}; run with no target to make them all"
             )
         elif f"{PAPER}/index.html" in there:
             yield f"see {self._shown_in / PAPER}/index.html"

@@ -118,8 +118,8 @@ class Names:
             for name in dict.fromkeys(keys.of or [""]):
                 refusal = "extrapolate: of {} is neither a numeric result nor the axis of a find"
                 self._check_known(name, known, refusal)
-                for find in [each for each in finds if each.along == name] or [None]:
-                    yield Extrapolation(name, keys.along, find)
+                searches = [Extrapolation(name, keys.along, f) for f in finds if f.along == name]
+                yield from searches or [Extrapolation(name, keys.along)]
 
     def _check_plot(self, plot: PlotKeys, finds: list[Find]) -> None:
         if plot.crossings:

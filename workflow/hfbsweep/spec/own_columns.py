@@ -50,7 +50,9 @@ class Footings(dict[str, Footing]):
     def __missing__(self, name: str) -> Footing:
         difference = DIFFERENCES.get(name.removesuffix("_error").removeprefix("measured_"))
         moved = {difference.key, "nucleus", "A"} if difference else set()
-        footing = self[name] = Footing(*map(frozenset, ({name}, _theories(name), moved)))
+        footing = self[name] = Footing(
+            frozenset({name}), frozenset(_theories(name)), frozenset(moved)
+        )
         return footing
 
     def of_formula(self, formula: Formula) -> Footing:

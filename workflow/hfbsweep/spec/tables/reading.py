@@ -158,7 +158,7 @@ class _Table:
         ]
 
     def body(self, rows: list[Row]) -> list[Row]:
-        """Return the rows that are points: not titles, comments, the header again, or the footer."""
+        """Return the rows that are points: no titles, comments, repeated header or footer."""
         self._check_one_header([row for row in rows if row.line < self.header.row.line])
         body = []
         for row in rows:

@@ -1,0 +1,1 @@
+"""These scripts make the tables and figures of the findings that no sweep file gives."""

@@ -1,0 +1,1 @@
+"""These scripts time the solver and the workflow: `make bench`."""

@@ -1,0 +1,1 @@
+"""These campaigns hold our results and their errors against independent ones."""

@@ -1,0 +1,146 @@
+"""Many hats: a solve in their lowest levels gives the result of all, without a matrix of them."""
+
+import pickle
+import tracemalloc
+
+import numpy as np
+import pytest
+from scipy.linalg import eigh
+from scipy.optimize import brentq
+
+import hfbcore
+from benchmarks.validation import many_hats
+from hfbcore.input.forces import build_potential
+from hfbcore.method.discrete import grid
+from hfbcore.method.discrete.basis import Basis
+from hfbcore.method.discrete.blocks import BlockKernel
+from hfbcore.method.discrete.integrals import interaction_tensor
+from hfbcore.method.discrete.operators import Operators
+from hfbcore.method.discrete.orbitals import lowest_span
+from hfbcore.points import make_point
+from hfbcore.search import many_hats as search
+from hfbsweep.store.cost import estimate_cost
+
+GRAVITY = {"particles": 16, "interaction": "gravity", "r_max": 9, "l_max": 1}
+WELL = {"particles": 2, "interaction": 0, "external": "-9*step(1 - r)", "theory": "hf", "l_max": 0}
+
+
+@pytest.mark.parametrize(
+    "force", ["-1/r", "exp(-r^2) - 2*exp(-40*r^2) + 1/r", "exp(-r)/r", "step(1.3 - r)", "r"]
+)
+@pytest.mark.parametrize("dilated", [False, True])
+def test_blocks_act_as_the_whole_tensor(force, dilated):
+    potential, basis = build_potential("interaction", force, {}), Basis(np.linspace(0, 6, 92), 1)
+    r = basis.quadrature[0][:, None]
+    smooth = np.exp(-r / 2) * np.cos(r * np.arange(6))
+    kernel = BlockKernel.of(potential, basis, 3, dilated)
+    for k, matrix in enumerate(interaction_tensor(potential, basis, 3, dilated)):
+        exact = smooth.T @ matrix @ smooth
+        allowed = (1e-7 if dilated else 1e-11) * np.abs(exact).max()
+        assert smooth.T @ kernel.times(k, smooth) == pytest.approx(exact, abs=allowed)
+
+
+@pytest.mark.parametrize(
+    "external",
+    [
+        "0",
+        "-20/r",
+        "r^2",
+        "1e14*step(r - 5)",
+        "-1e4*exp(-((r - 2)/0.01)^2)",
+        "1e9*step(1 - abs(r - 3))",
+    ],
+)
+def test_the_lowest_levels_are_those_of_a_dense_solver(external):
+    point = make_point(GRAVITY | {"external": external, "r_max": 6, "n_b": 300})
+    operators = Operators(Basis(np.linspace(0, 6, 301), 1), point.sectors(1))
+    kinetic, overlap = operators.laplacian(0), operators.basis.moment(2)
+    one_body = kinetic + operators.external(point.model)
+    span = lowest_span(one_body, kinetic, overlap, 40)
+    inverses = eigh(overlap.toarray(), (one_body + 2e4 * overlap).toarray(), eigvals_only=True)
+    levels = np.diag(span.T @ (one_body @ span))
+    assert levels[:30] == pytest.approx(1 / inverses[::-1][:30] - 2e4, rel=1e-9, abs=1e-6)
+    assert span.T @ (overlap @ span) == pytest.approx(np.eye(40), abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"particles": 4, "interaction": "nuclear", "a": 20, "kappa": 1, "r_max": 3},
+        {"r_max": 6.52},  # just past the onset of pairing
+        {"particles": 4, "r_max": 5, "temperature": 0.3},
+        {"particles": 5, "r_max": 6, "blocking": "lowest"},
+        {"particles": 3, "r_max": 5, "spin": 1, "theory": "hf", "external": "(r/3)^24"},
+    ],
+    ids=str,
+)
+def test_a_few_levels_give_the_result_of_all(changes):
+    comparison = many_hats.compare(GRAVITY | {"n_b": 280} | changes)
+    assert comparison.levels and comparison.holds, comparison
+
+
+def test_levels_are_added_until_the_check_passes():
+    helium = {"particles": 2, "external": "-2/r", "interaction": "1/r", "kinetic": 0.5}
+    point = helium | {"theory": "hf", "r_max": 10, "l_max": 0, "n_b": 470}
+    comparison = many_hats.compare(point)
+    assert comparison.levels > make_point(point).first_levels and comparison.holds
+
+
+def test_too_few_nodes_are_noticed(monkeypatch):
+    monkeypatch.setattr(search, "nodes_for", lambda count: grid.nodes_for(count) // 2)
+    comparison = many_hats.compare(GRAVITY | {"n_b": 540, "l_max": 0, "particles": 4})
+    assert comparison.levels and comparison.holds
+
+
+def test_a_wall_that_leaves_few_levels_takes_the_whole_basis():
+    result = hfbcore.solve(WELL, external="1e18*step(r - 1)", r_max=10, n_b=300)
+    assert result.hf_homo == pytest.approx(np.pi**2, rel=2e-3)
+
+
+def test_ten_thousand_hats_meet_a_closed_form_in_little_memory(tmp_path):
+    k = brentq(lambda k: k / np.tan(k) + np.sqrt(9 - k**2), 2, 3)
+    tracemalloc.start()
+    result = hfbcore.solve(WELL, r_max=10, n_b=10_000)
+    result.state.save(tmp_path / "state.npz")
+    state, peak = hfbcore.State.load(tmp_path / "state.npz"), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert result.hf_homo == pytest.approx(k**2 - 9, rel=1e-6)
+    assert result.hf.levels[0, 0] == pytest.approx(result.hf_homo)
+    assert state.density([0.0, 1.0]) == pytest.approx(result.state.density([0.0, 1.0]))
+    assert peak < 8 * 10_000**2  # one matrix of the hats
+
+
+def test_states_and_levels_keep_their_meaning(tmp_path):
+    point = GRAVITY | {"n_b": 280}
+    few, whole = pickle.loads(pickle.dumps(hfbcore.solve(point))), many_hats.in_every_level(point)
+    assert few.state._orbitals.shape[2] < 280
+    assert hfbcore.problem(point).energy(few.state.G, few.state.A) == pytest.approx(
+        few.hfb_energy, abs=1e-10
+    )
+    assert few.hfb.levels == pytest.approx(whole.hfb.levels, abs=1e-6)
+    assert few.state.occupations == pytest.approx(whole.state.occupations, abs=1e-7)
+    few.state.save(tmp_path / "state.npz")
+    with np.load(tmp_path / "state.npz") as saved:
+        assert saved["format"] == 1 and saved["G"].shape == (2, 280, 280)
+    again = hfbcore.solve(point, n_b=400, start=tmp_path / "state.npz")
+    assert again.hfb_energy == pytest.approx(hfbcore.solve(point, n_b=400).hfb_energy, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"n_b": 50_001}, "50000"),
+        ({"n_b": 5000, "algorithm": "oda"}, "with oda, n_b is 5000, above the limit of 4000"),
+        ({"n_b": 5000, "multipole": 2}, "with multipole, n_b"),
+        ({"n_b": 20_000, "r_max": 500}, "GB of memory.*r_max"),
+    ],
+)
+def test_the_limits_follow_the_cost(changes, words):
+    with pytest.raises(hfbcore.InputError, match=words):
+        make_point(GRAVITY | changes)
+
+
+def test_a_job_asks_for_memory_in_step_with_the_hats():
+    small, large = (estimate_cost(make_point(GRAVITY | {"n_b": n})) for n in (2000, 20_000))
+    assert small.memory_gb < 0.6 and 3 < large.memory_gb / small.memory_gb < 10
