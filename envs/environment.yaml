@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - charset-normalizer==3.5.3
       - jinja2==3.1.6
       - markupsafe==3.0.4
       - matplotlib==3.11.2

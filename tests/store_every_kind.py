@@ -2,7 +2,7 @@
 
     python -m tests.store_every_kind VERSION COMMIT
 
-It writes tests/data/every_kind/VERSION.zip, which tests/hfbsweep/store/test_releases.py opens with today's code.
+It writes tests/data/every_kind/VERSION.zip, which test_releases.py opens with today's code.
 """
 
 import os

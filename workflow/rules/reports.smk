@@ -5,7 +5,9 @@ rule tables:
         session.inputs("reports/{study}/table.csv"),
     output:
         report(
-            expand("reports/{{study}}/{name}.csv", name=["table", "crossings", "limits"]),
+            expand(
+                "reports/{{study}}/{name}.csv", name=["table", "crossings", "limits"]
+            ),
             caption="../report/study.rst",
             category="{study}",
             subcategory="Tables",

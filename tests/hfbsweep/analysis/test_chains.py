@@ -76,11 +76,11 @@ def folder(tmp_path_factory):
             "plot": "hf_energy",
             "find": {"edge_of": "hf_status", "along": "g"},
         },
-        old=SMALL
+        labelled=SMALL
         | {
             "points": "p.csv",
-            "columns": {"hfb_entropy": "2*a", "temperature": "a"},
-            "plot": "hfb_entropy",
+            "columns": {"twice": "2*a"},
+            "plot": "twice",
         },
     )
     run("hfbsweep", "s.yaml", cwd=folder)
@@ -180,12 +180,12 @@ def test_the_edge_of_a_status_is_the_critical_strength(folder):
     assert edge.kind == "converged to collapsed" and edge.g == pytest.approx(2.692, abs=3e-3)
 
 
-def test_load_keeps_types_and_old_names_keep_their_meaning(folder):
-    old = hfbsweep.load(folder / "reports/old")
-    assert old.label.tolist() == ["007", "NA", "=1+1"] and old.n_b.dtype == "Int64"
-    assert old.hfb_entropy.tolist() == [40, 42, 44] and "hf_entropy" not in old
-    assert old.hfb_energy[0] == hfbsweep.load(folder / "reports/warm").hfb_energy[0]
-    assert isinstance(old.warnings[0], list)
+def test_load_keeps_types(folder):
+    rows = hfbsweep.load(folder / "reports/labelled")
+    assert rows.label.tolist() == ["007", "NA", "=1+1"] and rows.n_b.dtype == "Int64"
+    assert rows.twice.tolist() == [40, 42, 44] and "hf_entropy" not in rows
+    assert rows.hfb_energy[0] == hfbsweep.load(folder / "reports/warm").hfb_energy[0]
+    assert isinstance(rows.warnings[0], list)
     with pytest.raises(hfbcore.InputError, match="give a study's folder"):
         hfbsweep.load(folder)
 

@@ -65,7 +65,8 @@ def contents(folder):
 
 
 def test_a_program_and_a_state_of_release_1_0_0(folder):
-    (folder / "program.py").write_text(renamed((folder / "program.py").read_text()))
+    program = (folder / "program.py").read_text()
+    (folder / "program.py").write_text(renamed(program).replace("my_levels", "levels"))
     printed = json.loads(subprocess.check_output([sys.executable, "program.py"]))
     for name, values in json.loads((RELEASE / "program.json").read_text()).items():
         assert printed[name] == pytest.approx(values, rel=1e-6), name

@@ -23,7 +23,9 @@ STATUSES = ("hf_status", "hfb_status")
 VERSION_COLUMN, STATE_COLUMN = "hfbcore_version", "state_file"
 TABLE_COLUMNS = {
     "chosen": Column("chosen by the solver", "which of the basis's keys the solver chose"),
-    STATE_COLUMN: Column("state file", "with `keep_states`: the state, from the folder of the run"),
+    STATE_COLUMN: Column(
+        "state file", "the state that `keep_states` has kept, from the run's folder"
+    ),
     VERSION_COLUMN: Column("release", "the release that solved the point"),
 }
 OUR_COLUMNS = COLUMNS | CHAIN_COLUMNS | TABLE_COLUMNS

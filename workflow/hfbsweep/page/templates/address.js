@@ -9,7 +9,8 @@ const address = (() => {
     for (const part of parts) part.save(state);
     const hash = String(state) && `#${state}`;
     try {
-      if (hash !== location.hash) history.replaceState(null, "", hash || location.href.split("#")[0]);
+      if (hash !== location.hash)
+        history.replaceState(null, "", hash || location.href.split("#")[0]);
     } catch {} // A browser may ration these calls, or forbid them in a frame; the view works without.
   }
 
@@ -20,10 +21,12 @@ const address = (() => {
   }
 
   function start() {
-    for (const control of $("explorer").querySelectorAll("input, select")) control.setAttribute("autocomplete", "off");
+    for (const control of $("explorer").querySelectorAll("input, select"))
+      control.setAttribute("autocomplete", "off");
     read();
     addEventListener("hashchange", read);
-    if (location.hash && performance.getEntriesByType("navigation")[0]?.type === "navigate") $("explorer").scrollIntoView();
+    if (location.hash && performance.getEntriesByType("navigation")[0]?.type === "navigate")
+      $("explorer").scrollIntoView();
   }
 
   return { start, write };

@@ -42,7 +42,8 @@ class Column {
   }
 
   cell(row) {
-    const value = this.at(row), error = this.errorAt(row);
+    const value = this.at(row),
+      error = this.errorAt(row);
     const bracketed = error || (this.needsError && columns.get("basis").at(row) === "auto");
     return typeof value === "number" && bracketed ? withError(value, error) : this.written(value);
   }
@@ -51,7 +52,11 @@ class Column {
   distinct(rows) {
     const values = [...new Set(rows.map((row) => this.at(row)))];
     if (this.isNumeric) return values.sort((a, b) => a - b);
-    this.order ??= new Map([...new Set(this.isNucleus ? this.values.toSorted(collator.compare) : this.values)].map((value, i) => [value, i]));
+    this.order ??= new Map(
+      [...new Set(this.isNucleus ? this.values.toSorted(collator.compare) : this.values)].map(
+        (value, i) => [value, i],
+      ),
+    );
     return values.sort((a, b) => this.order.get(a) - this.order.get(b));
   }
 
@@ -74,21 +79,50 @@ function grouped(list) {
 // The settings that tell a row from the others, its nucleus first.
 function placeOf(row) {
   const named = data.hasNuclei && columns.get("nucleus").at(row);
-  const names = named ? ["nucleus", ...data.axes.filter((name) => !["nucleus", "protons", "neutrons"].includes(name))] : data.axes;
-  return names.map((name) => columns.get(name)).filter((column) => column.at(row) !== null).map((column) => column.setting(column.cell(row)));
+  const names = named
+    ? ["nucleus", ...data.axes.filter((name) => !["nucleus", "protons", "neutrons"].includes(name))]
+    : data.axes;
+  return names
+    .map((name) => columns.get(name))
+    .filter((column) => column.at(row) !== null)
+    .map((column) => column.setting(column.cell(row)));
 }
 
-const extent = (values) => values.reduce(([low, high], value) => [Math.min(low, value), Math.max(high, value)], [Infinity, -Infinity]);
+const extent = (values) =>
+  values.reduce(
+    ([low, high], value) => [Math.min(low, value), Math.max(high, value)],
+    [Infinity, -Infinity],
+  );
 
 // The ticks of a log axis. Plotly's own label the steps between decades with a bare digit.
 function decades(values) {
-  const MOST_TICKS = 8, [low, high] = extent(values.filter((value) => value > 0)), span = Math.log10(high / low);
-  return span >= 2 ? { dtick: Math.ceil(span / MOST_TICKS) } : { dtick: span > 0.7 ? "D2" : null, tickformat: ".3~g" };
+  const MOST_TICKS = 8,
+    [low, high] = extent(values.filter((value) => value > 0)),
+    span = Math.log10(high / low);
+  return span >= 2
+    ? { dtick: Math.ceil(span / MOST_TICKS) }
+    : { dtick: span > 0.7 ? "D2" : null, tickformat: ".3~g" };
 }
 
 function draw(id, traces, x, y, more = {}) {
   const BUTTONS = ["toImage", "zoom2d", "pan2d", "resetScale2d"]; // none that would send the data anywhere
-  const axis = ({ title, ...rest }) => ({ title: { text: plain(title), standoff: 10 }, automargin: true, exponentformat: "power", ...rest });
-  const layout = { xaxis: axis(x), yaxis: axis(y), hovermode: "closest", margin: { t: 30, r: 10, b: 50 }, font: { family: "system-ui, sans-serif" }, ...more };
-  return Plotly.react(id, traces, layout, { displaylogo: false, responsive: true, modeBarButtons: [BUTTONS] });
+  const axis = ({ title, ...rest }) => ({
+    title: { text: plain(title), standoff: 10 },
+    automargin: true,
+    exponentformat: "power",
+    ...rest,
+  });
+  const layout = {
+    xaxis: axis(x),
+    yaxis: axis(y),
+    hovermode: "closest",
+    margin: { t: 30, r: 10, b: 50 },
+    font: { family: "system-ui, sans-serif" },
+    ...more,
+  };
+  return Plotly.react(id, traces, layout, {
+    displaylogo: false,
+    responsive: true,
+    modeBarButtons: [BUTTONS],
+  });
 }
