@@ -40,7 +40,9 @@ def to_text(data: bytes, path: Path) -> str:
         readings, key=lambda r: [e in r.could_be_from_charset for e in _LIKELY], default=None
     )
     if found is None or "\0" in str(found) or data.startswith(b"PK\3\4"):
-        raise InputError(f"{path} is not a text file; save it as CSV or plain text, in UTF-8")
+        raise InputError(
+            f"{path} is not a text file, or mixes encodings; save it as CSV or plain text, in UTF-8"
+        )
     if found.encoding == _WESTERN_EUROPEAN:  # which can garble a title or a name, but no number
         log.warning("%s is not UTF-8, so its accents are read as Western European", path)
     return re.sub(r"\r+\n|\r", "\n", str(found).replace("\ufeff", "").rstrip("\x1a"))

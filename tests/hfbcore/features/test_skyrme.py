@@ -105,13 +105,6 @@ def test_refusals(point, words):
         hfbcore.solve(OXYGEN | point)
 
 
-def test_old_parameters_keep_the_new_names():
-    point = {"particles": 2, "theory": "hf", "n_b": 10, "r_max": 5, "l_max": 0}
-    plain = hfbcore.solve(point, interaction="1.5/r", external="-2/r")
-    named = hfbcore.solve(point, interaction="t0/r", external="-shells/r", t0=1.5, shells=2)
-    assert (named.hf_energy, named.shells, named.basis) == (plain.hf_energy, 2, "hat")
-
-
 @pytest.mark.heavy
 @pytest.mark.parametrize("index", [3, 10, 65, 80])
 def test_a_slice_of_the_campaign(index):

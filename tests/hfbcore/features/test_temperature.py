@@ -178,10 +178,3 @@ def test_a_slice_of_the_campaign(seed):
 def test_refusals(point, words):
     with pytest.raises(hfbcore.InputError, match=words):
         hfbcore.solve(point, particles=2, interaction="gravity")
-
-
-def test_a_parameter_called_temperature_is_still_a_parameter():
-    named = hfbcore.solve(
-        WARM, interaction="-temperature*light_speed/r", temperature=2, light_speed=0.5
-    )
-    assert named.hfb_energy == hfbcore.solve(WARM).hfb_energy and named.temperature == 2

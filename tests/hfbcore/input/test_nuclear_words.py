@@ -5,6 +5,7 @@ import pytest
 from hfbcore.errors import InputError
 from hfbcore.input import nuclear_forces
 from hfbcore.points import make_point
+from hfbsweep.plots.layout import plan_plots
 from tests.support import load_studies
 
 FORCE = {"interaction": "D1S"}
@@ -125,7 +126,7 @@ def test_symbols_in_a_study(study, table, values):
 def test_symbols_make_a_chain_like_any_other(study):
     short = study(**FORCE, Z="8", N=["8", "10"])
     long = study(**FORCE, protons="8", neutrons=["8", "10"])
-    assert (short.entries, short.plots) == (long.entries, long.plots)
+    assert (short.entries, plan_plots(short)) == (long.entries, plan_plots(long))
 
 
 def test_columns_that_were_remarks_stay_so_with_a_hint(study, caplog):

@@ -213,10 +213,10 @@ def test_a_doubtful_points_table_is_refused_for_its_cause(saved, text, words):
         points(saved(text))
 
 
-def test_a_file_that_is_not_utf_8_gets_a_word(tmp_path, caplog):
+def test_a_file_that_mixes_encodings_is_refused(tmp_path):
     (tmp_path / "t.csv").write_bytes("label,a\nαβγ,1\n".encode() + b"\xe9,2\n")
-    assert [row["a"] for row in points(tmp_path / "t.csv")] == ["1", "2"]
-    assert_said(caplog, "is not UTF-8")
+    with pytest.raises(InputError, match="mixes encodings; save it"):
+        points(tmp_path / "t.csv")
 
 
 def test_studies_that_share_a_table_name_its_unused_column_once(saved, caplog):

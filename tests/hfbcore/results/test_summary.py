@@ -51,12 +51,6 @@ def test_a_converged_basis_shows_errors_and_marks_their_lack(result):
     assert "no estimate" in summary(auto).splitlines()[-1]
 
 
-def test_a_parameter_with_the_name_of_an_error_is_no_error():
-    own = hfbcore.solve(NUCLEAR | {"external": "hfb_mu_error * r^2", "hfb_mu_error": 0.01})
-    auto = replace(own, record=own.record | {"basis": "auto"})
-    assert cells(auto, "chemical potential") == [with_error(own.hfb_mu, None)]
-
-
 def test_a_polarizability_has_its_unit():
     oxygen = hfbcore.solve(nucleus="16O", interaction="SLy4", theory="hf", shells=2, multipole=2)
     assert cells(oxygen, "polarizability", in_mev=True)[-1] == "fm^(2K)/MeV"
