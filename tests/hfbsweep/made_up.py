@@ -60,5 +60,6 @@ def study(places, results, point=PLAIN, plots=(), crossings=(), columns=None, is
 
 
 def drawn(keys, places, results, point=PLAIN, **more):
+    """The figure that these plot keys give for made-up rows."""
     made_up = study(places, results, point, [keys], **more)
     return draw(plan_plots(made_up.study)[0], made_up)

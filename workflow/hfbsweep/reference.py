@@ -52,7 +52,7 @@ def _conflicts() -> str:
 
 
 def _keys(model: type[BaseModel]) -> dict[str, str]:
-    return {name: str(field.description) for name, field in model.model_fields.items()}
+    return {n: " ".join(str(field.description).split()) for n, field in model.model_fields.items()}
 
 
 def _parameters() -> dict[str, str]:

@@ -148,3 +148,10 @@ def test_an_own_column_has_converged_if_the_columns_under_it_have():
     rows = [{"mine": 1.0, "gain": 1.0, "hf_status": status} for status in ("unbound", "converged")]
     assert not drawn(plot("mine", "g"), places, rows, columns=columns).legends
     assert legend(drawn(plot("gain", "g"), places, rows, columns=columns)) == ["not converged"]
+
+
+def test_an_axis_that_no_legend_or_title_names_is_said_to_differ():
+    rows = [(0.0, 3.0, 6.0), (0.0, 3.0, 12.0), (0.0, 4.0, 8.0), (1.0, 3.0, 10.0)]
+    places = [dict(zip(("kappa", "r_max", "a"), row, strict=True)) for row in rows]
+    figure = drawn(plot("hf_gap", "kappa", by="a"), places, [{"hf_gap": 1.0}] * 4)
+    assert legend(figure)[-1] == "the points also differ in box radius"

@@ -187,7 +187,7 @@ def test_a_study_whose_stamp_holds_is_not_expanded_and_a_search_is_not_followed_
         patch.setattr("hfbsweep.running.plan.expand", pytest.fail)
         plan = planned(study_of(**SEARCH))
     assert not plan.jobs and len(plan.points) == 2 and "hf_homo" in plan.plots["s"]
-    monkeypatch.setattr("hfbsweep.analysis.collect.find_crossings", pytest.fail)
+    monkeypatch.setattr("hfbsweep.analysis.following.find_crossings", pytest.fail)
     [second] = gathered(study_of(**SEARCH, plot="hf_gap"))
     assert second.crossings.equals(first.crossings) and second.study.plot
 

@@ -171,6 +171,13 @@ def test_formulas_and_bases_can_be_axes(load):
         ({"columns": "{twice: 2*hf_enery}"}, "did you mean 'hf_energy'"),
         ({"plot": "pairing_norm", "theory": "hf"}, "needs theory hfb"),
         ({"columns": "{gain: hf_energy - hfb_energy}", "theory": "hf"}, "needs theory hfb"),
+        ({"xlabel": "a"}, "put it under plot"),
+        ({"plot": "{y: hf_gap, where: {n_b: 10}}", "a": "[1, 2]"}, "'n_b' is not an axis"),
+        (
+            {"plot": "{y: hf_gap, where: {a: [1, 2]}}", "a": "[1, 2]", "kappa": "[0, 1]"},
+            "one value",
+        ),
+        ({"plot": "{y: hf_gap, xlim: [1, x]}"}, "should be two numbers"),
         ({"points": "missing.csv"}, "cannot read"),
     ],
 )

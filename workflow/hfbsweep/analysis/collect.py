@@ -1,50 +1,18 @@
 """This module collects a study's three tables from the store, each as a mapping of columns."""
 
-from functools import cache
-from typing import Any
-
-from hfbcore.for_sweeps import source_digest
-from hfbsweep import paths
 from hfbsweep.analysis.crossing import Crossing
-from hfbsweep.analysis.limits import Extrapolated, find_limits
-from hfbsweep.analysis.lines import Line, lines_of
-from hfbsweep.analysis.searches import find_crossings
+from hfbsweep.analysis.following import follow
+from hfbsweep.analysis.limits import Extrapolated
+from hfbsweep.analysis.lines import lines_of
+from hfbsweep.analysis.results import Columns
 from hfbsweep.analysis.table import Table, make_row
-from hfbsweep.files import digest
 from hfbsweep.spec.chains import CHAIN_COLUMNS
 from hfbsweep.spec.columns import OUR_COLUMNS, STATE_COLUMN, VERSION_COLUMN
 from hfbsweep.spec.study import Find, Study
 from hfbsweep.store.records import Records
-from hfbsweep.store.stamps import read_stamp, write_stamp
-from hfbsweep.store.store import solver_digest
 
-Columns = dict[str, list[Any]]
 CROSSING_COLUMNS = ("row", *Find._fields, *Crossing._fields)
 LIMIT_COLUMNS = ("row", "of", "along", "zero_of", "seeks", *Extrapolated._fields)
-
-
-@cache
-def code_digest() -> str:
-    """Hash the code that leads from a sweep file to its `Results` and the names of its plots."""
-    ours = "spec/**/*.py", "store/*.py", "analysis/*.py", "running/gather.py"
-    plots = "plots/layout.py", "plots/defaults.py", "plots/families.py"
-    return digest((solver_digest(), source_digest(*ours, *plots, root=paths.PACKAGE)))
-
-
-def follow(line: Line, records: Records) -> list[Any]:
-    """Return the crossings or the limits on a line, and save them if every solve has succeeded."""
-    name = digest((line._replace(row=0), records.copies))
-    recipe = digest((code_digest(), records.store.own, records.store.run))
-    if saved := read_stamp(name, recipe):
-        records.files.update(saved.files)
-        return list(saved.found)
-    before, records.files, unsolved = records.files, set(), records.unsolved
-    found = (find_crossings if isinstance(line.request, Find) else find_limits)(line, records)
-    if records.unsolved == unsolved:
-        write_stamp(name, recipe, records.files, found)
-    before.update(records.files)
-    records.files = before
-    return found
 
 
 def collect(study: Study, records: Records) -> dict[str, Columns]:
@@ -72,7 +40,7 @@ def _points(study: Study, records: Records) -> Columns:
         stored = records.fetch(entry.key, entry.values)
         rows.append(make_row(entry, stored.record) | {VERSION_COLUMN: stored.version})
         if STATE_COLUMN in study.results and (state := records.store.kept_state(entry.key)):
-            records.files.add(str(state))
+            records.files.append(str(state))
             rows[-1][STATE_COLUMN] = state.as_posix()
     derived = [*(name for name in study.results if name in CHAIN_COLUMNS), *study.columns]
     solved = {entry.key: row for entry, row in zip(study.entries, rows, strict=True)}

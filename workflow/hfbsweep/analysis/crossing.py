@@ -68,6 +68,8 @@ class _Close(Exception):
 
 
 class Search:
+    """This refines crossings of one column. Called at a place, it solves there, and remembers."""
+
     def __init__(self, solve: Callable[[float], Sample], has_errors: bool) -> None:
         self._solve, self._has_errors = solve, has_errors
         self._samples: dict[float, Sample] = {}
@@ -117,6 +119,7 @@ class Search:
             return False
 
         def falls() -> bool:
+            """Say whether the samples nearby have a slope that explains the bracket's step."""
             reach = max(aside, _NEARBY * min(abs(before), high - low))
             distances = {x: max(before - x, x - after, aside) for x in self._between(low, high)}
             sizes = (
@@ -126,7 +129,7 @@ class Search:
 
         for beside in (max(before - aside, low), min(after + aside, high)):
             if not falls():
-                self(beside)
+                self(beside)  # one more solve, which `falls` then counts
         return not falls()
 
     def through(self, x: float, low: float, high: float) -> Crossing:

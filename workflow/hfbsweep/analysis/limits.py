@@ -13,7 +13,7 @@ from hfbsweep.analysis.beyond import Beyond
 from hfbsweep.analysis.confirmation import confirmed_crossing, confirmed_value
 from hfbsweep.analysis.crossing import Sample, Unconverged, sharpness
 from hfbsweep.analysis.lines import Line
-from hfbsweep.analysis.searches import Records, find_crossings, sample_of
+from hfbsweep.analysis.searches import RecordOf, find_crossings, sample_of
 from hfbsweep.analysis.sequences import TAILS, NoLimit, limit_of
 from hfbsweep.analysis.table import Table
 from hfbsweep.spec.columns import Row
@@ -38,7 +38,7 @@ class _Term(NamedTuple):
     kind: str = ""  # of a crossing
 
 
-def find_limits(line: Line, records: Records) -> list[Extrapolated]:
+def find_limits(line: Line, records: RecordOf) -> list[Extrapolated]:
     """Return the limit on a line. A search has one for each branch of its crossings."""
     request, found = line.request, []
     assert isinstance(request, Extrapolation)
@@ -54,7 +54,7 @@ def find_limits(line: Line, records: Records) -> list[Extrapolated]:
 
 
 def _limit(
-    line: Line, request: Extrapolation, terms: list[_Term], records: Records
+    line: Line, request: Extrapolation, terms: list[_Term], records: RecordOf
 ) -> Extrapolated:
     tail = TAILS[request.along]
     formulas = (str(line.entries[0].values.get(key)) for key in POTENTIALS)
@@ -69,10 +69,9 @@ def _limit(
     return Extrapolated(*confirmed_value(limit, beyond))
 
 
-def _beyond(line: Line, request: Extrapolation, size: int, records: Records) -> Beyond:
+def _beyond(line: Line, request: Extrapolation, size: int, records: RecordOf) -> Beyond:
     """Return the bases beyond a line. Each joins its family as one more place on the axis."""
     along, axis = request.along, request.find.along if request.find else None
-    column = request.find.zero_of if request.find else request.of
     largest = next(entry for entry in line.entries if entry.values[along] == size)
 
     def at(x: float | None) -> Row:
@@ -90,11 +89,11 @@ def _beyond(line: Line, request: Extrapolation, size: int, records: Records) -> 
     def record(changes: Row, x: float | None) -> Row:
         return records(largest.values | changes | at(x))
 
-    rests_on = {*Footings(line.columns)[column].names} - {*largest.values, *largest.extras}
-    return Beyond(column, rests_on, along, largest.values, solve, record)
+    rests_on = {*Footings(line.columns)[request.column].names} - {*largest.values, *largest.extras}
+    return Beyond(request.column, rests_on, along, largest.values, solve, record)
 
 
-def _values(line: Line, records: Records) -> list[_Term]:
+def _values(line: Line, records: RecordOf) -> list[_Term]:
     """Return a column's value in each basis where it has converged, with its own error."""
     column, along, _ = line.request
     table, terms = Table(line.family, line.columns, lambda entry: records(entry.values)), []
@@ -109,7 +108,7 @@ def _values(line: Line, records: Records) -> list[_Term]:
     return terms
 
 
-def _branches(line: Line, find: Find, records: Records) -> list[list[_Term]]:
+def _branches(line: Line, find: Find, records: RecordOf) -> list[list[_Term]]:
     """Return the terms of each branch: crossings of one kind and rank, in bases with as many."""
     along, terms = line.request.along, defaultdict(list)
     for size in dict.fromkeys(entry.values[along] for entry in line.entries):

@@ -1,6 +1,7 @@
 """A line is the rows of a study that differ only along one axis. It is defined here alone.
 
-Searches, limits, slopes and curves all take their rows from `line_numbers`.
+Searches, limits, slopes and curves all take their rows from `line_numbers`. A curve alone may also
+let the columns of a table change that are tied to its axis; plots/families.py says which.
 """
 
 from collections import defaultdict
@@ -40,7 +41,7 @@ def lines_of(study: Study) -> Iterator[Line]:
     for request in requests:
         find = request if isinstance(request, Find) else request.find
         along = {request.along, *([find.along] if find else [])}
-        moved = footings[find.zero_of if find else request[0]].moved
+        moved = footings[request.column].moved
         lines, families = defaultdict(list), defaultdict(list)
         kin = line_numbers(study.places, {*along, *moved, "label"})  # a label only names a row
         for row, line in enumerate(line_numbers(study.places, {*along, "label"})):

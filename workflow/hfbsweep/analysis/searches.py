@@ -16,7 +16,8 @@ from hfbsweep.analysis.table import Table
 from hfbsweep.spec.columns import STATUSES, Row
 from hfbsweep.spec.study import Find
 
-Records = Callable[[dict[str, Any]], Row]  # gives the record of a point, and solves it if need be
+# This gives the record of a point. In a job it is `running.solving.Solver`, which may solve.
+RecordOf = Callable[[dict[str, Any]], Row]
 _MOST_EDGES = 3  # of a status, between two points
 _BESIDE = 1e-3  # of the way to the next point
 
@@ -25,7 +26,7 @@ class _Empty(Unconverged):
     """The point has converged, but the column has no value there."""
 
 
-def find_crossings(line: Line, records: Records) -> list[Crossing]:
+def find_crossings(line: Line, records: RecordOf) -> list[Crossing]:
     """Return what a search finds on a line, or one crossing with no place that says why none."""
     assert isinstance(line.request, Find)
     (column, along, seeks), first = line.request, line.entries[0]
@@ -47,7 +48,8 @@ def find_crossings(line: Line, records: Records) -> list[Crossing]:
         except Unconverged as fault:
             reason = reason if isinstance(fault, _Empty) else "not converged"
     if len(known) < 2:
-        return [Crossing(None, reason if grid[1:] else "only one point")]
+        alone = "only one point (no other row differs in that axis alone)"
+        return [Crossing(None, reason if grid[1:] else alone)]
     if seeks == "zero":
         return list(_zeros(known, search)) or [Crossing(None, "no sign change")]
     found = list(Dips(sample, seeks, has_errors).all_within(known))

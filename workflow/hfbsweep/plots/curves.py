@@ -32,8 +32,8 @@ class Curves:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.plot, self.results = sheet, sheet.plot, sheet.results
         self.scale = sheet.along_x(sheet.values.x[sheet.values.x != "auto"])
-        count = len(sheet.family.values if self.plot.by else self.plot.y)
-        self.colours = style.colours(count, bool(self.plot.by) and sheet.family.numeric)
+        count = len(sheet.members.values if self.plot.by else self.plot.y)
+        self.colours = style.colours(count, bool(self.plot.by) and sheet.members.numeric)
         self._events: list[str] = []  # the kinds of transition, each with its own dashes
         self._span = 0.0  # of the values in the panel that is being drawn
 
@@ -42,9 +42,10 @@ class Curves:
         shown = values.y.dropna().to_numpy(float)
         self._span = float(np.ptp(shown)) if shown.size else 0.0
         for value, own in values.groupby("member", sort=False):
-            self._member(axes, own, sheet.family.index[value])
-        for column in range(0 if plot.traced else len(plot.y)):
-            self._limits_of_the_family(axes, values, column)
+            self._member(axes, own, sheet.members.index[value])
+        if not plot.traced:
+            for column in range(len(plot.y)):
+                self._limits_of_the_family(axes, values, column)
         self._references(axes, where)
         if sheet.real_nuclei and plot.x in landmarks.AXES and self.scale.numeric:
             landmarks.mark_magic_numbers(axes, "x", self.scale.values, sheet.legend)
@@ -59,11 +60,11 @@ class Curves:
 
     def name_all(self) -> None:
         """Name each column and each curve in the legend, or too many curves on a colour bar."""
-        sheet, plot, names = self.sheet, self.plot, self.sheet.family.names
+        sheet, plot, names = self.sheet, self.plot, self.sheet.members.names
         for column, words in enumerate(column_labels(sheet.glossary, plot.y) if plot.y[1:] else []):
             self._name(words, self._look(0, column), column)
         if len(names) > style.MOST_NAMED_CURVES:
-            shades = ScalarMappable(Normalize(0, len(names) - 1), style.ramp(sheet.family.numeric))
+            shades = ScalarMappable(Normalize(0, len(names) - 1), style.ramp(sheet.members.numeric))
             label = axis_label(sheet.glossary, [plot.by])
             bar = sheet.figure.colorbar(shades, ax=sheet.figure.axes, label=label)
             ticks = np.linspace(0, len(names) - 1, _COLOUR_BAR_TICKS).round().astype(int).tolist()
@@ -93,7 +94,7 @@ class Curves:
         }
 
     def _member(self, axes: Axes, values: pd.DataFrame, member: int) -> None:
-        """Draw all that belongs to one value of `by`, which is one line of the study."""
+        """Draw all that belongs to one value of `by`: a curve for each column, and its marks."""
         sheet, plot = self.sheet, self.plot
         ink = self.colours[member] if plot.by else style.ink()
         crossings = sheet.crossings(values, plot.traced or plot.x)

@@ -1,6 +1,12 @@
 """This module says which rows of a study belong on one curve, also where its table is ragged.
 
-`places` is a DataFrame with a column for each axis, and a row for each point.
+`places` is a DataFrame with a column for each axis, and a row for each point. Against x = a:
+
+    particles  n_b   a
+            4   20  12     `particles` repeats its values, so it marks other systems. It is held,
+            4   30  15     and each value gets a curve. On each of those `n_b` takes a new value
+            6   20   8     with each a, and only rises. It is tied to a, so it follows along.
+            6   40  11
 """
 
 from collections.abc import Collection
@@ -69,9 +75,10 @@ def _follows(axis: pd.Series, x: pd.Series, lines: np.ndarray) -> bool:
     """
     pairs = pd.DataFrame({"line": lines, "x": x, "axis": axis}).drop_duplicates()
     counts, sizes = pairs.groupby("line").nunique(), pairs.groupby("line").size()
-    is_tied = sizes == counts.x
+    is_tied = sizes == counts.x  # each x has one value of the axis
     if any(map(is_number, x)):
         numbers = pairs.map(lambda value: value if is_number(value) else np.nan).sort_values("x")
         steps = np.sign(numbers.axis.groupby(numbers.line).diff())
-        is_tied &= (sizes == counts.axis) & (steps.groupby(numbers.line).nunique() <= 1)
+        is_tied &= sizes == counts.axis  # none comes twice
+        is_tied &= steps.groupby(numbers.line).nunique() <= 1  # all steps have one sign
     return bool((is_tied | (counts.axis == 1)).all())

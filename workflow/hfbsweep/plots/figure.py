@@ -22,10 +22,10 @@ from hfbsweep.plots.sheet import Sheet
 from hfbsweep.plots.values import (
     MAX_PANELS,
     caveats,
-    drawn,
     has_words,
     is_map,
     numbers_of,
+    placed,
     values_of,
 )
 
@@ -43,7 +43,7 @@ def write_plot(plot: Plot, results: Results, folder: Path) -> None:
 
 def draw(plot: Plot, results: Results) -> Figure:
     values, keys = values_of(plot, results), plot.keys
-    if (shown := drawn(values)).empty:
+    if (shown := placed(values)).empty:
         return style.notice(f"no point has a value of {name_label(results.glossary, plot.x)}")
     panels = [own for _, own in shown.groupby("panel")]
     across = _across(results.places.loc[[own.row.iloc[0] for own in panels], plot.panels])

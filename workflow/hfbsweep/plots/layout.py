@@ -16,7 +16,7 @@ from hfbcore.for_sweeps import InputError, quoted, to_fraction, to_number
 from hfbsweep.plots.defaults import default_plots
 from hfbsweep.plots.families import held_and_following, places_of_lines, telling_apart, varying
 from hfbsweep.spec.columns import is_number
-from hfbsweep.spec.keys import LONGEST_NAME, TABLE_NAMES, PlotKeys, ReferenceKeys, only_keys
+from hfbsweep.spec.keys import LONGEST_NAME, TABLE_NAMES, PlotKeys, ReferenceKeys
 from hfbsweep.spec.study import Find, Study
 
 _MAP_FROM = 7  # values on the second axis; fewer make a family of curves
@@ -33,6 +33,7 @@ class Plot:
     is_map: bool = False
     panels: list[str] = field(default_factory=list)
     follows: list[str] = field(default_factory=list)  # the axes that change along a curve with x
+    untold: list[str] = field(default_factory=list)  # any that differ between curves beside those
     where: dict[str, Any] = field(default_factory=dict)
     references: list[ReferenceKeys] = field(default_factory=list)
     traced: str = ""  # the axis that runs along each curve, if x is another column
@@ -70,18 +71,18 @@ def _plots_for(keys: PlotKeys, study: Study, places: pd.DataFrame) -> Iterator[P
                 raise InputError(
                     f"plot: crossings needs an axis beside {find.along}; give a key a list"
                 )
-            sizes = [limit.along for limit in study.extrapolate if limit.find == find]
-            plot = _arrange(keys, keys.x, lines, [], sizes)
+            extrapolated = [limit.along for limit in study.extrapolate if limit.find == find]
+            plot = _arrange(keys, keys.x, lines, [], extrapolated)
             kind = "crossings" if find.seeks == "zero" else find.seeks
             name = f"{find.zero_of}_{kind}_{plot.x}"
             yield replace(plot, name=name, y=[find.along], find=find, is_map=bool(keys.map))
         return
     is_setting = keys.x not in places and study.entries[0].values.get(keys.x or "") is not None
     if keys.x is None or keys.x in varying(places) or is_setting:
-        sizes = [
+        extrapolated = [
             limit.along for limit in study.extrapolate if limit.of in keys.y and not limit.find
         ]
-        yield _arrange(keys, keys.x, places, searched, sizes)
+        yield _arrange(keys, keys.x, places, searched, extrapolated)
     elif keys.map:
         choice = ", ".join(varying(places))
         raise InputError(f"plot: the x of a map should be an axis; choose from {choice}")
@@ -91,9 +92,13 @@ def _plots_for(keys: PlotKeys, study: Study, places: pd.DataFrame) -> Iterator[P
 
 
 def _arrange(
-    keys: PlotKeys, x: str | None, places: pd.DataFrame, searched: list[str], sizes: list[str]
+    keys: PlotKeys,
+    x: str | None,
+    places: pd.DataFrame,
+    searched: list[str],
+    extrapolated: list[str],
 ) -> Plot:
-    """Give each axis its part. Those `searched` are best as x, and those of `sizes` as a family."""
+    """Give each axis its part: x, `by`, a panel, or one that follows from those."""
     _check_axes(keys, x, varying(places))
     references = [
         each.model_copy(update={"where": _selection(each.where, places)}) for each in keys.reference
@@ -104,27 +109,43 @@ def _arrange(
     numbers = {key: sum(map(is_number, places[key].unique())) for key in places}
 
     def best_first(axes: list[str]) -> list[str]:
+        """Put the axes that were searched first, and then the longest."""
         return sorted(axes, key=lambda key: (key not in searched, -numbers[key]))
 
     by = keys.by or keys.map or ""
     named = [key for key in (by, *keys.panels) if key]
     free = [key for key in telling_apart(places, [*named, *searched]) if key not in named]
     if not (x := x or next(iter(best_first(free)), "")):
-        raise InputError("plot: no axis is left for x; take one out of by, map, panels or where")
+        raise InputError(
+            "plot: no axis that varies is left for x; give x, or take one out of by, map, panels "
+            "or where"
+        )
     if keys.log_x and keys.x == x and numbers[x] < len({*places[x]} - {"auto"}):
         raise InputError(f"plot: log_x needs an x of numbers, and {x} has words")
 
     held, follows = held_and_following(places, x, named)
-    held = sorted(best_first(held), key=lambda key: key not in sizes)  # its limit joins the curves
+    # If a family is over the size of the basis, its limit can join the curves.
+    held = sorted(best_first(held), key=lambda key: key not in extrapolated)
     # An approach to a limit shows only on a scale of its own.
-    is_apart = x in sizes and math.prod(places[held].nunique()) <= _MOST_APPROACHES
+    is_apart = x in extrapolated and math.prod(places[held].nunique()) <= _MOST_APPROACHES
     is_map = bool(keys.map)
     if held and not (by or is_apart):
         by = held.pop(0)
-        is_full = 2 * len(places[[x, by]].drop_duplicates()) > numbers[x] * numbers[by]
-        is_map = is_full and not {x, by} & {*sizes} and min(numbers[x], numbers[by]) >= _MAP_FROM
+        is_map = _fill_a_map(places[[x, by]]) and not {x, by} & {*extrapolated}
     panels = [*keys.panels, *held]
-    return Plot("-".join(keys.y), keys, keys.y, x, by, is_map, panels, follows, where, references)
+    told = {x, by, *panels, *follows}
+    untold = [] if "label" in told else [k for k in varying(places) if k not in {*told, "label"}]
+    return Plot(
+        "-".join(keys.y), keys, keys.y, x, by, is_map, panels, follows, untold, where, references
+    )
+
+
+def _fill_a_map(places: pd.DataFrame) -> bool:
+    """Say whether two axes have many numbers each, and the rows fill most of their plane."""
+    across, upright = (sum(map(is_number, places[key].unique())) for key in places)
+    return (
+        min(across, upright) >= _MAP_FROM and 2 * len(places.drop_duplicates()) > across * upright
+    )
 
 
 def _check_axes(keys: PlotKeys, x: str | None, axes: list[str]) -> None:
@@ -141,12 +162,13 @@ def _check_axes(keys: PlotKeys, x: str | None, axes: list[str]) -> None:
 
 def _selection(where: dict[str, Any], places: pd.DataFrame) -> dict[str, Any]:
     """Return the values of a `where` as the axes have them."""
-    try:
-        only_keys(where, list(places))
-    except InputError as error:
-        raise InputError(f"plot: where: {error}") from None
     chosen = {}
     for key, written in where.items():
+        if key not in places:
+            choice = ", ".join(places)
+            raise InputError(f"plot: where: {quoted(key)} is not an axis; choose from {choice}")
+        if isinstance(written, list):
+            raise InputError(f"plot: where: {key} takes one value; for several write panels: {key}")
         meant = written, str(written), to_fraction(str(written)) or to_number(str(written))
         if not (matches := [value for value in places[key].unique() if value in meant]):
             raise InputError(f"plot: where: {key} never takes the value {quoted(written)}")

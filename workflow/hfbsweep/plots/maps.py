@@ -46,13 +46,13 @@ def draw_map(sheet: Sheet, axes: Axes, values: pd.DataFrame) -> None:
         label, shrink = y_label(sheet.glossary, plot, [y]), 0.8 if is_chart else 1
         sheet.figure.colorbar(axes.collections[0], ax=axes, label=label, shrink=shrink)
     across.dress(axes, "x")
-    sheet.family.dress(axes, "y")
+    sheet.members.dress(axes, "y")
 
 
 def _draw_cells(
     sheet: Sheet, axes: Axes, values: pd.DataFrame, shades: Array, look: Any, across: Scale
 ) -> None:
-    plot, upright, y = sheet.plot, sheet.family, values.column.iloc[0]
+    plot, upright, y = sheet.plot, sheet.members, values.column.iloc[0]
     cells = np.full((len(upright.values), len(across.values)), np.nan)
     # It is filled backwards, so that of several crossings on a line the first shows.
     for member, x, shade in reversed([*zip(values.member, values.x, shades, strict=True)]):

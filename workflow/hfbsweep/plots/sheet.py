@@ -24,7 +24,7 @@ class Sheet:
         self.plot, self.values, self.results, self.figure = plot, values, results, figure
         self.glossary, self.legend = results.glossary, Legend()
         self.real_nuclei = results.study.is_real and not plot.find
-        self.family = Scale(self.glossary, plot.by, values.member)
+        self.members = Scale(self.glossary, plot.by, values.member)  # the values of `by`
         self._labels = list(dict.fromkeys(each.label for each in plot.references))
 
     def along_x(self, x: pd.Series) -> Scale:

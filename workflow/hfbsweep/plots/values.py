@@ -65,7 +65,7 @@ def is_map(plot: Plot, results: Results) -> bool:
     return plot.is_map or has_words(plot, results)
 
 
-def drawn(values: pd.DataFrame) -> pd.DataFrame:
+def placed(values: pd.DataFrame) -> pd.DataFrame:
     """Keep the values that have a place in the figure."""
     return values[(values.panel < MAX_PANELS) & values.x.notna()]
 
@@ -80,6 +80,9 @@ def tied_axes(plot: Plot, results: Results) -> str:
 def caveats(plot: Plot, values: pd.DataFrame, results: Results) -> list[str]:
     """Say what a reader would take amiss in the figure. Its legend and its caption both have it."""
     words = [tied_axes(plot, results)] if plot.follows else []
+    if plot.untold:
+        others = listed([results.glossary.title(key) for key in plot.untold])
+        words.append(f"the points also differ in {others}")
     if plot.find and plot.is_map and (hidden := values.row.duplicated().sum()):
         words.append(f"a cell shows the first crossing of its line; {hidden} more are left out")
     return words
@@ -87,7 +90,7 @@ def caveats(plot: Plot, values: pd.DataFrame, results: Results) -> list[str]:
 
 def numbers_of(plot: Plot, results: Results) -> pd.DataFrame:
     """Return the table of a plot's CSV: what it draws, with the axes that tell its curves apart."""
-    values, study = drawn(values_of(plot, results)), results.study
+    values, study = placed(values_of(plot, results)), results.study
     if plot.find:
         own = ["zero_of", "kind", "error", *([] if plot.find.seeks == "zero" else ["value"])]
         return crossings_table(results, results.crossings.loc[values.index])[[*study.axes, *own]]

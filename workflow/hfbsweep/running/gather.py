@@ -57,4 +57,4 @@ def write_gathered(manifest: Manifest) -> None:
         "plots": work.plots,
         "notes": notes,
     }
-    write_stamp(str(output), work.recipe, {str(output), *records.files}, noted)
+    write_stamp(str(output), work.recipe, [str(output), *records.files], noted)

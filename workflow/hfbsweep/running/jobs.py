@@ -15,7 +15,7 @@ from pydantic import TypeAdapter
 
 from hfbcore.for_sweeps import StorageError, is_disk_full
 from hfbsweep import paths
-from hfbsweep.analysis.collect import code_digest, follow
+from hfbsweep.analysis.following import code_digest, follow
 from hfbsweep.ending import INTERRUPTED, exit_for_storage
 from hfbsweep.files import read_json, write_json
 from hfbsweep.running.manifests import FOLDER_VARIABLE, Manifest
@@ -53,7 +53,7 @@ def solve(name: str, attempt: str) -> None:
     for done, line in enumerate(job.lines):
         tell(done)
         solver.after_solve = partial(tell, done)
-        follow(line, solver)
+        follow(line, solver)  # `gather` finds the result in its stamp
     if solver.killed and int(attempt) <= manifest.retries:
         # Only a job that fails is tried again. The last attempt leaves `failed` rows instead.
         say(f"{solver.killed} solves were killed; the job is tried again with more memory")

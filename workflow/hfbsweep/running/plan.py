@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any
 
 from hfbsweep import paths
-from hfbsweep.analysis.collect import code_digest, follow
+from hfbsweep.analysis.following import code_digest, follow
 from hfbsweep.analysis.lines import Line, lines_of
 from hfbsweep.files import digest, write_json
 from hfbsweep.running import job_names
@@ -169,7 +169,7 @@ def _dearest(entries: list[Entry]) -> Cost:
 
 
 def _purpose(line: Line) -> str:
-    return f"{'find' if isinstance(line.request, Find) else 'limit'}_{line.request[0]}"
+    return f"{'find' if isinstance(line.request, Find) else 'limit'}_{line.request.column}"
 
 
 def _solves(line: Line) -> int:

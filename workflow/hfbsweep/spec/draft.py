@@ -28,7 +28,7 @@ from hfbsweep.files import digest
 from hfbsweep.spec import grid
 from hfbsweep.spec.appearance import check_labels, check_style
 from hfbsweep.spec.columns import OUR_COLUMNS, check_free
-from hfbsweep.spec.keys import STUDY_KEYS, StudyKeys, as_list, checked
+from hfbsweep.spec.keys import STUDY_KEYS, PlotKeys, StudyKeys, as_list, checked
 from hfbsweep.spec.names import Names
 from hfbsweep.spec.own_columns import Footings
 from hfbsweep.spec.symbols import Rows, spell_out
@@ -72,7 +72,8 @@ class Draft:
         self.rows = self._read_rows(parameters) if self.keys.points else [(0, {})]
         self.parameters = _parameters([self.given, *(row for _, row in self.rows)])
         for key in self.given.keys() - {*KEYS, "label", *self.parameters}:
-            if hint := suggestion(key, STUDY_KEYS):
+            is_of_a_plot = key in PlotKeys.model_fields
+            if hint := "; put it under plot" if is_of_a_plot else suggestion(key, STUDY_KEYS):
                 raise InputError(f"unknown key {quoted(key)}{hint}")
         if isinstance(self.given.get("levels"), list):
             self.given["levels"] = joined(self.given["levels"])  # all are wanted, so it is no axis

@@ -90,7 +90,9 @@ def _entries(draft: Draft, axes: list[str]) -> Iterator[tuple[Entry, Point]]:
         except InputError as error:
             where = [f"{draft.keys.points}, line {line}"] if line else []
             where += [f"{key} = {quoted(value).strip(chr(39))}" for key, value in own.items()]
-            raise InputError(f"{error} (at {', '.join(where)})" if where else str(error)) from None
+            if not where or str(error).startswith("unknown key"):  # no row is to blame for that
+                raise
+            raise InputError(f"{error} (at {', '.join(where)})") from None
         checked = point.given()
         named = sorted({*axes, *given.keys() & {"label"}})
         is_free = not point.model.external.terms and not point.temperature

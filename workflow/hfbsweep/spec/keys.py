@@ -6,6 +6,7 @@ A new plot key is a field of `PlotKeys`, which the drawing code in plots/ finds 
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
@@ -51,9 +52,10 @@ def _one_or_list(kind: Any) -> BeforeValidator:
 
 
 def _two_numbers(value: Any) -> list[float | None]:
-    if not isinstance(value, list) or len(value) != 2:
-        raise ValueError("should be two numbers, as in [3.4, 5]")
-    return [None if end in (None, "", "auto") else as_number(end) for end in value]
+    with suppress(ValueError):
+        first, second = as_list(value)
+        return [None if end in (None, "", "auto") else as_number(end) for end in (first, second)]
+    raise ValueError("should be two numbers, as in [3.4, 5]")
 
 
 def _printable(text: str) -> str:
@@ -156,7 +158,8 @@ class PlotKeys(Keys):
     where: dict[str, Any] = {}
     """the values at which to hold axes, as in `{particles: 4}`"""
     reference: Annotated[list[ReferenceKeys], _one_or_list(ReferenceKeys)] = []
-    """one or a list of `{value, label, where}`: a line (upright on a map), or a point"""
+    """one or a list of `{value, label, where}`: a line at that y, or on a map at that x;
+    a point, if `where` names x"""
     log: bool = False
     """true for a logarithmic y; curves that reach 0 or below get a symmetric log scale"""
     log_x: bool | None = None
@@ -166,7 +169,7 @@ class PlotKeys(Keys):
     ylabel: Label | None = None
     """the same"""
     title: Label | None = None
-    """the same"""
+    """the same; on a single panel it replaces the settings that `where` puts there"""
     xlim: Pair | None = None
     """`[low, high]`; `auto` leaves one of them to the data"""
     ylim: Pair | None = None

@@ -133,7 +133,8 @@ class Names:
             self._check_known(name, known, "plot: y {} is not a column", hint)
         for key in ("x", "by", "map"):
             if name := getattr(plot, key):
-                self._check_known(name, known, f"plot: {key} {{}} is not an axis or a column")
+                kind = "an axis or a column" if key == "x" else "an axis"
+                self._check_known(name, known, f"plot: {key} {{}} is not {kind}")
 
     def _critical_hint(self, name: str, plot: PlotKeys, finds: list[Find]) -> str:
         """Say what to write for a name like a_c, which stands for what a search has found."""

@@ -28,6 +28,10 @@ class Find(NamedTuple):
     along: str
     seeks: str = "zero"  # or minimum, or maximum
 
+    @property
+    def column(self) -> str:
+        return self.zero_of
+
 
 class Extrapolation(NamedTuple):
     """This is one request of `extrapolate`, for a column or for the place of a search."""
@@ -35,6 +39,11 @@ class Extrapolation(NamedTuple):
     of: str
     along: str
     find: Find | None = None  # then `of` is its axis
+
+    @property
+    def column(self) -> str:
+        """Return the column that is extrapolated, or whose crossings are."""
+        return self.find.zero_of if self.find else self.of
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ class Records:
 
     store: Store
     copies: dict[str, str] = field(default_factory=dict)  # of each potential's table
-    files: set[str] = field(default_factory=set)
+    files: list[str] = field(default_factory=list)
     unsolved: int = 0  # records that were asked for, and are missing or failed
 
     def __call__(self, values: Values) -> dict[str, Any]:
@@ -51,7 +51,7 @@ class Records:
         stored = self.load(key, values)
         stored = stored or Stored(None, failure(values, "its record is missing; run again"), {})
         # A record of this code, once it is there, takes the place of an earlier release's.
-        self.files |= {str(self.store.path(key)), str(stored.path or self.store.path(key))}
+        self.files += map(str, {self.store.path(key), stored.path or self.store.path(key)})
         self.unsolved += not stored.solved
         return stored
 

@@ -2,7 +2,7 @@
 
 Snakemake judges by times and by what .snakemake/ remembers. Neither survives a copy, and it sees
 neither the store nor edits to imported code. A stamp holds while the work's recipe is the same, and
-so is each file that the work has read or written.
+so is each file that the work has read or written. It may also keep a small result, as of a search.
 """
 
 import hashlib
@@ -20,7 +20,7 @@ class Stamp(NamedTuple):
 
 
 def write_stamp(name: str, recipe: str, files: Iterable[str], found: Any = None) -> None:
-    stamp = Stamp(sorted(files), found)
+    stamp = Stamp(sorted(set(files)), found)
     write_json(_path(name), stamp._asdict() | {"seal": _seal(recipe, stamp), "recipe": recipe})
 
 
