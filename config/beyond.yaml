@@ -1,4 +1,5 @@
 # The questions that Lewin and Paul left open; docs/findings.md gives the answers.
+# Questions 3 and 4, without a box, are in thresholds.yaml.
 studies:
   # 1. How far off is l_max = 1?
   angular_convergence:
@@ -37,7 +38,7 @@ studies:
       - y: [hf_scaled_energy, hfb_scaled_energy]
         reference: {label: Thomas-Fermi limit, value: -0.04749016}
 
-  # 3. At what strength do nucleons bind, and does pairing help?
+  # 3. At what strength do nucleons bind? The paper's criterion measures the box.
   binding:
     particles: [4, 8]
     interaction: nuclear
@@ -47,13 +48,9 @@ studies:
     find:
       - {zero_of: hf_homo, along: a}
       - {zero_of: hfb_mu, along: a}
-      - {zero_of: hf_energy, along: a}
-      - {zero_of: hfb_energy, along: a}
     plot:
       - {y: hf_homo, by: label, panels: [particles, kappa]}
       - {y: hfb_mu, by: label, panels: [particles, kappa]}
-      - {y: hf_energy, by: label, where: {particles: 4}}
-      - {y: hfb_energy, by: label, where: {particles: 4}}
 
   binding_branches:  # the compact and the spread state, side by side
     particles: 4
@@ -68,54 +65,6 @@ studies:
     plot:
       - {y: [hf_energy, hfb_energy], by: branch}
       - {y: [hf_rms_radius, hfb_rms_radius], by: branch}
-
-  binding_limit:  # where the compact state's energy vanishes; without a box it would be unbound
-    interaction: nuclear
-    points: beyond/binding_brackets.csv
-    branch: compact
-    r_max: 12
-    accuracy: 1e-4
-    find:
-      - {zero_of: hf_energy, along: a}
-      - {zero_of: hfb_energy, along: a}
-    plot: {y: [hf_energy, hfb_energy], x: a, by: kappa, panels: particles}
-
-  pair_threshold:  # two nucleons alone: one level of -2 Laplacian + W, their relative motion
-    particles: 2
-    interaction: 0
-    external: nuclear
-    kinetic: 2
-    kappa: [0, 0.5, 1]
-    a: {from: 6, to: 18, step: 1}
-    l_max: 0
-    theory: hf
-    find: {edge_of: hf_status, along: a}
-    plot: {y: hf_homo, by: kappa}
-
-  # 4. Is there pairing wherever there is binding?
-  phase_diagram:
-    particles: [4, 8]
-    interaction: nuclear
-    a: {from: 4, to: 30, step: 1}
-    kappa: {from: 0, to: 1, step: 0.125}
-    r_max: 10
-    l_max: 6
-    elements: 6
-    order: 6
-    columns:
-      phase:
-        unbound: step(hfb_energy) + step(hfb_mu)
-        bound with pairing: pairing_norm
-        bound without pairing: 1
-    plot: [phase, pairing_norm]
-
-  pairing_onset:  # of the closed shell
-    particles: 8
-    interaction: nuclear
-    kappa: [0, 0.5, 1]
-    a: [15, 19, 23, 27]
-    find: {zero_of: pairing_curvature, along: a}
-    plot: {y: pairing_curvature, by: kappa}
 
   # 5. Where does Roothaan fail?
   algorithms:
@@ -205,19 +154,19 @@ studies:
       interaction: nuclear
       coulomb: 1  # the paper's kappa, between protons alone
       coulomb_exchange: exact
-      branch: compact
       accuracy: 1e-4
-    points: beyond/two_species_brackets.csv
-    r_max: 12
+    nucleus: [4He, 6He, 8Be, 16O]
+    a: [4, 6, 7.5, 9]
     find:
-      - {zero_of: hf_energy, along: a}
-      - {zero_of: hfb_energy, along: a}
-    plot: {y: [hf_energy, hfb_energy], x: a, panels: nucleus}
+      - {zero_of: hf_binding, along: a}
+      - {zero_of: hfb_binding, along: a}
+    plot: {y: [hf_binding, hfb_binding], x: a, panels: nucleus}
 
   two_species_pairing:
     <<: *two_species
     nucleus: [4He, 16O]
     a: [8.5, 12, 16, 20, 24, 28]
+    branch: compact
     r_max: 8
     find:
       - {zero_of: pairing_curvature_n, along: a}

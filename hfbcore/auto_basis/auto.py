@@ -8,16 +8,18 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from hfbcore.auto_basis.box import Box
-from hfbcore.auto_basis.escape import leaking
 from hfbcore.auto_basis.estimate import estimate
 from hfbcore.auto_basis.kinds import refinement_for
 from hfbcore.auto_basis.loop import Check, Refinement
 from hfbcore.auto_basis.named_levels import without_unbound_levels
-from hfbcore.auto_basis.termination import out_of_reach
+from hfbcore.auto_basis.pieces import Energy
+from hfbcore.auto_basis.termination import Termination
 from hfbcore.auto_basis.trials import NotConverged, Trials
+from hfbcore.auto_basis.verdicts import out_of_reach
 from hfbcore.input.keys import Point
 from hfbcore.input.values import mesh_text
 from hfbcore.results.measurement import Measurement, measure
+from hfbcore.results.result import WITHOUT_NUMBERS
 from hfbcore.results.state import State
 from hfbcore.search.theories import Minima, Progress
 
@@ -80,40 +82,50 @@ def _refine(point: Point, start: State | None, progress: Progress | None) -> Ref
 
 def _record(refinement: Refinement, check: Check | None) -> dict[str, Any]:
     """Return the extrapolated columns with their errors, and each theory's status and warnings."""
-    trials, verdicts = refinement.trials, refinement.termination.given
-    record: dict[str, Any] = {}
-    doubts = set()
+    trials, termination = refinement.trials, refinement.termination
+    record: dict[str, Any] = {"warnings": []}
     for theory in list(trials.theories):
         if not check:
-            verdicts[theory] = out_of_reach(math.inf)
+            termination.given[theory] = out_of_reach(math.inf)
             continue
         found = trials.solve(check.choice.finer).found[theory]
-        energy, error = check.energies[theory], check.errors[theory]
+        energy, leak = Energy(check.energies[theory], check.errors[theory]), 0.0
         if theory == "hfb":
-            record["hfb_energy_tail"] = energy - found.energy
-        verdict = None
-        if error < math.inf:
-            pair = refinement.termination.pair_energy() if theory == "hfb" else 0.0
-            verdict = trials.outside.final_verdict(found, energy, error, pair)
-        if error > found.tolerance and trials.outside.emits(found):
+            record["hfb_energy_tail"] = energy.value - found.energy
+        if energy.error > found.tolerance and trials.outside.emits(found):
             leak = Box(trials).energy_error(check.choice, theory)
-            verdict = leaking(leak) if leak > error - leak else verdict
-        if verdict or error > found.tolerance:
-            verdicts[theory] = verdict or out_of_reach(error)
-        if verdict and verdict.status == "unbound":
-            trials.theories.remove(theory)
-        doubts.add(trials.outside.doubt(found))
+        termination.conclude(theory, found, energy, leak)
+        if doubt := trials.outside.doubt(found):
+            record["warnings"].append(doubt)
     if check:
-        for name, value, error in zip(
-            trials.tracked.names, *estimate(refinement, check), strict=True
-        ):
+        estimates = zip(trials.tracked.names, *estimate(refinement, check), strict=True)
+        for name, value, error in estimates:
             if not math.isnan(value):
                 record |= {name: float(value), f"{name}_error": float(error)}
-    record["warnings"] = list(filter(None, doubts))
-    for theory, (status, reason) in verdicts.items():
+    if termination.pieces.can_part:
+        _add_the_binding(record, termination, check)
+    for theory, (status, reason, has_numbers) in termination.given.items():
         record[f"{theory}_status"] = status
         record["warnings"].append(f"in {theory.upper()} the system {reason}")
+        if not has_numbers:
+            record.setdefault(WITHOUT_NUMBERS, []).append(theory)
     return record
+
+
+def _add_the_binding(record: dict[str, Any], termination: Termination, check: Check | None) -> None:
+    """Add the two-body energy, and the binding of each theory whose energy has an error."""
+    pieces, trials = termination.pieces, termination.trials
+    if trials.point.theory == "hfb":
+        record["two_body_energy"], record["two_body_energy_error"] = min(pieces.pairs.values())
+    for theory, error in check.errors.items() if check else ():
+        if check and theory in trials.theories and error < math.inf:
+            binding = pieces.binding(theory, Energy(check.energies[theory], error))
+            record[f"{theory}_binding"], record[f"{theory}_binding_error"] = binding
+            if abs(binding.value) < binding.error:
+                record["warnings"].append(
+                    f"in {theory.upper()} the binding is 0 within its error, so the system may or "
+                    "may not be bound; ask for more accuracy"
+                )
 
 
 def _hf_alone(point: Point, start: State | None, progress: Progress | None, reason: str) -> Refined:

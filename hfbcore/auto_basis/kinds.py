@@ -1,7 +1,5 @@
 """This module chooses the sources of error and the first basis for each kind of model."""
 
-from functools import cache, partial
-
 import numpy as np
 
 from hfbcore.auto_basis.box import Box
@@ -14,12 +12,14 @@ from hfbcore.auto_basis.mesh import Cusp, Mesh
 from hfbcore.auto_basis.named_levels import NamedLevels
 from hfbcore.auto_basis.onset import Onset
 from hfbcore.auto_basis.pair_tail import SMOOTH_CORE, NeverPaired, PairTail, PowerLaw
+from hfbcore.auto_basis.pieces import Energy, Pieces
 from hfbcore.auto_basis.shells import Shells
 from hfbcore.auto_basis.source import Source, Sources
 from hfbcore.auto_basis.termination import Termination
 from hfbcore.auto_basis.trials import BasisChoice, Trials
 from hfbcore.errors import InputError
 from hfbcore.input.keys import Point
+from hfbcore.method.model import Model
 from hfbcore.method.potential import core_power
 
 _FIRST_ORDERS = {1e-6: 6, 1e-8: 7, 1e-10: 8, 0: 9}  # from each accuracy up
@@ -41,21 +41,20 @@ def refinement_for(trials: Trials) -> tuple[Refinement, BasisChoice]:
         later=[tail, box, NamedLevels(trials)],
         every=[box, tail, *shells, Cusp(trials), mesh, Onset(trials, tail), Iteration(trials)],
     )
-    termination = Termination(trials, tail, cache(partial(_pair_energy, trials)))
+    termination = Termination(trials, tail, Pieces(trials, _lowest_level))
     return Refinement(trials, sources, termination), _first_choice(trials, spare)
 
 
-def _pair_energy(trials: Trials) -> float:
-    """Return the energy of one isolated pair, or 0 unless it is bound and could leave."""
-    if not (trials.survey.can_pair and trials.point.l_max is None and trials.outside.comes_apart):
-        return 0.0
-    model = trials.outside.pair_model()
+def _lowest_level(model: Model) -> Energy:
+    """Return how far below the threshold two particles in one level lie, each; 0 if they do not."""
     pair = Trials(Point.for_model(model, theory="hf", l_max=0, accuracy=_PAIR_ACCURACY), None, None)
     if pair.survey.fermi_level is None:
-        return 0.0
+        return Energy()
     refinement, choice = refinement_for(pair)
     check = refinement.run(choice)[1]
-    return min(check.energies["hf"] / 2 - pair.outside.threshold, 0.0) if check else 0.0
+    if not check or (level := check.energies["hf"] / 2 - pair.outside.threshold) >= 0:
+        return Energy()
+    return Energy(level, check.errors["hf"] / 2)
 
 
 def _pair_tail(trials: Trials) -> PairTail:

@@ -87,7 +87,6 @@ class Survey:
         self.size = max([self.extent, *self.radii]) or r_max or self._any_length()
         self.radius = self.radii[0] if self.radii else self.size
         self.can_pair = point.theory == "hfb" and model.can_pair(r_max or 10 * self.size)
-        self.odd_ones = len(point.blocked)
 
     def _find_level(self, end: float) -> None:
         """Find the last level of particles that do not interact, and how far out they reach."""

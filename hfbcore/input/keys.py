@@ -175,6 +175,7 @@ class Point(BaseModel):
             "temperature": self.temperature,
             "temperature given": "temperature" in self.model_fields_set,
             f"basis {self.basis}": True,
+            "open space": self.basis == "auto" and self.r_max is None and not self.temperature,
             self.algorithm: True,
         }
         return frozenset(name for name, holds in traits.items() if holds)

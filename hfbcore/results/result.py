@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from hfbcore.arrays import Array
 from hfbcore.input.columns import declared, theory_of
 from hfbcore.input.feature import Solved
-from hfbcore.input.keys import Point
+from hfbcore.input.keys import KEYS, Point
 from hfbcore.input.limits import MAX_FUNCTIONS
 from hfbcore.method.model import Model
 from hfbcore.method.scf.run import Outcome, Step
@@ -22,6 +22,7 @@ from hfbcore.results.shells import CanonicalLevel, canonical_levels
 from hfbcore.results.state import State, project, state_of
 from hfbcore.search.theories import Minima
 
+WITHOUT_NUMBERS = "without numbers"  # in what `basis: auto` adds: the theories that have dissolved
 _OF_BOTH_THEORIES = ("pairing_stability", "pairing_curvature", "pairing_gain")
 
 
@@ -135,8 +136,9 @@ def make_result(
         values[f"{theory}_status"] = outcome.status
         values[f"{theory}_iterations"] = minima.builds[theory]
     values |= refined
-    for theory in (t for t in minima.outcomes if values[f"{t}_status"] == "collapsed"):
-        values = {name: v for name, v in values.items() if _outlives(name, theory)}
+    for theory in minima.outcomes:
+        if values[f"{theory}_status"] == "collapsed" or theory in refined.get(WITHOUT_NUMBERS, ()):
+            values = {name: v for name, v in values.items() if _outlives(name, theory)}
     values["warnings"] = warnings_for(point, minima, values.get("hf_virial", 0.0))
     values["warnings"] += refined.get("warnings", [])
     seen = measurement.observations.get(point.theory)
@@ -148,14 +150,14 @@ def make_result(
     for warnings in point.brought("warnings"):
         values["warnings"] += warnings(solved)
     values["warnings"] = list(dict.fromkeys(values["warnings"]))
-    results = {name: value for name, value in refined.items() if not declared(name)}
+    results = {name: value for name, value in refined.items() if name in KEYS}
     results |= {name: _plain(values.get(name)) for name in point.columns}
     return Result(point.flat() | results, solutions["hf"], solutions.get("hfb"))
 
 
 def _outlives(name: str, theory: str) -> bool:
-    """Say whether a column has a meaning once that theory has collapsed."""
-    if name.endswith(("_status", "_iterations")):
+    """Say whether a column has a meaning once that theory has collapsed or dissolved."""
+    if name.endswith(("_status", "_iterations")) or name.startswith("two_body_"):
         return True
     if theory == "hfb":
         return not (declared(name) and theory_of(name) == "hfb")

@@ -10,7 +10,7 @@ from hfbcore.method.sectors import SPINS
 from hfbcore.results.result import Result, Solution
 
 _OF_THE_WHOLE = [
-    "status", "energy", "free_energy", "entropy", "heat_capacity",
+    "status", "energy", "binding", "free_energy", "entropy", "heat_capacity",
     "energy_per_nucleon", "iterations", "residual", "particles",
     "kinetic_energy", "external_energy", "direct_energy", "exchange_energy", "skyrme_energy",
     "density_energy", "spin_orbit_energy", "coulomb_energy", "center_of_mass_energy",

@@ -117,6 +117,10 @@ def _tables_of_columns() -> list[str]:
             "[projection](projection.md).",
             _meanings(columns_of("odd", "shape", "projection")),
         ),
+        "Columns of binding": (
+            "A point in open space has these; see [bound or not](method.md#bound-or-not).",
+            _meanings(columns_of("binding")),
+        ),
         "Columns of levels": (
             "Each of [`levels`](models.md#levels) has these, here for 1p.",
             _meanings({n: own for n in level_columns(["1p"])[::2] if (own := declared(n))}),

@@ -71,7 +71,7 @@ def differing(places):
 def test_every_value_is_drawn_or_said_to_be_left_out_and_each_curve_holds_one_line(seed):
     results = random_results(seed)
     for plot in plan_plots(results.study):
-        if plot.find:
+        if plot.finds:
             row_of = results.crossings.dropna(subset="place").set_index("place").row
             total = len(results.crossings)
         else:
@@ -86,7 +86,7 @@ def test_every_value_is_drawn_or_said_to_be_left_out_and_each_curve_holds_one_li
             values = [y for y in np.asarray(line.get_ydata(), float) if y in row_of.index]
             seen.update(values)
             if line.get_linestyle() != "None" and values:
-                along = {plot.traced or plot.x, *(["a"] if plot.find else [])}
+                along = {plot.traced or plot.x, *(["a"] if plot.finds else [])}
                 others = differing(results.places.loc[row_of[values]]) - along
                 assert all(
                     re.search(rf"{results.glossary.title(k)}\b.* with ", legend) for k in others

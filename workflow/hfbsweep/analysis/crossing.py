@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 _ZERO_TOLERANCE, _ROUNDING = 1e-8, 1e-14  # relative, along the axis
 _EDGE_TOLERANCE = 1e-5  # the same for a jump or an edge, which only bisection finds
-_STATUS_TOLERANCE = 3e-4  # solves are dear at such an edge
+STATUS_TOLERANCE = 3e-4  # solves are dear at such an edge
 _NEAR_ZERO = 0.01  # times the tolerance and the bracket: a place that is sought no more sharply
 _ASIDE = 10  # times the width of a tight bracket: from there a column that passes 0 has fallen
 _NEARBY = 0.03  # relative: within this distance a column is taken to be about straight
@@ -47,11 +47,15 @@ class Unconverged(Exception):
     """A solve on the line gave no number to go by."""
 
 
+class Unbound(Unconverged):
+    """It gave none because the system is unbound there."""
+
+
 def sharpness(kind: str) -> float:
     """Say how well a search in a fixed basis knows its place, relative to that place."""
     if kind in ("jump", "edge of zero", "minimum", "maximum"):
         return _BRACKET * _EDGE_TOLERANCE
-    return _BRACKET * (_ZERO_TOLERANCE if kind == "zero" else _STATUS_TOLERANCE)
+    return _BRACKET * (_ZERO_TOLERANCE if kind == "zero" else STATUS_TOLERANCE)
 
 
 def resolution(tolerance: float, x: float, low: float, high: float) -> float:
@@ -78,6 +82,9 @@ class Search:
         if x not in self._samples:
             self._samples[x] = self._solve(x)
         return self._samples[x].value
+
+    def error(self, x: float) -> float:
+        return self._samples[x].error or 0.0
 
     def root(self, low: float, high: float) -> Crossing:
         """Find where the sign changes. At a first-order transition it does not pass through 0."""
@@ -172,7 +179,7 @@ class Search:
 
     def edge_of_status(self, low: float, high: float) -> tuple[Crossing, float]:
         """Return the first change of status from `low`, and the point just past it."""
-        found = self._boundary(low, high, str, _STATUS_TOLERANCE, "")
+        found = self._boundary(low, high, str, STATUS_TOLERANCE, "")
         before, after = self._bracket(low, high, str)
         return found._replace(kind=f"{self(before)} to {self(after)}"), after
 

@@ -5,7 +5,7 @@ A job of the rule `solve` follows a line with records that solve what the store 
 the store of an earlier release, they retrace the steps through the stored records.
 """
 
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from hfbcore.for_sweeps import source_digest
@@ -36,7 +36,8 @@ def follow(line: Line, records: Records) -> list[Any]:
         records.files += saved.files
         return list(saved.found)
     read_before, unsolved_before = len(records.files), records.unsolved
-    found = (find_crossings if isinstance(line.request, Find) else find_limits)(line, records)
+    record_of = partial(records, needs=line.entries[0].key.needs)
+    found = (find_crossings if isinstance(line.request, Find) else find_limits)(line, record_of)
     if records.unsolved == unsolved_before:
         write_stamp(name, recipe, records.files[read_before:], found)
     return found

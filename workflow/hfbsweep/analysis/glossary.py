@@ -6,11 +6,12 @@ from typing import Any
 
 from hfbcore.for_sweeps import POTENTIALS, Column, Point, is_rough, nuclear_unit, with_error
 from hfbsweep.analysis.key_words import COMPOUND_UNITS, KEY_COLUMNS, parameters_of
-from hfbsweep.spec.columns import STATUSES, Row, our_column
+from hfbsweep.spec.columns import BINDINGS, STATUSES, Row, our_column
 from hfbsweep.spec.own_columns import has_error
-from hfbsweep.spec.study import Study
+from hfbsweep.spec.study import Find, Study
 
 _DIGITS, _MEASURED_DIGITS, _ROUGH_DIGITS = 10, 6, 2
+_OF_PAIRING = re.compile("pairing_(curvature|stability|norm|gain)")
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -70,6 +71,21 @@ class Glossary:
             shared = shared._replace(species="")
             parts.append([column.species or "all" for column in columns])
         return shared.title, [", ".join(part[i] for part in parts) for i in range(len(names))]
+
+    def event(self, find: Find) -> str:
+        """Say in the field's words what happens at the place that a search finds."""
+        name, column = find.zero_of, self.column(find.zero_of)
+        if find.seeks == "zero" and name in BINDINGS:
+            return f"{column.theory} binds"
+        if find.seeks == "zero" and is_ours(name) and _OF_PAIRING.match(name):
+            return f"pairing of {column.species} vanishes" if column.species else "pairing vanishes"
+        return f"{self.title(name)} {search_event(name, find.seeks)}"
+
+    def critical(self, find: Find) -> str:
+        """Name what a search finds, as in `critical strength`."""
+        is_strength = re.search("strength|^g$", f"{self.explained.get(find.along, find.along)}")
+        noun = "strength" if is_strength else self.title(find.along)
+        return f"{'critical' if find.seeks == 'zero' else 'optimal'} {noun}"
 
     def needs_error(self, name: str) -> bool:
         """Say whether, with `basis: auto`, a value without an error must be marked."""

@@ -16,7 +16,7 @@ _MOST_LISTED = 8  # lines without a crossing or a limit
 
 
 class Note(NamedTuple):
-    kind: Literal["unconverged", "warned", "empty", "no crossing", "jump", "no limit"]
+    kind: Literal["unconverged", "unbound", "warned", "empty", "no crossing", "jump", "no limit"]
     rows: pd.DataFrame  # of points, crossings or limits
 
 
@@ -27,8 +27,10 @@ def notes_of(results: Results) -> list[Note]:
         for name, rule in results.study.columns.items()
         if any(formula.references for formula in formulas_of(rule)) and points[name].isna().all()
     ]
+    is_unbound = results.faults() == "unbound"
     notes = [
-        Note("unconverged", points[~results.trusted()]),
+        Note("unconverged", points[~results.trusted() & ~is_unbound]),
+        Note("unbound", points[is_unbound]),
         Note("warned", points[results.trusted() & points.warnings.map(bool)]),
         Note("empty", points[referring]),
         Note("no crossing", crossings[crossings.place.isna()]),
@@ -44,10 +46,12 @@ def headline(note: Note, results: Results) -> str:
     share = f"{len(rows)} of {len(results.points)} points"
     match kind:
         case "unconverged":
-            counts = Counter(map(_fault, rows_of(rows.filter(like="_status"))))
-            statuses = ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
-            retry = "; failed points are tried again on the next run" if "failed" in counts else ""
-            return f"{share} are not converged ({statuses}){retry}"
+            is_retried = (rows.hf_status == "failed").any()
+            retry = "; failed points are tried again on the next run" if is_retried else ""
+            return f"{share} are not converged ({_counted(rows)}){retry}"
+        case "unbound":
+            alone = (rows.filter(["hfb_status"]) == "converged").to_numpy().sum()
+            return f"{share} are unbound" + (f", {alone} of them in HF alone" if alone else "")
         case "warned":
             return f"{share} converged with a warning"
         case "empty":
@@ -85,8 +89,13 @@ def terminal_lines(results: Results) -> Iterator[str]:
             yield headline(note, results)
 
 
+def _counted(rows: pd.DataFrame) -> str:
+    counts = Counter(map(_fault, rows_of(rows.filter(like="_status"))))
+    return ", ".join(f"{count} {status}" for status, count in sorted(counts.items()))
+
+
 def _fault(row: dict[str, str | None]) -> str:
-    if row["hf_status"] == "converged":
+    if row["hf_status"] in ("converged", "unbound"):
         return str(row["hfb_status"])
     is_alone = row.get("hfb_status") == "converged"
     return f"{row['hf_status']} in HF alone" if is_alone else str(row["hf_status"])

@@ -22,7 +22,7 @@ from pydantic import TypeAdapter
 from hfbsweep.analysis.glossary import Glossary
 from hfbsweep.analysis.lines import line_numbers
 from hfbsweep.files import read_json
-from hfbsweep.spec.columns import STATUSES, Row
+from hfbsweep.spec.columns import BINDINGS, STATUSES, Row
 from hfbsweep.spec.own_columns import WHOLE_ROW, Footing, Footings
 from hfbsweep.spec.study import Extrapolation, Find, Study
 from hfbsweep.store.store import Store
@@ -40,7 +40,7 @@ class Results:
         self.places = pd.DataFrame(study.places, self.points.index, dtype=object)
         self.glossary = Glossary(study)
         self._footings = Footings(study.columns)
-        self._statuses = rows_of(self.points.reindex(columns=STATUSES))
+        self._statuses = rows_of(self.points.reindex(columns=[*STATUSES, *BINDINGS]))
         self._faults, self._lines = cache(self._faults_in), cache(self._line_numbers)
 
     @classmethod

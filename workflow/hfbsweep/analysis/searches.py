@@ -1,6 +1,6 @@
 """This is where `find` searches a line for zeros, edges or extrema.
 
-It brackets each on the grid. crossing.py and extremum.py then refine it by solving.
+It brackets each on the grid. crossing.py, threshold.py and extremum.py then refine it by solving.
 """
 
 from collections.abc import Callable, Iterator
@@ -8,13 +8,14 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from hfbcore.for_sweeps import declared, theory_of
-from hfbsweep.analysis.crossing import Crossing, Measured, Sample, Search, Unconverged
+from hfbcore.for_sweeps import InputError, declared, make_point, theory_of
+from hfbsweep.analysis.crossing import Crossing, Measured, Sample, Search, Unbound, Unconverged
 from hfbsweep.analysis.extremum import Dips
 from hfbsweep.analysis.lines import Line
 from hfbsweep.analysis.table import Table
-from hfbsweep.spec.columns import STATUSES, Row
-from hfbsweep.spec.study import Find
+from hfbsweep.analysis.threshold import zero_of_the_binding
+from hfbsweep.spec.columns import BINDINGS, STATUSES, Row
+from hfbsweep.spec.study import Entry, Find
 
 # This gives the record of a point. In a job it is `running.solving.Solver`, which may solve.
 RecordOf = Callable[[dict[str, Any]], Row]
@@ -31,37 +32,56 @@ def find_crossings(line: Line, records: RecordOf) -> list[Crossing]:
     assert isinstance(line.request, Find)
     (column, along, seeks), first = line.request, line.entries[0]
     grid = sorted({entry.values[along] for entry in line.entries})
-    table = Table(line.family, line.columns, lambda entry: records(entry.values), along)
 
-    def sample(x: float) -> Sample:
-        return sample_of(table, first.place | {along: x}, column)
+    def record(entry: Entry) -> Row:
+        is_for_hf = column == "hf_binding" and entry.values[along] not in grid
+        return records(_in_hf_alone(entry.values) if is_for_hf else entry.values)
+
+    table = Table(line.family, line.columns, record, along)
+
+    def sample(x: float, name: str = column) -> Sample:
+        return sample_of(table, first.place | {along: x}, name)
 
     has_errors = first.values["basis"] == "auto" and not table.footings[column].has_slope
     search = Search(sample, has_errors)
     if column in STATUSES:
         return list(_status_edges(grid, search)) or [Crossing(None, "no change")]
-    known, reason = [], "no value"
+    if column in BINDINGS and seeks == "zero":
+        status = Search(lambda x: sample(x, f"{theory_of(column)}_status"), has_errors)
+        if found := list(_thresholds(grid, search, status)):
+            return found
+    known, reason, aside = [], "no value", ""
     for x in grid:
         try:
             search(x)
             known.append(x)
+        except Unbound as fault:
+            reason, aside = "unbound", f"; {fault}"
         except Unconverged as fault:
             reason = reason if isinstance(fault, _Empty) else "not converged"
+    if not grid[1:]:
+        return [Crossing(None, "only one point (no other row differs in that axis alone)")]
     if len(known) < 2:
-        alone = "only one point (no other row differs in that axis alone)"
-        return [Crossing(None, reason if grid[1:] else alone)]
+        return [Crossing(None, ("no sign change" if known and aside else reason) + aside)]
     if seeks == "zero":
-        return list(_zeros(known, search)) or [Crossing(None, "no sign change")]
+        return list(_zeros(known, search)) or [Crossing(None, f"no sign change{aside}")]
     found = list(Dips(sample, seeks, has_errors).all_within(known))
     return found or [Crossing(None, f"no {seeks} inside the grid")]
+
+
+def _in_hf_alone(values: dict[str, Any]) -> dict[str, Any]:
+    """Leave out HFB, which costs the most, unless another key of the point calls for it."""
+    with suppress(InputError):
+        return make_point(values | {"theory": "hf"}).given()
+    return values
 
 
 def sample_of(table: Table, place: Row, column: str) -> Sample:
     """Return a column at a place, with what a search needs to know of the state there."""
     here = table.place_of(place)
     row, (value, error) = table.row(here), table.cell(here, column)
-    if column not in STATUSES and table.footings[column].faults(row):
-        raise Unconverged
+    if column not in STATUSES and (faults := table.footings[column].faults(row)):
+        raise _unbound(row, column) if faults == {"unbound"} else Unconverged
     if column not in STATUSES and value is None:
         raise _Empty
     theory = theory_of(column) if declared(column) else row["theory"]
@@ -82,6 +102,24 @@ def sample_of(table: Table, place: Row, column: str) -> Sample:
     return Sample(
         value, error or None, energy._replace(error=energy.error and energy.error + tail), margins
     )
+
+
+def _unbound(row: Row, column: str) -> Unbound:
+    """Return the exception for an unbound point, which says how to find where that begins."""
+    if column in BINDINGS:
+        return Unbound("no point of the grid is bound")
+    is_hfb = row["hfb_status"] == "unbound" and not column.startswith("hf_")
+    binding = "hfb_binding" if is_hfb else "hf_binding"
+    return Unbound(f"the search ends beside an unbound point, so try zero_of: {binding}")
+
+
+def _thresholds(grid: list[float], binding: Search, status: Search) -> Iterator[Crossing]:
+    """Yield the places where a system binds: the binding's zero, or else the status's edge."""
+    judged = [x for x in grid if status(x) in ("converged", "unbound")]
+    for low, high in pairwise(judged):
+        if status(low) != status(high):
+            zero = zero_of_the_binding(binding, status, low, high)
+            yield from [zero] if zero else _status_edges([low, high], status)
 
 
 def _status_edges(grid: list[float], status: Search) -> Iterator[Crossing]:
@@ -115,5 +153,7 @@ def _zeros(xs: list[float], value: Search) -> Iterator[Crossing]:
                 yield value.root(low, high)
             elif value(low) * value(high) == 0 and value(low) != value(high):
                 yield value.edge_of_zero(low, high)
+        except Unbound as fault:
+            yield Crossing(None, f"unbound between {low:g} and {high:g}; {fault}")
         except Unconverged:
             yield Crossing(None, f"not converged between {low:g} and {high:g}")

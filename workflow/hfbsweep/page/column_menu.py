@@ -6,7 +6,7 @@ from hfbsweep.analysis.key_words import KEY_COLUMNS
 from hfbsweep.analysis.results import Results
 from hfbsweep.plots.layout import Plot
 from hfbsweep.spec.chains import CHAIN_COLUMNS
-from hfbsweep.spec.columns import STATUSES, VERSION_COLUMN
+from hfbsweep.spec.columns import BINDINGS, STATUSES, VERSION_COLUMN
 
 (
     AXES, OWN, CHAIN, ENERGIES, PAIRING, SIZES,
@@ -48,7 +48,7 @@ def group_of(name: str, results: Results) -> str:
         return KEYS
     if name in CHAIN_COLUMNS:
         return CHAIN
-    if column.group in ("levels", "projection"):
+    if column.group in ("levels", "projection", "binding"):
         return ENERGIES
     if column.species:
         return {"neutrons": NEUTRONS, "protons": PROTONS}.get(column.species, SPINS)
@@ -74,7 +74,8 @@ def headline(results: Results) -> list[str]:
         for name in study.results
         if glossary.column(name).group == "levels" and not glossary.is_error(name)
     ]
-    names = [*study.columns, *_OF_A_CHAIN, *_ENERGIES, *_IF_ASKED_FOR, *usual, *levels]
+    bindings = [find.zero_of for find in study.find if find.zero_of in BINDINGS]
+    names = [*study.columns, *bindings, *_OF_A_CHAIN, *_ENERGIES, *_IF_ASKED_FOR, *usual, *levels]
     return _filled(names, results)
 
 

@@ -43,6 +43,7 @@ def explorer_data(results: Results, plots: list[Plot], shown: list[str]) -> dict
         "ramps": {"numbers": _ramp_stops(True), "words": _ramp_stops(False)},
         "mostNamedCurves": style.MOST_NAMED_CURVES,
         "doubtful": _doubtful(results, names, count),
+        "unbound": np.flatnonzero(results.faults()[:count] == "unbound").tolist(),
         "chunk": _CHUNK,
         "points": [_packed(_rounded([_point(results, row) for row in rows])) for rows in chunks],
     }
@@ -50,7 +51,7 @@ def explorer_data(results: Results, plots: list[Plot], shown: list[str]) -> dict
 
 def _opening_plot(results: Results, plots: list[Plot]) -> dict[str, Any]:
     """Describe the first plot of the points, which the explorer opens with."""
-    for plot in (plot for plot in plots if plot.y and not plot.find):
+    for plot in (plot for plot in plots if plot.y and not plot.finds):
         line = {"along": plot.traced or plot.x, "follows": plot.follows}
         return {"x": plot.x, "y": plot.y, "by": plot.by, "caveat": tied_axes(plot, results)} | line
     return {}

@@ -5,21 +5,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
-from hfbcore.for_sweeps import NUMBER_KEYS, with_error
-from hfbsweep.analysis.glossary import Glossary, listed, search_event
+from hfbcore.for_sweeps import NUMBER_KEYS
+from hfbsweep.analysis.glossary import Glossary, listed
 from hfbsweep.analysis.lines import line_numbers
 from hfbsweep.analysis.results import Results, rows_of
 from hfbsweep.page.column_menu import headline
 from hfbsweep.page.commands import chosen_values, shared_values
 from hfbsweep.plots import landmarks
-from hfbsweep.spec.columns import STATUSES, is_number
+from hfbsweep.spec.columns import is_number
 
 _MOST_LISTED = 6  # values of an axis
 _MOST_DRIP_LINES = 8
-_VALUE_DIGITS = 6  # of a column at its extremum
-# What the searches leave in a fixed basis.
-_DIGITS_BY_KIND, _EDGE_DIGITS = {"zero": 7, "minimum": 6, "maximum": 6}, 4
-_EVENTS = {"zero": " = 0", "jump": " jumps across 0", "edge of zero": " leaves 0"}
 _NUMBER = re.compile(r"(?<![\w.])([-+]?\d+(?:\.\d+)?(?:e[-+]?\d+)?)(?![\w/]|\.\d)")
 
 
@@ -75,39 +71,6 @@ def _listing(glossary: Glossary, key: str, values: list[Any]) -> str:
     return f"{'; '.join(words[:_MOST_LISTED])}; and {len(values) - _MOST_LISTED} more"
 
 
-def crossings(results: Results) -> Iterator[tuple[str, str, str]]:
-    """Yield, for each line that `find` searched, what happens, where, and which line it is."""
-    glossary = results.glossary
-    for each in rows_of(results.crossings):
-        along, kind, title = each["along"], each["kind"], glossary.title(each["zero_of"])
-        line = _place(results, each["row"], [along, "label"])
-        if (place := each["place"]) is None:
-            yield f"{title}: {kind}", f"none along {glossary.title(along)}", line
-            continue
-        event = f": {kind}" if each["zero_of"] in STATUSES else _EVENTS.get(kind, f": {kind}")
-        if each["value"] is not None:
-            event += f" of {each['value']:.{_VALUE_DIGITS}g}"
-        written = f"{place:.{_DIGITS_BY_KIND.get(kind, _EDGE_DIGITS)}g}"
-        if each["error"] or results.points.basis[each["row"]] == "auto":
-            written = with_error(place, each["error"])
-        yield title + event, glossary.setting(along, written), line
-
-
-def limits(results: Results) -> Iterator[tuple[str, str, str, str]]:
-    """Yield, for each sequence, of what it is, its limit or why none, its order, and its line."""
-    glossary = results.glossary
-    for each in rows_of(results.limits):
-        what = glossary.heading(each["of"])
-        if column := each["zero_of"]:
-            what += f" at which {glossary.title(column)} {search_event(column, each['seeks'])}"
-        yield (
-            f"{what}, along {glossary.title(each['along'])}",
-            each["reason"] or with_error(each["limit"], each["error"]),
-            f"{each['order']:.2f}" if each["order"] else "",
-            _place(results, each["row"], [each["along"], each["of"], "label"]),
-        )
-
-
 def remarks(results: Results) -> Iterator[str]:
     if results.study.pairs:
         points = results.points[results.points.hfb_status == "converged"]
@@ -115,8 +78,11 @@ def remarks(results: Results) -> Iterator[str]:
         if len(points) > 1 and (points.algorithm == "auto").all():
             paired = (points.pairing_norm > 0).sum()
             yield f"{paired} of {len(points)} converged HFB states are paired."
-    if results.study.is_real and len(lines := list(_drip_lines(results))) <= _MOST_DRIP_LINES:
-        yield from lines
+    if results.study.is_real:
+        lines = list(_drip_lines(results))
+        yield from lines[:_MOST_DRIP_LINES]
+        if lines[_MOST_DRIP_LINES:]:
+            yield f"These are the first {_MOST_DRIP_LINES} of {len(lines)} drip lines."
 
 
 def _drip_lines(results: Results) -> Iterator[str]:
@@ -124,7 +90,7 @@ def _drip_lines(results: Results) -> Iterator[str]:
         for _, chain in results.points.groupby(line_numbers(results.places, [along, "label"])):
             for ends in landmarks.across_drip_lines(chain.dropna(subset="nucleus"), along):
                 names = listed([results.glossary.cell(row, "nucleus") for row in ends])
-                where = _place(results, chain.index[0], [along, "label"])
+                where = place_words(results, chain.index[0], [along, "label"])
                 yield f"A drip line lies between {names}{f' ({where})' if where else ''}."
 
 
@@ -151,12 +117,12 @@ def _point(results: Results, row: int) -> str:
         known = [key for key in place.index if key not in ("label", *results.study.config)]
     nucleus = rows_of(results.points.loc[[row]])[0].get("nucleus")
     if not (nucleus and {*NUMBER_KEYS} & {*place.index.difference(known)}):
-        return _place(results, row, known)
-    rest = _place(results, row, [*known, *NUMBER_KEYS])
+        return place_words(results, row, known)
+    rest = place_words(results, row, [*known, *NUMBER_KEYS])
     return ", ".join(filter(None, [results.glossary.plain("nucleus", nucleus), rest]))
 
 
-def _place(results: Results, row: int, without: Iterable[str]) -> str:
+def place_words(results: Results, row: int, without: Iterable[str]) -> str:
     glossary, place = results.glossary, results.places.loc[row].drop(without, errors="ignore")
     return ", ".join(
         glossary.setting(key, glossary.plain(key, value))

@@ -8,7 +8,7 @@ from plotly.offline import get_plotlyjs
 from hfbsweep.analysis.notes import headline, notes_of
 from hfbsweep.analysis.results import Results, rows_of
 from hfbsweep.files import write_text
-from hfbsweep.page import overview
+from hfbsweep.page import critical_values, overview
 from hfbsweep.page.column_menu import opening_columns
 from hfbsweep.page.commands import with_defaults
 from hfbsweep.page.explorer import explorer_data
@@ -32,6 +32,8 @@ def write_study_page(results: Results, path: Path) -> None:
         "study.html",
         results=results,
         overview=overview,
+        limits=list(critical_values.limits(results)),
+        zeros=list(critical_values.crossings(results)),
         captions={plot.name: caption(plot, results) for plot in plots},
         notes=[headline(note, results) for note in notes_of(results)],
         columns=columns,

@@ -30,9 +30,9 @@ def caption(plot: Plot, results: Results) -> Caption:
     glossary, values = results.glossary, values_of(plot, results)
     shared, parts = glossary.compared(plot.y)
     title = f"{shared}, {listed(parts)}," if shared and parts[1:] else shared or listed(parts)
-    if find := plot.find:
-        event = search_event(find.zero_of, find.seeks)
-        title = f"The {title} at which {glossary.title(find.zero_of)} {event},"
+    if plot.finds:
+        events = [f"{glossary.title(c)} {search_event(c, seeks)}" for c, _, seeks in plot.finds]
+        title = f"The {title} at which {', or '.join(events)},"
     elif is_ours(plot.y[0]):  # a user's own name keeps its case
         title = title[0].upper() + title[1:]
     title += f" against {glossary.title(plot.x)}"
@@ -47,7 +47,7 @@ def _errors(plot: Plot, values: pd.DataFrame, results: Results) -> Iterator[str]
     """Say how long the longest bar is, since most are too short to be seen."""
     glossary = results.glossary
     is_auto = values.row.map(results.points.basis) == "auto"
-    names = [y for y in plot.y if plot.find or glossary.needs_error(y)]
+    names = [y for y in plot.y if plot.finds or glossary.needs_error(y)]
     errors = values.error[
         is_auto & values.column.isin(names) & values.y.notna() & (values.fault == "")
     ]

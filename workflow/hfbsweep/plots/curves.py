@@ -17,6 +17,7 @@ from hfbsweep.plots.scale import Scale, numbers
 from hfbsweep.plots.sheet import Sheet
 from hfbsweep.plots.strokes import BAND_OPACITY, draw_errors, draw_line, with_gaps
 from hfbsweep.plots.transitions import transitions
+from hfbsweep.plots.values import by_fault
 from hfbsweep.spec.study import Extrapolation
 
 _ABOVE_FRAME = 0.02  # of the height: clear of the ticks' labels
@@ -102,7 +103,7 @@ class Curves:
         is_of_the_state = crossings.zero_of.map(declared).notna()
         for column, y in enumerate(plot.y):
             look, is_own = self._look(member, column), crossings.zero_of == y
-            if plot.find:
+            if plot.finds:
                 self._branches(axes, values, look)
             else:
                 jumps = crossings.place[(crossings.kind == "jump") & (is_own | is_of_the_state)]
@@ -110,7 +111,7 @@ class Curves:
             if not plot.traced:
                 self._mark_crossings(axes, crossings[is_own], ink)
                 self._limits(axes, self._limits_of(y, plot.x, values), values, look["color"])
-        if not (plot.find or plot.traced):
+        if not (plot.finds or plot.traced):
             self._mark_transitions(axes, values, crossings, ink)
 
     def _curve(
@@ -139,12 +140,14 @@ class Curves:
         self._mark_faults(axes, values[values.fault != ""], colour if plot.by else style.ink())
 
     def _mark_faults(self, axes: Axes, values: pd.DataFrame, edge: Any) -> None:
-        """Mark the points that did not converge. One that has no value sits by the frame."""
-        real = self.sheet.real_nuclei  # the numbers of an unbound nucleus are those of its box
-        is_lost, is_unbound = values.y.isna() | real, (values.fault == "unbound") & real
-        self.sheet.mark_faults(axes, self.scale(values.x[~is_lost]), numbers(values.y[~is_lost]))
-        self._by_the_frame(axes, values[is_lost & ~is_unbound], "not converged", edge)
-        self._by_the_frame(axes, values[is_unbound], "unbound", edge)
+        """Mark the points that are unbound or unconverged. One with no value sits by the frame."""
+        for name, own in by_fault(values):
+            # An unbound nucleus is none, and its numbers would only stretch the axis.
+            is_lost = own.y.isna() | self.sheet.real_nuclei
+            self.sheet.mark_faults(
+                axes, self.scale(own.x[~is_lost]), numbers(own.y[~is_lost]), name
+            )
+            self._by_the_frame(axes, own[is_lost], name, edge)
 
     def _by_the_frame(self, axes: Axes, values: pd.DataFrame, name: str, edge: Any) -> None:
         x, frame = self.scale(values.x), axes.get_xaxis_transform()
@@ -153,7 +156,9 @@ class Curves:
 
     def _branches(self, axes: Axes, values: pd.DataFrame, look: dict[str, Any]) -> None:
         """Draw a curve for each branch of crossings, broken at each line that lacks it."""
-        branches = sorted({*self.sheet.values.branch} - {""})
+        every, plot = self.sheet.values, self.plot
+        names = every.branch[every.y.notna()].unique()
+        branches = list(names) if plot.finds[1:] else sorted(names)
         lines = values.drop_duplicates("row")
         for index, branch in enumerate(branches):
             own = look
@@ -162,11 +167,14 @@ class Curves:
                     "marker": style.marker(index),
                     "ls": look["ls"] and style.dashes(index),
                 }
-                self._name(branch, own)
+                if plot.finds[1:] and not plot.by:
+                    own["color"] = style.colours(len(branches), ordered=False)[index]
+                self._name(style.text(branch), own)
             found = values[values.branch == branch]
             gaps = lines[~lines.row.isin(found.row)].assign(y=np.nan)
             self._curve(axes, pd.concat([found, gaps]), own, [])
-        self._by_the_frame(axes, values[values.branch == ""], "none found", look["color"])
+        for words, lacking in values[values.y.isna()].groupby("branch"):
+            self._by_the_frame(axes, lacking, style.text(words), look["color"])
 
     def _mark_crossings(self, axes: Axes, crossings: pd.DataFrame, colour: Any) -> None:
         for crossing in crossings.itertuples():
@@ -200,7 +208,8 @@ class Curves:
         self.sheet.legend.add(words, Line2D([], [], color=style.GREY, lw=0.8, ls=dashes))
 
     def _limits_of(self, y: str, along: str, values: pd.DataFrame) -> pd.DataFrame:
-        return self.results.limits_on(values.row, Extrapolation(y, along, self.plot.find))
+        requests = [Extrapolation(y, along, find) for find in self.plot.finds or (None,)]
+        return pd.concat([self.results.limits_on(values.row, each) for each in requests])
 
     def _limits(self, axes: Axes, limits: pd.DataFrame, values: pd.DataFrame, colour: Any) -> None:
         """Draw the limits along x. If a panel has only one, its number is written there too."""

@@ -57,9 +57,9 @@ def column_labels(glossary: Glossary, names: Sequence[str]) -> list[str]:
 
 
 def y_label(glossary: Glossary, plot: Plot, names: Sequence[str]) -> str:
-    if not plot.find:
+    if len(plot.finds) != 1:  # the legend names several
         return axis_label(glossary, names)
-    column, _, seeks = plot.find
+    [(column, _, seeks)] = plot.finds
     event = f"the {glossary.title(column)}" if is_ours(column) else column
     words = textwrap.fill(f"where {event} {search_event(column, seeks)}", _AXIS_WIDTH)
     adjective = "critical" if seeks == "zero" else "optimal"

@@ -6,6 +6,7 @@ panel, or it follows from x, and then the legend says so.
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -37,7 +38,7 @@ class Plot:
     where: dict[str, Any] = field(default_factory=dict)
     references: list[ReferenceKeys] = field(default_factory=list)
     traced: str = ""  # the axis that runs along each curve, if x is another column
-    find: Find | None = None  # the search whose results are drawn; y is then its axis
+    finds: list[Find] = field(default_factory=list)  # whose results are drawn; y is their axis
 
 
 def plan_plots(study: Study) -> list[Plot]:
@@ -61,21 +62,10 @@ def plan_plots(study: Study) -> list[Plot]:
 
 
 def _plots_for(keys: PlotKeys, study: Study, places: pd.DataFrame) -> Iterator[Plot]:
-    """Yield one plot, or one for each search of a column, since each may be along another axis."""
+    """Yield one plot, or one for each axis along which its columns were searched."""
     searched = [find.along for find in study.find]
     if keys.crossings:
-        finds = [find for find in study.find if find.zero_of == keys.crossings]
-        named = [keys.x, keys.by, keys.map, *keys.panels]
-        for find in [each for each in finds if each.along not in named] or finds:
-            if not varying(lines := places_of_lines(places, find.along)):
-                raise InputError(
-                    f"plot: crossings needs an axis beside {find.along}; give a key a list"
-                )
-            extrapolated = [limit.along for limit in study.extrapolate if limit.find == find]
-            plot = _arrange(keys, keys.x, lines, [], extrapolated)
-            kind = "crossings" if find.seeks == "zero" else find.seeks
-            name = f"{find.zero_of}_{kind}_{plot.x}"
-            yield replace(plot, name=name, y=[find.along], find=find, is_map=bool(keys.map))
+        yield from _plots_of_searches(keys, study, places)
         return
     is_setting = keys.x not in places and study.entries[0].values.get(keys.x or "") is not None
     if keys.x is None or keys.x in varying(places) or is_setting:
@@ -89,6 +79,22 @@ def _plots_for(keys: PlotKeys, study: Study, places: pd.DataFrame) -> Iterator[P
     else:
         plot = _arrange(keys, None, places, searched, [])
         yield replace(plot, x=keys.x, traced=plot.x, is_map=False)
+
+
+def _plots_of_searches(keys: PlotKeys, study: Study, places: pd.DataFrame) -> Iterator[Plot]:
+    named, together = [keys.x, keys.by, keys.map, *keys.panels], defaultdict(list)
+    for column in dict.fromkeys(keys.crossings):
+        own = [find for find in study.find if find.zero_of == column]
+        for find in [each for each in own if each.along not in named] or own:
+            together[find.along, find.seeks].append(find)
+    for (along, seeks), finds in together.items():
+        if not varying(lines := places_of_lines(places, along)):
+            raise InputError(f"plot: crossings needs an axis beside {along}; give a key a list")
+        extrapolated = [limit.along for limit in study.extrapolate if limit.find in finds]
+        plot = _arrange(keys, keys.x, lines, [], extrapolated)
+        columns = "-".join(find.zero_of for find in finds)
+        name = f"{columns}_{'crossings' if seeks == 'zero' else seeks}_{plot.x}"
+        yield replace(plot, name=name, y=[along], finds=finds, is_map=bool(keys.map))
 
 
 def _arrange(

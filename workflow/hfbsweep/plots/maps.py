@@ -17,6 +17,7 @@ from hfbsweep.plots.legend import CURVES
 from hfbsweep.plots.names import short_names
 from hfbsweep.plots.scale import Scale, numbers
 from hfbsweep.plots.sheet import Sheet
+from hfbsweep.plots.values import by_fault
 from hfbsweep.spec.columns import STATUSES
 
 # These are light enough for black marks to show on them.
@@ -29,7 +30,7 @@ def draw_map(sheet: Sheet, axes: Axes, values: pd.DataFrame) -> None:
     plot, y = sheet.plot, values.column.iloc[0]
     across = sheet.along_x(sheet.values.x)
     is_chart = sheet.real_nuclei and (plot.x, plot.by) == landmarks.AXES and y not in STATUSES
-    if is_chart:  # the numbers of an unbound nucleus are those of its box
+    if is_chart:  # an unbound nucleus is none
         values = values.assign(y=values.y.where(values.fault == ""))
     words = list(dict.fromkeys(each for each in sheet.values.y if isinstance(each, str)))
     if is_wordy := any(isinstance(each, str) for each in values.y):
@@ -59,8 +60,8 @@ def _draw_cells(
         cells[upright.index[member], across.index[x]] = shade
     axes.pcolormesh(across.edges(), upright.edges(), cells, rasterized=True, **look)
     if y not in STATUSES:
-        faulty = values[values.fault != ""]
-        sheet.mark_faults(axes, across(faulty.x), upright(faulty.member))
+        for name, faulty in by_fault(values):
+            sheet.mark_faults(axes, across(faulty.x), upright(faulty.member), name)
     # A map of a column that was not searched shows the crossings of all that were.
     is_searched = y in sheet.results.crossings.dropna(subset="place").zero_of.to_numpy()
     for along in (plot.x, plot.by):

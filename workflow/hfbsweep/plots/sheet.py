@@ -23,7 +23,7 @@ class Sheet:
     def __init__(self, plot: Plot, values: pd.DataFrame, results: Results, figure: Figure) -> None:
         self.plot, self.values, self.results, self.figure = plot, values, results, figure
         self.glossary, self.legend = results.glossary, Legend()
-        self.real_nuclei = results.study.is_real and not plot.find
+        self.real_nuclei = results.study.is_real and not plot.finds
         self.members = Scale(self.glossary, plot.by, values.member)  # the values of `by`
         self._labels = list(dict.fromkeys(each.label for each in plot.references))
 
@@ -32,7 +32,7 @@ class Sheet:
 
     def crossings(self, values: pd.DataFrame, along: str) -> pd.DataFrame:
         """Return the crossings on the lines of these values. A plot of crossings marks none."""
-        return self.results.crossings_on([] if self.plot.find else values.row, along)
+        return self.results.crossings_on([] if self.plot.finds else values.row, along)
 
     def mark_crossing(self, axes: Axes, crossing: Any, at: tuple[float, float], edge: Any) -> None:
         found, column = self.results.crossings.dropna(subset="place"), crossing.zero_of

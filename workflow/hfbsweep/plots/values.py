@@ -7,9 +7,11 @@ They are one DataFrame with a row for each value, of points and of crossings ali
 | `row` | the row of `Results.points` that it belongs to, or on whose line it lies |
 | `column`, `y`, `error` | the name of the column, and its value and error |
 | `fault` | the status by which it has not converged, or "" |
-| `branch` | of a crossing, its kind and its rank on its line |
+| `branch` | of a crossing, its kind and its rank on its line; or that there is none |
 | `x`, `member`, `panel` | its place along x, its value of `by`, and the number of its panel |
 """
+
+from collections.abc import Iterator
 
 import pandas as pd
 
@@ -24,8 +26,8 @@ MAX_PANELS = 24
 
 
 def values_of(plot: Plot, results: Results) -> pd.DataFrame:
-    if plot.find:
-        values = _of_a_search(plot.find, results)
+    if plot.finds:
+        values = pd.concat([_of_a_search(find, results, len(plot.finds)) for find in plot.finds])
     else:
         values = pd.concat([_of_a_column(y, results) for y in plot.y], ignore_index=True)
     places = results.places.loc[values.row].set_axis(values.index)
@@ -47,18 +49,29 @@ def _of_a_column(name: str, results: Results) -> pd.DataFrame:
     return pd.DataFrame(own).assign(row=y.index, column=name, branch="")
 
 
-def _of_a_search(find: Find, results: Results) -> pd.DataFrame:
+def _of_a_search(find: Find, results: Results, searches: int) -> pd.DataFrame:
     """Return a search's crossings. A line on which it found nothing has a row with no value."""
     found = results.found_by(find)
     rank = 1 + found.groupby(["row", "kind"]).cumcount()
     is_numbered = rank.groupby(found.kind).transform("max") > 1
     branch = found.kind.mask(is_numbered, found.kind + " " + rank.astype(str))
-    branch = branch.where(found.place.notna(), "")
+    branch, nothing = branch.astype(str), "none found"
+    if searches > 1:
+        name = results.glossary.event(find)
+        branch = (name + ", " + branch).where(branch != find.seeks, name)
+        nothing += f": {name}"
+    branch = branch.where(found.place.notna(), nothing)
     return found[["row", "error"]].assign(y=found.place, fault="", column=find.along, branch=branch)
 
 
+def by_fault(values: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield the values that have not converged, and apart from them those that are unbound."""
+    yield "not converged", values[~values.fault.isin(["", "unbound"])]
+    yield "unbound", values[values.fault == "unbound"]
+
+
 def has_words(plot: Plot, results: Results) -> bool:
-    return not plot.find and any(results.points[y].dtype == object for y in plot.y)
+    return not plot.finds and any(results.points[y].dtype == object for y in plot.y)
 
 
 def is_map(plot: Plot, results: Results) -> bool:
@@ -83,7 +96,7 @@ def caveats(plot: Plot, values: pd.DataFrame, results: Results) -> list[str]:
     if plot.untold:
         others = listed([results.glossary.title(key) for key in plot.untold])
         words.append(f"the points also differ in {others}")
-    if plot.find and plot.is_map and (hidden := values.row.duplicated().sum()):
+    if plot.finds and plot.is_map and (hidden := values.row.duplicated().sum()):
         words.append(f"a cell shows the first crossing of its line; {hidden} more are left out")
     return words
 
@@ -91,8 +104,8 @@ def caveats(plot: Plot, values: pd.DataFrame, results: Results) -> list[str]:
 def numbers_of(plot: Plot, results: Results) -> pd.DataFrame:
     """Return the table of a plot's CSV: what it draws, with the axes that tell its curves apart."""
     values, study = placed(values_of(plot, results)), results.study
-    if plot.find:
-        own = ["zero_of", "kind", "error", *([] if plot.find.seeks == "zero" else ["value"])]
+    if plot.finds:
+        own = ["zero_of", "kind", "error", *([] if plot.finds[0].seeks == "zero" else ["value"])]
         return crossings_table(results, results.crossings.loc[values.index])[[*study.axes, *own]]
     rows = sorted(set(values.row))
     table = results.points.loc[rows].drop(columns=study.axes).join(results.places)

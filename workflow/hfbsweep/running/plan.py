@@ -127,7 +127,9 @@ class Plan:
     def _add_batches(self, study: Study, job: Job) -> list[str]:
         """Add jobs for the missing points that have none yet. Return all that the study needs."""
         wanted = {e.key.name: e for e in study.entries if e.key.name in self.missing}
-        new = sorted((e for name, e in wanted.items() if name not in self._batch_of), key=_tensors)
+        # The key says which columns are needed, and it may be another study that needs them.
+        own = (e._replace(key=self.missing[name].key) for name, e in wanted.items())
+        new = sorted((e for e in own if e.key.name not in self._batch_of), key=_tensors)
         for part in split_by_cost([entry.cost for entry in new], self._target):
             names = [entry.key.name for entry in new[part]]
             cost = _dearest(new[part])._replace(seconds=sum(e.cost.seconds for e in new[part]))

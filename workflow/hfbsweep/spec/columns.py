@@ -20,6 +20,7 @@ from hfbsweep.spec.keys import STUDY_KEYS
 
 Row = dict[str, Any]
 STATUSES = ("hf_status", "hfb_status")
+BINDINGS = ("hf_binding", "hfb_binding")
 VERSION_COLUMN, STATE_COLUMN = "hfbcore_version", "state_file"
 TABLE_COLUMNS = {
     "chosen": Column("chosen by the solver", "which of the basis's keys the solver chose"),

@@ -27,7 +27,7 @@ from hfbsweep.spec.chains import chain_columns
 from hfbsweep.spec.columns import STATE_COLUMN, filled_columns, in_order, table_text
 from hfbsweep.spec.draft import Draft
 from hfbsweep.spec.grid import axis_values
-from hfbsweep.spec.names import Names
+from hfbsweep.spec.names import Names, columns_named
 from hfbsweep.spec.own_columns import error_columns
 from hfbsweep.spec.study import Entry, Study
 from hfbsweep.store.cost import estimate_cost
@@ -79,7 +79,7 @@ def expand(draft: Draft) -> Study:
 def _entries(draft: Draft, axes: list[str]) -> Iterator[tuple[Entry, Point]]:
     """Yield each row of the study, with its point. A mistake is told with the row's place."""
     swept = {key: axis_values(key, draft.given[key]) for key in draft.swept}
-    takes_the_mean = _takes_the_mean(draft, swept)
+    takes_the_mean, named_columns = _takes_the_mean(draft, swept), columns_named(draft.keys)
     for (line, row), values in itertools.product(draft.rows, itertools.product(*swept.values())):
         own = dict(zip(swept, values, strict=True))
         given = draft.given | row | own
@@ -96,8 +96,9 @@ def _entries(draft: Draft, axes: list[str]) -> Iterator[tuple[Entry, Point]]:
         checked = point.given()
         named = sorted({*axes, *given.keys() & {"label"}})
         is_free = not point.model.external.terms and not point.temperature
+        needs = tuple(name for name in named_columns if name in filled_columns(point))
         entry = Entry(
-            key=point_key(point),
+            key=point_key(point)._replace(needs=needs),
             values=checked,
             place={key: _shown(key, given.get(key), checked) for key in named},
             cost=estimate_cost(point),

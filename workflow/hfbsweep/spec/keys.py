@@ -145,8 +145,8 @@ class ReferenceKeys(Keys):
 class PlotKeys(Keys):
     y: Names = []
     """a column, or a list of columns to draw together"""
-    crossings: str | None = None
-    """in place of `y`: a column of `find`, for its zeros, edges or extrema"""
+    crossings: Names = []
+    """in place of `y`: a column of `find`, for its zeros, edges or extrema; or a list of them"""
     x: str | None = None
     """an axis or any column; if left out, the axis of `find`, or the longest"""
     by: str | None = None
@@ -198,6 +198,8 @@ class PlotKeys(Keys):
     def _fit_together(self) -> Self:
         if bool(self.y) == bool(self.crossings):
             raise InputError("give y or crossings, not both" if self.y else "give y, a column")
+        if self.map and self.crossings[1:]:
+            raise InputError("a map shows one search; for several, write by in place of map")
         for key, flag in (("xlim", "log_x"), ("ylim", "log")):
             ends = [end for end in getattr(self, key) or [] if end is not None]
             if len(set(ends)) < len(ends):

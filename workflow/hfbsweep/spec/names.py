@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from hfbcore.for_sweeps import NUMBER_KEYS, InputError, declared, quoted, suggestion
+from hfbcore.for_sweeps import NUMBER_KEYS, InputError, columns_of, declared, quoted, suggestion
 from hfbsweep.spec.chains import CHAIN_COLUMNS
 from hfbsweep.spec.columns import STATUSES, TEXT_COLUMNS, check_free, is_number
 from hfbsweep.spec.formulas import Formula, Reference
@@ -18,6 +18,15 @@ from hfbsweep.spec.own_columns import Footings, formulas_of, within, word_among
 from hfbsweep.spec.study import Extrapolation, Find
 
 _OF_CROSSINGS = ("zero_of", "along", "kind", "error")  # in crossings.csv, beside the axes
+
+
+def columns_named(keys: StudyKeys) -> list[str]:
+    """List the solver's columns that those four keys name, also within a formula."""
+    names = [*keys.columns, *(name for each in keys.extrapolate for name in each.of)]
+    names += [str(name) for find in keys.find for name in find.model_dump().values()]
+    names += [name for plot in keys.plot for name in (*plot.y, plot.x or "")]
+    footings = Footings(keys.columns)
+    return sorted(filter(declared, {own for name in names for own in footings[name].names}))
 
 
 @dataclass
@@ -47,8 +56,14 @@ class Names:
 
     def _check_known(self, name: str, known: Collection[str], refusal: str, hint: str = "") -> None:
         """Refuse a name that is not known, or is of a theory that the study does not solve."""
-        if not self.pairs and declared(name) and name.startswith(("hfb_", "pairing_")):
-            raise InputError(f"{refusal.partition('{')[0]}{name} needs theory hfb")
+        subject = refusal.partition("{")[0] + name
+        if not self.pairs and declared(name) and name.startswith(("hfb_", "pairing_", "two_body_")):
+            raise InputError(f"{subject} needs theory hfb")
+        if name in columns_of("binding") and name not in self.results:
+            raise InputError(
+                f"{subject} needs open space; leave out r_max, a temperature and the keys of a "
+                "fixed basis, such as n_b. In a box, take hf_homo or hfb_mu"
+            )
         if name not in known:
             raise InputError(refusal.format(quoted(name)) + (hint or suggestion(name, known)))
 
@@ -122,11 +137,11 @@ class Names:
                 yield from searches or [Extrapolation(name, keys.along)]
 
     def _check_plot(self, plot: PlotKeys, finds: list[Find]) -> None:
-        if plot.crossings:
+        for name in plot.crossings:
             searched = list(dict.fromkeys(find.zero_of for find in finds))
             choice = f"; choose from {', '.join(searched)}" if searched else "; add a find for it"
             refusal = "plot: crossings {} is not a column of find"
-            self._check_known(plot.crossings, searched, refusal, choice)
+            self._check_known(name, searched, refusal, choice)
         known = {*self.results, *self.settings, *self.keys.columns, "chosen", "label"}
         for name in plot.y:
             hint = self._critical_hint(name, plot, finds)

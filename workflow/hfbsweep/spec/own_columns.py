@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from hfbcore.for_sweeps import declared
 from hfbsweep.spec.chains import CHAIN_COLUMNS, DIFFERENCES
-from hfbsweep.spec.columns import Row, is_number, our_column
+from hfbsweep.spec.columns import BINDINGS, Row, is_number, our_column
 from hfbsweep.spec.formulas import Formula, read_formula
 
 EXACT = re.compile(r"(hfb?_)?particles(_[np])?|measured_\w+")  # as far as the solver goes
@@ -20,7 +20,7 @@ class Footing(NamedTuple):
     """This is what a column rests on."""
 
     names: frozenset[str] = frozenset()  # results and settings, from any row
-    theories: frozenset[str] = frozenset()  # that must have converged in its own row
+    theories: frozenset[str] = frozenset()  # that must have converged in its own row, or BINDINGS
     moved: frozenset[str] = frozenset()  # the keys in which other rows that it reads may differ
     has_slope: bool = False  # the error of a difference quotient is the grid's, and is not known
 
@@ -31,6 +31,10 @@ class Footing(NamedTuple):
         """Return the statuses by which this column has not converged in a row."""
         statuses = {theory: row.get(f"{theory}_status") for theory in ("hf", "hfb")}
         statuses["last"] = statuses["hfb"] or statuses["hf"]
+        for theory, binding in zip(("hf", "hfb"), BINDINGS, strict=True):
+            # A negative binding is as good as a positive one, although its state is unbound.
+            is_compact = statuses[theory] == "unbound" and row.get(binding) is not None
+            statuses[binding] = "converged" if is_compact else statuses[theory]
         return {statuses[theory] or "converged" for theory in self.theories} - {"converged"}
 
 
@@ -71,8 +75,10 @@ class Footings(dict[str, Footing]):
 def _theories(name: str) -> Collection[str]:
     if name in CHAIN_COLUMNS:
         return () if name.startswith("measured_") else ("last",)
-    if not declared(name):  # a setting, or a number from a table of points
+    if not declared(name) or name.startswith("two_body_"):  # no state stands behind it
         return ()
+    if (binding := name.removesuffix("_error")) in BINDINGS:
+        return (binding,)
     if name.startswith(("hf_", "hfb_")):
         return name.split("_")[:1]
     return ("hfb",) if name.startswith("pairing_norm") else WHOLE_ROW.theories

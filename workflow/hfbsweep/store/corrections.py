@@ -101,6 +101,15 @@ def _spins_were_not_tested(record: dict[str, Any]) -> bool:
     return bool(record.get("spin") == 0 and up and down and math.isclose(up, down, rel_tol=1e-3))
 
 
+def _has_the_numbers_of_a_box(record: dict[str, Any]) -> bool:
+    """Say whether a theory is unbound, other than as a compact state above single particles.
+
+    One above separate pairs may have been dissolving.
+    """
+    unbound = sum(record[f"{theory}_status"] == "unbound" for theory in ("hf", "hfb"))
+    return unbound > sum("separate particles have" in each for each in record["warnings"])
+
+
 CORRECTIONS = [
     Correction(
         "1.1.0",
@@ -138,6 +147,11 @@ CORRECTIONS = [
     ),
     Correction(
         "1.4.0", _vap_may_have_a_rival, "vap could miss a state that wins only at exactly N"
+    ),
+    Correction(
+        "1.4.0",
+        _has_the_numbers_of_a_box,
+        "an unbound state had numbers that only said where the solver had stopped",
     ),
 ]
 

@@ -33,6 +33,7 @@ SETTINGS_1_0 = (
 class Key(NamedTuple):
     name: str
     name_1_0: str | None  # in the store of release 1.0.0, if it can be there
+    needs: tuple[str, ...] = ()  # the columns without which an earlier release's record is no use
 
 
 def point_key(point: Point) -> Key:

@@ -39,10 +39,10 @@ class Records:
     files: list[str] = field(default_factory=list)
     unsolved: int = 0  # records that were asked for, and are missing or failed
 
-    def __call__(self, values: Values) -> dict[str, Any]:
+    def __call__(self, values: Values, needs: tuple[str, ...] = ()) -> dict[str, Any]:
         values = self.with_copies(values)
         try:
-            key = point_key(make_point(values))
+            key = point_key(make_point(values))._replace(needs=needs)
         except InputError as error:
             return failure(values, str(error))
         return self.fetch(key, values).record

@@ -75,7 +75,8 @@ class Store:
         if stored := self._own(key, ".json"):
             return stored
         stored = self._inherited(key)
-        if stored and not correction_of(version := str(stored.version), stored.record):
+        if stored and not _objection(stored, key):
+            version = str(stored.version)
             return Stored(version, *upgrade(version, stored.record, stored.details), stored.path)
         return self._own(key, ".failed")
 
@@ -86,7 +87,7 @@ class Store:
     def correction(self, key: Key) -> str | None:
         """Say why an earlier release's result for this point is not used, if there is one."""
         stored = self._inherited(key)
-        return correction_of(str(stored.version), stored.record) if stored else None
+        return _objection(stored, key) if stored else None
 
     def save(self, key: Key, record: dict[str, Any], details: dict[str, Any]) -> None:
         """Write a record. A failure has a file of its own, so it can never replace a result."""
@@ -136,6 +137,14 @@ class Store:
             if name and (stored := _read(_path(folder, name), key)) and stored.solved:
                 return stored
         return None
+
+
+def _objection(stored: Stored, key: Key) -> str | None:
+    """Say why an earlier release's record will not do: it may be wrong, or lack what is needed."""
+    version = str(stored.version)
+    record = upgrade(version, stored.record, {})[0] if key.needs else {}
+    lacking = (f"they have no column {name}" for name in key.needs if name not in record)
+    return correction_of(version, stored.record) or next(lacking, None)
 
 
 def _read(path: Path, key: Key) -> Stored | None:

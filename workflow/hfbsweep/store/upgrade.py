@@ -30,9 +30,13 @@ _CHOSEN = {"auto": ("elements", "order", "mesh")}
 _OPTIONAL = {"auto": ("r_max", "l_max"), "oscillator": ("oscillator_length", "l_max")}
 _SINCE_1_2 = re.compile("_skyrme_|_blocked|_parity|_shape_|_polarizability|_up$|_down$")
 # Of each release: the names that it did not have, and so only a formula's parameter could.
+_SINCE_1_4 = {name for name in COLUMNS if re.search("^hfb?_binding|^two_body_", name)}
 _UNKNOWN_TO = {
     "1.0.0": {*KEYS, *COLUMNS} - {*POTENTIALS_1_0, *SETTINGS_1_0, *BASIC_COLUMNS},
-    "1.1.0": {*ERROR_COLUMNS, *KEYS[KEYS.index("shells") :], *filter(_SINCE_1_2.search, COLUMNS)},
+    "1.1.0": {*ERROR_COLUMNS, *KEYS[KEYS.index("shells") :], *filter(_SINCE_1_2.search, COLUMNS)}
+    | _SINCE_1_4,
+    "1.2.0": _SINCE_1_4,
+    "1.3.0": _SINCE_1_4,
 }
 _SAME_RESIDUAL = 1e-5  # relative; the details keep six digits
 

@@ -6,6 +6,8 @@ const plot = (() => {
   const VISIBLE_ERROR = 0.003; // of the values' span; with many points, shorter bars are left out
   const SYMBOLS = ["circle", "square", "triangle-up", "diamond", "triangle-down"];
   const DASHES = ["solid", "dash", "dot", "dashdot", "longdash"];
+  const FAULT_SYMBOLS = { "not converged": "x-open", unbound: "triangle-up-open" };
+  const UNBOUND = new Set(data.unbound);
   const COLOUR_BAR_TICKS = 7;
   const LEGEND_LINE = /.{1,36}(?:[ /]|$)|.{1,36}/gsu; // long names are wrapped, never cut
   const NARROW = 640; // pixels: the legend then goes under the plot
@@ -214,12 +216,15 @@ const plot = (() => {
           }),
           showlegend: several,
         });
-      if (doubtful.length)
-        crosses.push({
-          ...trace(doubtful, "not converged", { symbol: "x-open", color: "#666", size: 8 }, false),
-          legendgroup: "doubtful",
-          showlegend: !crosses.length,
-        });
+      for (const [name, symbol] of Object.entries(FAULT_SYMBOLS)) {
+        const rows = doubtful.filter((row) => UNBOUND.has(row) === (name === "unbound"));
+        if (rows.length)
+          crosses.push({
+            ...trace(rows, name, { symbol, color: "#666", size: 8 }, false),
+            legendgroup: name,
+            showlegend: !crosses.some((each) => each.legendgroup === name),
+          });
+      }
     });
     const total = view.rows.length * own.length,
       leftOut = (number, reason) =>
