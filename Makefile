@@ -4,13 +4,14 @@ BIN := .venv/bin
 READY := .venv/.ready
 DEV := .venv/.ready-dev
 
-.PHONY: paper beyond projection nuclei nuclei-table test test-browser test-faults test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator pairs many-hats error-bars limits reference pins
+.PHONY: paper beyond projection nuclei nuclei-table test test-browser test-faults test-heavy test-slurm test-grid-engine test-wheel test-oldest test-install lint bench campaign potentials nuclei-campaign endings odd-campaign odd-figure oscillator pairs many-hats error-bars limits thresholds reference pins
 
 paper: $(READY)
 	$(BIN)/hfbsweep --cores $(CORES)
 
 beyond: $(READY)
 	$(BIN)/hfbsweep config/beyond.yaml --cores $(CORES)
+	$(BIN)/hfbsweep config/thresholds.yaml --cores $(CORES)
 
 projection: $(READY)
 	$(BIN)/hfbsweep config/projection.yaml --cores $(CORES)
@@ -94,6 +95,9 @@ error-bars: $(READY)
 
 limits: $(READY)
 	$(BIN)/python -m benchmarks.validation.extrapolation
+
+thresholds: $(READY)
+	$(BIN)/python -m benchmarks.validation.thresholds
 
 # The JSON schema and docs/reference.md follow from the declarations in the code.
 reference: $(READY)

@@ -291,6 +291,18 @@ def paper(u: float) -> None:
     row("the whole paper from cold, two cores", f"{seconds:.0f}", f"{seconds / u:.0f}")
 
 
+def thresholds(u: float) -> None:
+    """Time twelve thresholds of binding from cold, with their grid."""
+    grid = {"particles": [4, 6, 8], "kappa": [0, 1], "a": {"from": 6, "to": 21, "step": 3}}
+    find = [{"zero_of": f"{theory}_binding", "along": "a"} for theory in ("hf", "hfb")]
+    heading("work", "seconds", "U")
+    with tempfile.TemporaryDirectory() as folder:
+        study = grid | {"interaction": "nuclear", "find": find}
+        Path(folder, "s.yaml").write_text(str({"studies": {"s": study}}))
+        seconds = _wall_time(folder, "s.yaml")
+    row("12 thresholds of binding, from 36 points", f"{seconds:.0f}", f"{seconds / u:.0f}")
+
+
 def _bare(strengths: list[float]) -> None:
     for a in strengths:
         solve(NUCLEAR, n_b=20, a=a)
@@ -389,6 +401,7 @@ PARTS: dict[str, Callable[[float], None]] = {
         atoms,
         chains,
         paper,
+        thresholds,
         sweeps,
         jobs,
         stored,

@@ -22,7 +22,7 @@ from hfbsweep.store import corrections, store
 from hfbsweep.store.keys import point_key
 from hfbsweep.store.store import Store
 from tests.hfbsweep.running.test_workflow import SMALL, counts
-from tests.support import DATA, expanded, gathered, run, table
+from tests.support import DATA, draft_of, expanded, gathered, run, table
 
 RELEASE = DATA / "release_1_0_0"
 # The step of the changelog, for the names that later releases have taken.
@@ -322,3 +322,34 @@ def test_a_record_of_format_1_still_opens(folder):
 )
 def test_a_point_keeps_the_key_that_release_1_1_0_gave_it(point, name):
     assert point_key(make_point(point)).name == name
+
+
+def stored_by_1_3_0(monkeypatch, point, **changes):
+    record = hfbcore.solve(point).record
+    record = {name: x for name, x in record.items() if not re.search("_binding|two_body", name)}
+    with monkeypatch.context() as patch:
+        patch.setattr(store, "VERSION", "1.3.0")
+        Store(f"1.3.0-{'0' * 12}").save(point_key(make_point(point)), record | changes, {})
+
+
+def test_a_record_is_solved_again_if_it_lacks_a_column_that_the_user_names(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    point = {"particles": 2, "interaction": "gravity", "theory": "hf"}
+    for g in (1, 2):
+        stored_by_1_3_0(monkeypatch, point | {"g": g})
+    plain = point | {"g": [1, 2]}
+    [results] = gathered(draft_of(json.dumps(plain)))
+    assert set(results.points.hfbcore_version) == {"1.3.0"}
+
+    # The first study shares its points with the second, and needs nothing of them.
+    studies = {"plain": plain, "own": plain | {"columns": {"each": "hf_binding / 2"}}}
+    _, results = gathered(*read_drafts({"studies": studies}, tmp_path))
+    assert results.points.each.tolist() == pytest.approx((-results.points.hf_energy / 2).tolist())
+
+
+def test_a_stored_dissolved_state_counts_as_corrected(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    point = {"particles": 4, "interaction": "nuclear", "a": 5, "kappa": 1, "theory": "hf"}
+    stored_by_1_3_0(monkeypatch, point, hf_energy=0.00056)
+    key = point_key(make_point(point))
+    assert Store.open().load(key) is None and "unbound" in Store.open().correction(key)
