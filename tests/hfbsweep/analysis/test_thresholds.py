@@ -23,7 +23,7 @@ def case(each):
     return pytest.param(each, id="{particles}-{kappa}-{theory}".format(**each), marks=marks)
 
 
-@pytest.mark.parametrize("reference", map(case, REFERENCES["thresholds"]))
+@pytest.mark.parametrize("reference", [*map(case, REFERENCES["thresholds"])])
 def test_a_threshold_from_a_coarse_grid(reference):
     low = 5 * math.floor(reference["a"] / 5)
     study = {key: reference[key] for key in ("particles", "kappa", "theory")}
@@ -54,7 +54,18 @@ def test_the_zero_is_met_however_soon_the_state_dissolves(window, sign):
     assert abs(found.place - sign * 7.3) < found.error < 1e-6
 
 
-@pytest.mark.parametrize("box", ["r_max: 8", "r_max: [4, 8], n_b: 20"])
+def test_a_trial_that_meets_the_zero_within_its_error_still_gives_the_zero():
+    def binding(x):
+        if x < 4.9:
+            raise Unbound
+        return Sample(x - 5 - 1e-8, 1e-7)
+
+    status = Search(lambda x: Sample("converged" if x > 5 + 1e-8 else "unbound"), True)
+    found = zero_of_the_binding(Search(binding, True), status, 0.0, 10.0)
+    assert abs(found.place - 5) < found.error < 1e-6
+
+
+@pytest.mark.parametrize("box", ["r_max: 8", "r_max: [4, 8], n_b: 20, l_max: 1"])
 def test_a_box_is_refused_with_the_remedy(box):
     with pytest.raises(InputError, match="hf_binding needs open space; leave out r_max"):
         study_of(NUCLEONS % f"{box}, find: {{zero_of: hf_binding, along: a}}")

@@ -19,21 +19,31 @@ def zero_of_the_binding(
 ) -> Crossing | None:
     """Return the place where the binding changes sign, or None if it ends without doing so."""
     bound, unbound = (low, high) if status(low) == "converged" else (high, low)
-    earlier, secants = None, 0
+    # `reached` goes on past `bound` where a binding is negative only within its error, as is also
+    # that of a state which is about to dissolve.
+    earlier, reached, secants = None, bound, 0
     while True:
         with suppress(Unconverged):
-            if binding(unbound) < -binding.error(unbound):
+            if binding(unbound) < 0:
                 return binding.root(*sorted((bound, unbound)))
-        if abs(bound - unbound) <= resolution(STATUS_TOLERANCE, bound, low, high):
+        if abs(reached - unbound) <= resolution(STATUS_TOLERANCE, reached, low, high):
             return None
         share = 0.5
         if earlier is not None and secants < _MOST_SECANTS:
-            share, secants = _by_the_secant(binding, earlier, bound, unbound), secants + 1
-        x = bound + share * (unbound - bound)
+            share, secants = _by_the_secant(binding, earlier, reached, unbound), secants + 1
+        x = reached + share * (unbound - reached)
         if status(x) == "converged":
-            earlier, bound = bound, x
+            earlier, reached, bound = reached, x, x
+        elif _may_be_positive(binding, x):
+            earlier, reached = reached, x
         else:
             unbound = x
+
+
+def _may_be_positive(binding: Search, x: float) -> bool:
+    with suppress(Unconverged):
+        return bool(binding(x) > -binding.error(x))
+    return False
 
 
 def _by_the_secant(binding: Search, earlier: float, bound: float, unbound: float) -> float:
