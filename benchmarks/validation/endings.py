@@ -49,7 +49,9 @@ def is_unbound(point: dict[str, Any], reasons: str) -> bool:
     levels = (result.record.get(f"hfb_mu_{species}") or 0 for species in "np")
     if any(word in warning for word in words for warning in result.warnings) or max(levels) > 0:
         return True
-    pairs = re.search(r"HFB .* separate pairs have a lower energy, ([^;]+)", reasons)
+    pairs = re.search(
+        r"HFB .* separate pairs(?: have a lower energy,|, whose energy is) ([^;]+)", reasons
+    )
     if result.hfb_energy > (float(pairs[1]) if pairs else 0):
         return True
     lighter = (point | {key: point[key] - 1} for key in ("neutrons", "protons") if point[key])

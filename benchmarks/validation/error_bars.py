@@ -17,17 +17,23 @@ from benchmarks.markdown import heading, row
 from benchmarks.validation.limits import Limit
 from benchmarks.validation.options import campaign_options
 from benchmarks.validation.varied_models import MODELS
+from hfbcore.input.columns import columns_of
 
 _MOST_SLACK = 30  # the median bar over its distance
 
 
 def shares_of_the_bars(result: hfbcore.Result, limits: dict[str, float]) -> dict[str, float]:
-    """Each distance over its bar; NaN where the bar is empty. Exact zeros are left out."""
+    """Each distance over its bar; NaN where the bar is empty. Exact zeros are left out.
+
+    So are the columns of binding, which a fixed basis lacks. thresholds.py checks those.
+    """
     record = result.record
     return {
         name: abs(record[name] - limit) / (record[f"{name}_error"] or np.nan)
         for name, limit in limits.items()
-        if record.get(name) is not None and (record[name] or limit)
+        if record.get(name) is not None
+        and (record[name] or limit)
+        and name not in columns_of("binding")
     }
 
 

@@ -122,7 +122,7 @@ def is_unbound(point: dict[str, Any], result: hfbcore.Result) -> bool:
     energy = hfbcore.solve(fixed).hfb_energy
     keys = [key for key in ("particles", "neutrons", "protons") if key in point]
     lighter = (fixed | {k: point[k] - lost} for lost in (1, 2) for k in keys if point[k] > lost)
-    pairs = "pair" in " ".join(result.warnings) and result.hfb_mu is not None
+    pairs = "pair" in " ".join(result.warnings)
     return energy > 0 or pairs or any((hfbcore.solve(p).hfb_energy or 0) < energy for p in lighter)
 
 
@@ -134,9 +134,9 @@ def judge(index: int) -> Outcome:
     misses = (
         abs((record[f"hfb_particles{s}"] or 0) - point[k]) for k, s in counts.items() if k in point
     )
+    if result.hfb_status == "unbound":  # it may have no numbers to miss
+        return Outcome("unbound", seconds, 0.0)._replace(is_unbound=is_unbound(point, result))
     outcome = Outcome(result.hfb_status, seconds, max(misses))
-    if result.hfb_status == "unbound":
-        return outcome._replace(is_unbound=is_unbound(point, result))
     if result.hfb_status == "converged" and not index % _NAMED_EVERY[index >= _EACH]:
         outcome = outcome._replace(above_named=above_named(point, result))
     return outcome

@@ -116,7 +116,9 @@ def _add_the_binding(record: dict[str, Any], termination: Termination, check: Ch
     """Add the two-body energy, and the binding of each theory whose energy has an error."""
     pieces, trials = termination.pieces, termination.trials
     if trials.point.theory == "hfb":
-        record["two_body_energy"], record["two_body_energy_error"] = min(pieces.pairs.values())
+        pair = min(pieces.pairs.values())
+        record["two_body_energy"] = pair.value
+        record["two_body_energy_error"] = pair.error or math.ulp(1.0)  # 0 would mean unknown
     for theory, error in check.errors.items() if check else ():
         if check and theory in trials.theories and error < math.inf:
             binding = pieces.binding(theory, Energy(check.energies[theory], error))

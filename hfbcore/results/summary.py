@@ -35,7 +35,7 @@ _FOOTNOTE = f"{NO_ESTIMATE} has no estimate of its error, so even these digits m
 def summary(result: Result, in_mev: bool = False) -> str:
     """Return the text that `hfbcore solve` prints. `in_mev` adds the units of a nucleus."""
     table = _Table(result, in_mev)
-    text = "\n".join(_lines(result, table))
+    text = "\n".join(_lines(result, table)).rstrip()
     return f"{text}\n\n{_FOOTNOTE}" if NO_ESTIMATE in text else text
 
 
@@ -131,6 +131,8 @@ class _Table:
 
 def _levels(table: _Table, hf: Solution, hfb: Solution | None, spin: str = "") -> list[str]:
     """Return the lines of a table of the occupied HF levels and the next two."""
+    if table.record["hf_energy"] is None:  # they would be those of the box, or of the mesh
+        return []
     own = [not spin or sector.species == spin for sector in hf.state.sectors]
     energies = hf._kept_levels[own]
     held = hf.state.occupations[own, : energies.shape[1]]

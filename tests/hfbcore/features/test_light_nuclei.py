@@ -53,7 +53,7 @@ def test_separate_pairs_are_told_early():
         particles=1, interaction=0, external=singlet, kinetic=20.73553, theory="hf"
     )
     assert result.hfb_status == "unbound" and result.hfb_iterations < 300
-    assert f"separate pairs have a lower energy, {pair.hf_energy:.3f}" in result.warnings[-1]
+    assert f"separate pairs, whose energy is {pair.hf_energy:.3f}" in result.warnings[-1]
 
 
 @pytest.mark.heavy

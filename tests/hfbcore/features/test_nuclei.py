@@ -245,7 +245,7 @@ def test_a_slice_of_the_campaign(index):
 def test_endings(point, status, words):
     result = hfbcore.solve({"interaction": "D1S", "theory": "hf"} | point)
     assert result.hf_status == status and sum(words in warning for warning in result.warnings) == 1
-    assert (result.hf_energy is None) == (status == "collapsed")
+    assert (result.hf_energy is None) == (status in ("collapsed", "unbound"))
 
 
 def test_a_closed_shell_that_would_lose_a_pair_is_unbound():

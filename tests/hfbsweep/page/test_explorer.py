@@ -48,7 +48,7 @@ def test_columns_are_picked_and_text_stays_text(visit, folder):
     assert sorted(drawn) == pytest.approx(sorted(table(folder, "s").pairing_norm))
     assert page.locator("#plot .legendtext").all_text_contents() == LABELS
     assert page.locator("#body td", has_text="onerror").first.text_content() == LABELS[0]
-    assert page.locator("#explorer img, #explorer b, #found img, #solved img").count() == 0
+    assert page.locator(":is(#explorer, #critical, #found, #solved) img, #explorer b").count() == 0
 
 
 def test_the_table_sorts_and_filters(visit):

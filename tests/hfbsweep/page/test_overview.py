@@ -1,7 +1,7 @@
 """The opening of a page, from made-up rows."""
 
 from hfbsweep.analysis.notes import headline, notes_of, terminal_lines
-from hfbsweep.page import overview
+from hfbsweep.page import critical_values, overview
 from tests.hfbsweep.made_up import PLAIN, study
 
 PLACES = [{"g": g} for g in (1.0, 2.0, 3.0)]
@@ -11,7 +11,7 @@ ZERO = {"zero_of": "hf_homo", "along": "g", "kind": "zero", "g": 1.23456789012}
 def test_a_zero_has_the_digits_that_its_basis_supports():
     def place(basis, error):
         results = study(PLACES, [{"basis": basis}] * 3, crossings=[ZERO | {"error": error}])
-        [(event, where, _)] = overview.crossings(results)
+        [(_, where, _, event)] = critical_values.crossings(results)
         assert event == "HF last filled level = 0"
         return where
 
@@ -25,7 +25,7 @@ def test_a_failed_search_needs_attention_and_is_listed_in_words():
     [note] = notes_of(results)
     assert headline(note, results) == "1 of the searches found nothing"
     assert list(terminal_lines(results)) == ["hf_homo along g: no sign change"]
-    assert next(overview.crossings(results))[0] == "HF last filled level: no sign change"
+    assert next(critical_values.crossings(results)).how == "HF last filled level: no sign change"
 
 
 def test_the_range_of_a_result_leaves_out_what_did_not_converge():

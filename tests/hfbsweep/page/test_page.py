@@ -100,8 +100,8 @@ def test_a_chain_opens_with_what_was_found_and_speaks_in_words(show):
     plots = [plot(y, "neutrons") for y in ("s2n", "hfb_energy hfb_mu_n", "hfb_mu_n")]
     page = show(places, rows, NUCLEUS, plots, is_real=True, crossings=[zero | {"error": 0.003}])
     assert "14, 16, 18" in page.text_content("#solved")
-    found = page.text_content("#found")
-    assert "neutrons = 17.123(3)" in found and "between ²⁴O and ²⁶O" in found
+    assert "neutrons = 17.123(3)" in page.text_content("#critical")
+    assert "between ²⁴O and ²⁶O" in page.text_content("#found")
     assert page.locator("#head th").all_text_contents()[1:4] == [
         "nucleus",
         "neutrons",
@@ -109,7 +109,7 @@ def test_a_chain_opens_with_what_was_found_and_speaks_in_words(show):
     ]
     menu = page.locator("#y optgroup[label='Chain and experiment'] option")
     assert menu.all_text_contents() == ["two-neutron separation energy (MeV)"]
-    words = page.locator("#found, figcaption, #head, #y").all_text_contents()
+    words = page.locator("#critical, #found, figcaption, #head, #y").all_text_contents()
     assert not re.search(r"s2n|\w_\w", " ".join(words))
     first, second, third = (each.bounding_box() for each in page.locator("figure").all())
     assert (first["y"], first["height"]) == (second["y"], second["height"])

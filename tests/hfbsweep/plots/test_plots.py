@@ -147,7 +147,7 @@ def test_an_own_column_has_converged_if_the_columns_under_it_have():
     places, columns = [{"g": 1.0}, {"g": 2.0}], {"mine": "2*hfb_energy", "gain": "mine - hf_energy"}
     rows = [{"mine": 1.0, "gain": 1.0, "hf_status": status} for status in ("unbound", "converged")]
     assert not drawn(plot("mine", "g"), places, rows, columns=columns).legends
-    assert legend(drawn(plot("gain", "g"), places, rows, columns=columns)) == ["not converged"]
+    assert legend(drawn(plot("gain", "g"), places, rows, columns=columns)) == ["unbound"]
 
 
 def test_an_axis_that_no_legend_or_title_names_is_said_to_differ():

@@ -14,6 +14,7 @@ from hfbsweep.analysis.limits import find_limits
 from hfbsweep.analysis.lines import Line
 from hfbsweep.analysis.searches import find_crossings
 from hfbsweep.files import digest
+from hfbsweep.spec.own_columns import Footings
 from hfbsweep.spec.study import Find
 from hfbsweep.store.records import Records
 from hfbsweep.store.stamps import read_stamp, write_stamp
@@ -30,14 +31,24 @@ def code_digest() -> str:
 
 def follow(line: Line, records: Records) -> list[Any]:
     """Return the crossings or the limits on a line, and save them if every solve has succeeded."""
-    name = digest((line._replace(row=0), records.copies))
+    name = digest((_what_is_asked(line), records.copies))
     recipe = digest((code_digest(), records.store.own, records.store.run))
     if saved := read_stamp(name, recipe):
         records.files += saved.files
         return list(saved.found)
     read_before, unsolved_before = len(records.files), records.unsolved
-    record_of = partial(records, needs=line.entries[0].key.needs)
+    names = Footings(line.columns)[line.request.column].names
+    record_of = partial(records, needs=tuple(n for n in line.entries[0].key.needs if n in names))
     found = (find_crossings if isinstance(line.request, Find) else find_limits)(line, record_of)
     if records.unsolved == unsolved_before:
         write_stamp(name, recipe, records.files[read_before:], found)
     return found
+
+
+def _what_is_asked(line: Line) -> tuple[Any, ...]:
+    """Return a line without what the rest of its study decides, such as the columns of a plot."""
+    points = [
+        [(entry.key.name, entry.values, entry.place, entry.extras) for entry in entries]
+        for entries in (line.entries, line.family)
+    ]
+    return line.request, points, line.columns

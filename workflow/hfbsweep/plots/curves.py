@@ -167,6 +167,8 @@ class Curves:
                     "marker": style.marker(index),
                     "ls": look["ls"] and style.dashes(index),
                 }
+                if plot.finds[1:] and index:  # open and larger, since two may coincide
+                    own |= {"mfc": "none", "ms": 6}
                 if plot.finds[1:] and not plot.by:
                     own["color"] = style.colours(len(branches), ordered=False)[index]
                 self._name(style.text(branch), own)
@@ -174,7 +176,8 @@ class Curves:
             gaps = lines[~lines.row.isin(found.row)].assign(y=np.nan)
             self._curve(axes, pd.concat([found, gaps]), own, [])
         for words, lacking in values[values.y.isna()].groupby("branch"):
-            self._by_the_frame(axes, lacking, style.text(words), look["color"])
+            edge = look["color"] if plot.by else style.ink()
+            self._by_the_frame(axes, lacking, style.text(words), edge)
 
     def _mark_crossings(self, axes: Axes, crossings: pd.DataFrame, colour: Any) -> None:
         for crossing in crossings.itertuples():

@@ -57,10 +57,12 @@ def column_labels(glossary: Glossary, names: Sequence[str]) -> list[str]:
 
 
 def y_label(glossary: Glossary, plot: Plot, names: Sequence[str]) -> str:
-    if len(plot.finds) != 1:  # the legend names several
+    if not plot.finds:
         return axis_label(glossary, names)
-    [(column, _, seeks)] = plot.finds
+    column, _, seeks = plot.finds[0]
+    label = f"{'critical' if seeks == 'zero' else 'optimal'} {axis_label(glossary, names)}"
+    if plot.finds[1:]:  # the legend names them
+        return label
     event = f"the {glossary.title(column)}" if is_ours(column) else column
     words = textwrap.fill(f"where {event} {search_event(column, seeks)}", _AXIS_WIDTH)
-    adjective = "critical" if seeks == "zero" else "optimal"
-    return f"{adjective} {axis_label(glossary, names)},\n{style.text(words)}"
+    return f"{label},\n{style.text(words)}"

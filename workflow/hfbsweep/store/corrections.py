@@ -107,7 +107,9 @@ def _has_the_numbers_of_a_box(record: dict[str, Any]) -> bool:
     One above separate pairs may have been dissolving.
     """
     unbound = sum(record[f"{theory}_status"] == "unbound" for theory in ("hf", "hfb"))
-    return unbound > sum("separate particles have" in each for each in record["warnings"])
+    return unbound > 0 and unbound > sum(
+        "separate particles have" in each for each in record["warnings"]
+    )
 
 
 CORRECTIONS = [
