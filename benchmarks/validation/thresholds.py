@@ -50,7 +50,7 @@ def study(seed: int) -> tuple[str, Shape, dict[str, Any]]:
         keys |= {"protons": 2, "neutrons": int(random.choice([2, 4])), "coulomb": 0}
     else:
         keys["particles"] = int(random.choice([6, 8] if theory == "hfb" else [2, 4, 8]))
-        shares = shares if theory == "hfb" else [*shares, 4]
+        shares.append(4 if theory == "hfb" else 7)  # a few particles need more
     searches = {"zero_of": f"{theory}_binding"}, {"edge_of": f"{theory}_status"}
     keys |= {"s": [round(share * shape.binds_from / b**2, 3) for share in shares]}
     keys |= {"find": [each | {"along": "s"} for each in searches], "plot": f"{theory}_binding"}

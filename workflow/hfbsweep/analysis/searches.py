@@ -48,6 +48,8 @@ def find_crossings(line: Line, records: RecordOf) -> list[Crossing]:
         return list(_status_edges(grid, search)) or [Crossing(None, "no change")]
     if column in BINDINGS and seeks == "zero":
         status = Search(lambda x: sample(x, f"{theory_of(column)}_status"), has_errors)
+        if set(map(status, grid)) == {"unbound"}:
+            return [Crossing(None, "no point of the grid is bound")]
         if found := list(_thresholds(grid, search, status)):
             return found
     known, reason, aside = [], "no value", ""
@@ -107,7 +109,7 @@ def sample_of(table: Table, place: Row, column: str) -> Sample:
 def _unbound(row: Row, column: str) -> Unbound:
     """Return the exception for an unbound point, which says how to find where that begins."""
     if column in BINDINGS:
-        return Unbound("no point of the grid is bound")
+        return Unbound("the search ends beside a state that has dissolved")
     is_hfb = row["hfb_status"] == "unbound" and not column.startswith("hf_")
     binding = "hfb_binding" if is_hfb else "hf_binding"
     return Unbound(f"the search ends beside an unbound point, so try zero_of: {binding}")
