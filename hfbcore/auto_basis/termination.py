@@ -25,7 +25,7 @@ from hfbcore.auto_basis.trials import BasisChoice, Trials
 from hfbcore.auto_basis.verdicts import Verdict
 
 _STILL_OUTSIDE = 0.2  # of the free particles: with fewer left, the next sectors might bind them
-_STILL_TO_GAIN = 0.5  # by a compact state, of what the sectors up to a verdict's have given
+_STILL_TO_GAIN = 0.5  # by a compact state, of what the upper half of its sectors has given
 _SWELLING = 0.01  # of the radius, for each sector: far more than a finer mesh could add
 _LEVEL_MARGIN = 3  # times the error of the energy
 
@@ -104,7 +104,7 @@ class Termination:
         if "hf" not in self.given or not pieces.are_pairs("hfb"):
             return None
         apart, now = pieces.energy("hfb").value, trials.solve(choice).found["hfb"]
-        fewer = choice.up_to(trials.settled_l_max)
+        fewer = choice.up_to(max(trials.settled_l_max, choice.l_max // 2))
         more = choice.up_to(max(self._tail.l_max_for_a_verdict(choice), choice.l_max))
         if now.energy < apart or more == fewer or not self._lets_pairs_go(now):
             return None
