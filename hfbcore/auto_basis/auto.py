@@ -119,8 +119,10 @@ def _add_the_binding(record: dict[str, Any], termination: Termination, check: Ch
         pair = min(pieces.pairs.values())
         record["two_body_energy"] = pair.value
         record["two_body_energy_error"] = pair.error or math.ulp(1.0)  # 0 would mean unknown
-    for theory, error in check.errors.items() if check else ():
-        if check and theory in trials.theories and error < math.inf:
+    if not check:
+        return
+    for theory, error in check.errors.items():
+        if theory in trials.theories and error < math.inf:
             binding = pieces.binding(theory, Energy(check.energies[theory], error))
             record[f"{theory}_binding"], record[f"{theory}_binding_error"] = binding
             if abs(binding.value) < binding.error:

@@ -69,11 +69,8 @@ def lowest(
     while count < _MOST_VECTORS:
         before = count
         for vector in pending:
-            vector = vector / (np.linalg.norm(vector) or 1)
-            for known in (normal, room[0, :count]) * 2:
-                vector -= (known @ vector) @ known
-            if (length := np.linalg.norm(vector)) > _NEW_DIRECTION:
-                room[:, count] = vector / length, form(vector / length)
+            if (direction := _new_direction(vector, normal, room[0, :count])) is not None:
+                room[:, count] = direction, form(direction)
                 count += 1
         vectors, images = room[:, :count]
         matrix = vectors @ images.T
@@ -96,3 +93,12 @@ def lowest(
         if not pending or count == before:
             return Answer(value, response, float(form.slopes @ (mixtures[:, 0] @ vectors) ** 2))
     return None
+
+
+def _new_direction(vector: Array, *spanned: Array) -> Array | None:
+    """Return the unit vector of what is orthogonal to these rows, or None if too little is."""
+    vector = vector / (np.linalg.norm(vector) or 1)
+    for known in spanned * 2:  # the second pass removes what rounding has left
+        vector -= (known @ vector) @ known
+    length = np.linalg.norm(vector)
+    return vector / length if length > _NEW_DIRECTION else None

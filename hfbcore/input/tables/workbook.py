@@ -64,17 +64,7 @@ def _rows(sheet: Any, formulas: Any, path: Path) -> list[Row]:
             f"{path}: sheet {quoted(sheet.title)} spans {sheet.dimensions}, above the limit of "
             f"{MAX_CELLS:,} cells; save the table as CSV"
         )
-    # Cells merged downwards show one value for all of their rows.
-    shown = {
-        (line, area.min_col): sheet.cell(area.min_row, area.min_col)
-        for area in sheet.merged_cells.ranges
-        for line in range(area.min_row, area.max_row + 1)
-    }
-    # Whether a cell merged across is a title or a value only the table's reader can tell.
-    across: dict[int, dict[int, int]] = defaultdict(dict)
-    for area in sheet.merged_cells.ranges:
-        for line in range(area.min_row, area.max_row + 1):
-            across[line] |= dict.fromkeys(range(area.min_col, area.max_col), area.min_col - 1)
+    shown, across = _merged_cells(sheet)
     rows, results = [], []
     for line, found in enumerate(sheet.iter_rows(), 1):
         cells, doubts = [], {}
@@ -107,6 +97,20 @@ def _rows(sheet: Any, formulas: Any, path: Path) -> list[Row]:
     if hidden := [row for row in rows if sheet.row_dimensions[row.line].hidden]:
         warn(path, hidden, f"hidden in sheet {quoted(sheet.title)}, but read all the same")
     return rows
+
+
+def _merged_cells(sheet: Any) -> tuple[dict[tuple[int, int], Any], dict[int, dict[int, int]]]:
+    """Return the cell that each merged row shows, and for each row the columns that are merged.
+
+    Cells merged downwards show one value for all of their rows. Whether a cell merged across is a
+    title or a value only the table's reader can tell.
+    """
+    shown, across = {}, defaultdict[int, dict[int, int]](dict)
+    for area in sheet.merged_cells.ranges:
+        for line in range(area.min_row, area.max_row + 1):
+            shown[line, area.min_col] = sheet.cell(area.min_row, area.min_col)
+            across[line] |= dict.fromkeys(range(area.min_col, area.max_col), area.min_col - 1)
+    return shown, across
 
 
 def _text(cell: Any) -> str:

@@ -87,3 +87,8 @@ def test_a_study_with_unbound_points(tmp_path, monkeypatch):
     assert diagram.axes[0].lines[0].get_ydata() == pytest.approx([13.46326, 19.04053], abs=1e-4)
     named = [[text.get_text() for text in each.legends[0].texts] for each in (diagram, curves)]
     assert "HF binds" in named[0] and "unbound" in named[1] and "not converged" not in named[1]
+
+
+def test_an_extremum_beside_unbound_points_is_not_called_a_sign_change():
+    [found] = solved(NUCLEONS % "find: {minimum_of: hf_energy, along: a}")[1][1:]
+    assert found["kind"].startswith("no minimum inside the grid; the search ends beside an unbound")

@@ -35,7 +35,7 @@ STORED = SMALL | {"n_b": 12, "a": 12}  # one of its points
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    shutil.copytree(RELEASE, tmp_path, dirs_exist_ok=True)
+    copy_of("1_0_0", tmp_path)
     monkeypatch.chdir(tmp_path)
     return tmp_path
 
@@ -64,6 +64,21 @@ def contents(folder):
     return {path.relative_to(folder): path.read_bytes() for path in folder.rglob("*.json")}
 
 
+def copy_of(version, folder):
+    """Copy what a release has left into a folder, and return the original."""
+    shutil.copytree(release := DATA / f"release_{version}", folder, dirs_exist_ok=True)
+    return release
+
+
+def assert_store_is_whole(release, folder, *studies_with_states):
+    """The release's records are untouched, and its states open."""
+    assert contents(release / "results").items() <= contents(folder / "results").items()
+    for study in studies_with_states:
+        for row in hfbsweep.load(folder / "reports" / study).itertuples():
+            state = hfbcore.State.load(row.state_file)
+            assert state.occupations.sum() == pytest.approx(row.particles)
+
+
 def test_a_program_and_a_state_of_release_1_0_0(folder):
     program = (folder / "program.py").read_text()
     (folder / "program.py").write_text(renamed(program).replace("my_levels", "levels"))
@@ -90,12 +105,11 @@ def test_a_sweep_and_a_store_of_release_1_0_0(folder):
     assert fresh.hfb_energy.tolist() == pytest.approx(
         table(RELEASE, "strength").hfb_energy.tolist(), rel=1e-9
     )
-    assert contents(RELEASE / "results").items() <= contents(folder / "results").items()
+    assert_store_is_whole(RELEASE, folder)
 
 
 def test_a_sweep_a_store_and_the_states_of_release_1_1_0(tmp_path):
-    release = DATA / "release_1_1_0"
-    shutil.copytree(release, tmp_path, dirs_exist_ok=True)
+    release = copy_of("1_1_0", tmp_path)
     rename_own_names(tmp_path)
     studies = ("own_names", "oxygen", "helium")
     targets = [f"reports/{study}/table.csv" for study in studies]
@@ -112,15 +126,11 @@ def test_a_sweep_a_store_and_the_states_of_release_1_1_0(tmp_path):
     old, new = (table(each, "helium").iloc[0] for each in (release, tmp_path))
     assert abs(new.hf_energy - old.hf_energy) < old.hf_energy_error
     assert new.hf_gap == -new.hf_homo < old.hf_gap
-    for row in hfbsweep.load(tmp_path / "reports" / "oxygen").itertuples():
-        state = hfbcore.State.load(row.state_file)
-        assert state.occupations.sum() == pytest.approx(row.particles)
-    assert contents(release / "results").items() <= contents(tmp_path / "results").items()
+    assert_store_is_whole(release, tmp_path, "oxygen")
 
 
 def test_a_sweep_a_store_and_the_states_of_release_1_2_0(tmp_path):
-    release = DATA / "release_1_2_0"
-    shutil.copytree(release, tmp_path, dirs_exist_ok=True)
+    release = copy_of("1_2_0", tmp_path)
     rename_own_names(tmp_path)
     studies = ("own_names", "oxygen", "lithium")
     output = run("hfbsweep", "sweep.yaml", cwd=tmp_path)
@@ -131,16 +141,11 @@ def test_a_sweep_a_store_and_the_states_of_release_1_2_0(tmp_path):
                 pd.read_csv(each / "reports" / study / name) for each in (release, tmp_path)
             )
             assert_same(old, new)
-    for study in studies[1:]:
-        for row in hfbsweep.load(tmp_path / "reports" / study).itertuples():
-            state = hfbcore.State.load(row.state_file)
-            assert state.occupations.sum() == pytest.approx(row.particles)
-    assert contents(release / "results").items() <= contents(tmp_path / "results").items()
+    assert_store_is_whole(release, tmp_path, *studies[1:])
 
 
 def test_a_sweep_a_store_and_the_states_of_release_1_3_0(tmp_path):
-    release = DATA / "release_1_3_0"
-    shutil.copytree(release, tmp_path, dirs_exist_ok=True)
+    release = copy_of("1_3_0", tmp_path)
     output = run("hfbsweep", "sweep.yaml", cwd=tmp_path)
     assert counts(output) == (1, 9) and "an unbound state had numbers" in output
     assert table(tmp_path, "open").query("hf_status == 'unbound'").hf_energy.isna().all()
@@ -149,9 +154,7 @@ def test_a_sweep_a_store_and_the_states_of_release_1_3_0(tmp_path):
         if "hf_status" in old:
             old, new = (each[each.hf_status != "unbound"] for each in (old, new))
         pd.testing.assert_frame_equal(new[old.columns], old, check_exact=True, obj=str(path))
-    for row in hfbsweep.load(tmp_path / "reports" / "projected").itertuples():
-        assert hfbcore.State.load(row.state_file).occupations.sum() == pytest.approx(6)
-    assert contents(release / "results").items() <= contents(tmp_path / "results").items()
+    assert_store_is_whole(release, tmp_path, "projected")
 
 
 def every_kind(version):

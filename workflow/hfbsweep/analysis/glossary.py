@@ -79,13 +79,17 @@ class Glossary:
             return f"{column.theory} binds"
         if find.seeks == "zero" and is_ours(name) and _OF_PAIRING.match(name):
             return f"pairing of {column.species} vanishes" if column.species else "pairing vanishes"
-        return f"{self.title(name)} {search_event(name, find.seeks)}"
+        return self.condition(find)
+
+    def condition(self, find: Find) -> str:
+        """Say what the column itself does there, as in `HF energy reaches 0`."""
+        return f"{self.title(find.zero_of)} {search_event(find.zero_of, find.seeks)}"
 
     def critical(self, find: Find) -> str:
         """Name what a search finds, as in `critical strength`."""
         is_strength = re.search("strength|^g$", f"{self.explained.get(find.along, find.along)}")
         noun = "strength" if is_strength else self.title(find.along)
-        return f"{'critical' if find.seeks == 'zero' else 'optimal'} {noun}"
+        return f"{find.adjective} {noun}"
 
     def needs_error(self, name: str) -> bool:
         """Say whether, with `basis: auto`, a value without an error must be marked."""

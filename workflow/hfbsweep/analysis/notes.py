@@ -27,7 +27,7 @@ def notes_of(results: Results) -> list[Note]:
         for name, rule in results.study.columns.items()
         if any(formula.references for formula in formulas_of(rule)) and points[name].isna().all()
     ]
-    is_unbound = results.faults() == "unbound"
+    is_unbound = results.unbound()
     notes = [
         Note("unconverged", points[~results.trusted() & ~is_unbound]),
         Note("unbound", points[is_unbound]),

@@ -64,6 +64,10 @@ class Results:
     def trusted(self, column: str = "") -> pd.Series:
         return self.faults(column) == ""
 
+    def unbound(self, column: str = "") -> pd.Series:
+        """Say of each row whether it is unbound, which is an answer and no failure to converge."""
+        return self.faults(column) == "unbound"
+
     def errors(self, column: str) -> pd.Series:
         """Return a column's errors, which are NaN where there is no estimate."""
         name = self.study.errors.get(column)

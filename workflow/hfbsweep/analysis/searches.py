@@ -52,23 +52,39 @@ def find_crossings(line: Line, records: RecordOf) -> list[Crossing]:
             return [Crossing(None, "no point of the grid is bound")]
         if found := list(_thresholds(grid, search, status)):
             return found
-    known, reason, aside = [], "no value", ""
+    known, faults = _values_on(grid, search)
+    if not grid[1:]:
+        return [Crossing(None, "only one point (no other row differs in that axis alone)")]
+    found = []
+    if known[1:] and seeks == "zero":
+        found = list(_zeros(known, search))
+    elif known[1:]:
+        found = list(Dips(sample, seeks, has_errors).all_within(known))
+    return found or [Crossing(None, _why_nothing(seeks, len(known), faults))]
+
+
+def _values_on(grid: list[float], search: Search) -> tuple[list[float], list[Unconverged]]:
+    """Return the places at which the column has a value, and what is amiss at the others."""
+    known, faults = [], []
     for x in grid:
         try:
             search(x)
             known.append(x)
-        except Unbound as fault:
-            reason, aside = "unbound", f"; {fault}"
         except Unconverged as fault:
-            reason = reason if isinstance(fault, _Empty) else "not converged"
-    if not grid[1:]:
-        return [Crossing(None, "only one point (no other row differs in that axis alone)")]
-    if len(known) < 2:
-        return [Crossing(None, ("no sign change" if known and aside else reason) + aside)]
-    if seeks == "zero":
-        return list(_zeros(known, search)) or [Crossing(None, f"no sign change{aside}")]
-    found = list(Dips(sample, seeks, has_errors).all_within(known))
-    return found or [Crossing(None, f"no {seeks} inside the grid")]
+            faults.append(fault)
+    return known, faults
+
+
+def _why_nothing(seeks: str, known: int, faults: list[Unconverged]) -> str:
+    """Say why a search has found nothing on a line that has this many values."""
+    unbound = [fault for fault in faults if isinstance(fault, Unbound)]
+    if known > 1 or (known and unbound):
+        reason = "no sign change" if seeks == "zero" else f"no {seeks} inside the grid"
+    elif unbound:
+        reason = "unbound"
+    else:
+        reason = "no value" if all(isinstance(each, _Empty) for each in faults) else "not converged"
+    return f"{reason}; {unbound[-1]}" if unbound else reason
 
 
 def _in_hf_alone(values: dict[str, Any]) -> dict[str, Any]:

@@ -43,7 +43,7 @@ def explorer_data(results: Results, plots: list[Plot], shown: list[str]) -> dict
         "ramps": {"numbers": _ramp_stops(True), "words": _ramp_stops(False)},
         "mostNamedCurves": style.MOST_NAMED_CURVES,
         "doubtful": _doubtful(results, names, count),
-        "unbound": np.flatnonzero(results.faults()[:count] == "unbound").tolist(),
+        "unbound": np.flatnonzero(results.unbound()[:count]).tolist(),
         "chunk": _CHUNK,
         "points": [_packed(_rounded([_point(results, row) for row in rows])) for rows in chunks],
     }

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from hfbcore.for_sweeps import rounded_up
-from hfbsweep.analysis.glossary import is_ours, listed, search_event
+from hfbsweep.analysis.glossary import is_ours, listed
 from hfbsweep.analysis.results import Results
 from hfbsweep.plots.layout import Plot
 from hfbsweep.plots.values import MAX_PANELS, caveats, values_of
@@ -31,7 +31,7 @@ def caption(plot: Plot, results: Results) -> Caption:
     shared, parts = glossary.compared(plot.y)
     title = f"{shared}, {listed(parts)}," if shared and parts[1:] else shared or listed(parts)
     if plot.finds:
-        events = [f"{glossary.title(c)} {search_event(c, seeks)}" for c, _, seeks in plot.finds]
+        events = map(glossary.condition, plot.finds)
         title = f"The {title} at which {', or '.join(events)},"
     elif is_ours(plot.y[0]):  # a user's own name keeps its case
         title = title[0].upper() + title[1:]

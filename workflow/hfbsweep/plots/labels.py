@@ -60,7 +60,7 @@ def y_label(glossary: Glossary, plot: Plot, names: Sequence[str]) -> str:
     if not plot.finds:
         return axis_label(glossary, names)
     column, _, seeks = plot.finds[0]
-    label = f"{'critical' if seeks == 'zero' else 'optimal'} {axis_label(glossary, names)}"
+    label = f"{plot.finds[0].adjective} {axis_label(glossary, names)}"
     if plot.finds[1:]:  # the legend names them
         return label
     event = f"the {glossary.title(column)}" if is_ours(column) else column

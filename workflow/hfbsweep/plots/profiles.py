@@ -28,7 +28,7 @@ def draw_point(plot: Plot, results: Results) -> Figure:
     axes, glossary, details = figure.add_subplot(), results.glossary, results.details(0)
     title = [glossary.cell(rows_of(results.points)[0], "nucleus")]
     if not results.trusted()[0]:
-        title.append("unbound" if results.faults()[0] == "unbound" else "not converged")
+        title.append("unbound" if results.unbound()[0] else "not converged")
     if scheme := level_scheme(details):
         if plot.name == "density":
             _density(axes, details, glossary.in_nuclear_units)

@@ -32,6 +32,11 @@ class Find(NamedTuple):
     def column(self) -> str:
         return self.zero_of
 
+    @property
+    def adjective(self) -> str:
+        """Return the word for the value that it finds on its axis."""
+        return "critical" if self.seeks == "zero" else "optimal"
+
 
 class Extrapolation(NamedTuple):
     """This is one request of `extrapolate`, for a column or for the place of a search."""

@@ -74,10 +74,10 @@ class Store:
         """Return the newest result that is still good, or else this code's failure to get one."""
         if stored := self._own(key, ".json"):
             return stored
-        stored = self._inherited(key)
-        if stored and not _objection(stored, key):
-            version = str(stored.version)
-            return Stored(version, *upgrade(version, stored.record, stored.details), stored.path)
+        if stored := self._inherited(key):
+            upgraded = _upgraded(stored)
+            if not _objection(stored, upgraded, key):
+                return upgraded
         return self._own(key, ".failed")
 
     def is_solved(self, key: Key) -> bool:
@@ -87,7 +87,7 @@ class Store:
     def correction(self, key: Key) -> str | None:
         """Say why an earlier release's result for this point is not used, if there is one."""
         stored = self._inherited(key)
-        return _objection(stored, key) if stored else None
+        return _objection(stored, _upgraded(stored), key) if stored else None
 
     def save(self, key: Key, record: dict[str, Any], details: dict[str, Any]) -> None:
         """Write a record. A failure has a file of its own, so it can never replace a result."""
@@ -139,12 +139,15 @@ class Store:
         return None
 
 
-def _objection(stored: Stored, key: Key) -> str | None:
+def _upgraded(stored: Stored) -> Stored:
+    record, details = upgrade(str(stored.version), stored.record, stored.details)
+    return stored._replace(record=record, details=details)
+
+
+def _objection(stored: Stored, upgraded: Stored, key: Key) -> str | None:
     """Say why an earlier release's record will not do: it may be wrong, or lack what is needed."""
-    version = str(stored.version)
-    record = upgrade(version, stored.record, {})[0] if key.needs else {}
-    lacking = (f"they have no column {name}" for name in key.needs if name not in record)
-    return correction_of(version, stored.record) or next(lacking, None)
+    lacking = (f"they have no column {name}" for name in key.needs if name not in upgraded.record)
+    return correction_of(str(stored.version), stored.record) or next(lacking, None)
 
 
 def _read(path: Path, key: Key) -> Stored | None:
