@@ -14,7 +14,8 @@ from hfbcore.input.tables.yaml_file import parse_yaml
 from hfbcore.points import make_point
 from hfbsweep import paths
 from hfbsweep.analysis.lines import lines_of
-from hfbsweep.analysis.results import Results
+from hfbsweep.analysis.results import Gathered, Results
+from hfbsweep.analysis.saving import write_folder
 from hfbsweep.analysis.searches import find_crossings
 from hfbsweep.analysis.table import Table
 from hfbsweep.plots.layout import plan_plots
@@ -162,4 +163,11 @@ def planned(*drafts, latency=0):
 def gathered(*drafts):
     """The `Results` of some studies, by the workflow's own jobs."""
     carry_out(planned(*drafts))
-    return [Results.read(paths.gathered(draft.folder)) for draft in drafts]
+    return [Gathered.read(paths.gathered(draft.folder)) for draft in drafts]
+
+
+def reported(config):
+    """The `Results` of a study, as a user opens them from its folder."""
+    [results] = gathered(draft_of(config))
+    write_folder(results, results.folder)
+    return Results(results.folder)

@@ -28,16 +28,17 @@ def main() -> None:
 
     figure = Figure(figsize=style.plot_inches())
     axes = figure.add_subplot(xlabel="particles $N$", ylabel="energy", xticks=cost.index[::2])
-    axes.plot(mean.hfb_gap, "s--", color=style.VERMILION, label="gap without blocking")
-    axes.plot(cost, "o-", color=style.BLUE, label="cost of blocking (its level below)")
+    axes.plot(mean.hfb_gap, "s--", color=style.SECOND, label="gap without blocking")
+    axes.plot(cost, "o-", color=style.FIRST, label="cost of blocking (its level below)")
     axes.set_ylim(bottom=0)
     for n, level in blocked.hfb_blocked.items():
         axes.text(
-            n, 0.03, level, transform=axes.get_xaxis_transform(), ha="center", color=style.BLUE
+            n, 0.03, level, transform=axes.get_xaxis_transform(), ha="center", color=style.FIRST
         )
     axes.legend(loc="upper left")
     figure.savefig(FIGURE, dpi=200)
 
 
 if __name__ == "__main__":
-    main()
+    with style.applied([]):
+        main()

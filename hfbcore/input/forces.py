@@ -44,9 +44,12 @@ def read_formula(
         # As published: W1 and the like belong to `interaction`.
         return formula.substitute(formula.parse(force.formula), force.parameters), {}
     try:
-        return formula.parse(text), defaults
+        tree = formula.parse(text)
     except InputError as error:
         raise InputError(f"{key}: {error}") from None
+    if any(node[0] == "round" and "r" in formula.names(node) for node in formula.subtrees(tree)):
+        raise InputError(f"{key}: round of r has steps without end; write each one with step(...)")
+    return tree, defaults
 
 
 def build_potential(

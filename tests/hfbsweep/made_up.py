@@ -2,7 +2,7 @@
 
 from hfbcore.points import make_point
 from hfbsweep.analysis.collect import CROSSING_COLUMNS, LIMIT_COLUMNS
-from hfbsweep.analysis.results import Results
+from hfbsweep.analysis.results import Gathered
 from hfbsweep.plots.figure import draw
 from hfbsweep.plots.layout import plan_plots
 from hfbsweep.spec.keys import PlotKeys
@@ -32,7 +32,9 @@ def study(places, results, point=PLAIN, plots=(), crossings=(), columns=None, is
     solved = _SOLVED | ({"measured_energy": None, "nucleus": None} if is_real else {})
     rows = [point | solved | place | own for place, own in zip(places, results, strict=True)]
     names = list(dict.fromkeys(name for own in (solved, *results) for name in own))
-    found = [{"seeks": "zero", "place": each[each["along"]]} | each for each in crossings]
+    found = [
+        {"seeks": "zero", "tied": {}, "place": each[each["along"]]} | each for each in crossings
+    ]
     for each in found:
         line = {key: each[key] for key in places[0] if key not in (each["along"], "label")}
         each["row"] = next(i for i, place in enumerate(places) if line.items() <= place.items())
@@ -40,17 +42,21 @@ def study(places, results, point=PLAIN, plots=(), crossings=(), columns=None, is
         name="s",
         folder="s",
         config={},
-        entries=[Entry(Key("00", None), point | p, p, Cost(0, 0, 1), is_real, {}) for p in places],
+        entries=[
+            Entry(Key("00", None), point | p, p, Cost(0, 0, 1), is_real, {}, {}, {}) for p in places
+        ],
         places={key: [place[key] for place in places] for key in places[0]},
+        ties={},
         results=names,
         columns=columns or {},
         errors={name: f"{name}_error" for name in names if f"{name}_error" in names},
         find=list(dict.fromkeys(Find(e["zero_of"], e["along"], e["seeks"]) for e in found)),
         extrapolate=[],
         plot=list(plots),
-        style={},
+        style=[],
+        files={},
     )
-    return Results(
+    return Gathered(
         made_up,
         Store("none"),
         {name: [row.get(name) for row in rows] for name in (*places[0], *point, *names)},

@@ -6,7 +6,9 @@ import re
 import shlex
 import signal
 import sys
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from hfbcore.for_sweeps import VERSION, InputError, is_disk_full, quoted
 from hfbsweep import paths
@@ -15,6 +17,7 @@ from hfbsweep.files import digest, write_json
 from hfbsweep.snakemake_internals import parse_options, run_snakemake
 from hfbsweep.spec.sweep_file import read_sweep_file
 
+Sweeps = Sequence[tuple[str, dict[str, Any]]]  # each file, with its content
 # Options whose answer is in Snakemake's own words.
 _ASKS_SNAKEMAKE = re.compile(
     r"-[kfF]*[npqlSDt]|--(dry|quiet|verbose|debug|print|list|lint|summary|detailed|report|touch"
@@ -97,15 +100,15 @@ def _profile(name: str) -> str:
     return str(bundled) if bundled.is_dir() else name
 
 
-def _run() -> bool:
+def _run(arguments: list[str] | None, sweeps: Sweeps) -> bool:
     """Run Snakemake, and say whether it has succeeded."""
-    options, rest = _parser().parse_known_args()
+    options, rest = _parser().parse_known_args(arguments)
     files = [Path(name).absolute() for name in (*options.configfile, *_take_sweep_files(rest))]
     has_bar = not options.log and not any(map(_ASKS_SNAKEMAKE.match, rest))
     # Snakemake reads only UTF-8, and lets a repeated key win, so it gets the files as we read them.
-    contents = [(str(path), read_sweep_file(path)) for path in files]
+    contents = [*sweeps, *((str(path), read_sweep_file(path)) for path in files)]
     request = {"sweep_files": contents, "fresh": options.fresh, "bar": has_bar}
-    name = digest(request | {"sweep_files": list(map(str, files))})
+    name = digest(request | {"sweep_files": [*sweeps, *map(str, files)]})
     pointer = (options.directory / paths.JOBS / f"{name}.request.json").absolute()
     write_json(pointer, request)
     own = ["--configfile", str(pointer), "--snakefile", str(paths.ROOT / "Snakefile")]
@@ -129,11 +132,12 @@ def _run() -> bool:
     return run_snakemake([*own, *rest], has_bar)
 
 
-def main() -> int:
+def main(arguments: list[str] | None = None, sweeps: Sweeps = ()) -> int:
+    """Run the command. `sweeps` are any that `hfbsweep.run` has read, beside those it names."""
     ending.watch_for_ctrl_c()
     succeeded = False
     try:
-        succeeded = _run()
+        succeeded = _run(arguments, sweeps)
     except (InputError, OSError) as error:
         if is_disk_full(error):
             ending.disk_full = True

@@ -18,7 +18,10 @@ STUDIES = RESULTS / "studies"
 STAMPS = RESULTS / "stamps"
 REPLACED = RESULTS / "replaced"
 REPORTS = Path("reports")
-SOURCE_NOTE = ".source"  # in a study's folder: its sweep file, and the folder of its run
+# What follows lies in a study's folder there.
+SOURCE_NOTE = ".source"  # its sweep file, and the folder of its run
+STUDY_FILE, INPUTS = "study.yaml", "inputs"  # the study as it was run, and the files that it names
+STUDY_NOTE = ".study.json"  # what `Results` needs for plots, beside the three tables
 
 
 def manifest(job: str) -> Path:

@@ -1,6 +1,6 @@
 # The other rules for reports are made from this one. Snakemake does not pass `localrule` on.
 rule tables:
-    """A study's rows, zeros and limits, as CSV."""
+    """A study's rows, zeros and limits, and the study itself with its files."""
     input:
         session.inputs("reports/{study}/table.csv"),
     output:
@@ -12,6 +12,7 @@ rule tables:
             category="{study}",
             subcategory="Tables",
         ),
+        expand("reports/{{study}}/{name}.tex", name=["crossings", "limits"]),
     log:
         "results/logs/{study}/tables.log",
     localrule: True

@@ -51,6 +51,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "erf": _special("erf"),
     "erfc": _special("erfc"),
     "step": lambda x: np.heaviside(x, 0.5),
+    "round": np.rint,
 }
 _SATURATED = 2000  # exp(x) / (1 + exp(x))**2 is 0 long before extended precision overflows
 

@@ -253,3 +253,34 @@ def test_an_empty_plot_says_why(sweep):
     sweep.wait_for_selector("#plot .annotation:has-text('These rows have no HF rms radius')")
     type_into(sweep, "kappa", "7")
     sweep.wait_for_selector("#plot .annotation:has-text('No row passes the filters')")
+
+
+def test_back_returns_from_a_rows_details(sweep):
+    type_into(sweep, "kappa", "1")
+    before, address = column(sweep, "a"), sweep.url
+    steps = sweep.evaluate("history.length")
+    for close in (sweep.go_back, lambda: sweep.click("#close"), sweep.go_back):
+        for row in (0, 1):
+            sweep.locator("#body tr").nth(row).click()
+            sweep.wait_for_selector("#point")
+        close()
+        sweep.wait_for_selector("#point", state="hidden")
+        sweep.wait_for_url(address)
+        assert column(sweep, "a") == before
+    assert sweep.evaluate("history.length") == steps + 1
+
+
+def test_saved_rows_keep_every_digit(show):
+    own = {"hf_energy": -1 / 3, "hf_energy_error": 1e-5 / 7, "pairing_gain": 2e-16 / 3}
+    page = show([{"a": 1.0}, {"a": 2.0}], [own | {"pairing_norm": 0.0}, own])
+    with page.expect_download() as download:
+        page.click("#save")
+    with open(download.value.path(), encoding="utf-8-sig", newline="") as stream:
+        for row in csv.DictReader(stream):
+            assert {name: float(row[name]) for name in own} == own
+
+
+def test_a_row_says_in_its_first_cell_why_it_has_not_converged(show):
+    rows = [{"hf_energy": 1.0}, {"hf_energy": 2.0, "hfb_status": "stalled"}]
+    page = show([{"a": 1.0}, {"a": 2.0}], rows)
+    assert page.locator("#body td:first-child").all_text_contents() == ["1", "2: HFB stalled"]

@@ -262,3 +262,12 @@ def assert_energies(frame, keys, points):
     energies = {tuple(p.row[key] for key in keys): p.number("hf_energy") for p in points}
     expected = [energies[place] for place in frame[keys].itertuples(index=False, name=None)]
     assert frame.hf_energy.tolist() == pytest.approx(np.array(expected, float), nan_ok=True)
+
+
+def test_a_table_states_its_basis_and_has_no_empty_published_column():
+    data = solved("{shells: {n_b: round(1.2*r_max), particles: 6}}")
+    build.make(Path("table_2.csv"), results_of(data))
+    tex, table = Path("table_2.tex").read_text(), pd.read_csv("table_2.csv")
+    assert "published" not in tex and not any("published" in name for name in table)
+    assert table.n_b.tolist() == (1.2 * table.r_max).round().tolist()
+    assert "Basis: hat functions; $N_b$" in tex and r"$\ell_\mathrm{max}$ = $1$" in tex

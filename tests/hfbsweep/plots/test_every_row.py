@@ -72,8 +72,8 @@ def test_every_value_is_drawn_or_said_to_be_left_out_and_each_curve_holds_one_li
     results = random_results(seed)
     for plot in plan_plots(results.study):
         if plot.finds:
-            row_of = results.crossings.dropna(subset="place").set_index("place").row
-            total = len(results.crossings)
+            row_of = results.searches.dropna(subset="place").set_index("place").row
+            total = len(results.searches)
         else:
             energies = results.points.hf_energy.dropna()
             row_of, total = (

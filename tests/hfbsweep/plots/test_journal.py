@@ -35,9 +35,9 @@ def test_critical_strengths_are_drawn_with_their_limit():
         f"{SEARCH}, n_b: [12, 18, 26], extrapolate: {{of: a, along: n_b}},"
         "plot: {crossings: hf_homo, x: n_b, by: kappa}"
     )
-    assert numbers.a.tolist() == pytest.approx(study.crossings.place.tolist())
+    assert numbers.a.tolist() == pytest.approx(study.searches.place.tolist())
     curves = [[*line.get_ydata()] for line in axes.lines]
-    for (_, own), limit in zip(numbers.groupby("kappa"), study.limits.limit, strict=True):
+    for (_, own), limit in zip(numbers.groupby("kappa"), study.sequences.limit, strict=True):
         assert pytest.approx(own.a.tolist()) in curves and [limit] * 2 in curves
     assert "$N_b$" in axes.get_xlabel() and "hats" not in axes.get_xlabel()
 

@@ -13,8 +13,8 @@ import hfbcore
 import hfbsweep
 from hfbcore.cli import main
 from hfbsweep import paths
-from hfbsweep.analysis.csv_files import write_tables
-from hfbsweep.analysis.results import Results
+from hfbsweep.analysis.results import Gathered
+from hfbsweep.analysis.saving import write_folder
 from hfbsweep.files import read_json, write_json
 from hfbsweep.running import jobs
 from hfbsweep.running.locks import lock_reports
@@ -91,7 +91,7 @@ def test_the_records_of_a_search_are_awaited(monkeypatch, shows):
 
     monkeypatch.setattr(time, "sleep", pause)
     jobs.gather(gather)
-    assert (Results.read(paths.gathered("s")).crossings.kind[0] == "zero") == shows
+    assert (Gathered.read(paths.gathered("s")).searches.kind[0] == "zero") == shows
     assert any("--latency-wait" in note for note in plan.stamped("s")["notes"]) != shows
 
 
@@ -102,7 +102,7 @@ def test_states_are_found_through_links(folder, tmp_path):
     (tmp_path / "latest").symlink_to(real / "s")
     claim({"s": folder / "s.yaml"})
     [results] = gathered(study := study_of(keep_states=True))
-    write_tables(results, [paths.REPORTS / "s" / f"{name}.csv" for name in ("table", "x", "y")])
+    write_folder(results, results.folder)
     state = folder / Store.open().kept_state(expanded(study).entries[0].key)
     for way in ("reports/s", real / "s", tmp_path / "latest", "reports/s/table.csv"):
         assert hfbsweep.load(way).state_file[0].samefile(state)
@@ -116,7 +116,7 @@ def test_the_end_of_a_run_counts_the_warnings():
     carry_out(
         plan := planned(study_of(a=30, particles=2, n_b=30, r_max=[0.7, 0.8, 5], theory="hf"))
     )
-    assert Results.read(paths.gathered("s")).points.warnings.map(bool).tolist() == [1, 1, 0]
+    assert Gathered.read(paths.gathered("s")).points.warnings.map(bool).tolist() == [1, 1, 0]
     [note] = plan.stamped("s")["notes"]
     assert note.startswith("2 of 3 points converged with a warning") and "wall" in note
 
@@ -189,7 +189,7 @@ def test_a_study_whose_stamp_holds_is_not_expanded_and_a_search_is_not_followed_
     assert not plan.jobs and len(plan.points) == 2 and "hf_homo" in plan.plots["s"]
     monkeypatch.setattr("hfbsweep.analysis.following.find_crossings", pytest.fail)
     [second] = gathered(study_of(**SEARCH, plot="hf_gap"))
-    assert second.crossings.equals(first.crossings) and second.study.plot
+    assert second.searches.equals(first.searches) and second.study.plot
 
 
 def test_a_lost_record_of_a_search_is_solved_again():

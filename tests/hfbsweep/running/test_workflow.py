@@ -3,6 +3,8 @@
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -245,7 +247,7 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
     printed = ""
     for language, block in re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL):
         if language == "python":
-            exec(block, {})
+            subprocess.run([sys.executable, "-c", block], check=True)
         elif language == "yaml":
             (tmp_path / block.split()[1]).write_text(block)
         elif language == "sh":
@@ -255,5 +257,7 @@ def test_the_tutorial_runs(tmp_path, monkeypatch):
         else:
             for line in block.splitlines():
                 assert line.rstrip(".") in printed or line == "..."
-    [folder] = (tmp_path / "reports").iterdir()
-    assert "10 of 10 points converged with a warning" in (folder / "index.html").read_text()
+    assert "$18.06173(2)$" in (tmp_path / "table.tex").read_text()
+    assert table(tmp_path, "box", "crossings").a.iloc[-1] == pytest.approx(15.1765, abs=1e-4)
+    for name in ("sweep.yaml", "figure.py"):  # the page shows the example's own files
+        assert (ROOT / "docs/examples/follow_up" / name).read_text().split("\n", 2)[2] in text

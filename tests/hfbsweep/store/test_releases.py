@@ -15,7 +15,7 @@ import hfbsweep
 from hfbcore.input.columns import COLUMNS, declared
 from hfbcore.input.keys import KEYS
 from hfbcore.points import make_point
-from hfbsweep.analysis.csv_files import write_tables
+from hfbsweep.analysis.saving import write_folder
 from hfbsweep.running import solving
 from hfbsweep.spec.sweep_file import read_drafts, read_sweep_file
 from hfbsweep.store import corrections, store
@@ -202,7 +202,7 @@ def test_points_of_every_kind_open(here, version):
     whole = {study.name: study for study in reused if study.name not in again}
     for study in gathered(*whole.values()):
         assert set(study.points.hfbcore_version) == {version}
-        write_tables(study, [Path(f"{name}.csv") for name in "abc"])
+        write_folder(study, Path("anew"))
 
 
 @pytest.mark.parametrize("version", SOLVED_AGAIN)

@@ -2,17 +2,17 @@
 
 from hfbsweep.analysis.crossing import Crossing
 from hfbsweep.analysis.following import follow
+from hfbsweep.analysis.frames import Columns
 from hfbsweep.analysis.limits import Extrapolated
 from hfbsweep.analysis.lines import lines_of
-from hfbsweep.analysis.results import Columns
 from hfbsweep.analysis.table import Table, make_row
 from hfbsweep.spec.chains import CHAIN_COLUMNS
-from hfbsweep.spec.columns import OUR_COLUMNS, STATE_COLUMN, VERSION_COLUMN
-from hfbsweep.spec.study import Find, Study
+from hfbsweep.spec.columns import OUR_COLUMNS, STATE_COLUMN, VERSION_COLUMN, Row
+from hfbsweep.spec.study import Entry, Find, Study
 from hfbsweep.store.records import Records
 
-CROSSING_COLUMNS = ("row", *Find._fields, *Crossing._fields)
-LIMIT_COLUMNS = ("row", "of", "along", "zero_of", "seeks", *Extrapolated._fields)
+CROSSING_COLUMNS = ("row", *Find._fields, *Crossing._fields, "tied")
+LIMIT_COLUMNS = ("row", "of", "along", "axis", "zero_of", "seeks", *Extrapolated._fields)
 
 
 def collect(study: Study, records: Records) -> dict[str, Columns]:
@@ -20,17 +20,24 @@ def collect(study: Study, records: Records) -> dict[str, Columns]:
     for line in lines_of(study):
         for found in follow(line, records):
             if isinstance(request := line.request, Find):
-                crossings.append((line.row, *request, *found))
+                tied = _tied_keys(line.entries[0], request.along, found[0])
+                crossings.append((line.row, *request, *found, tied))
             else:
                 zero_of, _, seeks = request.find or (None, None, None)
-                limits.append((line.row, request.of, request.along, zero_of, seeks, *found))
+                limits.append((line.row, *request[:3], zero_of, seeks, *found))
     return {
         "points": _points(study, records),
-        "crossings": {
+        "searches": {
             name: [row[i] for row in crossings] for i, name in enumerate(CROSSING_COLUMNS)
         },
-        "limits": {name: [row[i] for row in limits] for i, name in enumerate(LIMIT_COLUMNS)},
+        "sequences": {name: [row[i] for row in limits] for i, name in enumerate(LIMIT_COLUMNS)},
     }
+
+
+def _tied_keys(entry: Entry, along: str, place: float | None) -> Row:
+    """Return the values that the tied keys have at a crossing."""
+    settings = {} if place is None else entry.moved({along: place}).settings
+    return {key: settings.get(key) for key in entry.ties}
 
 
 def _points(study: Study, records: Records) -> Columns:

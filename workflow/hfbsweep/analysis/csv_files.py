@@ -13,19 +13,14 @@ from hfbsweep.files import write_text
 _OF_LIMITS = ["of", "zero_of", "along", "limit", "error", "order", "reason"]
 
 
-def write_tables(results: Results, files: list[Path]) -> None:
-    """Write table.csv, crossings.csv and limits.csv."""
-    crossings = crossings_table(results, results.crossings).drop(columns="label", errors="ignore")
-    for file, table in zip(files, (results.points, crossings, limits_table(results)), strict=True):
-        write_csv(file, table)
-
-
 def crossings_table(results: Results, crossings: pd.DataFrame) -> pd.DataFrame:
     """Return those of the crossings that have a place, each under the axis that it lies along."""
     found = crossings[crossings.place.notna()]
-    axes = _places(results, found)
+    axes = _places(results, found, ["along"])
     for axis in found.along.unique():
         axes[axis] = axes[axis].mask(found.along == axis, found.place)
+    for key in results.study.ties:
+        axes[key] = [tied.get(key) for tied in found.tied]
     own = ["along", "kind", "error"]
     if any(find.seeks != "zero" for find in results.study.find):
         own.append("value")
@@ -34,16 +29,27 @@ def crossings_table(results: Results, crossings: pd.DataFrame) -> pd.DataFrame:
 
 def limits_table(results: Results) -> pd.DataFrame:
     """Return the limits. An axis with the name of one of their columns gets `axis_` before it."""
-    limits, axes = results.limits, _places(results, results.limits)
+    limits, axes = results.sequences, _places(results, results.sequences, ["axis", "of"])
     for axis in axes:
-        is_free = (limits.along == axis) | (limits.zero_of.notna() & (limits.of == axis))
-        axes[axis] = axes[axis].mask(is_free | (axis == "label"))
+        is_free = (limits.axis == axis) | (limits.zero_of.notna() & (limits.of == axis))
+        axes[axis] = axes[axis].mask(is_free)
     axes = axes.dropna(axis=1, how="all").rename(columns={n: f"axis_{n}" for n in _OF_LIMITS})
     return pd.concat([axes, limits[_OF_LIMITS]], axis=1)
 
 
-def _places(results: Results, found: pd.DataFrame) -> pd.DataFrame:
-    return results.places.loc[found.row].set_axis(found.index)
+def _places(results: Results, found: pd.DataFrame, along: list[str]) -> pd.DataFrame:
+    """Return the place of each one's line, with the label if all the rows on that line share it.
+
+    `along` are the columns of `found` that name the axes of the line.
+    """
+    places = results.places.loc[found.row].set_axis(found.index)
+    if "label" in results.points:
+        places["label"] = None
+        for axes, own in found.groupby(along):
+            labels = results.points.label.groupby(results.lines(axes))
+            shared = results.points.label.where(labels.transform("nunique") == 1)
+            places.loc[own.index, "label"] = own.row.map(shared)
+    return places
 
 
 def write_csv(path: Path, table: pd.DataFrame) -> None:

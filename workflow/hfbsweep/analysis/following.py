@@ -48,7 +48,7 @@ def follow(line: Line, records: Records) -> list[Any]:
 def _what_is_asked(line: Line) -> tuple[Any, ...]:
     """Return a line without what the rest of its study decides, such as the columns of a plot."""
     points = [
-        [(entry.key.name, entry.values, entry.place, entry.extras) for entry in entries]
+        [(e.key.name, e.settings, e.place, e.extras, e.ties) for e in entries]
         for entries in (line.entries, line.family)
     ]
     return line.request, points, line.columns

@@ -8,7 +8,7 @@ from hfbcore.for_sweeps import POTENTIALS, Column, Point, is_rough, nuclear_unit
 from hfbsweep.analysis.key_words import COMPOUND_UNITS, KEY_COLUMNS, parameters_of
 from hfbsweep.spec.columns import BINDINGS, STATUSES, Row, our_column
 from hfbsweep.spec.own_columns import has_error
-from hfbsweep.spec.study import Find, Study
+from hfbsweep.spec.study import Entry, Find, Study
 
 _DIGITS, _MEASURED_DIGITS, _ROUGH_DIGITS = 10, 6, 2
 _OF_PAIRING = re.compile("pairing_(curvature|stability|norm|gain)")
@@ -20,14 +20,19 @@ def is_ours(name: str) -> bool:
     return name in KEY_COLUMNS or bool(our_column(name))
 
 
+def one_of_each_model(entries: list[Entry]) -> list[Entry]:
+    """Return the first entry of each model, which is all that a glossary needs."""
+    models: dict[str, Entry] = {}
+    for entry in entries:
+        models.setdefault(repr([entry.values.get(key) for key in (*POTENTIALS, "kinetic")]), entry)
+    return list(models.values())
+
+
 class Glossary:
     def __init__(self, study: Study) -> None:
         self._study = study
         self._valued = {error: name for name, error in study.errors.items()}
-        models = {
-            repr([entry.values.get(key) for key in (*POTENTIALS, "kinetic")]): entry.values
-            for entry in study.entries
-        }.values()
+        models = [entry.values for entry in one_of_each_model(study.entries)]
         sources = (point.get(key) for point in models for key in POTENTIALS)
         self.explained = {n: words for each in sources for n, words in parameters_of(each).items()}
         self.in_nuclear_units = all(

@@ -42,9 +42,8 @@ def find_limits(line: Line, records: RecordOf) -> list[Extrapolated]:
     """Return the limit on a line. A search has one for each branch of its crossings."""
     request, found = line.request, []
     assert isinstance(request, Extrapolation)
-    for terms in (
-        _branches(line, request.find, records) if request.find else [_values(line, records)]
-    ):
+    find = request.find
+    for terms in _branches(line, request.axis, find, records) if find else [_values(line, records)]:
         terms = sorted({term.size: term for term in terms}.values())
         try:
             found.append(_limit(line, request, terms, records))
@@ -71,31 +70,35 @@ def _limit(
 
 def _beyond(line: Line, request: Extrapolation, size: int, records: RecordOf) -> Beyond:
     """Return the bases beyond a line. Each joins its family as one more place on the axis."""
-    along, axis = request.along, request.find.along if request.find else None
+    along, axis, searched = request.along, request.axis, request.find and request.find.along
     largest = next(entry for entry in line.entries if entry.values[along] == size)
 
     def at(x: float | None) -> Row:
-        return {axis: x} if axis else {}
+        return {searched: x} if searched else {}
 
     def solve(changes: Row, column: str, x: float | None) -> Sample:
         more = [
-            entry._replace(values=entry.values | changes, place=entry.place | {along: "beyond"})
+            entry.moved(changes)._replace(place=entry.place | {axis: "beyond"})
             for entry in line.family
-            if entry.values.get(along) == size
+            if entry.place[axis] == largest.place[axis]
         ]
-        table = Table(line.family + more, line.columns, lambda entry: records(entry.values), axis)
-        return sample_of(table, largest.place | {along: "beyond"} | at(x), column)
+        entries = line.family + more
+        table = Table(entries, line.columns, lambda entry: records(entry.values), searched)
+        return sample_of(table, largest.place | {axis: "beyond"} | at(x), column)
 
     def record(changes: Row, x: float | None) -> Row:
-        return records(largest.values | changes | at(x))
+        return records(largest.moved(changes | at(x)).values)
 
-    rests_on = {*Footings(line.columns)[request.column].names} - {*largest.values, *largest.extras}
+    rests_on = {*Footings(line.columns)[request.column].names} - {
+        *largest.settings,
+        *largest.extras,
+    }
     return Beyond(request.column, rests_on, along, largest.values, solve, record)
 
 
 def _values(line: Line, records: RecordOf) -> list[_Term]:
     """Return a column's value in each basis where it has converged, with its own error."""
-    column, along, _ = line.request
+    column, along = line.request.column, line.request.along
     table, terms = Table(line.family, line.columns, lambda entry: records(entry.values)), []
     for entry in line.entries:
         with suppress(Unconverged):
@@ -108,17 +111,16 @@ def _values(line: Line, records: RecordOf) -> list[_Term]:
     return terms
 
 
-def _branches(line: Line, find: Find, records: RecordOf) -> list[list[_Term]]:
+def _branches(line: Line, axis: str, find: Find, records: RecordOf) -> list[list[_Term]]:
     """Return the terms of each branch: crossings of one kind and rank, in bases with as many."""
     along, terms = line.request.along, defaultdict(list)
-    for size in dict.fromkeys(entry.values[along] for entry in line.entries):
-        entries = [entry for entry in line.entries if entry.values[along] == size]
+    # Two values of a helper may round to one size, and either will do.
+    for size, place in {entry.values[along]: entry.place[axis] for entry in line.entries}.items():
+        entries = [entry for entry in line.entries if entry.place[axis] == place]
         found = find_crossings(line._replace(request=find, entries=entries), records)
         kinds = [crossing.kind for crossing in found]
-        for index, (place, kind, error, _) in enumerate(found):
-            if place is not None and (error or entries[0].values["basis"] != "auto"):
+        for index, (x, kind, error, _) in enumerate(found):
+            if x is not None and (error or entries[0].values["basis"] != "auto"):
                 branch = kind, kinds[:index].count(kind), kinds.count(kind)
-                terms[branch].append(
-                    _Term(size, place, error or abs(place) * sharpness(kind), kind)
-                )
+                terms[branch].append(_Term(size, x, error or abs(x) * sharpness(kind), kind))
     return list(terms.values()) or [[]]

@@ -40,13 +40,16 @@ def lines_of(study: Study) -> Iterator[Line]:
     requests: list[Find | Extrapolation] = [*study.find, *study.extrapolate]
     for request in requests:
         find = request if isinstance(request, Find) else request.find
-        along = {request.along, *([find.along] if find else [])}
+        along = {find.along} if find else set()
+        if isinstance(request, Extrapolation):
+            along.add(request.axis)
         moved = footings[request.column].moved
         lines, families = defaultdict(list), defaultdict(list)
         kin = line_numbers(study.places, {*along, *moved, "label"})  # a label only names a row
         for row, line in enumerate(line_numbers(study.places, {*along, "label"})):
             families[kin[row]].append(entry := study.entries[row])
-            if all(entry.values.get(key) is not None for key in along):  # or the solver chose it
+            # An entry lacks a key that the solver chooses, or that it has no use for.
+            if all(entry.settings.get(key) is not None for key in (*along, request.along)):
                 lines[line].append(row)
         for rows in lines.values():
             entries = [study.entries[row] for row in rows]

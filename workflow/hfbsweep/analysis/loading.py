@@ -1,4 +1,4 @@
-"""This module reads the table.csv of any release back as a DataFrame."""
+"""This module reads the tables of any release's report back as DataFrames."""
 
 import os
 import re
@@ -25,15 +25,9 @@ def load(folder: str | Path) -> pd.DataFrame:
     `warnings` holds a list, and `state_file` the path of the row's state.
     """
     path = Path(folder) if Path(folder).is_file() else Path(folder) / "table.csv"
-    try:
-        frame = pd.read_csv(path, dtype=str, keep_default_na=False)
-    except OSError:
-        raise InputError(
-            f"there is no {path}; give a study's folder, as in reports/<study>"
-        ) from None
-    except ValueError:
-        raise InputError(f"{path} is not a table of hfbsweep; run its sweep again") from None
-    frame = pd.DataFrame({name: _typed(name, frame[name]) for name in frame})
+    if not path.is_file():
+        raise InputError(f"there is no {path}; give a study's folder, as in reports/<study>")
+    frame = load_csv(path)
     if "warnings" in frame:
         frame["warnings"] = [
             text.split(" | ") if text else [] for text in frame["warnings"].fillna("")
@@ -43,6 +37,17 @@ def load(folder: str | Path) -> pd.DataFrame:
         root = _run_folder(path, [name for name in names if name])
         frame[STATE_COLUMN] = [root / name if name else None for name in names]
     return frame
+
+
+def load_csv(path: Path) -> pd.DataFrame:
+    """Return any of a report's tables. One that its release did not write is empty."""
+    try:
+        frame = pd.read_csv(path, dtype=str, keep_default_na=False)
+    except FileNotFoundError:
+        return pd.DataFrame()
+    except (OSError, ValueError):
+        raise InputError(f"{path} is not a table of hfbsweep; run its sweep again") from None
+    return pd.DataFrame({name: _typed(name, frame[name]) for name in frame})
 
 
 def _run_folder(table: Path, states: list[str]) -> Path:

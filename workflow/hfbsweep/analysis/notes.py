@@ -9,7 +9,8 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from hfbsweep.analysis.results import Results, rows_of
+from hfbsweep.analysis.frames import rows_of
+from hfbsweep.analysis.results import Results
 from hfbsweep.spec.own_columns import formulas_of
 
 _MOST_LISTED = 8  # lines without a crossing or a limit
@@ -21,7 +22,7 @@ class Note(NamedTuple):
 
 
 def notes_of(results: Results) -> list[Note]:
-    points, crossings, limits = results.points, results.crossings, results.limits
+    points, crossings, limits = results.points, results.searches, results.sequences
     referring = [
         name
         for name, rule in results.study.columns.items()
@@ -78,7 +79,7 @@ def terminal_lines(results: Results) -> Iterator[str]:
             yield f"{headline(note, results)}; see the warnings column. The first: {first}"
         elif kind in ("no crossing", "no limit"):
             for row in rows_of(rows.head(_MOST_LISTED)):
-                where = _where(results, row["row"], row["along"], row.get("of"))
+                where = _where(results, row["row"], row.get("axis", row["along"]), row.get("of"))
                 if kind == "no crossing":
                     yield f"{row['zero_of']} along {row['along']}: {row['kind']}{where}"
                 else:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
-from hfbcore.for_sweeps import InputError, declared, make_point, theory_of
+from hfbcore.for_sweeps import declared, theory_of
 from hfbsweep.analysis.crossing import Crossing, Measured, Sample, Search, Unbound, Unconverged
 from hfbsweep.analysis.extremum import Dips
 from hfbsweep.analysis.lines import Line
@@ -31,11 +31,14 @@ def find_crossings(line: Line, records: RecordOf) -> list[Crossing]:
     """Return what a search finds on a line, or one crossing with no place that says why none."""
     assert isinstance(line.request, Find)
     (column, along, seeks), first = line.request, line.entries[0]
-    grid = sorted({entry.values[along] for entry in line.entries})
+    grid = sorted({entry.settings[along] for entry in line.entries})
 
     def record(entry: Entry) -> Row:
-        is_for_hf = column == "hf_binding" and entry.values[along] not in grid
-        return records(_in_hf_alone(entry.values) if is_for_hf else entry.values)
+        if column != "hf_binding" or entry.settings[along] in grid:
+            return records(entry.values)
+        # HFB costs the most. The point is refused without it if another key calls for it.
+        alone = records(entry.values | {"theory": "hf"})
+        return records(entry.values) if alone["hf_status"] == "failed" else alone
 
     table = Table(line.family, line.columns, record, along)
 
@@ -85,13 +88,6 @@ def _why_nothing(seeks: str, known: int, faults: list[Unconverged]) -> str:
     else:
         reason = "no value" if all(isinstance(each, _Empty) for each in faults) else "not converged"
     return f"{reason}; {unbound[-1]}" if unbound else reason
-
-
-def _in_hf_alone(values: dict[str, Any]) -> dict[str, Any]:
-    """Leave out HFB, which costs the most, unless another key of the point calls for it."""
-    with suppress(InputError):
-        return make_point(values | {"theory": "hf"}).given()
-    return values
 
 
 def sample_of(table: Table, place: Row, column: str) -> Sample:

@@ -32,7 +32,7 @@ _STEP = 1e-3  # of the grid's least spacing, for a slope along the continuous ax
 
 def make_row(entry: Entry, record: Row) -> Row:
     """Join the study's own spelling of a point with its stored results."""
-    values = entry.values
+    values = entry.settings
     chosen = [key for key in _CHOSEN if values.get(key, 0) is None and record.get(key) is not None]
     row = {key: table_text(x) if isinstance(x, dict) else x for key, x in values.items()}
     row |= {key: x for key, x in entry.place.items() if x not in ("auto", "none")}
@@ -62,7 +62,7 @@ class Table:
         self._patterns = {
             self._moved(place, along, None): entry
             for place, entry in self._entries.items()
-            if along and isinstance(entry.values.get(along), float)
+            if along and isinstance(entry.settings.get(along), float)
         }
         self._own: dict[tuple[Place, str], Measured] = {}
         self.row, self._lent = cache(self._row), cache(self._lend)
@@ -88,7 +88,7 @@ class Table:
         pattern = self._patterns.get(self._moved(place, self._along, None))
         if pattern is None or not isinstance(x[self._along], float):
             return None
-        return pattern._replace(values=pattern.values | x, place=pattern.place | x)
+        return pattern.moved(x)._replace(place=pattern.place | x)
 
     def _row(self, place: Place) -> Row:
         entry = self.entry(place)
@@ -120,13 +120,16 @@ class Table:
         row = self.row(place)
         if name in entry.extras:
             return Measured(entry.extras[name], 0.0)
-        if entry.values.get(name) is not None or EXACT.fullmatch(name):
+        if entry.settings.get(name) is not None or EXACT.fullmatch(name):
             return Measured(row.get(name), 0.0)
         return Measured(row.get(name), (has_error(name) and row.get(f"{name}_error")) or None)
 
     def _energy(self, beside: Place, nucleus: Values) -> Measured:
         """Return the converged free energy of another nucleus, if the study has it."""
-        if (place := self._nuclei.get(signature(nucleus | self._off_the_axis))) is None:
+        own = self.entry(beside)
+        assert own
+        numbers = {key: nucleus[key] for key in ("protons", "neutrons")}
+        if (place := self._nuclei.get(signature(own.in_a_chain(self._along) | numbers))) is None:
             return EMPTY
         if self._along:
             place = self._moved(place, self._along, beside[self.axes.index(self._along)])
@@ -134,13 +137,9 @@ class Table:
             return EMPTY
         return self._known(place, f"{nucleus['theory']}_free_energy")
 
-    @property
-    def _off_the_axis(self) -> Values:
-        return {self._along: None} if self._along else {}
-
     @cached_property
     def _nuclei(self) -> dict[str, Place]:
-        return {signature(e.values | self._off_the_axis): at for at, e in self._entries.items()}
+        return {signature(e.in_a_chain(self._along)): at for at, e in self._entries.items()}
 
     def _work_out(self, place: Place, name: str) -> Measured:
         """Evaluate an own column. Named cases give the first label whose formula is positive."""
@@ -223,7 +222,7 @@ class Table:
     def _ticks_of(self, key: str) -> tuple[set[Any], list[float]]:
         """Return the words and the numbers that a key takes."""
         entries = self._entries.values()
-        values: list[Any] = [entry.place.get(key, entry.values.get(key)) for entry in entries]
+        values: list[Any] = [entry.place.get(key, entry.settings.get(key)) for entry in entries]
         return {v for v in values if isinstance(v, str)}, sorted({*filter(is_number, values)})
 
     def _moved(self, place: Place, axis: str | None, value: Any = None) -> Place:

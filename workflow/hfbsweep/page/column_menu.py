@@ -86,6 +86,7 @@ def opening_columns(results: Results, plots: list[Plot]) -> list[str]:
     names = [
         "nucleus",
         *study.axes,
+        *study.ties,
         *headline(results),
         *plotted,
         *study.extras,

@@ -1,14 +1,13 @@
 """This module writes a point or a study as a user would type it."""
 
 import json
-import os
 import shlex
+from pathlib import Path
 from typing import Any
 
-import yaml
-
-from hfbcore.for_sweeps import FIELDS, KEYS, POTENTIALS, nuclear_force, read_formula
+from hfbcore.for_sweeps import FIELDS, KEYS, POTENTIALS, locate_tables, nuclear_force, read_formula
 from hfbsweep.spec.study import Study
+from hfbsweep.spec.sweep_file import as_yaml
 from hfbsweep.store.records import Values
 
 _USUAL = {name: field.default for name, field in FIELDS.items()} | {"accuracy": 1e-5}
@@ -35,16 +34,15 @@ def shared_values(study: Study) -> Values:
     }
 
 
-def command(values: Values) -> str:
-    """Return the command that solves a point again."""
-    words = [f"{key}={_argument(value)}" for key, value in chosen_values(values).items()]
-    return shlex.join(["hfbcore", "solve", *words])
+def command(values: Values, inputs: Path) -> str:
+    """Return the command that solves a point again. Its tables lie in the folder `inputs`."""
+    chosen = chosen_values(locate_tables(values, inputs))
+    return shlex.join(["hfbcore", "solve", *(f"{k}={_argument(v)}" for k, v in chosen.items())])
 
 
 def _argument(value: Any) -> str:
     if isinstance(value, dict):
-        own = value | {"table": os.path.relpath(value["table"])}
-        parts = (f"{key}: {json.dumps(text, ensure_ascii=False)}" for key, text in own.items())
+        parts = (f"{key}: {json.dumps(text, ensure_ascii=False)}" for key, text in value.items())
         return f"{{{', '.join(parts)}}}"
     return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
 
@@ -52,16 +50,4 @@ def _argument(value: Any) -> str:
 def with_defaults(study: Study) -> str:
     """Return the study as YAML, with each default written out."""
     fixed = {key: value for key, value in shared_values(study).items() if key in KEYS}
-    layout: Any = {"sort_keys": False, "allow_unicode": True, "default_flow_style": None}
-    return str(yaml.dump(fixed | study.config, Dumper=_Plain, **layout))
-
-
-class _Plain(yaml.SafeDumper):
-    """This writes the text 8 as 8, not '8': the sweep file's reader keeps every scalar as text."""
-
-    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
-
-    def represent_data(self, data: Any) -> yaml.Node:
-        return super().represent_data(
-            str(data) if isinstance(data, int | float) else "null" if data is None else data
-        )
+    return as_yaml(fixed | study.config)

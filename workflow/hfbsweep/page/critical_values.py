@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from hfbcore.for_sweeps import with_error
-from hfbsweep.analysis.results import Results, rows_of
+from hfbsweep.analysis.frames import rows_of
+from hfbsweep.analysis.results import Results
+from hfbsweep.analysis.tabulation import place_text
 from hfbsweep.page.overview import place_words
 from hfbsweep.spec.columns import STATUSES
 from hfbsweep.spec.study import Find
 
 _VALUE_DIGITS = 6  # of a column at its extremum
-# What the searches leave in a fixed basis.
-_DIGITS_BY_KIND, _EDGE_DIGITS = {"zero": 7, "minimum": 6, "maximum": 6}, 4
 _SIGNS = {"zero": " = 0", "jump": " jumps across 0", "edge of zero": " leaves 0"}
 
 
@@ -27,7 +27,7 @@ class Found(NamedTuple):
 def limits(results: Results) -> Iterator[Found]:
     """Yield a row for each sequence. The limits of critical values come first."""
     glossary = results.glossary
-    for each in sorted(rows_of(results.limits), key=lambda each: not each["zero_of"]):
+    for each in sorted(rows_of(results.sequences), key=lambda each: not each["zero_of"]):
         what = glossary.heading(each["of"])
         if each["zero_of"]:
             find = Find(each["zero_of"], each["of"], each["seeks"])
@@ -35,7 +35,7 @@ def limits(results: Results) -> Iterator[Found]:
         yield Found(
             f"{what}, along {glossary.title(each['along'])}",
             each["reason"] or with_error(each["limit"], each["error"]),
-            place_words(results, each["row"], [each["along"], each["of"], "label"]),
+            place_words(results, each["row"], [each["axis"], each["of"], "label"]),
             f"{each['order']:.2f}" if each["order"] else "",
         )
 
@@ -43,7 +43,7 @@ def limits(results: Results) -> Iterator[Found]:
 def crossings(results: Results) -> Iterator[Found]:
     """Yield a row for each place that `find` has got, and for each line on which it got none."""
     glossary = results.glossary
-    for each in rows_of(results.crossings):
+    for each in rows_of(results.searches):
         find = Find(each["zero_of"], each["along"], each["seeks"])
         kind, title, what = each["kind"], glossary.title(find.zero_of), glossary.critical(find)
         line = place_words(results, each["row"], [find.along, "label"])
@@ -53,9 +53,8 @@ def crossings(results: Results) -> Iterator[Found]:
         how = f": {kind}" if find.zero_of in STATUSES else _SIGNS.get(kind, f": {kind}")
         if each["value"] is not None:
             how += f" of {each['value']:.{_VALUE_DIGITS}g}"
-        written = f"{place:.{_DIGITS_BY_KIND.get(kind, _EDGE_DIGITS)}g}"
-        if each["error"] or results.points.basis[each["row"]] == "auto":
-            written = with_error(place, each["error"])
+        is_auto = results.points.basis[each["row"]] == "auto"
+        written = place_text(place, kind, each["error"], is_auto)
         # Where a column only jumps, the state changes, and what it stands for may go on.
         if kind != "jump":
             what += f": {glossary.event(find)} at"

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hfbcore.for_sweeps import SPECIES, rounded_up
+from hfbcore.for_sweeps import SPECIES
+from hfbsweep import paths
+from hfbsweep.analysis.frames import rows_of
 from hfbsweep.analysis.results import Results
 from hfbsweep.page.column_menu import GROUPS, group_of
 from hfbsweep.page.commands import command
@@ -17,9 +19,11 @@ from hfbsweep.plots import style
 from hfbsweep.plots.layout import Plot
 from hfbsweep.plots.levels import level_scheme
 from hfbsweep.plots.values import tied_axes
+from hfbsweep.spec.columns import STATUSES, Row
 
 _CHUNK = 50  # points whose details are unpacked together, when one of them is first clicked
 _RAMP_STOPS = 16
+_ROUNDING = 1e-12
 
 
 def explorer_data(results: Results, plots: list[Plot], shown: list[str]) -> dict[str, Any]:
@@ -43,10 +47,31 @@ def explorer_data(results: Results, plots: list[Plot], shown: list[str]) -> dict
         "ramps": {"numbers": _ramp_stops(True), "words": _ramp_stops(False)},
         "mostNamedCurves": style.MOST_NAMED_CURVES,
         "doubtful": _doubtful(results, names, count),
+        "faults": {int(row): words for row, words in fault_words(results)[:count].items() if words},
         "unbound": np.flatnonzero(results.unbound()[:count]).tolist(),
         "chunk": _CHUNK,
         "points": [_packed(_rounded([_point(results, row) for row in rows])) for rows in chunks],
     }
+
+
+def gains_of_rounding(points: pd.DataFrame) -> pd.Series:
+    """Say of each row whether it is unpaired, with a gain that is only its energies' rounding."""
+    own = points.reindex(columns=["pairing_gain", "hf_energy", "pairing_norm"]).astype(float)
+    return (own.pairing_gain.abs() < _ROUNDING * own.hf_energy.abs()) & (own.pairing_norm == 0)
+
+
+def fault_words(results: Results) -> pd.Series:
+    """Say of each row how it has failed to converge, as in `HFB stalled`, or else nothing."""
+
+    def words(row: Row) -> str:
+        faults = (
+            (name, status) for name, status in row.items() if status not in ("converged", None)
+        )
+        return ", ".join(
+            f"{name.removesuffix('_status').upper()} {status}" for name, status in faults
+        )
+
+    return pd.Series(map(words, rows_of(results.points.filter(STATUSES))))
 
 
 def _opening_plot(results: Results, plots: list[Plot]) -> dict[str, Any]:
@@ -59,14 +84,16 @@ def _opening_plot(results: Results, plots: list[Plot]) -> dict[str, Any]:
 
 def _point(results: Results, row: int) -> dict[str, Any]:
     details, values = results.details(row), results.study.entries[row].values
-    return {"command": command(values), "levels": level_scheme(details), "curves": _curves(details)}
+    again = command(values, results.folder / paths.INPUTS)
+    return {"command": again, "levels": level_scheme(details), "curves": _curves(details)}
 
 
 def _column(cells: pd.Series, results: Results) -> dict[str, Any]:
     name, glossary = str(cells.name), results.glossary
     values = cells.to_numpy(object, na_value=None).tolist()
-    if glossary.is_error(name):
-        values = [error and _short_error(error) for error in values]
+    is_rounding = gains_of_rounding(results.points)[: len(cells)] if name == "pairing_gain" else []
+    exact = {int(row): values[row] for row in np.flatnonzero(is_rounding)}
+    values = [0.0 if row in exact else value for row, value in enumerate(values)]
     return {
         "name": name,
         "title": glossary.title(name),
@@ -77,6 +104,7 @@ def _column(cells: pd.Series, results: Results) -> dict[str, Any]:
         "digits": glossary.digits(name),
         "error": results.study.errors.get(name),
         "needsError": glossary.needs_error(name),
+        "exact": exact,  # of the rows that show 0, for their CSV
         "values": values[:1] if values.count(values[0]) == len(values) else values,
     }
 
@@ -84,12 +112,6 @@ def _column(cells: pd.Series, results: Results) -> dict[str, Any]:
 def _ramp_stops(ordered: bool) -> list[list[int]]:
     colours = style.ramp(ordered)(np.linspace(0, 1, _RAMP_STOPS), bytes=True)
     return [colour[:3].tolist() for colour in colours]
-
-
-def _short_error(error: float) -> float:
-    """Shorten an error for a smaller page, unless that would change its digit in brackets."""
-    short = float(f"{error:.2e}")
-    return short if rounded_up(short) == rounded_up(error) else error
 
 
 def _curves(details: dict[str, Any]) -> dict[str, Any]:

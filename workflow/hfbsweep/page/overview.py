@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from hfbcore.for_sweeps import NUMBER_KEYS
+from hfbsweep.analysis.frames import rows_of
 from hfbsweep.analysis.glossary import Glossary, listed
 from hfbsweep.analysis.lines import line_numbers
-from hfbsweep.analysis.results import Results, rows_of
+from hfbsweep.analysis.results import Results
 from hfbsweep.page.column_menu import headline
 from hfbsweep.page.commands import chosen_values, shared_values
 from hfbsweep.plots import landmarks
@@ -54,6 +55,8 @@ def settings(results: Results) -> list[tuple[str, str, str]]:
         for key in study.entries[0].values
         if key in fixed and key not in study.places
     }
+    values |= {key: [x] for key, x in study.entries[0].helpers.items() if key not in values}
+    values |= {key: [text] for key, text in study.ties.items()}
     return [
         (glossary.heading(key), _listing(glossary, key, own), glossary.explained.get(key, ""))
         for key, own in values.items()

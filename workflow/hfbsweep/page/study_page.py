@@ -5,28 +5,31 @@ from pathlib import Path
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from hfbsweep.analysis.frames import rows_of
 from hfbsweep.analysis.notes import headline, notes_of
-from hfbsweep.analysis.results import Results, rows_of
+from hfbsweep.analysis.results import Results
 from hfbsweep.files import write_text
 from hfbsweep.page import critical_values, overview
 from hfbsweep.page.column_menu import opening_columns
 from hfbsweep.page.commands import with_defaults
-from hfbsweep.page.explorer import explorer_data
+from hfbsweep.page.explorer import explorer_data, fault_words, gains_of_rounding
 from hfbsweep.page.render import write_page
 from hfbsweep.plots.captions import caption
 from hfbsweep.plots.layout import plan_plots
 from hfbsweep.spec.keys import TABLE_NAMES
 
 MAX_ROWS = 1000  # for a browser without scripts
-_ROUNDING = 1e-12
 
 
 def write_study_page(results: Results, path: Path) -> None:
-    _hide_gains_of_rounding(results)
     plots, trusted = plan_plots(results.study), results.trusted()
     _remove_stale_plots(path.parent, [plot.name for plot in plots])
     columns = opening_columns(results, plots)
-    listed = trusted.sort_values(kind="stable")[:MAX_ROWS] if len(trusted) > MAX_ROWS else trusted
+    explorer, faults = explorer_data(results, plots, columns), fault_words(results)
+    if "pairing_gain" in (points := results.points):
+        points.loc[gains_of_rounding(points), "pairing_gain"] = 0.0
+    listed = (trusted.sort_values(kind="stable") if len(trusted) > MAX_ROWS else trusted).index
+    listed = listed[:MAX_ROWS]
     write_page(
         path,
         "study.html",
@@ -37,20 +40,11 @@ def write_study_page(results: Results, path: Path) -> None:
         captions={plot.name: caption(plot, results) for plot in plots},
         notes=[headline(note, results) for note in notes_of(results)],
         columns=columns,
-        rows=[
-            *zip(listed.index + 1, rows_of(results.points.loc[listed.index]), listed, strict=True)
-        ],
-        explorer=explorer_data(results, plots, columns),
+        rows=[*zip(listed + 1, rows_of(points.loc[listed]), faults[listed], strict=True)],
+        explorer=explorer,
         plotly=Markup(get_plotlyjs()),
         config=with_defaults(results.study),
     )
-
-
-def _hide_gains_of_rounding(results: Results) -> None:
-    """Show 0 for an unpaired state, where a stored gain is only the rounding of two energies."""
-    if "pairing_gain" in (points := results.points):
-        is_rounding = points.pairing_gain.abs() < _ROUNDING * points.hf_energy.abs()
-        points.loc[is_rounding & (points.pairing_norm == 0), "pairing_gain"] = 0.0
 
 
 def _remove_stale_plots(folder: Path, names: list[str]) -> None:

@@ -47,11 +47,15 @@ def blocks_of(
     groups: dict[int, list[Solved]] = {}
     for point, line in zip(points, line_numbers(places, ()), strict=True):
         groups.setdefault(line, []).append(point)
-    return [Block(own, _settings(own[0], keys)) for own in groups.values()]
+    return [Block(own, _settings(own, keys)) for own in groups.values()]
 
 
-def _settings(point: Solved, keys: list[str]) -> dict[str, Any]:
-    settings = {key: setting(point, key) for key in keys}
+def _settings(points: list[Solved], keys: list[str]) -> dict[str, Any]:
+    """Return the settings of a block. A key that is tied to its own axes is told as the formula."""
+    settings = {key: setting(points[0], key) for key in keys}
+    for key, text in points[0].results.study.ties.items():
+        if key in keys and len({setting(point, key) for point in points}) > 1:
+            settings[key] = text
     return {key: value for key, value in settings.items() if value is not None}
 
 

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hfbcore.for_sweeps import make_point
-from hfbsweep.analysis.results import Results, rows_of
+from hfbsweep.analysis.frames import rows_of
+from hfbsweep.analysis.results import Results
 from hfbsweep.spec.columns import Row
 from hfbsweep.spec.study import Find
 

@@ -14,17 +14,17 @@ from hfbsweep.paper.data import Refusal, Solved
 from hfbsweep.paper.plates import SYMBOLS, Plate, column, head, say, title
 from hfbsweep.plots import style
 from hfbsweep.plots.strokes import draw_line, with_gaps
-from hfbsweep.plots.style import BLUE, GREEN, GREY, PURPLE, VERMILION
+from hfbsweep.plots.style import FIRST, FOURTH, GREY, SECOND, THIRD
 from hfbsweep.spec.columns import STATUSES, Row
 from hfbsweep.spec.own_columns import WHOLE_ROW
 
 _ENERGIES = ("hf_energy", "hfb_energy", "pairing_gain")
 _EIGENVALUES: dict[str, dict[str, Any]] = {
-    "pairing_curvature": {"color": GREEN, "marker": "o"},
-    "pairing_stability": {"color": PURPLE, "ls": "--"},
+    "pairing_curvature": {"color": THIRD, "marker": "o"},
+    "pairing_stability": {"color": FOURTH, "ls": "--"},
 }
 _LEVEL = "hf_level_"
-_LEVEL_COLOURS = (BLUE, PURPLE, GREEN, VERMILION, style.ORANGE, style.SKY)
+_LEVEL_COLOURS = (FIRST, FOURTH, THIRD, SECOND, "C4", "C5")
 _FILLED = 1e-6  # particles in a level
 _INSET = 0.45, 0.25, 0.51, 0.45  # its left, bottom, width and height, as shares of the panel
 _INSET_LABELS = 0.1  # the room that its ticks' labels take
@@ -50,8 +50,8 @@ class _Line:
             draw_line(axes, x, y, is_bare, **(look if is_bare else {"marker": "."} | look))
 
     def energies(self, axes: Axes) -> None:
-        self.draw(axes, "hf_energy", color=BLUE, label="HF")
-        self.draw(axes, "hfb_energy", ls="--", color=VERMILION, label="HFB")
+        self.draw(axes, "hf_energy", color=FIRST, label="HF")
+        self.draw(axes, "hfb_energy", ls="--", color=SECOND, label="HFB")
         axes.set_ylabel("energy")
         if (at := self.x[[bool(WHOLE_ROW.faults(row)) for row in self.rows]]).size:
             look, frame = style.fault_marker("not converged"), axes.get_xaxis_transform()
@@ -59,7 +59,7 @@ class _Line:
             axes.update_datalim([(place, 0) for place in at], updatey=False)
 
     def pairing(self, axes: Axes, name: str, label: str, **look: Any) -> None:
-        self.draw(axes, name, color=GREEN, **look)
+        self.draw(axes, name, color=THIRD, **look)
         axes.set_ylabel(label)
         if not self.has(name):
             say(axes, "no converged HFB state")

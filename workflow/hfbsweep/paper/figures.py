@@ -16,7 +16,8 @@ PLATES = sketches.PLATES | histories.PLATES | energy_curves.PLATES
 def write_figure(name: str, data: Data, folder: Path) -> str:
     """Write a figure as PNG, PDF and CSV. If it is refused, return the reason."""
     item, plate = FIGURES[name], PLATES[name]
-    with style.applied(data[item.study][0].results.study.style if item.study in data else []):
+    styles = data[item.study][0].results.styles if item.study in data else []
+    with style.applied(styles), style.telling_of_missing_glyphs(f"{folder / name}.png"):
         try:
             parts, reason = parts_of(item, plate, data), ""
             figure = compose(plate, parts)

@@ -11,12 +11,12 @@ from matplotlib.ticker import MaxNLocator
 from hfbsweep.paper.blocks import Block, Choice, having
 from hfbsweep.paper.data import Refusal, Solved
 from hfbsweep.paper.plates import Plate, column, head, say, title
-from hfbsweep.plots.style import BLUE, GREEN, VERMILION, ink
+from hfbsweep.plots.style import FIRST, SECOND, THIRD, ink
 from hfbsweep.spec.columns import Row
 
 _ALGORITHMS: dict[str, tuple[str, dict[str, Any]]] = {
-    "roothaan": ("Roothaan", {"color": BLUE, "marker": "o", "ms": 4, "mfc": "none", "lw": 0.8}),
-    "oda": ("ODA", {"color": VERMILION, "marker": "s", "ms": 2, "lw": 1.2}),
+    "roothaan": ("Roothaan", {"color": FIRST, "marker": "o", "ms": 4, "mfc": "none", "lw": 0.8}),
+    "oda": ("ODA", {"color": SECOND, "marker": "s", "ms": 2, "lw": 1.2}),
 }
 _STEPS_SHOWN = 60
 _ROUNDING = 1e-11  # of an energy: a smaller height above the minimum is not drawn
@@ -110,7 +110,7 @@ def _damped_step(block: Block) -> list[Row]:
 
 def _draw_damped_step(canvas: FigureBase, block: Block, rows: list[Row]) -> None:
     axes, marks = canvas.add_subplot(), {row["state"]: (row["t"], row["energy"]) for row in rows}
-    axes.plot(column(rows, "t"), column(rows, "energy"), color=BLUE)
+    axes.plot(column(rows, "t"), column(rows, "energy"), color=FIRST)
     best = marks["lowest"][0]
     below = "left" if best < 0.15 else "right" if best > 0.85 else "center"
     for state, words, offset, align in (
@@ -118,7 +118,7 @@ def _draw_damped_step(canvas: FigureBase, block: Block, rows: list[Row]) -> None
         ("lowest", r"$\tilde\Upsilon_{n+1}$" + f" at $t = {best:.2f}$", (0, -17), below),
         ("pure", r"$\Upsilon_{n+1}$, pure", (0, 9) if best > 0.7 else (-8, 2), "right"),
     ):
-        axes.plot(*marks[state], "o", ms=6, color=VERMILION if state == "lowest" else ink())
+        axes.plot(*marks[state], "o", ms=6, color=SECOND if state == "lowest" else ink())
         axes.annotate(words, marks[state], offset, textcoords="offset points", ha=align)
     axes.margins(y=0.15)
     axes.set_title(f"step $n = {rows[0]['step']}$, {title(block.settings)}")
@@ -141,7 +141,7 @@ def _draw_oscillations(canvas: FigureBase, block: Block, rows: list[Row]) -> Non
             left.set_ylim(min(late) - 0.1 * span, max(late) + 0.3 * span)
         left.legend()
     if own := [row for row in rows if "distance_1" in row]:
-        for back, colour, line in ((1, VERMILION, "-"), (2, BLUE, "--")):
+        for back, colour, line in ((1, SECOND, "-"), (2, FIRST, "--")):
             words = rf"$\Vert G_n - G_{{n-{back}}}\Vert$"
             distances = column(own, f"distance_{back}")
             right.semilogy(column(own, "iteration"), distances, line, color=colour, label=words)
@@ -162,7 +162,7 @@ def _draw_gravity(canvas: FigureBase, block: Block, rows: list[Row]) -> None:
     left, right = canvas.add_subplot(1, 2, 1), canvas.add_subplot(1, 2, 2)
     _draw_energies(left, rows, "hfb")
     if rows[0]["hf_minimum"] is not None:
-        left.axhline(rows[0]["hf_minimum"], color=GREEN, ls="--", label="HF minimum")
+        left.axhline(rows[0]["hf_minimum"], color=THIRD, ls="--", label="HF minimum")
     _draw_energies(right, rows, "hfb", above=True)
     left.legend()
     head(canvas, block)

@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, FigureBase
 
 from hfbcore.for_sweeps import Array
+from hfbsweep.analysis import tex
 from hfbsweep.paper.blocks import Block, Choice, blocks_of, written
 from hfbsweep.paper.contents import Item
 from hfbsweep.paper.data import Data, Refusal
 from hfbsweep.plots import style
 from hfbsweep.spec.columns import Row
 
-SYMBOLS = style.SYMBOLS | {"a": "$a$", "kappa": r"$\kappa$", "l_max": r"$\ell_\mathrm{max}$"}
+SYMBOLS = tex.SYMBOLS | {"a": "$a$", "kappa": r"$\kappa$", "l_max": r"$\ell_\mathrm{max}$"}
 _MOST_INCHES = 150  # of height: some 25 blocks
 _SETTINGS_TO_A_LINE = 7
 

@@ -9,11 +9,11 @@ from hfbcore.for_sweeps import Array
 from hfbsweep.paper.blocks import Block
 from hfbsweep.paper.data import largest_repulsive_strength, nuclear_force
 from hfbsweep.paper.plates import Plate, column
-from hfbsweep.plots.style import BLUE, GREEN, GREY, VERMILION
+from hfbsweep.plots.style import FIRST, GREY, SECOND, THIRD
 from hfbsweep.spec.columns import Row
 
 _SEED, _SIZE = 8, 5
-_PAIRINGS = {0: (VERMILION, "-"), 0.1: (BLUE, "--"), 1: (GREEN, "-.")}
+_PAIRINGS = {0: (SECOND, "-"), 0.1: (FIRST, "--"), 1: (THIRD, "-.")}
 
 
 def _random_spectra(t: float) -> Iterator[tuple[float, Array, float]]:
@@ -54,7 +54,7 @@ def _draw_eigenvalues(canvas: FigureBase, block: Block, rows: list[Row]) -> None
     axes, mu = canvas.add_subplot(), column(rows, "mu")
     axes.axhline(0, color=GREY, lw=0.6)
     for n in range(1, 2 * _SIZE + 1):
-        axes.plot(mu, column(rows, f"eigenvalue_{n}"), color=VERMILION if n > _SIZE else BLUE, lw=1)
+        axes.plot(mu, column(rows, f"eigenvalue_{n}"), color=SECOND if n > _SIZE else FIRST, lw=1)
     axes.set(xlabel=r"$\mu$", ylabel=r"eigenvalues of $F - \mu\,\mathbf{N}$")
     axes.set(xlim=(mu[0], mu[-1]), ylim=(-3, 3))
 
@@ -72,7 +72,7 @@ def _draw_forces(canvas: FigureBase, block: Block, rows: list[Row]) -> None:
     for kappa in (0, 1):
         axes, own = canvas.add_subplot(1, 2, 1 + kappa), [r for r in rows if r["kappa"] == kappa]
         axes.axhline(0, color=GREY, lw=0.6)
-        axes.plot(column(own, "r"), column(own, "W"), color=BLUE)
+        axes.plot(column(own, "r"), column(own, "W"), color=FIRST)
         axes.set(xlabel="$|x|$", ylabel="$W(x)$", xlim=(0, 3))
         axes.set_title(rf"$a = {own[0]['a']:.3g}$, $\kappa = {kappa}$")
     axes.set_ylim(-0.2, 2)

@@ -1,12 +1,16 @@
 """The four tables have a row for each point of the grid, beside any published number."""
 
-import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
+from hfbcore.for_sweeps import with_error
 from hfbsweep.analysis.csv_files import write_rows
+from hfbsweep.analysis.tabulation import basis_tex
+from hfbsweep.analysis.tex import as_tex, cell_tex, heading_tex, tabular
 from hfbsweep.files import write_text
 from hfbsweep.paper.blocks import Choice, blocks_of, caption, having, setting, written
 from hfbsweep.paper.check import compare, is_published, published_rows
@@ -35,7 +39,6 @@ _OTHER_QUANTITIES = {
 }
 _OCCUPATION = "occupation_l"
 _ORBITALS, _HELD = 6, 0.01  # table 3 lists so many, and any further one that holds that much
-_TEX_WORDS = {"\\": "textbackslash", "^": "textasciicircum", "~": "textasciitilde"}
 
 
 class _Line(NamedTuple):
@@ -56,6 +59,12 @@ class Table(NamedTuple):
     quantities: list[str]
     rows: list[Row]  # the keys, and for each quantity `ours`, `published` and `status`
     caption: str
+    basis: str = ""  # as TeX
+
+    def sources(self, quantity: str) -> list[str]:
+        """List a quantity's columns. It has one of published values only if there are any."""
+        is_published = any(row.get(quantity, {}).get("published") is not None for row in self.rows)
+        return ["ours", "published"] if is_published else ["ours"]
 
     def headings(self, latex: bool = False) -> dict[str, str]:
         return {name: _heading(name, latex) for name in (*self.keys, *self.quantities)}
@@ -64,7 +73,7 @@ class Table(NamedTuple):
 def _heading(name: str, latex: bool = False) -> str:
     if name.startswith(_OCCUPATION) and (l := name.removeprefix(_OCCUPATION)).isdigit():
         return rf"$\ell={l}$" if latex else f"ℓ = {l}"
-    return _HEADINGS[name][latex] if name in _HEADINGS else _as_tex(name) if latex else name
+    return _HEADINGS[name][latex] if name in _HEADINGS else heading_tex(name) if latex else name
 
 
 def quantity_words(name: str) -> str:
@@ -150,17 +159,20 @@ def build_table(name: str, data: Data) -> Table:
             row: Row = {k: "" if v is None else written(v) for k, v in told.items()}
             for quantity, ours in line.ours.items():
                 check = checks.get((id(point), quantity + line.suffix, line.is_second_state), {})
-                row[quantity] = check | {"ours": ours}
+                row[quantity] = check | {"ours": ours, "error": point.row.get(f"{quantity}_error")}
             rows.append(_with_published_difference(row))
             keys |= dict.fromkeys(line.keys)
             quantities |= dict.fromkeys(line.ours)
-    return Table(list(keys), list(quantities), rows, caption(item, blocks))
+    points = [point for block in blocks for point in block.points]
+    basis = basis_tex(points[0].results.points.loc[[point.index for point in points]])
+    return Table(list(keys), list(quantities), rows, caption(item, blocks), basis)
 
 
 def _telling_apart(keys: tuple[str, ...], points: list[tuple[Row, Solved]]) -> list[str]:
     """Return the other settings that vary, unless the paper's keys tell its points apart."""
     names = dict.fromkeys(key for settings, _ in points for key in settings)
     varying = [key for key in names if len({settings.get(key) for settings, _ in points}) > 1]
+    varying += [key for key in points[0][1].results.study.ties if key in names]
     published = published_rows("table 3")
     if keys == ("particles",) and all(
         any(is_published(p, r) for r in published) for _, p in points
@@ -177,51 +189,39 @@ def _with_published_difference(row: Row) -> Row:
 
 
 def digits(cell: Row | None) -> tuple[str, str]:
-    """Write ours to seven decimals, and the published value as it was printed."""
-    ours, published = ((cell or {}).get(key) for key in ("ours", "published"))
+    """Write ours with its error or to seven decimals, and the published value as it was printed."""
+    ours, error, published = ((cell or {}).get(key) for key in ("ours", "error", "published"))
     return (
-        "" if ours is None else f"{ours:z.7f}",
+        "" if ours is None else with_error(ours, error) if error else f"{ours:z.7f}",
         "" if published is None else f"{published:.7f}".rstrip("0").rstrip("."),
     )
 
 
 def write_table(table: Table, stem: Path) -> None:
     cells = {
-        name + suffix: (name, key)
+        name if source == "ours" else f"{name}_{source}": (name, source)
         for name in table.quantities
-        for suffix, key in (("", "ours"), ("_published", "published"))
+        for source in table.sources(name)
     }
     flat = [
         row | {column: row.get(name, {}).get(key) for column, (name, key) in cells.items()}
         for row in table.rows
     ]
     write_rows(stem.with_suffix(".csv"), flat, [*table.keys, *cells])
-    tex = _tabular(table) if table.rows else _as_tex(table.caption) + "\n"
+    tex = _tabular(table) if table.rows else as_tex(table.caption) + "\n"
     write_text(stem.with_suffix(".tex"), tex)
 
 
 def _tabular(table: Table) -> str:
     headings = table.headings(latex=True)
-    lines = [
-        [
-            *(headings[key] for key in table.keys),
-            *(rf"\multicolumn{{2}}{{c}}{{{headings[name]}}}" for name in table.quantities),
-        ],
-        [""] * len(table.keys) + ["ours", "published"] * len(table.quantities),
-    ]
-    for row in table.rows:
-        numbers = (number for name in table.quantities for number in digits(row.get(name)))
-        words = [_as_tex(row.get(key, "")) for key in table.keys]
-        lines.append(words + [f"${number}$" if number else "" for number in numbers])
-    body = [" & ".join(line) + r" \\" for line in lines]
-    start = rf"\begin{{tabular}}{{{'l' * len(table.keys)}{'rr' * len(table.quantities)}}}"
-    return "\n".join(
-        [start, r"\hline", *body[:2], r"\hline", *body[2:], r"\hline", r"\end{tabular}", ""]
-    )
-
-
-def _as_tex(text: str) -> str:
-    def escaped(sign: re.Match[str]) -> str:
-        return rf"\{_TEX_WORDS[sign[0]]}{{}}" if sign[0] in _TEX_WORDS else rf"\{sign[0]}"
-
-    return re.sub(r"[\\^~&%$#_{}]", escaped, text)
+    texts = [[row.get(key, "") for row in table.rows] for key in table.keys]
+    heads = [(headings[key], "") for key in table.keys]
+    for name in table.quantities:
+        for index, source in enumerate(sources := table.sources(name)):
+            texts.append([digits(row.get(name))[index] for row in table.rows])
+            heads.append((headings[name], source if sources[1:] else ""))
+    frame = pd.DataFrame(texts, pd.MultiIndex.from_tuples(heads)).T.map(cell_tex)
+    if not any(source for _, source in heads):
+        frame = frame.droplevel(1, axis=1)
+    layout = "l" * len(table.keys) + "r" * (len(heads) - len(table.keys))
+    return tabular(frame, layout, table.basis)

@@ -11,14 +11,16 @@ from matplotlib.lines import Line2D
 
 from hfbcore.for_sweeps import declared, with_error
 from hfbsweep.plots import landmarks, style
+from hfbsweep.plots.guest import shared_ticks
 from hfbsweep.plots.labels import axis_label, column_labels, name_label, setting_label, y_label
 from hfbsweep.plots.legend import COLUMNS, CURVES
+from hfbsweep.plots.pens import Look, Pens
 from hfbsweep.plots.scale import Scale, numbers
 from hfbsweep.plots.sheet import Sheet
 from hfbsweep.plots.strokes import BAND_OPACITY, draw_errors, draw_line, with_gaps
 from hfbsweep.plots.transitions import transitions
 from hfbsweep.plots.values import by_fault
-from hfbsweep.spec.study import Extrapolation
+from hfbsweep.spec.study import Find
 
 _ABOVE_FRAME = 0.02  # of the height: clear of the ticks' labels
 _MOST_MARKERS = 70  # a longer curve is a bare line, and its errors a band
@@ -32,11 +34,22 @@ class Curves:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet, self.plot, self.results = sheet, sheet.plot, sheet.results
-        self.scale = sheet.along_x(sheet.values.x[sheet.values.x != "auto"])
-        count = len(sheet.members.values if self.plot.by else self.plot.y)
-        self.colours = style.colours(count, bool(self.plot.by) and sheet.members.numeric)
+        along = sheet.values.x[sheet.values.x != "auto"].tolist()
+        self.scale = sheet.along_x(shared_ticks(sheet.axes[0], self.plot.x, along))
+        self._kinds = self._kinds_of_curve()
+        members = len(sheet.members.values) if self.plot.by else 0
+        is_ordered = bool(self.plot.by) and sheet.members.numeric
+        self._pens = Pens(sheet.axes[0], members, len(self._kinds) or 1, is_ordered)
+        self._lines: dict[tuple[int, int], Line2D] = {}  # the first of each member and kind
         self._events: list[str] = []  # the kinds of transition, each with its own dashes
         self._span = 0.0  # of the values in the panel that is being drawn
+
+    def _kinds_of_curve(self) -> list[str]:
+        """List the columns, or the branches of the searches."""
+        if not self.plot.finds:
+            return self.plot.y
+        names = self.sheet.values.branch[self.sheet.values.y.notna()].unique()
+        return list(names) if self.plot.finds[1:] else sorted(names)
 
     def draw(self, axes: Axes, values: pd.DataFrame, where: dict[str, Any]) -> None:
         sheet, plot = self.sheet, self.plot
@@ -60,64 +73,76 @@ class Curves:
                 axes.set_yscale("log")
 
     def name_all(self) -> None:
-        """Name each column and each curve in the legend, or too many curves on a colour bar."""
-        sheet, plot, names = self.sheet, self.plot, self.sheet.members.names
-        for column, words in enumerate(column_labels(sheet.glossary, plot.y) if plot.y[1:] else []):
-            self._name(words, self._look(0, column), column)
-        if len(names) > style.MOST_NAMED_CURVES:
-            shades = ScalarMappable(Normalize(0, len(names) - 1), style.ramp(sheet.members.numeric))
-            label = axis_label(sheet.glossary, [plot.by])
-            bar = sheet.figure.colorbar(shades, ax=sheet.figure.axes, label=label)
-            ticks = np.linspace(0, len(names) - 1, _COLOUR_BAR_TICKS).round().astype(int).tolist()
-            bar.set_ticks(ticks, labels=[style.text(names[index]) for index in ticks])
+        """Name each member and each kind in the legend, or too many members on a colour bar."""
+        sheet, plot, kinds = self.sheet, self.plot, self._kinds
+        names = map(style.text, kinds) if plot.finds else column_labels(sheet.glossary, plot.y)
+        is_named = kinds[1:] or (plot.finds and not {*kinds} & {"zero", "minimum", "maximum"})
+        for kind, words in enumerate(names if is_named else []):
+            if plot.by:
+                look = self._pens.of_a_kind(kind) | self._unjoined(kind)
+                sheet.legend.add(words, Line2D([], [], **look), COLUMNS, kind)
+            else:
+                self._name(words, self._line(0, kind), kind)
+        if len(sheet.members.names) > style.MOST_NAMED_CURVES:
+            self._colour_bar()
+            self._name("", Line2D([], [], ls=""), 0)
         elif plot.by:
-            for index, name in enumerate(names):
-                look = {"color": self.colours[index]} if plot.y[1:] else self._look(index, 0)
+            for member, name in enumerate(sheet.members.names):
+                shared = Line2D([], [], **self._pens.of_a_member(member))
                 words = setting_label(sheet.glossary, plot.by, name)
-                sheet.legend.add(words, Line2D([], [], **look), CURVES, index)
+                self._name(words, shared if kinds[1:] else self._line(member, 0), member)
+        elif not is_named:
+            self._name("", self._line(0, 0), 0)
 
-    def _name(self, words: str, look: dict[str, Any], key: int | None = None) -> None:
-        """Name a column or a branch. In a family the colours belong to the members."""
-        look = look | {"color": style.GREY} if self.plot.by else look
-        self.sheet.legend.add(words, Line2D([], [], **look), COLUMNS, key)
+    def _name(self, words: str, handle: Line2D, key: int) -> None:
+        if words := ", ".join(filter(None, [self.plot.keys.legend, words])):
+            self.sheet.legend.add(words, handle, CURVES, key)
 
-    def _look(self, member: int, column: int) -> dict[str, Any]:
-        plot = self.plot
-        measured = self.sheet.glossary.column(plot.y[column]).theory == "measured"
-        # Neighbours on a ramp are much alike, so their markers differ too.
-        crowded = len(plot.y) == 1 and len(self.colours) > len(style.PALETTE)
-        return {
-            "color": self.colours[member if plot.by else column],
-            "ls": style.dashes(column) if self.scale.numeric and not measured else "",
-            "marker": style.marker(member if crowded else column),
-            "mfc": "none" if column else None,  # open and larger, so that it hides nothing
-            "ms": 5 if column else 3.5,
-        }
+    def _line(self, member: int, kind: int) -> Line2D:
+        return self._lines.get((member, kind)) or Line2D([], [], **self._look(member, kind))
+
+    def _colour_bar(self) -> None:
+        sheet, names = self.sheet, self.sheet.members.names
+        shades = ScalarMappable(Normalize(0, len(names) - 1), self._pens.ramp)
+        label = axis_label(sheet.glossary, [self.plot.by])
+        bar = sheet.figure.colorbar(shades, ax=sheet.axes, label=label)
+        ticks = np.linspace(0, len(names) - 1, _COLOUR_BAR_TICKS).round().astype(int).tolist()
+        bar.set_ticks(ticks, labels=[style.text(names[index]) for index in ticks])
+
+    def _look(self, member: int, kind: int) -> Look:
+        return self._pens.look(member, kind) | self._unjoined(kind)
+
+    def _unjoined(self, kind: int) -> Look:
+        """Take the line away from points over words, and from measured ones."""
+        column = self.sheet.glossary.column(self.plot.y[0 if self.plot.finds else kind])
+        return {} if self.scale.numeric and column.theory != "measured" else {"ls": ""}
 
     def _member(self, axes: Axes, values: pd.DataFrame, member: int) -> None:
-        """Draw all that belongs to one value of `by`: a curve for each column, and its marks."""
+        """Draw all that belongs to one value of `by`: a curve of each kind, and its marks."""
         sheet, plot = self.sheet, self.plot
-        ink = self.colours[member] if plot.by else style.ink()
+        ink = self._look(member, 0)["color"] if plot.by else style.ink()
+        if plot.finds:
+            self._branches(axes, values, member, ink)
+            return
         crossings = sheet.crossings(values, plot.traced or plot.x)
         # Where one of the solver's own columns jumps, the state does, and with it every column.
         is_of_the_state = crossings.zero_of.map(declared).notna()
-        for column, y in enumerate(plot.y):
-            look, is_own = self._look(member, column), crossings.zero_of == y
-            if plot.finds:
-                self._branches(axes, values, look)
-            else:
-                jumps = crossings.place[(crossings.kind == "jump") & (is_own | is_of_the_state)]
-                self._curve(axes, values[values.column == y], look, jumps.tolist())
+        for kind, y in enumerate(plot.y):
+            is_own = crossings.zero_of == y
+            jumps = crossings.place[(crossings.kind == "jump") & (is_own | is_of_the_state)]
+            self._curve(axes, values[values.column == y], (member, kind), jumps.tolist())
             if not plot.traced:
                 self._mark_crossings(axes, crossings[is_own], ink)
-                self._limits(axes, self._limits_of(y, plot.x, values), values, look["color"])
-        if not (plot.finds or plot.traced):
+            self._limits(axes, values, y, None, self._look(member, kind)["color"])
+        if not plot.traced:
             self._mark_transitions(axes, values, crossings, ink)
 
     def _curve(
-        self, axes: Axes, values: pd.DataFrame, look: dict[str, Any], jumps: list[float]
+        self, axes: Axes, values: pd.DataFrame, pen: tuple[int, int], jumps: list[float]
     ) -> None:
-        plot, colour = self.plot, look["color"]
+        """Draw the curve of one member and kind."""
+        plot, look = self.plot, self._look(*pen)
+        colour = look["color"]
         for level in values[(values.x == "auto") & (values.fault == "")].itertuples():
             words = f"converged in {name_label(self.sheet.glossary, plot.x)}"
             self._level(axes, level.y, level.error, colour, ":", words)
@@ -133,7 +158,7 @@ class Curves:
         across = numbers(values.row.map(self.results.errors(plot.x)))
         x, y, errors, across = with_gaps(along, jumps, x, y, numbers(values.error), across)
         is_dense = len(values) > _MOST_MARKERS and bool(look["ls"])
-        draw_line(axes, x, y, is_dense, **look)
+        self._lines.setdefault(pen, draw_line(axes, x, y, is_dense, **look))
         draw_errors(axes, x, y, errors, colour, is_dense, self._span)
         if np.isfinite(y + across).any():
             axes.errorbar(x, y, xerr=across, fmt="none", ecolor=colour, elinewidth=1)
@@ -154,30 +179,21 @@ class Curves:
         self.sheet.mark_faults(axes, x, 0 * x + _ABOVE_FRAME, name, transform=frame, mec=edge)
         axes.update_datalim([(at, 0) for at in x[np.isfinite(x)]], updatey=False)
 
-    def _branches(self, axes: Axes, values: pd.DataFrame, look: dict[str, Any]) -> None:
+    def _branches(self, axes: Axes, values: pd.DataFrame, member: int, ink: Any) -> None:
         """Draw a curve for each branch of crossings, broken at each line that lacks it."""
-        every, plot = self.sheet.values, self.plot
-        names = every.branch[every.y.notna()].unique()
-        branches = list(names) if plot.finds[1:] else sorted(names)
-        lines = values.drop_duplicates("row")
-        for index, branch in enumerate(branches):
-            own = look
-            if branches[1:] or branch not in ("zero", "minimum", "maximum"):
-                own = look | {
-                    "marker": style.marker(index),
-                    "ls": look["ls"] and style.dashes(index),
-                }
-                if plot.finds[1:] and index:  # open and larger, since two may coincide
-                    own |= {"mfc": "none", "ms": 6}
-                if plot.finds[1:] and not plot.by:
-                    own["color"] = style.colours(len(branches), ordered=False)[index]
-                self._name(style.text(branch), own)
+        lines, colours = values.drop_duplicates("row"), dict[tuple[str, str], Any]()
+        for kind, branch in enumerate(self._kinds):
             found = values[values.branch == branch]
             gaps = lines[~lines.row.isin(found.row)].assign(y=np.nan)
-            self._curve(axes, pd.concat([found, gaps]), own, [])
+            self._curve(axes, pd.concat([found, gaps]), (member, kind), [])
+            for search in zip(found.zero_of, found.seeks, strict=True):
+                colours.setdefault(search, self._look(member, kind)["color"])
+        for find in self.plot.finds:
+            self._limits(
+                axes, values, find.along, find, colours.get((find.zero_of, find.seeks), ink)
+            )
         for words, lacking in values[values.y.isna()].groupby("branch"):
-            edge = look["color"] if plot.by else style.ink()
-            self._by_the_frame(axes, lacking, style.text(words), edge)
+            self._by_the_frame(axes, lacking, style.text(words), ink)
 
     def _mark_crossings(self, axes: Axes, crossings: pd.DataFrame, colour: Any) -> None:
         for crossing in crossings.itertuples():
@@ -210,16 +226,18 @@ class Curves:
             axes.axhspan(value - error, value + error, color=colour, alpha=BAND_OPACITY, lw=0)
         self.sheet.legend.add(words, Line2D([], [], color=style.GREY, lw=0.8, ls=dashes))
 
-    def _limits_of(self, y: str, along: str, values: pd.DataFrame) -> pd.DataFrame:
-        requests = [Extrapolation(y, along, find) for find in self.plot.finds or (None,)]
-        return pd.concat([self.results.limits_on(values.row, each) for each in requests])
-
-    def _limits(self, axes: Axes, limits: pd.DataFrame, values: pd.DataFrame, colour: Any) -> None:
+    def _limits(
+        self, axes: Axes, values: pd.DataFrame, y: str, find: Find | None, colour: Any
+    ) -> None:
         """Draw the limits along x. If a panel has only one, its number is written there too."""
+        plot = self.plot
+        if plot.traced and plot.x not in self.results.study.ties:
+            return
+        limits = self.results.limits_on(values.row, y, plot.traced or plot.x, find)
         for limit in limits.itertuples():
             words = f"limit {_TO_INFINITY[limit.along]}, with its error"
             self._level(axes, limit.limit, limit.error, colour, "-.", words)
-            if not self.plot.by and len(self.plot.y) == len(limits) == 1:
+            if not (plot.by or axes.texts) and len(self._kinds) == len(limits) == 1:
                 words = f"limit {with_error(limit.limit, limit.error)}"
                 words += f", order {limit.order:.2f}" if limit.order > 0 else ""
                 # A curve that falls to its limit leaves the upper corner free.
@@ -230,14 +248,16 @@ class Curves:
     def _limits_of_the_family(self, axes: Axes, values: pd.DataFrame, column: int) -> None:
         """Draw the limits as one more member, if the family is over the size of the basis."""
         plot = self.plot
-        if (limits := self._limits_of(plot.y[column], plot.by, values)).empty:
+        y, finds = plot.y[column], plot.finds or (None,)
+        limits = pd.concat([self.results.limits_on(values.row, y, plot.by, each) for each in finds])
+        if limits.empty:
             return
         x = self.scale(limits.row.map(self.results.places[plot.x]))
-        y, errors = numbers(limits.limit), numbers(limits.error)
+        heights, errors = numbers(limits.limit), numbers(limits.error)
         look: dict[str, Any] = {"color": style.ink(), "marker": "x+"[column % 2], "ms": 6, "ls": ""}
-        axes.plot(x, y, zorder=5, **look)
-        draw_errors(axes, x, y, errors, style.ink(), False, self._span)
-        words = _TO_INFINITY[plot.by]
+        axes.plot(x, heights, zorder=5, **look)
+        draw_errors(axes, x, heights, errors, style.ink(), False, self._span)
+        words = _TO_INFINITY[limits.along.iloc[0]]
         if plot.y[1:]:
             words += f", {column_labels(self.sheet.glossary, plot.y)[column]}"
         self.sheet.legend.add(words, Line2D([], [], **look))

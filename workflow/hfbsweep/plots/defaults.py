@@ -28,10 +28,10 @@ def default_plots(study: Study, places: pd.DataFrame) -> list[PlotKeys]:
         for key in telling_apart(places_of_lines(places, find.along))
     )
     plots += [{"crossings": name, "x": key} for name, key in against]
-    for of, along, find in study.extrapolate:
+    for of, _, axis, find in study.extrapolate:
         is_shown = of in shown and len(telling_apart(places)) == 1
-        if along in varying(places) and not (find or is_shown):
-            plots.append({"y": of, "x": along})
+        if axis in varying(places) and not (find or is_shown):
+            plots.append({"y": of, "x": axis})
     return list(map(PlotKeys.model_validate, plots))
 
 

@@ -1,10 +1,10 @@
 """This module writes the glossary's words for Matplotlib, with symbols."""
 
-import re
 import textwrap
 from collections.abc import Sequence
 
 from hfbsweep.analysis.glossary import Glossary, is_ours, search_event, with_unit
+from hfbsweep.analysis.tex import SYMBOLS, symbol_of
 from hfbsweep.plots import style
 from hfbsweep.plots.layout import Plot
 from hfbsweep.plots.names import short_names
@@ -16,15 +16,13 @@ _MOST_NAMED = 2  # unlike columns on one axis; the legend names more
 def name_label(glossary: Glossary, name: str) -> str:
     if is_ours(name) or glossary.is_error(name):
         return style.text(glossary.title(name))
-    if name in style.GREEK or re.fullmatch("[A-Za-z]", name):
-        return rf"$\{name}$" if name in style.GREEK else f"${name}$"
-    return style.text(short_names([name])[0])
+    return symbol_of(name) or style.text(short_names([name])[0])
 
 
 def setting_label(glossary: Glossary, name: str, written: str) -> str:
     words, title = style.text(glossary.setting(name, written)), style.text(glossary.title(name))
     if words.startswith(f"{title} = "):
-        symbol = style.SYMBOLS[name] if name == "n_b" else name_label(glossary, name)
+        symbol = SYMBOLS[name] if name == "n_b" else name_label(glossary, name)
         return symbol + words.removeprefix(title)
     return words
 
@@ -32,14 +30,14 @@ def setting_label(glossary: Glossary, name: str, written: str) -> str:
 def axis_label(glossary: Glossary, names: Sequence[str]) -> str:
     """Name what the columns share, with its symbol and its unit."""
     shared, units = glossary.compared(names)[0], {glossary.unit(name) for name in names}
-    unit = units.pop() if len(units) == 1 else ""
+    unit = style.text(units.pop()) if len(units) == 1 else ""
     if len(names) == 1 and not is_ours(names[0]):
         return name_label(glossary, names[0])
     if not shared:
         if len(names) > _MOST_NAMED:
             return with_unit("see the legend", unit)
         return style.text(",\n".join(short_names([glossary.heading(name) for name in names])))
-    symbols = {style.SYMBOLS.get(name.removeprefix("measured_"), "") for name in names}
+    symbols = {SYMBOLS.get(name.removeprefix("measured_"), "") for name in names}
     symbol = symbols.pop() if len(symbols) == 1 else ""
     words = style.text(textwrap.fill(shared, _AXIS_WIDTH))
     if symbol and len(shared) + len(unit) > _AXIS_WIDTH / 2:

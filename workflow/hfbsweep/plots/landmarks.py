@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from hfbcore.for_sweeps import MAGIC_NUMBERS
-from hfbsweep.analysis.results import rows_of
+from hfbsweep.analysis.frames import rows_of
 from hfbsweep.plots.legend import Legend
 from hfbsweep.spec.columns import Row
 

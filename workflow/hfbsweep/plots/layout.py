@@ -13,12 +13,13 @@ from typing import Any
 
 import pandas as pd
 
-from hfbcore.for_sweeps import InputError, quoted, to_fraction, to_number
+from hfbcore.for_sweeps import InputError, quoted
 from hfbsweep.plots.defaults import default_plots
 from hfbsweep.plots.families import held_and_following, places_of_lines, telling_apart, varying
-from hfbsweep.spec.columns import is_number
+from hfbsweep.spec.columns import is_number, is_same
 from hfbsweep.spec.keys import LONGEST_NAME, TABLE_NAMES, PlotKeys, ReferenceKeys
 from hfbsweep.spec.study import Find, Study
+from hfbsweep.spec.ties import followers
 
 _MAP_FROM = 7  # values on the second axis; fewer make a family of curves
 _MOST_APPROACHES = 12  # to their limits, each in a panel of its own
@@ -67,18 +68,24 @@ def _plots_for(keys: PlotKeys, study: Study, places: pd.DataFrame) -> Iterator[P
     if keys.crossings:
         yield from _plots_of_searches(keys, study, places)
         return
-    is_setting = keys.x not in places and study.entries[0].values.get(keys.x or "") is not None
-    if keys.x is None or keys.x in varying(places) or is_setting:
+    is_setting = keys.x not in places and study.entries[0].settings.get(keys.x or "") is not None
+    if keys.x is None or keys.x in varying(places) or (is_setting and keys.x not in study.ties):
         extrapolated = [
-            limit.along for limit in study.extrapolate if limit.of in keys.y and not limit.find
+            limit.axis for limit in study.extrapolate if limit.of in keys.y and not limit.find
         ]
         yield _arrange(keys, keys.x, places, searched, extrapolated)
     elif keys.map:
         choice = ", ".join(varying(places))
         raise InputError(f"plot: the x of a map should be an axis; choose from {choice}")
     else:
-        plot = _arrange(keys, None, places, searched, [])
-        yield replace(plot, x=keys.x, traced=plot.x, is_map=False)
+        yield _traced(keys, study, places, searched)
+
+
+def _traced(keys: PlotKeys, study: Study, places: pd.DataFrame, searched: list[str]) -> Plot:
+    """Arrange a plot whose x is a column. Its curves run along an axis that moves that column."""
+    moving = [axis for axis in places if keys.x in followers(study.ties, [axis])]
+    plot = _arrange(keys, None, places, moving or searched, [])
+    return replace(plot, x=str(keys.x), traced=plot.x, is_map=False)
 
 
 def _plots_of_searches(keys: PlotKeys, study: Study, places: pd.DataFrame) -> Iterator[Plot]:
@@ -90,8 +97,11 @@ def _plots_of_searches(keys: PlotKeys, study: Study, places: pd.DataFrame) -> It
     for (along, seeks), finds in together.items():
         if not varying(lines := places_of_lines(places, along)):
             raise InputError(f"plot: crossings needs an axis beside {along}; give a key a list")
-        extrapolated = [limit.along for limit in study.extrapolate if limit.find in finds]
-        plot = _arrange(keys, keys.x, lines, [], extrapolated)
+        extrapolated = [limit.axis for limit in study.extrapolate if limit.find in finds]
+        if keys.x in study.ties.keys() - followers(study.ties, [along]) and not keys.map:
+            plot = _traced(keys, study, lines, [])
+        else:
+            plot = _arrange(keys, keys.x, lines, [], extrapolated)
         columns = "-".join(find.zero_of for find in finds)
         name = f"{columns}_{'crossings' if seeks == 'zero' else seeks}_{plot.x}"
         yield replace(plot, name=name, y=[along], finds=finds, is_map=bool(keys.map))
@@ -175,8 +185,7 @@ def _selection(where: dict[str, Any], places: pd.DataFrame) -> dict[str, Any]:
             raise InputError(f"plot: where: {quoted(key)} is not an axis; choose from {choice}")
         if isinstance(written, list):
             raise InputError(f"plot: where: {key} takes one value; for several write panels: {key}")
-        meant = written, str(written), to_fraction(str(written)) or to_number(str(written))
-        if not (matches := [value for value in places[key].unique() if value in meant]):
+        if not (matches := [value for value in places[key].unique() if is_same(value, written)]):
             raise InputError(f"plot: where: {key} never takes the value {quoted(written)}")
         chosen[key] = matches[0]
     return chosen

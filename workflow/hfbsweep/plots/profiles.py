@@ -9,13 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hfbcore.for_sweeps import SPECIES
+from hfbsweep.analysis.frames import rows_of
 from hfbsweep.analysis.glossary import with_unit
-from hfbsweep.analysis.results import Results, rows_of
+from hfbsweep.analysis.results import Results
 from hfbsweep.plots import style
 from hfbsweep.plots.layout import Plot
 from hfbsweep.plots.levels import Scheme, level_scheme
 
-_COLOURS = dict(zip(SPECIES.values(), [style.BLUE, style.VERMILION] * 2, strict=True))
+_COLOURS = dict(zip(SPECIES.values(), [style.FIRST, style.SECOND] * 2, strict=True))
 _HEIGHT_INCHES = 5.0  # room for the labels of a heavy nucleus's levels
 _LABEL_GAP = 0.032  # of the levels' span
 _FEW_LEVELS, _HELD_SHARE = 15, 1e-3
@@ -38,7 +39,7 @@ def draw_point(plot: Plot, results: Results) -> Figure:
     else:
         axes.set_axis_off()
         axes.text(0.5, 0.5, "there is no state to draw", ha="center", color=style.GREY)
-    axes.set_title(", ".join(filter(None, title)))
+    axes.set_title(style.text(", ".join(filter(None, title))))
     return figure
 
 
@@ -69,10 +70,10 @@ class _Curve(NamedTuple):
 def _curves(details: dict[str, Any]) -> Iterator[_Curve]:
     hf, hfb = details.get("hf", {}), details.get("hfb")
     if "density" in hf:
-        yield _Curve("hf_density", "HF density", hf["density"], "-", style.BLUE)
+        yield _Curve("hf_density", "HF density", hf["density"], "-", style.FIRST)
         if hfb:
-            yield _Curve("hfb_density", "HFB density", hfb["density"], "--", style.VERMILION)
-            yield _Curve("pair_density", "pair density", hfb["pair_density"], ":", style.GREEN)
+            yield _Curve("hfb_density", "HFB density", hfb["density"], "--", style.SECOND)
+            yield _Curve("pair_density", "pair density", hfb["pair_density"], ":", style.THIRD)
     for letter, species in SPECIES.items():
         if own := (hfb or hf).get(letter):
             column, colour = f"{'hfb' if hfb else 'hf'}_density_{letter}", _COLOURS[species]
@@ -119,7 +120,7 @@ def _levels(axes: Axes, scheme: Scheme, in_mev: bool) -> None:
         for energy, share, words in column:
             height = max(stretched.transform([energy])[0], height + gap)
             axes.hlines(energy, left, left + _BAR, style.GREY, lw=0.7)
-            axes.hlines(energy, left, left + _BAR * share, _COLOURS.get(heading, style.BLUE), lw=2)
+            axes.hlines(energy, left, left + _BAR * share, _COLOURS.get(heading, style.FIRST), lw=2)
             leader = [left + _BAR + 0.01, left + _LABEL_AT - 0.01], [energy, energy_at(height)]
             axes.plot(*leader, color=style.GREY, lw=0.4)
             size = 7.5 if len(column) > _FEW_LEVELS else 9.5

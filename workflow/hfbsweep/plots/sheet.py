@@ -1,10 +1,10 @@
 """A `Sheet` holds what the panels of one figure share: its values, its scales and its legend."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from hfbsweep.analysis.results import Results
@@ -20,14 +20,17 @@ _EVENTS = {"jump": "jumps across 0", "minimum": "minimum", "maximum": "maximum"}
 
 
 class Sheet:
-    def __init__(self, plot: Plot, values: pd.DataFrame, results: Results, figure: Figure) -> None:
-        self.plot, self.values, self.results, self.figure = plot, values, results, figure
+    def __init__(
+        self, plot: Plot, values: pd.DataFrame, results: Results, axes: list[Axes]
+    ) -> None:
+        self.plot, self.values, self.results, self.axes = plot, values, results, axes
+        self.figure = axes[0].figure
         self.glossary, self.legend = results.glossary, Legend()
         self.real_nuclei = results.study.is_real and not plot.finds
         self.members = Scale(self.glossary, plot.by, values.member)  # the values of `by`
         self._labels = list(dict.fromkeys(each.label for each in plot.references))
 
-    def along_x(self, x: pd.Series) -> Scale:
+    def along_x(self, x: Iterable[Any]) -> Scale:
         return Scale(self.glossary, self.plot.x, x, self.plot.keys.log_x)
 
     def crossings(self, values: pd.DataFrame, along: str) -> pd.DataFrame:
@@ -35,7 +38,7 @@ class Sheet:
         return self.results.crossings_on([] if self.plot.finds else values.row, along)
 
     def mark_crossing(self, axes: Axes, crossing: Any, at: tuple[float, float], edge: Any) -> None:
-        found, column = self.results.crossings.dropna(subset="place"), crossing.zero_of
+        found, column = self.results.searches.dropna(subset="place"), crossing.zero_of
         event = crossing.kind if column in STATUSES else _EVENTS.get(crossing.kind, "= 0")
         look: dict[str, Any] = {
             "marker": style.marker(list(found.zero_of.unique()).index(column)),

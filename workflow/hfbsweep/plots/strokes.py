@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from hfbcore.for_sweeps import Array
 
@@ -18,13 +19,13 @@ def with_gaps(along: Array, jumps: Iterable[float], *columns: Array) -> list[Arr
     return [np.insert(column, at, np.nan) for column in columns]
 
 
-def draw_line(axes: Axes, x: Array, y: Array, is_bare: bool, **look: Any) -> None:
+def draw_line(axes: Axes, x: Array, y: Array, is_bare: bool, **look: Any) -> Line2D:
     """Draw one curve. If it is bare, only a point between two gaps gets a marker, or it is lost."""
     is_there = np.r_[False, np.isfinite(x + y), False]
     is_alone = is_there[1:-1] & ~is_there[:-2] & ~is_there[2:]
     if is_bare and is_alone.any():
         look.setdefault("marker", ".")
-    axes.plot(x, y, markevery=is_alone.tolist() if is_bare else None, **look)
+    return axes.plot(x, y, markevery=is_alone.tolist() if is_bare else None, **look)[0]
 
 
 def draw_errors(

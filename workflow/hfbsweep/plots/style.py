@@ -1,8 +1,11 @@
 """This module gives every figure one look, and saves it."""
 
+import logging
+import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import Any
 
@@ -13,65 +16,65 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
 from hfbcore.for_sweeps import atomic_file
+from hfbsweep.analysis.tex import as_tex
 
 # Okabe and Ito's palette, which stays distinct under all common colour blindness.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK = PALETTE = (
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000",
-)  # fmt: skip
+PALETTE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"
 YELLOW, GREY = "#F0E442", "#666666"  # the palette's last colour is too pale for a line
+FIRST, SECOND, THIRD, FOURTH = "C0", "C1", "C2", "C3"  # the colours of whatever style is applied
 MOST_NAMED_CURVES = 24  # more get a colour bar in place of a legend
 _ALWAYS: dict[Any, Any] = {  # whatever a user's style says
     "figure.constrained_layout.use": True,  # the legends rely on it
     "figure.autolayout": False,
     "pdf.fonttype": 42,  # journals refuse Type 3
 }
-_MARKERS = "os^Dv"
+_MARKERS = "os^DvP<p>h*d"
+_MISSING_GLYPH = re.compile(r"Glyph (\d+) .*missing|does not have a glyph .*U\+(\w+)")
 
-mpl.rcParams.update(
-    {
-        "figure.figsize": (5.6, 3.9),
-        "savefig.dpi": 200,
-        "axes.prop_cycle": cycler(color=PALETTE),
-        "font.family": ["STIXGeneral", "DejaVu Serif"],
-        "mathtext.fontset": "stix",
-        "font.size": 11,
-        "axes.titlesize": 11,
-        "legend.fontsize": 9.5,
-        "legend.frameon": False,
-        "lines.linewidth": 1.4,
-        "lines.markersize": 3.5,
-        "axes.formatter.useoffset": False,
-        "axes.formatter.use_mathtext": True,
-        "axes.formatter.limits": (-4, 5),
-        "xtick.direction": "in",
-        "ytick.direction": "in",
-    }
-)
-mpl.rcParams.update(_ALWAYS)
-
-SYMBOLS = {
-    "particles": "$N$",
-    "neutrons": "$N$",
-    "protons": "$Z$",
-    "temperature": "$T$",
-    "n_b": "$N_b$",
-    "r_max": r"$r_\mathrm{max}$",
-    "pairing_gain": r"$E_\mathrm{HF} - E_\mathrm{HFB}$",
-    "pairing_norm": r"$\Vert A\Vert$",
-    "s2n": "$S_{2n}$",
-    "s2p": "$S_{2p}$",
-    "above_measured": r"$E - E_\mathrm{AME2020}$",
-    "hfb_mu": r"$\mu$",
+_OURS: dict[Any, Any] = {
+    "figure.figsize": (5.6, 3.9),
+    "savefig.dpi": 200,
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "font.family": ["STIXGeneral", "DejaVu Serif"],
+    "mathtext.fontset": "stix",
+    "font.size": 11,
+    "axes.titlesize": 11,
+    "legend.fontsize": 9.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3.5,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.limits": (-4, 5),
+    "xtick.direction": "in",
+    "ytick.direction": "in",
 }
-GREEK = ("alpha", "beta", "gamma", "delta", "epsilon", "kappa", "lambda", "mu", "sigma", "omega")
 
 
 @contextmanager
 def applied(styles: Iterable[str]) -> Iterator[None]:
-    """Lay a user's styles, by name or file, on top of ours."""
-    # The warnings are of glyphs that the font lacks, and of panels that are empty.
-    with warnings.catch_warnings(action="ignore"), matplotlib.style.context([*styles, _ALWAYS]):
+    """Lay a study's styles on top of ours, which yields to whatever a user has set in Python."""
+    ours = {key: own for key, own in _OURS.items() if mpl.rcParams[key] == mpl.rcParamsDefault[key]}
+    with matplotlib.style.context([ours, *styles, _ALWAYS]):
         yield
+
+
+@contextmanager
+def telling_of_missing_glyphs(where: str) -> Iterator[None]:
+    """Print a line if the font lacks a sign. Other warnings, as of empty panels, are dropped."""
+    log, logged = logging.getLogger("matplotlib"), BufferingHandler(2**31)
+    log.addHandler(logged)  # mathematics tells of it there
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        yield
+    log.removeHandler(logged)
+    said = [*(str(each.message) for each in caught or ()), *(e.getMessage() for e in logged.buffer)]
+    codes = {int(n) if n else int(x, 16) for n, x in _MISSING_GLYPH.findall("\n".join(said))}
+    if codes:
+        signs = " ".join(f"U+{code:04X}" for code in sorted(codes)[:8])
+        print(
+            f"hfbsweep: warning: {where} shows boxes, since its font has no glyph for {signs}; "
+            "give a style whose font.family has them"
+        )
 
 
 def plot_inches() -> tuple[float, float]:
@@ -88,29 +91,33 @@ def ground() -> Any:
     return mpl.rcParams["figure.facecolor"]
 
 
-def notice(words: str) -> Figure:
+def notice(words: str, new_figure: Callable[..., Figure] = Figure) -> Figure:
     """Return what stands in place of a figure that cannot be drawn."""
-    figure = Figure(figsize=(8, 0.8))
+    figure = new_figure(figsize=(8, 0.8))
     figure.text(0.5, 0.5, words, ha="center", va="center", color=GREY, wrap=True)
     return figure
 
 
 def text(words: str) -> str:
-    """Keep a user's words from being read as mathematics."""
+    """Keep a user's words from being read as mathematics, or as TeX if that sets the figure."""
+    if mpl.rcParams["text.usetex"]:
+        return "\n".join(map(as_tex, words.split("\n")))
     return words.replace("$", r"\$")
 
 
-def colours(count: int, ordered: bool) -> list[Any]:
-    """Return distinct colours. Beyond the palette, numbers get a ramp and words many hues."""
-    palette = list(dict.fromkeys(mpl.rcParams["axes.prop_cycle"].by_key().get("color", PALETTE)))
-    if count <= len(palette):
-        return palette[:count]
-    return [tuple(each) for each in ramp(ordered)(np.linspace(0, 1, count))]
+def are_grey(colours: Iterable[Any]) -> bool:
+    return all(len(set(mpl.colors.to_rgb(colour))) == 1 for colour in colours)
 
 
-def ramp(ordered: bool) -> mpl.colors.Colormap:
-    """Return a colour map without the pale end, which is lost on white."""
-    shades = mpl.colormaps["viridis" if ordered else "turbo"](np.linspace(0, 0.9, 64))
+def is_grey() -> bool:
+    """Say whether the style has no colours."""
+    return are_grey(mpl.rcParams["axes.prop_cycle"].by_key().get("color", "k"))
+
+
+def ramp(ordered: bool, is_grey: bool = False) -> mpl.colors.Colormap:
+    """Return the style's colour map, or many hues for words, less the end that is lost on white."""
+    name = "gray" if is_grey else mpl.rcParams["image.cmap"] if ordered else "turbo"
+    shades = mpl.colormaps.get_cmap(name)(np.linspace(0, 0.8 if is_grey else 0.9, 64))
     return mpl.colors.LinearSegmentedColormap.from_list("curves", shades)
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from hfbcore.for_sweeps import declared
-from hfbsweep.analysis.results import Results, rows_of
+from hfbsweep.analysis.frames import rows_of
+from hfbsweep.analysis.results import Results
 from hfbsweep.plots import landmarks
 from hfbsweep.plots.layout import Plot
 from hfbsweep.spec.columns import STATUSES

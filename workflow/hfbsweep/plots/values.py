@@ -7,7 +7,7 @@ They are one DataFrame with a row for each value, of points and of crossings ali
 | `row` | the row of `Results.points` that it belongs to, or on whose line it lies |
 | `column`, `y`, `error` | the name of the column, and its value and error |
 | `fault` | the status by which it has not converged, or "" |
-| `branch` | of a crossing, its kind and its rank on its line; or that there is none |
+| `branch` | of a crossing, its kind and its rank on its line, or that there is none |
 | `x`, `member`, `panel` | its place along x, its value of `by`, and the number of its panel |
 """
 
@@ -61,7 +61,9 @@ def _of_a_search(find: Find, results: Results, searches: int) -> pd.DataFrame:
         branch = (name + ", " + branch).where(branch != find.seeks, name)
         nothing += f": {name}"
     branch = branch.where(found.place.notna(), nothing)
-    return found[["row", "error"]].assign(y=found.place, fault="", column=find.along, branch=branch)
+    return found[["row", "error", "zero_of", "seeks"]].assign(
+        y=found.place, fault="", column=find.along, branch=branch
+    )
 
 
 def by_fault(values: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -71,7 +73,7 @@ def by_fault(values: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def has_words(plot: Plot, results: Results) -> bool:
-    return not plot.finds and any(results.points[y].dtype == object for y in plot.y)
+    return not plot.finds and any(results.points[y].dtype.kind == "O" for y in plot.y)
 
 
 def is_map(plot: Plot, results: Results) -> bool:
@@ -106,9 +108,11 @@ def numbers_of(plot: Plot, results: Results) -> pd.DataFrame:
     values, study = placed(values_of(plot, results)), results.study
     if plot.finds:
         own = ["zero_of", "kind", "error", *([] if plot.finds[0].seeks == "zero" else ["value"])]
-        return crossings_table(results, results.crossings.loc[values.index])[[*study.axes, *own]]
+        return crossings_table(results, results.searches.loc[values.index])[
+            [*study.axes, *study.ties, *own]
+        ]
     rows = sorted(set(values.row))
     table = results.points.loc[rows].drop(columns=study.axes).join(results.places)
     names = [each for name in (plot.x, *plot.y) for each in (name, study.errors.get(name, name))]
     names += list(table.filter(STATUSES).dropna(axis=1, how="all"))
-    return table[list(dict.fromkeys([*study.axes, *names]))]
+    return table[list(dict.fromkeys([*study.axes, *table.filter(study.ties), *names]))]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from hfbsweep import paths
 from hfbsweep.analysis.collect import collect
 from hfbsweep.analysis.notes import terminal_lines
-from hfbsweep.analysis.results import Results
+from hfbsweep.analysis.results import Gathered
 from hfbsweep.files import write_json
 from hfbsweep.running.manifests import Manifest
 from hfbsweep.spec.study import MOST_POINTS
@@ -44,7 +44,7 @@ def write_gathered(manifest: Manifest) -> None:
     store, output = replace(manifest.store, run=None), paths.gathered(study.folder)
     write_json(output, {"study": study, "store": store, "tables": tables})
 
-    notes = list(terminal_lines(Results(study, store, **tables)))
+    notes = list(terminal_lines(Gathered(study, store, **tables)))
     if records.missing:
         notes.append(
             f"{records.missing} records did not show on this disk in time; run again, "
@@ -57,4 +57,6 @@ def write_gathered(manifest: Manifest) -> None:
         "plots": work.plots,
         "notes": notes,
     }
-    write_stamp(str(output), work.recipe, [str(output), *records.files], noted)
+    write_stamp(
+        str(output), work.recipe, [str(output), *study.files.values(), *records.files], noted
+    )

@@ -20,6 +20,7 @@ from hfbsweep.ending import INTERRUPTED, exit_for_storage
 from hfbsweep.files import read_json, write_json
 from hfbsweep.running.manifests import FOLDER_VARIABLE, Manifest
 from hfbsweep.running.solving import Solver
+from hfbsweep.spec.appearance import plain_matplotlib
 from hfbsweep.store.stamps import write_stamp
 
 _BAR_SECONDS, _LINE_SECONDS = 0.5, 5.0  # between two reports of a batch's progress
@@ -70,16 +71,18 @@ def gather(name: str) -> None:
 
 def report(kind: str, recipe: str, *files: str) -> None:
     """Make a report and stamp it. The files are its rule's inputs, `--`, and its outputs."""
-    from hfbsweep.analysis.results import Results
+    from hfbsweep.analysis.results import Gathered, Results
 
     folder, end = os.environ.get(FOLDER_VARIABLE), files.index("--")
     names = [os.path.relpath(name, folder) for name in files]
     inputs, outputs = names[:end], list(map(Path, names[end + 1 :]))
-    studies = [Results.read(name) for name in inputs if name.endswith(".json")]
+    studies: list[Results] = [Gathered.read(name) for name in inputs if name.endswith(".json")]
+    if kind != "tables":
+        plain_matplotlib()
     if kind == "tables":
-        from hfbsweep.analysis.csv_files import write_tables
+        from hfbsweep.analysis.saving import write_folder
 
-        write_tables(studies[0], outputs)
+        outputs += write_folder(studies[0], outputs[0].parent)
     elif kind == "plot":
         from hfbsweep.plots.figure import write_plot
         from hfbsweep.plots.layout import plan_plots

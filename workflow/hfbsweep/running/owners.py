@@ -40,7 +40,7 @@ def claim(owners: Owners) -> None:
 
 def mark_the_forsaken(owners: Owners) -> Iterator[str]:
     """Find the reports whose studies have left these sweep files, and say so on their pages."""
-    files = set(map(os.path.relpath, owners.values()))
+    files = {os.path.relpath(file) for file in owners.values() if file.is_file()}  # or a mapping
     for note in sorted(paths.REPORTS.glob(f"*/{paths.SOURCE_NOTE}")):
         home = note.parent
         if home.name in owners or (file := _owner(home.name)) not in files:

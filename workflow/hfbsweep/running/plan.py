@@ -22,7 +22,7 @@ from hfbsweep.spec.expansion import expand
 from hfbsweep.spec.study import Entry, Extrapolation, Find, Study
 from hfbsweep.spec.sweep_file import naming
 from hfbsweep.store.cost import Cost, batch_seconds, split_by_cost
-from hfbsweep.store.records import Records, keep_copy
+from hfbsweep.store.records import Records
 from hfbsweep.store.stamps import read_stamp
 from hfbsweep.store.store import Store
 
@@ -57,7 +57,10 @@ class Plan:
             self._look_up(study)
         self._target = batch_seconds(sum(e.cost.seconds for e in self.missing.values()), cores)
         for draft, study in studies:
-            self._add_study(study, {name: keep_copy(own) for name, own in draft.tables.items()})
+            draft.inputs.keep_copies()
+            self._add_study(
+                study, {name: study.files[name] for name in map(draft.inputs.name, draft.tables)}
+            )
 
     def stamped(self, folder: str) -> Any:
         """Return what `gather` has noted of a study, or None if its results are out of date."""

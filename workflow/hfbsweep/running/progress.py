@@ -1,5 +1,6 @@
 """One bar shows a run's points and searches. Without a terminal, a line does now and then."""
 
+import os
 import sys
 import threading
 import time
@@ -12,6 +13,7 @@ from hfbsweep import paths
 from hfbsweep.files import read_json
 from hfbsweep.running.manifests import Job
 
+BAR_VARIABLE = "HFBSWEEP_BAR"  # set if the output is passed on to a terminal or a notebook
 _POLL_SECONDS = 0.5
 _LINE_SECONDS, _LINE_SHARE = 20.0, 0.1  # between two plain lines: both must pass
 _BAR = "hfbsweep: {percentage:3.0f}%|{bar:10}| {desc}"
@@ -48,7 +50,8 @@ class Progress:
 
     def _watch(self) -> None:
         last = self._began, 0.0
-        with tqdm(total=1, bar_format=_BAR, disable=None, leave=False) as bar:
+        is_hidden = False if BAR_VARIABLE in os.environ else None  # which asks the stream itself
+        with tqdm(total=1, bar_format=_BAR, disable=is_hidden, leave=False) as bar:
             while not self._stopped.wait(_POLL_SECONDS):
                 share, words = self.state()
                 if not bar.disable:

@@ -12,7 +12,7 @@ from hfbsweep.paper import contents
 PAPER = paths.REPORTS / "paper"
 # The code that makes each kind of report, beside that which makes `Results`.
 _MADE_BY = {
-    "tables": ("analysis/*.py",),
+    "tables": ("analysis/*.py", "spec/sweep_file.py"),
     "plot": ("analysis/*.py", "plots/*.py"),
     "page": ("analysis/*.py", "plots/*.py", "page/*.py", "page/templates/*"),
     "paper": ("analysis/*.py", "plots/*.py", "page/*.py", "page/templates/*", "paper/*.py"),

@@ -50,7 +50,8 @@ class Summary:
             yield from self._notes(draft)
             yield f"{draft.name}: see {self._shown_in / page}"
         elif os.path.exists(page):
-            yield f"{draft.name}: {(self._shown_in / page).parent} is out of date; run again"
+            folder = (self._shown_in / page).parent
+            yield f"{draft.name}: {folder} is out of date; run again, with no target"
 
     def of_the_paper(self, drafts: list[Draft]) -> Iterator[str]:
         """Yield the notes of each changed study. The paper's own points fail only as it says."""

@@ -4,17 +4,18 @@ import io
 import os
 import re
 import warnings
+from contextlib import chdir
 from pathlib import Path
+from types import ModuleType
+from unittest.mock import patch
 
-from hfbcore.for_sweeps import InputError, quoted, read_text, suggestion
-from hfbsweep.files import digest
+from hfbcore.for_sweeps import InputError, quoted, suggestion
+from hfbsweep import paths
 from hfbsweep.spec.keys import PlotKeys
-
-_MOST_STYLE_BYTES = 1_000_000
 
 
 def check_labels(plot: PlotKeys) -> None:
-    for key in ("xlabel", "ylabel", "title"):
+    for key in ("xlabel", "ylabel", "title", "legend"):
         text = getattr(plot, key) or ""
         if "$" in text and (fault := _fault_in_drawing(text, [])):
             raise InputError(
@@ -23,27 +24,38 @@ def check_labels(plot: PlotKeys) -> None:
             )
 
 
-def check_style(names: list[str], folder: Path) -> dict[str, str]:
-    """Return each style's name or file. A file gets a hash, so that an edit redraws the plots."""
-    styles = {}
+def check_style(names: list[str], folder: Path) -> dict[str, str | None]:
+    """Return the file of each style, or None for one that comes with Matplotlib."""
+    files: dict[str, str | None] = {}
     for name in names:
-        import matplotlib.style  # late: most studies have no style
-
-        path = (folder / os.path.expanduser(name)).absolute()
-        if os.path.isfile(path):
-            styles[str(path)] = digest(read_text(path, _MOST_STYLE_BYTES))
-        elif name in (known := ["default", *matplotlib.style.available]):
-            styles[name] = ""
+        mpl = plain_matplotlib()
+        own = Path(mpl.get_configdir(), "stylelib", f"{name}.mplstyle")
+        if os.path.isfile(folder / os.path.expanduser(name)):
+            files[name] = name
+        elif name in (known := ["default", *mpl.style.available]):
+            files[name] = str(own) if own.is_file() else None
         else:
             hint = suggestion(name, known) or "; `matplotlib.style.available` lists the names"
             raise InputError(f"style {quoted(name)} is no file and no style of Matplotlib{hint}")
-    if styles and (fault := _fault_in_drawing("$a$", list(styles))):
+    styles = [str(folder / os.path.expanduser(f)) if f else name for name, f in files.items()]
+    if styles and (fault := _fault_in_drawing("$a$", styles)):
         raise InputError(f"style: Matplotlib cannot draw with it ({fault}); mend or remove it")
-    return styles
+    return files
+
+
+def plain_matplotlib() -> ModuleType:
+    """Import Matplotlib without the user's matplotlibrc or backend.
+
+    A report then looks the same for everyone, and a setting for another program cannot fail it.
+    """
+    settings = {"MPLBACKEND": "agg", "MATPLOTLIBRC": os.devnull}
+    with patch.dict(os.environ, settings), chdir(paths.PACKAGE):  # it reads ./matplotlibrc first
+        import matplotlib.style
+    return matplotlib
 
 
 def _fault_in_drawing(text: str, styles: list[str]) -> str:
-    import matplotlib.style  # late: planning a run seldom needs it
+    matplotlib = plain_matplotlib()
     from matplotlib.figure import Figure
 
     try:

@@ -1,5 +1,6 @@
 """This module names the columns of a study's table, and says which of them a point can fill."""
 
+import math
 import re
 from functools import cache
 from typing import Any
@@ -14,11 +15,14 @@ from hfbcore.for_sweeps import (
     Point,
     declared,
     theory_of,
+    to_fraction,
+    to_number,
 )
 from hfbsweep.spec.chains import CHAIN_COLUMNS
 from hfbsweep.spec.keys import STUDY_KEYS
 
 Row = dict[str, Any]
+_ROUNDING = 1e-14  # relative
 STATUSES = ("hf_status", "hfb_status")
 BINDINGS = ("hf_binding", "hfb_binding")
 VERSION_COLUMN, STATE_COLUMN = "hfbcore_version", "state_file"
@@ -55,6 +59,14 @@ def check_free(name: str, what: str) -> None:
 
 def is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def is_same(own: Any, wanted: Any) -> bool:
+    """Say whether an axis has the value that a user asks for. 0.1 + 0.2 counts as 0.3."""
+    number = to_fraction(text := str(wanted)) or to_number(text)
+    if is_number(own) and number is not None:
+        return math.isclose(own, number, rel_tol=_ROUNDING)
+    return bool(own == text)
 
 
 def table_text(source: dict[str, Any]) -> str:

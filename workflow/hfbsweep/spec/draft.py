@@ -3,6 +3,8 @@
 All that can be told without going through its points is told here, so that it is quick.
 """
 
+import csv
+import io
 import math
 import os
 import re
@@ -12,22 +14,26 @@ from typing import Any
 
 from hfbcore.for_sweeps import (
     KEYS,
+    NUMBER_KEYS,
     POTENTIALS,
+    SYMBOLS,
     InputError,
     declared,
+    fixes_both_numbers,
     formula_names,
     formula_of,
     joined,
-    locate_tables,
     nuclear_force,
     quoted,
     read_table,
     suggestion,
 )
+from hfbsweep import paths
 from hfbsweep.files import digest
 from hfbsweep.spec import grid
 from hfbsweep.spec.appearance import check_labels, check_style
 from hfbsweep.spec.columns import OUR_COLUMNS, check_free
+from hfbsweep.spec.inputs import Inputs, is_a_table
 from hfbsweep.spec.keys import STUDY_KEYS, PlotKeys, StudyKeys, as_list, checked
 from hfbsweep.spec.names import Names
 from hfbsweep.spec.own_columns import Footings
@@ -35,7 +41,7 @@ from hfbsweep.spec.symbols import Rows, spell_out
 from hfbsweep.spec.tables.counting import count_if_long
 from hfbsweep.spec.tables.extra_columns import Extras, renamed
 from hfbsweep.spec.tables.reading import read_points
-from hfbsweep.store.records import table_files
+from hfbsweep.spec.ties import Ties, followers, names_in_ties, read_ties, sources
 
 _MAY_BE_EMPTY = (
     "external", "pairing_interaction", "filling", "r_max", "l_max", "light_speed", "blocking",
@@ -69,28 +75,62 @@ class Draft:
         parameters = _parameters([self.given])
         self.keys = checked(StudyKeys, {key: config[key] for key in STUDY_KEYS if key in config})
         self.extras: Extras = {}
+        parameters |= names_in_ties(self.given) - {*KEYS, *SYMBOLS}
         self.rows = self._read_rows(parameters) if self.keys.points else [(0, {})]
         self.parameters = _parameters([self.given, *(row for _, row in self.rows)])
-        for key in self.given.keys() - {*KEYS, "label", *self.parameters}:
-            is_of_a_plot = key in PlotKeys.model_fields
-            if hint := "; put it under plot" if is_of_a_plot else suggestion(key, STUDY_KEYS):
-                raise InputError(f"unknown key {quoted(key)}{hint}")
         if isinstance(self.given.get("levels"), list):
             self.given["levels"] = joined(self.given["levels"])  # all are wanted, so it is no axis
         self.given, self.rows = spell_out(self.given, self.rows, _parameters)
         self.tabled = list(dict.fromkeys(key for _, row in self.rows for key in row))
         self.swept = [key for key, value in self.given.items() if grid.is_axis(value)]
-        self.count = self._count(len(self.rows))
+        self.ties = self._read_ties()
+        self.parameters |= self.helpers
         self._check_spelling()
-        self.style = check_style(self.keys.style, self.home)
-        self.tables = {name: read_table(Path(name)) for name in self._table_files()}
+        self.count = self._count(len(self.rows))
+        self._read_files()
 
     @property
     def fingerprint(self) -> str:
         """Hash all that the study follows from, with the content of each file that it names."""
-        tables = {name: table.digest for name, table in self.tables.items()}
         written = self.name, self.folder, self.config, self.given
-        return digest((written, self.rows, self.extras, self.style, tables))
+        return digest((written, self.rows, self.extras, self.inputs.copies))
+
+    def _read_files(self) -> None:
+        """Read the potentials' tables and the styles, and let `config` name its report's copies."""
+        sources = (each for key in POTENTIALS for each in as_list(self.given.get(key)))
+        tables = [each["table"] for each in sources if is_a_table(each)]
+        self.tables = {name: read_table(self.home / os.path.expanduser(name)) for name in tables}
+        styles = check_style(self.keys.style, self.home)
+        points = [self.keys.points] if self.keys.points else []
+        inputs = self.inputs = Inputs([*tables, *points, *filter(None, styles.values())], self.home)
+        self.style = [inputs.name(file) if file else name for name, file in styles.items()]
+
+        within = f"{paths.INPUTS}/"
+        own = {
+            key: inputs.renamed(self.config[key], within)
+            for key in POTENTIALS
+            if key in self.config
+        }
+        if points:
+            own["points"] = within + inputs.name(*points)
+            if self.changed:
+                inputs.contents[inputs.name(*points)] = _as_csv(self.rows)
+        if styles:
+            own["style"] = [within * (name in inputs.contents) + name for name in self.style]
+        self.config = self.config | own
+
+    def _read_ties(self) -> Ties:
+        """Return the tied keys, and note the `helpers`: the parameters that serve only them."""
+        known, wanted = [*self.given, *self.tabled], {*KEYS, *self.parameters}
+        if fixes_both_numbers(known):
+            wanted.add("A")
+        ties = read_ties(self.given, known, sorted(wanted))
+        self.helpers = {name for text in ties.values() for name in sources(text)} - wanted
+        for name in sorted(self.helpers):
+            check_free(name, "parameter")
+        for key in (key for key in ties if key in self.tabled):
+            raise InputError(f"{key} is both tied and a column of {self.keys.points}; keep one")
+        return ties
 
     def _count(self, rows: int) -> int:
         counts = [grid.count_values(k, v) for k, v in self.given.items() if grid.is_axis(v)]
@@ -106,6 +146,7 @@ class Draft:
         self.extras = renamed(extras, taken, path)
         if "points" in changed:
             tabled = {key for _, row in rows for key in row}.difference(changed)
+            self.config = {key: value for key, value in self.config.items() if key not in tabled}
             self.given = {key: value for key, value in self.given.items() if key not in tabled}
         if changed:
             kept = ((n, {k: v for k, v in row.items() if k not in changed}) for n, row in rows)
@@ -116,11 +157,19 @@ class Draft:
 
     def _check_spelling(self) -> None:
         """Refuse a name that no point could make right. No values are known yet."""
+        for key in self.given.keys() - {*KEYS, "label", *self.parameters}:
+            is_of_a_plot = key in PlotKeys.model_fields
+            if hint := "; put it under plot" if is_of_a_plot else suggestion(key, STUDY_KEYS):
+                raise InputError(f"unknown key {quoted(key)}{hint}")
         axes = [*self.tabled, *self.swept]
         levels = filter(declared, re.findall(r"\w+", repr(self.config)))
         settings: dict[str, list[Any]] = {key: [] for key in (*KEYS, *self.parameters, *axes)}
-        names = Names(self.keys, {*OUR_COLUMNS, *levels, *self.extras}, settings, axes, True)
+        results = {*OUR_COLUMNS, *levels, *self.extras}
+        names = Names(self.keys, results, settings, axes, True, self.ties, self.helpers)
         for column, along, _ in names.check()[0]:
+            is_mass = "A" in (*self.given, *self.tabled) and "A" not in self.parameters
+            if is_mass and {along, *followers(self.ties, [along])} & {*NUMBER_KEYS, "A"}:
+                raise InputError("find: A cannot follow a search; give protons and neutrons")
             if along in self.tabled and Footings(self.keys.columns)[column].names & {*self.extras}:
                 raise InputError(
                     f"find: {column} has no value between the rows of the table; "
@@ -129,10 +178,14 @@ class Draft:
         for plot in self.keys.plot:
             check_labels(plot)
 
-    def _table_files(self) -> set[str]:
-        sources = (each for key in POTENTIALS for each in as_list(self.given.get(key)))
-        located = (locate_tables({"source": source}, self.home) for source in sources)
-        return {name for each in located for name in table_files(each) if isinstance(name, str)}
+
+def _as_csv(rows: Rows) -> bytes:
+    """Write the rows that are left of a table once a user's changes have taken columns from it."""
+    names, text = dict.fromkeys(key for _, row in rows for key in row), io.StringIO()
+    writer = csv.DictWriter(text, names)
+    writer.writeheader()
+    writer.writerows(row for _, row in rows)
+    return text.getvalue().encode()
 
 
 def _parameters(mappings: list[dict[str, Any]]) -> set[str]:

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 
 from hfbcore.for_sweeps import (
@@ -13,6 +13,7 @@ from hfbcore.for_sweeps import (
     NUMBER_KEYS,
     InputError,
     Point,
+    as_number,
     formula_names,
     is_left_out,
     locate_tables,
@@ -27,9 +28,11 @@ from hfbsweep.spec.chains import chain_columns
 from hfbsweep.spec.columns import STATE_COLUMN, filled_columns, in_order, table_text
 from hfbsweep.spec.draft import Draft
 from hfbsweep.spec.grid import axis_values
+from hfbsweep.spec.inputs import is_a_table
 from hfbsweep.spec.names import Names, columns_named
 from hfbsweep.spec.own_columns import error_columns
 from hfbsweep.spec.study import Entry, Study
+from hfbsweep.spec.ties import Ties, followers, sources, tied_values
 from hfbsweep.store.cost import estimate_cost
 from hfbsweep.store.keys import point_key
 from hfbsweep.store.records import Values
@@ -42,16 +45,17 @@ def expand(draft: Draft) -> Study:
         entries.append(entry)
         kinds[filled_columns(point)] = None
     for name, table in draft.tables.items():
-        if read_table(Path(name)) != table:
+        if read_table(draft.inputs.path(name)) != table:
             raise InputError(f"{name} has changed while it was being read; run again")
 
     places = {key: [entry.place[key] for entry in entries] for key in axes}
     results = in_order(dict.fromkeys(itertools.chain(*kinds)))
-    results += chain_columns((e.values for e in entries), any(e.is_real for e in entries))
+    results += chain_columns((e.in_a_chain() for e in entries), any(e.is_real for e in entries))
     if keys.keep_states:
         results.append(STATE_COLUMN)
     pairs = any(entry.values["theory"] == "hfb" for entry in entries)
-    names = Names(keys, {*results, *draft.extras}, _settings(entries) | places, axes, pairs)
+    settings = _settings(entries) | places
+    names = Names(keys, {*results, *draft.extras}, settings, axes, pairs, draft.ties, draft.helpers)
     find, extrapolate = names.check()
 
     errors = {name: f"{name}_error" for name in results if f"{name}_error" in results}
@@ -66,6 +70,7 @@ def expand(draft: Draft) -> Study:
         config=draft.config,
         entries=entries,
         places=places,
+        ties=draft.ties,
         results=results,
         columns=keys.columns,
         errors=errors,
@@ -73,27 +78,23 @@ def expand(draft: Draft) -> Study:
         extrapolate=extrapolate,
         plot=keys.plot,
         style=draft.style,
+        files=draft.inputs.copies,
     )
 
 
 def _entries(draft: Draft, axes: list[str]) -> Iterator[tuple[Entry, Point]]:
-    """Yield each row of the study, with its point. A mistake is told with the row's place."""
-    swept = {key: axis_values(key, draft.given[key]) for key in draft.swept}
-    takes_the_mean, named_columns = _takes_the_mean(draft, swept), columns_named(draft.keys)
-    for (line, row), values in itertools.product(draft.rows, itertools.product(*swept.values())):
-        own = dict(zip(swept, values, strict=True))
-        given = draft.given | row | own
+    """Yield each row of the study, with its point."""
+    takes_the_mean, named_columns = _takes_the_mean(draft), columns_named(draft.keys)
+    for line, own, given in _rows(draft):
         if takes_the_mean and is_left_out("blocking", given.get("blocking")):
             given["blocking"] = "none"
-        try:
+        with _at(draft, line, own):
             point = make_point(_for_the_solver(given, draft, axes))
-        except InputError as error:
-            where = [f"{draft.keys.points}, line {line}"] if line else []
-            where += [f"{key} = {quoted(value).strip(chr(39))}" for key, value in own.items()]
-            if not where or str(error).startswith("unknown key"):  # no row is to blame for that
-                raise
-            raise InputError(f"{error} (at {', '.join(where)})") from None
+        tables = {key: draft.inputs.renamed(x) for key, x in given.items() if is_a_table(x)}
         checked = point.given()
+        checked |= {key: checked[key] | {"table": own["table"]} for key, own in tables.items()}
+        ties = _ties_of(given, draft)
+        used = {name for key, text in ties.items() for name in (key, *sources(text))}
         named = sorted({*axes, *given.keys() & {"label"}})
         is_free = not point.model.external.terms and not point.temperature
         needs = tuple(name for name in named_columns if name in filled_columns(point))
@@ -104,18 +105,53 @@ def _entries(draft: Draft, axes: list[str]) -> Iterator[tuple[Entry, Point]]:
             cost=estimate_cost(point),
             is_real=point.in_nuclear_units and is_free,
             extras={name: numbers.get(line) for name, numbers in draft.extras.items()},
+            ties=ties,
+            helpers={n: as_number(given[n]) for n in sorted(used) if checked.get(n) is None},
         )
         yield entry, point
 
 
+def _rows(draft: Draft) -> Iterator[tuple[int, Values, Values]]:
+    """Yield each row's line in the table, its values on the other axes, and all its keys."""
+    swept = {key: axis_values(key, draft.given[key]) for key in draft.swept}
+    for (line, row), values in itertools.product(draft.rows, itertools.product(*swept.values())):
+        own = dict(zip(swept, values, strict=True))
+        given = draft.given | row | own
+        with _at(draft, line, own):
+            given |= tied_values(_ties_of(given, draft), given)
+        yield line, own, given
+
+
+@contextmanager
+def _at(draft: Draft, line: int, own: Values) -> Iterator[None]:
+    """Tell a mistake with the place of its row."""
+    try:
+        yield
+    except InputError as error:
+        where = [f"{draft.keys.points}, line {line}"] if line else []
+        where += [f"{key} = {quoted(value).strip(chr(39))}" for key, value in own.items()]
+        if not where or str(error).startswith("unknown key"):  # no row is to blame for that
+            raise
+        raise InputError(f"{error} (at {', '.join(where)})") from None
+
+
+def _of_other_bases(given: Values, draft: Draft) -> set[str]:
+    """Return the keys that serve only others of the study's bases than this point's."""
+    if "basis" not in given or "basis" not in (*draft.swept, *draft.tabled):
+        return set()
+    own = str(given["basis"]).lower()
+    return {key for basis, keys in BASIS_KEYS.items() if basis != own for key in keys}
+
+
+def _ties_of(given: Values, draft: Draft) -> Ties:
+    return {k: text for k, text in draft.ties.items() if k not in _of_other_bases(given, draft)}
+
+
 def _for_the_solver(given: Values, draft: Draft, axes: list[str]) -> Values:
-    """Leave out the keys that serve only others of the study's formulas or bases."""
-    idle = {"label"} | (draft.parameters - set(formula_names(given)))
-    if "basis" in axes and "basis" in given:
-        own = str(given["basis"]).lower()
-        idle.update(*(keys for basis, keys in BASIS_KEYS.items() if basis != own))
+    """Leave out the keys that serve only ties, or others of the study's formulas or bases."""
+    idle = {"label", *_of_other_bases(given, draft), *draft.parameters - {*formula_names(given)}}
     values = locate_tables({k: v for k, v in given.items() if k not in idle}, draft.home)
-    if "l_max" in axes and values.get("levels"):
+    if ("l_max" in axes or "l_max" in draft.ties) and values.get("levels"):
         values["levels"] = _levels_within_l_max(values)
     return values
 
@@ -129,27 +165,28 @@ def _levels_within_l_max(values: Values) -> str | None:
     return " ".join(word for word in words if ls[word] <= l_max) or None
 
 
-def _takes_the_mean(draft: Draft, swept: dict[str, list[Any]]) -> bool:
+def _takes_the_mean(draft: Draft) -> bool:
     """Say whether odd nuclei stay unblocked, because others on their curves cannot be blocked.
 
     That is so between whole numbers, where a search along them also goes, and at a temperature.
     """
 
-    def numbers(key: str) -> list[float]:
-        given = [*swept.get(key, [draft.given.get(key)]), *(row.get(key) for _, row in draft.rows)]
-        return [n for each in map(str, given) if (n := to_fraction(each) or to_number(each))]
+    def numbers(*keys: str) -> Iterator[float]:
+        texts = (str(given.get(key)) for _, _, given in _rows(draft) for key in keys)
+        return (number for text in texts if (number := to_fraction(text) or to_number(text)))
 
+    searched = [find.along for find in draft.keys.find]
     return not {*draft.given, *draft.tabled}.isdisjoint(NUMBER_KEYS) and (
-        any(find.along in NUMBER_KEYS for find in draft.keys.find)
-        or any(number % 1 for number in numbers("protons") + numbers("neutrons"))
-        or bool(numbers("temperature"))
+        not {*searched, *followers(draft.ties, searched)}.isdisjoint(NUMBER_KEYS)
+        or any(number % 1 for number in numbers("protons", "neutrons"))
+        or any(numbers("temperature"))
     )
 
 
 def _settings(entries: list[Entry]) -> dict[str, list[Any]]:
     """Return each key and parameter that the points have, with its value in the first of them."""
-    first = entries[0].values
-    names = {key for entry in entries for key in entry.values}
+    first = entries[0].settings
+    names = {key for entry in entries for key in entry.settings}
     names.update(() if "particles" in first else IMPLIED_KEYS)
     return {key: [] if first.get(key) is None else [first[key]] for key in names}
 
@@ -157,7 +194,7 @@ def _settings(entries: list[Entry]) -> dict[str, list[Any]]:
 def _shown(key: str, given: Any, values: Values) -> Any:
     """Return a point's place on one axis: its checked value, or a word where it has none."""
     if isinstance(given, dict):
-        return table_text(given)
+        return table_text(values[key])
     if values.get(key) is not None:
         return values[key]
     if key in ("r_max", "l_max") or (key == "pairing_interaction" and given is None):

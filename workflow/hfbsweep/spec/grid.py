@@ -11,7 +11,9 @@ from hfbsweep.spec.keys import Keys, Number, as_list, checked
 
 MAX_POINTS = 1_000_000
 RANGE_KEYS = ("from", "to", "step", "count", "log")
-WHOLE_KEYS = ("n_b", "elements", "order", "l_max", "max_iterations", "start_n_v", "shells")
+WHOLE_KEYS = (
+    "n_b", "elements", "order", "l_max", "max_iterations", "start_n_v", "shells", "multipole",
+)  # fmt: skip
 
 
 class TableKeys(Keys):

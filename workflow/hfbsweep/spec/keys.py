@@ -170,6 +170,8 @@ class PlotKeys(Keys):
     """the same"""
     title: Label | None = None
     """the same; on a single panel it replaces the settings that `where` puts there"""
+    legend: Label | None = None
+    """the same; the legend's text for the one curve, or before each curve's own"""
     xlim: Pair | None = None
     """`[low, high]`; `auto` leaves one of them to the data"""
     ylim: Pair | None = None

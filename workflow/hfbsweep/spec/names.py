@@ -13,9 +13,11 @@ from hfbcore.for_sweeps import NUMBER_KEYS, InputError, columns_of, declared, qu
 from hfbsweep.spec.chains import CHAIN_COLUMNS
 from hfbsweep.spec.columns import STATUSES, TEXT_COLUMNS, check_free, is_number
 from hfbsweep.spec.formulas import Formula, Reference
+from hfbsweep.spec.grid import WHOLE_KEYS
 from hfbsweep.spec.keys import FindKeys, PlotKeys, StudyKeys
 from hfbsweep.spec.own_columns import Footings, formulas_of, within, word_among
 from hfbsweep.spec.study import Extrapolation, Find
+from hfbsweep.spec.ties import Ties, followers
 
 _OF_CROSSINGS = ("zero_of", "along", "kind", "error")  # in crossings.csv, beside the axes
 
@@ -38,6 +40,8 @@ class Names:
     settings: dict[str, list[Any]]  # the values of each key and parameter
     axes: list[str]
     pairs: bool
+    ties: Ties
+    helpers: Collection[str] = ()
 
     def check(self) -> tuple[list[Find], list[Extrapolation]]:
         """Check all four keys, and return the searches and the limits that they ask for."""
@@ -51,7 +55,7 @@ class Names:
                 numeric.add(name)
         finds = list(dict.fromkeys(self._find(keys, numeric) for keys in self.keys.find))
         for plot in self.keys.plot:
-            self._check_plot(plot, finds)
+            self.check_plot(plot, finds)
         return finds, list(self._extrapolations(numeric - self.settings.keys(), finds))
 
     def _check_known(self, name: str, known: Collection[str], refusal: str, hint: str = "") -> None:
@@ -99,7 +103,8 @@ class Names:
             if not self.settings[key] or sum(isinstance(x, kind) for x in self.settings[key]) > 1
         ]
         choice = f"choose from {', '.join(axes)}" if axes else "give such a key a list or a range"
-        self._check_known(name, axes, refusal, f"; {choice}")
+        tie = ", since it is tied" if name in self.ties else ""
+        self._check_known(name, axes, refusal, f"{tie}; {choice}")
 
     def _find(self, keys: FindKeys, numeric: set[str]) -> Find:
         [key] = keys.model_fields_set - {"along"}
@@ -112,7 +117,14 @@ class Names:
             "" if column.isidentifier() else "; define it under columns",
         )
         self._check_axis(along, float, "find: along {} is not an axis of real numbers")
-        if along in NUMBER_KEYS and Footings(self.keys.columns)[column].names & {*CHAIN_COLUMNS}:
+        moved = [along, *followers(self.ties, [along])]
+        for key in (key for key in moved if key in WHOLE_KEYS and key in self.ties):
+            raise InputError(
+                f"find: {key} is tied to {along} and must be whole, so it cannot follow a search; "
+                f"give {key} numbers of its own"
+            )
+        is_of_a_chain = Footings(self.keys.columns)[column].names & {*CHAIN_COLUMNS}
+        if is_of_a_chain and {*moved} & {*NUMBER_KEYS}:
             raise InputError(
                 f"find: {column} has no value between the nuclei of a chain; "
                 "for a drip line write edge_of: hfb_status"
@@ -128,15 +140,35 @@ class Names:
         """Yield a request for each column, and for each search along a named axis."""
         known = {*results, *(find.along for find in finds)}
         for keys in self.keys.extrapolate:
-            refusal = "extrapolate: {} is not an axis; give it a list of four values"
-            self._check_known(keys.along, self.axes, refusal)
+            along, axis = keys.along, self._axis_of_the_basis(keys.along)
             for name in dict.fromkeys(keys.of or [""]):
                 refusal = "extrapolate: of {} is neither a numeric result nor the axis of a find"
                 self._check_known(name, known, refusal)
-                searches = [Extrapolation(name, keys.along, f) for f in finds if f.along == name]
-                yield from searches or [Extrapolation(name, keys.along)]
+                searches = [Extrapolation(name, along, axis, f) for f in finds if f.along == name]
+                yield from searches or [Extrapolation(name, along, axis)]
 
-    def _check_plot(self, plot: PlotKeys, finds: list[Find]) -> None:
+    def _axis_of_the_basis(self, along: str) -> str:
+        """Return the axis on which the size of the basis changes, and nothing else does."""
+
+        def changed_by(axis: str) -> set[str]:
+            return {axis, *followers(self.ties, [axis])}.difference(self.helpers)
+
+        axes = [axis for axis in self.axes if changed_by(axis) == {along}]
+        if len(axes) == 1:
+            return axes[0]
+        if along in self.ties:
+            raise InputError(
+                f"extrapolate: {along} is tied, so one axis must change it and nothing else; write "
+                f"it as in round(per_fm*r_max), and give per_fm a list of four values"
+            )
+        if along in self.axes:
+            tied = ", ".join(sorted(changed_by(along) - {along}))
+            raise InputError(f"extrapolate: {tied} is tied to {along}, but must stay; untie it")
+        raise InputError(
+            f"extrapolate: {quoted(along)} is not an axis; give it a list of four values"
+        )
+
+    def check_plot(self, plot: PlotKeys, finds: list[Find]) -> None:
         for name in plot.crossings:
             searched = list(dict.fromkeys(find.zero_of for find in finds))
             choice = f"; choose from {', '.join(searched)}" if searched else "; add a find for it"

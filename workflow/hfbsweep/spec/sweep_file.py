@@ -39,6 +39,27 @@ def read_sweep_file(path: Path) -> dict[str, Any]:
     return config
 
 
+def as_yaml(content: dict[str, Any]) -> str:
+    """Write a mapping as a user would, so that `read_sweep_file` gives it back."""
+    layout: Any = {"sort_keys": False, "allow_unicode": True, "default_flow_style": None}
+    return str(yaml.dump(content, Dumper=_Plain, width=100, **layout))
+
+
+class _Plain(yaml.SafeDumper):
+    """This writes the text 8 as 8, not '8': the reader keeps every scalar but null as text."""
+
+    yaml_implicit_resolvers = {  # noqa: RUF012
+        start: [each for each in own if each[0].endswith((":null", ":merge"))]
+        for start, own in yaml.SafeDumper.yaml_implicit_resolvers.items()
+    }
+
+    def represent_data(self, data: Any) -> yaml.Node:
+        return super().represent_data(str(data) if isinstance(data, int | float) else data)
+
+    def ignore_aliases(self, data: Any) -> bool:
+        return True
+
+
 def _intent(key: str, value: Any) -> str:
     """Return the remedy for a top-level key that nothing uses, by what it was likely meant for."""
     if key == "paper":

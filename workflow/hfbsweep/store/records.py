@@ -3,9 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from hfbcore.for_sweeps import InputError, Tabulated, make_point
-from hfbsweep import paths
-from hfbsweep.files import write_text
+from hfbcore.for_sweeps import InputError, make_point
 from hfbsweep.store.keys import Key, point_key
 from hfbsweep.store.store import Store, Stored, failure
 
@@ -19,23 +17,14 @@ def table_files(values: Values) -> list[str]:
     ]
 
 
-def keep_copy(table: Tabulated) -> str:
-    """Write a table's numbers under the name of their hash, and return that file.
-
-    Jobs read only such copies, so the user's file may be saved anew while they wait.
-    """
-    path = paths.JOBS / f"{table.digest}.csv"
-    rows = zip(table.r.tolist(), table.values.tolist(), strict=True)
-    write_text(path, "r,value\n" + "".join(f"{r!r},{value!r}\n" for r, value in rows))
-    return str(path)
-
-
 @dataclass
 class Records:
     """This hands out records, and notes their files so that what is made of them can be stamped."""
 
     store: Store
-    copies: dict[str, str] = field(default_factory=dict)  # of each potential's table
+    copies: dict[str, str] = field(
+        default_factory=dict
+    )  # of the study's files, by their short names
     files: list[str] = field(default_factory=list)
     unsolved: int = 0  # records that were asked for, and are missing or failed
 

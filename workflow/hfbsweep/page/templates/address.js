@@ -1,7 +1,8 @@
 // The view lives in the page's address, so that Back, a reload and a link all bring it again.
 const address = (() => {
   const parts = data.rows > 1 ? [table, plot, point] : [table];
-  let isReading = true;
+  let isReading = true,
+    isClosing = false;
 
   function write() {
     if (isReading) return;
@@ -10,8 +11,28 @@ const address = (() => {
     const hash = String(state) && `#${state}`;
     try {
       if (hash !== location.hash)
-        history.replaceState(null, "", hash || location.href.split("#")[0]);
+        history.replaceState(history.state, "", hash || location.href.split("#")[0]);
     } catch {} // A browser may ration these calls, or forbid them in a frame; the view works without.
+  }
+
+  // A row's details are one step in the history, so Back returns from them.
+  function openStep() {
+    try {
+      history.pushState({ hasDetails: true }, "");
+    } catch {}
+  }
+
+  // Their own button takes that step back too, but keeps what was changed meanwhile.
+  function closeStep() {
+    if (!history.state?.hasDetails) return;
+    isClosing = true;
+    history.back();
+  }
+
+  function onStep() {
+    if (isClosing) write();
+    else read();
+    isClosing = false;
   }
 
   function read() {
@@ -24,10 +45,10 @@ const address = (() => {
     for (const control of $("explorer").querySelectorAll("input, select"))
       control.setAttribute("autocomplete", "off");
     read();
-    addEventListener("hashchange", read);
+    addEventListener("popstate", onStep);
     if (location.hash && performance.getEntriesByType("navigation")[0]?.type === "navigate")
       $("explorer").scrollIntoView();
   }
 
-  return { start, write };
+  return { start, write, openStep, closeStep };
 })();

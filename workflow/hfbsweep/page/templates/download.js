@@ -12,7 +12,7 @@ function download(shown, rows) {
   };
   const lines = [
     saved.map((column) => column.name),
-    ...rows.map((row) => saved.map((column) => column.at(row))),
+    ...rows.map((row) => saved.map((column) => column.exact[row] ?? column.at(row))),
   ];
   // The mark at the start tells a spreadsheet that this is UTF-8.
   const file = new Blob(["\uFEFF", ...lines.map((line) => `${line.map(cell).join(",")}\n`)], {

@@ -15,6 +15,7 @@ const point = (() => {
   const LABEL_PIXELS = 13,
     LEVELS_PIXELS = 270;
   const FEW_STEPS = 8; // Plotly would put ticks between them
+  const MOST_MARKERS = 30; // more would hide the line
   const UNDER = { showlegend: true, legend: { orientation: "h", y: -0.25, font: { size: 11 } } };
   const unit = (name) => (data.inNuclearUnits ? name : "");
 
@@ -124,8 +125,8 @@ const point = (() => {
       y,
       name,
       x0: 1,
-      mode: "lines+markers",
-      line: { color: COLOURS[name] },
+      mode: y.length > MOST_MARKERS ? "lines" : "lines+markers",
+      line: { color: COLOURS[name], width: y.length > MOST_MARKERS ? 1 : 2 },
       marker: { size: name === "HF" ? 10 : 5 },
     }));
     const steps = Math.max(...traces.map((trace) => trace.y.length)); // without pairing HFB lies on HF, hence the sizes
@@ -144,6 +145,7 @@ const point = (() => {
   }
 
   async function pick(row, scroll = true) {
+    if (view.picked === null && scroll) address.openStep();
     view.picked = row;
     table.markPicked();
     const { command, levels, curves } = await unpacked(row);
@@ -181,11 +183,11 @@ const point = (() => {
   function restore(state) {
     const row = state.get("row") - 1;
     if (row in everyRow) pick(row, false);
-    else close();
+    else table.focusOn(close());
   }
 
   function start() {
-    $("close").onclick = () => table.focusOn(close());
+    $("close").onclick = () => (table.focusOn(close()), address.closeStep());
     addEventListener(
       "keydown",
       (event) =>

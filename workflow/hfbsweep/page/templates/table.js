@@ -163,7 +163,9 @@ const table = (() => {
         tabIndex: index ? -1 : 0,
         className: row in data.doubtful ? "flagged" : "",
       });
-      [String(row + 1), ...shown.map((column) => column.cell(row))].forEach((text, i) => {
+      // A row that has not converged says why in its first cell, which is always in sight.
+      const name = [row + 1, data.faults[row]].filter(Boolean).join(": ");
+      [name, ...shown.map((column) => column.cell(row))].forEach((text, i) => {
         if (cells[i].firstChild.data !== text) cells[i].firstChild.data = text;
       });
     });
