@@ -67,6 +67,7 @@ def _fault_in_drawing(text: str, styles: list[str]) -> str:
                 figure.text(0, 0, text)
                 figure.savefig(io.BytesIO(), format="png", dpi=50)
     except (ValueError, RuntimeError, OSError, KeyError) as error:
-        last = (str(error).strip().splitlines() or [type(error).__name__])[-1]
+        lines = str(error).strip().splitlines() or [type(error).__name__]
+        last = next((line[2:] for line in lines if line.startswith("! ")), lines[-1])  # LaTeX's
         return re.sub(r"^\w+Exception: |\s*\(at char.*", "", last)[:200]
     return ""
