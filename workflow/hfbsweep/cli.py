@@ -14,7 +14,7 @@ from hfbcore.for_sweeps import VERSION, InputError, is_disk_full, quoted
 from hfbsweep import paths
 from hfbsweep.ending import QUIET_VARIABLE, ending
 from hfbsweep.files import digest, write_json
-from hfbsweep.snakemake_internals import parse_options, run_snakemake
+from hfbsweep.snakemake_internals import parse_options, profile_file, run_snakemake
 from hfbsweep.spec.sweep_file import read_sweep_file
 
 Sweeps = Sequence[tuple[str, dict[str, Any]]]  # each file, with its content
@@ -24,6 +24,7 @@ _ASKS_SNAKEMAKE = re.compile(
     r"|dag|rulegraph|filegraph|d3dag|delete|cleanup|unlock|archive|logger)"
 )
 _DRY_RUN = re.compile(r"-[kfFp]*n|--dry")
+_PROFILES, _OUR_PROFILES = paths.ROOT / "profiles", ("slurm", "grid-engine", "cluster-generic")
 _TAKE_YAML = ("--workflow-profile", "--report-metadata")
 # What the workflow makes, and the names of its rules.
 _TARGET = re.compile(
@@ -45,7 +46,11 @@ def _parser() -> argparse.ArgumentParser:
         "--configfile", "--configfiles", nargs="+", default=[], help=argparse.SUPPRESS
     )
     parser.add_argument("--directory", "-d", type=Path, default=Path(), help="work in this folder")
-    parser.add_argument("--profile", help="slurm, grid-engine, cluster-generic, or your own")
+    parser.add_argument(
+        "--profile",
+        action="append",
+        help="slurm, grid-engine, cluster-generic, or your own; of several, the later wins",
+    )
     parser.add_argument("--fresh", action="store_true", help="solve every point again")
     parser.add_argument(
         "--log", action="store_true", help="show Snakemake's log in place of the progress bar"
@@ -92,12 +97,28 @@ def _check_config(entries: list[str]) -> None:
         raise InputError(f"--config cannot read {quoted(entry)}; write {shlex.quote(example)}")
 
 
-def _profile(name: str) -> str:
-    """Return a profile's absolute path, since Snakemake changes folder before it uses one."""
-    bundled = paths.ROOT / "profiles" / Path(name).name
-    if os.path.exists(name):
-        return os.path.abspath(name)
-    return str(bundled) if bundled.is_dir() else name
+def _profiles(named: list[str] | None, rest: list[str]) -> list[str]:
+    """Return the options that lay the user's profiles over ours."""
+    names = named or list(filter(None, [os.environ.get("SNAKEMAKE_PROFILE")]))
+    files = [_PROFILES / "base", *(map(_profile, names) if names != ["none"] else ())]
+    options = [f"--profile={file}" for file in files]
+    if any(argument.startswith("--workflow-p") for argument in rest):
+        return options
+    # Left to itself, Snakemake takes any folder named default for the workflow's profile.
+    local = Path("profiles", "default")
+    is_users = local.is_dir() and local.resolve() != _PROFILES / "default"
+    return [*options, f"--workflow-profile={local if is_users else 'none'}"]
+
+
+def _profile(name: str) -> Path:
+    """Find a profile as Snakemake does, and else among ours. It must hold in any folder."""
+    ours = os.path.normpath(name).removeprefix("profiles/")
+    if file := profile_file(name) or (ours in _OUR_PROFILES and _PROFILES / ours):
+        return file
+    raise InputError(
+        f"--profile {quoted(name)} has no config.yaml, here or in ~/.config/snakemake; "
+        f"ours are {', '.join(_OUR_PROFILES)}"
+    )
 
 
 def _run(arguments: list[str] | None, sweeps: Sweeps) -> bool:
@@ -113,15 +134,7 @@ def _run(arguments: list[str] | None, sweeps: Sweeps) -> bool:
     write_json(pointer, request)
     own = ["--configfile", str(pointer), "--snakefile", str(paths.ROOT / "Snakefile")]
     own += ["--directory", str(options.directory), "--nolock", "--rerun-incomplete"]
-    if options.profile:
-        own += ["--profile", _profile(options.profile)]
-    # Left to itself, Snakemake takes any folder named default for the workflow's profile.
-    if not any(argument.startswith("--workflow-p") for argument in rest):
-        is_users = Path("profiles", "default").is_dir()
-        own += [
-            "--workflow-profile",
-            str((Path() if is_users else paths.ROOT) / "profiles/default"),
-        ]
+    own += _profiles(options.profile, rest)
     if has_bar:
         from hfbsweep.running import quiet_log  # late: bad input need not wait for Snakemake
 
@@ -134,7 +147,7 @@ def _run(arguments: list[str] | None, sweeps: Sweeps) -> bool:
 
 def main(arguments: list[str] | None = None, sweeps: Sweeps = ()) -> int:
     """Run the command. `sweeps` are any that `hfbsweep.run` has read, beside those it names."""
-    ending.watch_for_ctrl_c()
+    ending.watch_for_any_signal()
     succeeded = False
     try:
         succeeded = _run(arguments, sweeps)

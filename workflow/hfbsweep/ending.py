@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from types import FrameType
@@ -16,6 +17,7 @@ CANNOT_WRITE, DISK_FULL = 73, 74  # those of a job that could not save its files
 # Set for the jobs of a run that reports a full disk itself.
 QUIET_VARIABLE = "HFBSWEEP_QUIET"
 DISK_IS_FULL = "the disk is full; free some space and run again"
+_GRACE_SECONDS = 0.3  # for a job that has got the signal itself
 # All that end a process, come from outside it, and can be caught.
 _FATAL = ("INT", "TERM", "HUP", "QUIT", "USR1", "USR2", "ALRM", "XCPU")
 
@@ -37,14 +39,24 @@ class Ending:
     def exit_status(self, succeeded: bool) -> int:
         return 128 + self.signal_number if self.interrupted else int(not succeeded)
 
-    def watch_for_ctrl_c(self) -> None:
-        """Note Ctrl-C, which Snakemake would report as a failure like any other."""
-        self._watch(signal.SIGINT)
-
     def watch_for_any_signal(self) -> None:
-        """Let each signal act as Ctrl-C does, so that a cluster's jobs are cancelled."""
+        """Let each signal act as Ctrl-C does, and note it. Snakemake reports only a failure."""
         for name in _FATAL:
             self._watch(getattr(signal, f"SIG{name}"))
+
+    def end_local_jobs_too(self) -> None:
+        """End the run's own processes after a signal, which may have been sent to it alone."""
+        import psutil  # late: jobs import this module too
+
+        def watch() -> None:
+            while True:
+                was_interrupted = self.interrupted
+                time.sleep(_GRACE_SECONDS)
+                for process in psutil.Process().children(recursive=True) if was_interrupted else ():
+                    with suppress(psutil.Error):
+                        process.terminate()
+
+        threading.Thread(target=watch, daemon=True).start()
 
     def _watch(self, number: int) -> None:
         is_main = threading.current_thread() is threading.main_thread()

@@ -23,6 +23,7 @@ from snakemake_interface_executor_plugins.executors.remote import RemoteExecutor
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 
 from hfbcore.for_sweeps import InputError
+from hfbsweep.ending import ending
 
 # The plugins' documented interface is taken from here too.
 __all__ = ["LogHandlerBase", "RemoteExecutor", "SubmittedJobInfo"]
@@ -74,7 +75,8 @@ class Invocation:
         self.snakefile = Path(workflow.main_snakefile)
         self.started_in = Path(workflow.rundir)  # before --directory
         self.uses_conda = any(
-            method.name == "CONDA" for method in workflow.deployment_settings.deployment_method
+            str(getattr(method, "name", method)).lower() == "conda"
+            for method in workflow.deployment_settings.deployment_method
         )
         settings = workflow.config_settings
         self.config_arguments: dict[str, Any] = settings.config  # --config
@@ -133,9 +135,8 @@ class Invocation:
         """Put a class in front of the user's executor, unless jobs are meant to outlive the run."""
         if not self._workflow.remote_execution_settings.immediate_submit:
             for name, value in vars(guard).items():
-                if callable(value) and not name.startswith("_"):
+                if inspect.isfunction(value) and not name.startswith("_"):
                     getattr(RemoteExecutor, name)  # each must override something
-            guard.latency_wait = self._workflow.execution_settings.latency_wait
             _extend_executors(RemoteExecutor, guard)
 
 
@@ -144,10 +145,28 @@ def name_of(job: Any) -> str | None:
     return getattr(getattr(job, "params", None), "hfbsweep_job", None)
 
 
+def give_back_an_attempt(job: Any) -> None:
+    """Let the failure that is about to be reported cost the job none of its retries."""
+    job.attempt -= 1
+
+
+def start_commands_by(runner: Any, submit: Any) -> None:
+    """Give the module of an executor's method `submit` this runner in place of `subprocess`."""
+    module = sys.modules[submit.__module__]
+    if hasattr(module, "subprocess"):
+        _replace(module, "subprocess", runner)
+
+
 @cache
 def gentle_stop() -> Any:
     """Return Snakemake's handler of SIGTERM. Ask for it once before that is replaced."""
     return signal.getsignal(signal.SIGTERM)
+
+
+def take_signals_from_snakemake() -> None:
+    """Let every signal act as Ctrl-C. Snakemake's scheduler has just taken SIGTERM for itself."""
+    gentle_stop()
+    ending.watch_for_any_signal()
 
 
 def stop_gently() -> None:
@@ -196,6 +215,15 @@ def parse_options(arguments: list[str]) -> tuple[list[str], list[str]]:
 
     parsed = get_argument_parser().parse_known_intermixed_args(arguments)[0]
     return parsed.targets, parsed.config or []
+
+
+@_fitting()
+def profile_file(name: str) -> Path | None:
+    """Return the file of the profile that Snakemake finds under this name, if there is one."""
+    from snakemake.cli import get_profile_dir
+
+    found = get_profile_dir(name)
+    return Path(found[1]).absolute() if found else None
 
 
 def run_snakemake(arguments: list[str], quiet: bool) -> bool:

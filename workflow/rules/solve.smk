@@ -14,12 +14,12 @@ rule solve:
         "../../envs/environment.yaml"
     threads: lambda wildcards: session.cost(job_names.of(wildcards)).threads
     resources:
-        mem_mb=lambda wildcards, attempt: session.cost(
-            job_names.of(wildcards)
-        ).memory_mb(attempt),
-        runtime=lambda wildcards, attempt: session.cost(
-            job_names.of(wildcards)
-        ).minutes(attempt),
+        mem_mb=lambda wildcards, attempt: session.memory_mb(
+            job_names.of(wildcards), attempt
+        ),
+        runtime=lambda wildcards, attempt: session.minutes(
+            job_names.of(wildcards), attempt
+        ),
         attempt=lambda wildcards, attempt: attempt,
     params:
         run=session.command,

@@ -11,6 +11,7 @@ import pytest
 
 import hfbcore
 from hfbsweep.cluster.schedulers import cancel, fit_to_scheduler
+from hfbsweep.cluster.status import Status
 from tests.hfbsweep.cluster.mock_cluster import script
 from tests.hfbsweep.running.test_workflow import SMALL, write
 from tests.support import ROOT, environment, run, table
@@ -65,6 +66,7 @@ def test_a_job_needs_only_its_manifest(tmp_path):
     ],
 )
 def test_the_status_command(tmp_path, submit, job, answer, status):
+    script(tmp_path / "sacct", "echo Slurm accounting storage is disabled >&2; exit 1")
     for name in ("squeue", "qstat", "bjobs"):
         script(tmp_path / name, answer)
     command = [ROOT / "profiles/cluster-generic/status.sh", submit, job]
@@ -112,6 +114,7 @@ def test_a_scheduler_that_cannot_be_asked_is_not_taken_to_run(tmp_path, submit, 
     ("submit", "printed", "calls"),
     [
         ("bsub -q a", ["Job <4711> is submitted to queue <q1>.", "7"], ["bkill 4711 7"]),
+        ("sbatch", ["Submitted batch job 3 on cluster b2"], ["scancel --clusters=b2 3"]),
         ("qsub", ['Your job 4711 ("a2") has been submitted', "12.head"], ["qdel 4711 12.head"]),
         ("sbatch", ["Submitted batch job 3", "4;west"], ["scancel 3", "scancel --clusters=west 4"]),
     ],
@@ -122,8 +125,8 @@ def test_the_cancel_command_gets_ids(tmp_path, monkeypatch, submit, printed, cal
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.defpath}")
     monkeypatch.setenv("SCANCEL_PARTITION", "other")
     given = {"submit_cmd": submit, "cancel_cmd": "qdel", "status_cmd": None, "cancel_nargs": 20}
-    assert fit_to_scheduler(settings := SimpleNamespace(**given), tmp_path, []) == []
-    assert cancel(settings, printed) is None and "SCANCEL_PARTITION" not in os.environ
+    assert fit_to_scheduler(settings := SimpleNamespace(**given), tmp_path, [], Status()) == []
+    assert cancel(settings.cancel_cmd, printed) is None and "SCANCEL_PARTITION" not in os.environ
     assert (tmp_path / "calls").read_text().splitlines() == calls
 
 
@@ -131,10 +134,11 @@ def test_a_copied_profile_is_found_from_where_the_run_began(tmp_path, monkeypatc
     shutil.copytree(PROFILE, tmp_path / "my profile")
     monkeypatch.setenv("PATH", str(tmp_path))
     given = {"submit_cmd": "bsub", "cancel_cmd": "./mine", "status_cmd": "my profile/status.sh"}
-    [warning] = fit_to_scheduler(settings := SimpleNamespace(**given), tmp_path, [])
+    [warning] = fit_to_scheduler(settings := SimpleNamespace(**given), tmp_path, [], Status())
     assert "no bjobs" in warning and settings.status_cmd is None
     script(tmp_path / "bjobs", "echo DONE")
-    assert fit_to_scheduler(settings := SimpleNamespace(**given), tmp_path, []) == []
+    settings, status = SimpleNamespace(**given), Status()
+    assert fit_to_scheduler(settings, tmp_path, [], status) == []
     monkeypatch.setenv("PATH", f"{tmp_path}:{os.defpath}")
     assert subprocess.check_output(f"{settings.status_cmd} 12", shell=True) == b"success\n"
     assert settings.cancel_cmd == "./mine"

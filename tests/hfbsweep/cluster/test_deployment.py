@@ -85,6 +85,23 @@ def test_a_job_that_the_scheduler_kills_is_tried_again(tmp_path, cluster, option
     subprocess.run([*cluster, "scancel", job.strip()], check=True)
     finish(process)
     assert table(tmp_path, "s").hf_status.tolist() == ["converged"]
+    assert (tmp_path / "reports/s/index.html").exists()
+
+
+@pytest.mark.slurm
+@each_profile
+def test_a_retry_that_outgrows_its_partition_asks_for_less(tmp_path, cluster, options):
+    plant(tmp_path, 'if attempt == "1": os.kill(os.getpid(), 9)')
+    write(tmp_path / "s.yaml", s=SMALL)
+    limit = [*cluster, "scontrol", "update", "PartitionName=test"]
+    subprocess.run([*limit, "MaxTime=10"], check=True)
+    try:
+        arguments = "s.yaml", *options, "--retries", 1
+        output = finish(submit(cluster, tmp_path, *arguments, PYTHONPATH=str(tmp_path)))
+    finally:
+        subprocess.run([*limit, "MaxTime=UNLIMITED"], check=True)
+    assert "could not start: PartitionTimeLimit" in output
+    assert table(tmp_path, "s").hf_status.tolist() == ["converged"]
 
 
 @pytest.mark.slurm

@@ -63,6 +63,24 @@ def test_a_job_in_the_error_state_shows_its_reason_and_leaves_the_queue(tmp_path
     assert not queue(cluster)
 
 
+def test_a_job_that_no_queue_can_take_shows_why_and_ends_the_run(tmp_path, cluster):
+    write(tmp_path / "s.yaml", s=SMALL)
+    too_wide = "--cluster-generic-submit-cmd", "qsub -V -cwd -pe smp 50", "--retries", 0
+    process = submit(cluster, tmp_path, "s.yaml", *OPTIONS, *too_wide)
+    output = process.communicate(timeout=200)[0]
+    assert process.returncode == 1 and re.search("could not start: .*no suitable queues", output)
+    assert not queue(cluster)
+
+
+def test_a_held_job_is_named_and_awaited(tmp_path, cluster):
+    write(tmp_path / "s.yaml", s=SMALL)
+    held = "--cluster-generic-submit-cmd", "qsub -V -cwd -S /bin/sh -h"
+    process = submit(cluster, tmp_path, "s.yaml", "reports/s/table.csv", *OPTIONS, *held)
+    assert any("is held; the run waits" in line for line in process.stdout)
+    subprocess.run([*cluster, "qalter", "-h", "U", *queue(cluster)], check=True)
+    assert process.communicate(timeout=200) and process.returncode == 0
+
+
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP, signal.SIGTERM])
 def test_a_signal_empties_the_queue(tmp_path, cluster, number):
     plant(tmp_path, SLEEP)

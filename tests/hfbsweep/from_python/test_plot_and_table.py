@@ -144,6 +144,9 @@ def test_tables_hold_the_values_with_their_errors(results):
     gaps = results.table("hf_gap", columns="a", where={"n_b": [12, 18], "kappa": 1})
     assert gaps.shape == (2, 2) and gaps.index.name == "n_b"
     assert r"$N_b$" in gaps.to_latex()
+    both = results.table(["hf_gap", "hf_homo"], rows="a", where={"n_b": 12, "kappa": 1})
+    assert both.hf_gap.tolist() == gaps.loc[12].tolist() and "HF gap" in both.to_latex()
+    assert results.table("limits", rows="kappa", of=["hf_homo", "shifted"]).equals(limits)
 
 
 def test_a_table_gives_the_status_in_place_of_a_number_that_has_not_converged(here):

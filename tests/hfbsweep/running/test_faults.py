@@ -204,6 +204,20 @@ def test_a_record_under_the_name_of_another_does_not_pass(here):
     assert store.is_solved(own) and store.load(other) is None
 
 
+@pytest.mark.faults
+@pytest.mark.parametrize("send", [os.kill, os.killpg])
+def test_a_local_run_ends_on_sigterm_in_one_line(tmp_path, send):
+    write(tmp_path / "s.yaml", s=SMALL | {"a": {"from": 9, "to": 20, "count": 3000}})
+    process = start(tmp_path, "s.yaml", start_new_session=True)
+    while not records(tmp_path) and process.poll() is None:
+        time.sleep(0.1)
+    send(process.pid, signal.SIGTERM)
+    output = process.communicate(timeout=60)[0]
+    [_plan, line] = output.splitlines()
+    assert process.returncode == 143 and line.startswith("hfbsweep: interrupted (solved")
+    assert len(records(tmp_path)) < 100, "the running batches went on"
+
+
 def test_a_full_disk_gives_a_clear_error_and_no_partial_file(tmp_path):
     def no_room():  # a write past this size fails, as it does on a full disk
         resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))

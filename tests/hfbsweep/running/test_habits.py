@@ -9,6 +9,7 @@ from importlib.metadata import packages_distributions
 import pytest
 
 import hfbsweep
+from hfbsweep import cli
 from hfbsweep.running import job_names
 from tests.hfbsweep.running.test_workflow import SMALL, counts, write
 from tests.support import ROOT, run, table
@@ -84,6 +85,47 @@ def test_our_defaults_yield_to_a_users_profile_key_by_key(tmp_path, monkeypatch,
     monkeypatch.setattr(sys, "argv", ["snakemake", "-s", str(ROOT / "Snakefile"), *words])
     _, options = parse_args(sys.argv[1:])
     assert (options.keep_going, options.scheduler, options.show_failed_logs) == (False, "ilp", True)
+
+
+def test_both_commands_have_the_same_defaults():
+    from snakemake.profiles import ProfileConfigFileParser
+
+    def settings(name):
+        with (ROOT / "profiles" / name / "config.yaml").open() as stream:
+            return dict(ProfileConfigFileParser().parse(stream))
+
+    assert settings("default") == settings("base")
+
+
+@pytest.mark.parametrize(
+    ("names", "variable", "expected"),
+    [
+        (["slurm", "site"], "", ("slurm", 7, False)),
+        (["site", "slurm"], "", ("slurm", 100, False)),
+        (["grid-engine"], "site", ("dryrun", 3, True)),  # the user's own, of the name of ours
+        (None, "site", (None, 7, False)),
+        (None, "slurm", ("slurm", 100, True)),
+        (["none"], "slurm", (None, None, True)),
+    ],
+)
+def test_profiles_are_found_and_merged_as_by_snakemake(
+    here, monkeypatch, names, variable, expected
+):
+    from snakemake.cli import parse_args
+
+    profiles = {"site": "jobs: 7\nkeep-going: false", "grid-engine": "executor: dryrun\njobs: 3"}
+    for name, text in profiles.items():
+        (here / "config/snakemake" / name).mkdir(parents=True)
+        (here / "config/snakemake" / name / "config.yaml").write_text(text)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(here / "config"))
+    monkeypatch.setenv("SNAKEMAKE_PROFILE", variable)
+    _, options = parse_args(["-s", str(ROOT / "Snakefile"), *cli._profiles(names, [])])
+    assert (options.executor, options.jobs, options.keep_going) == expected
+
+
+def test_a_profile_that_is_not_there_is_refused(tmp_path):
+    said = run("hfbsweep", "s.yaml", "--profile", "mine/slurm", cwd=tmp_path, expect=2)
+    assert "has no config.yaml" in said and not (tmp_path / "results/records").exists()
 
 
 def module(folder, *directives, snakefile=ROOT / "workflow/Snakefile"):

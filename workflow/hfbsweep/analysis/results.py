@@ -27,7 +27,7 @@ from hfbsweep.analysis.frames import Columns, as_frame, rows_of
 from hfbsweep.analysis.glossary import Glossary, is_ours
 from hfbsweep.analysis.lines import line_numbers
 from hfbsweep.analysis.loading import load, load_csv
-from hfbsweep.analysis.tabulation import Keys, of_a_column, of_crossings, of_limits, pivoted
+from hfbsweep.analysis.tabulation import Keys, of_columns, of_crossings, of_limits, pivoted
 from hfbsweep.files import read_json
 from hfbsweep.spec.columns import BINDINGS, STATUSES
 from hfbsweep.spec.own_columns import WHOLE_ROW, Footing, Footings
@@ -81,7 +81,7 @@ class Results:
 
     def table(
         self,
-        what: str,
+        what: str | Sequence[str],
         rows: Keys = None,
         columns: Keys = None,
         of: Keys = None,
@@ -89,17 +89,19 @@ class Results:
     ) -> pd.DataFrame:
         """Return values with their errors, such as 18.06173(2), as a DataFrame of texts.
 
-        `what` is "crossings", "limits" or a column's name. `rows` and `columns` each name an axis
-        or several; `zero_of` sets searches side by side. `of` picks searches or limits by their
-        columns, and `where` holds axes at a value or a list of them. Two values for one cell are
-        refused. The table's `to_latex` sets numbers as mathematics, and keeps labels as text.
+        `what` is "crossings", "limits" or the name of a column or several. `rows` and `columns`
+        each name an axis or several. `of` picks a search or a limit by its column, or sets several
+        side by side. `where` holds axes at a value or a list. Two values for one cell are refused.
+        The table's `to_latex` sets numbers as mathematics, and keeps labels as text.
         """
-        if what == "crossings":
+        names = [what] if isinstance(what, str) else list(what)
+        if names == ["crossings"]:
             cells = of_crossings(self.crossings, self.points)
-        elif what == "limits":
+        elif names == ["limits"]:
             cells = of_limits(self.limits)
         else:
-            cells = of_a_column(what, self.points, self.faults)
+            cells = of_columns(names or [""], self.points, self.faults)
+            of = of or (names if names[1:] else None)
         return pivoted(cells, rows, columns, of, where or {})
 
     # What follows serves our own plots and pages.

@@ -13,7 +13,7 @@ import pandas as pd
 
 from hfbcore.for_sweeps import InputError, quoted, suggestion, to_number, with_error
 from hfbsweep.analysis.frames import rows_of
-from hfbsweep.analysis.tex import TextTable, as_tex, cell_tex, heading_tex, tabular
+from hfbsweep.analysis.tex import TextTable, cell_tex, heading_tex, label_tex, tabular
 from hfbsweep.spec.columns import Row, is_number, is_same, our_column
 
 Keys = str | Sequence[str] | None
@@ -65,10 +65,20 @@ def of_limits(limits: pd.DataFrame) -> Cells:
     texts = ["no limit" if r["limit"] is None else with_error(r["limit"], r["error"]) for r in rows]
     names = [name for name in limits if name not in ("limit", "error", "order", "reason")]
     keys = _as_keys(rows, names).rename(columns={"axis_order": "order"})
-    return Cells("limit", texts, keys, ["of", "zero_of", "along"])
+    name = ", ".join(dict.fromkeys(row["of"] for row in rows))
+    return Cells("limit" if "," in name else name, texts, keys, ["of", "zero_of", "along"])
 
 
-def of_a_column(name: str, points: pd.DataFrame, faults: Callable[[str], pd.Series]) -> Cells:
+def of_columns(names: list[str], points: pd.DataFrame, faults: Callable[[str], pd.Series]) -> Cells:
+    """Return the values of some columns. Of several, the key `of` says which each is."""
+    each = [_of_a_column(name, points, faults) for name in names]
+    if len(each) == 1:
+        return each[0]
+    keys = pd.concat([cells.keys.assign(of=cells.name) for cells in each], ignore_index=True)
+    return Cells("value", [text for cells in each for text in cells.texts], keys, ["of"])
+
+
+def _of_a_column(name: str, points: pd.DataFrame, faults: Callable[[str], pd.Series]) -> Cells:
     """Return a column's values. One that has not converged gives way to its status."""
     if name not in points:
         hint = suggestion(str(name), [*points, "crossings", "limits"])
@@ -113,6 +123,9 @@ def pivoted(
         )
         raise InputError(f"table: {quoted(name)} is not an axis{hint}")
     keys = _chosen(cells, _listed(of), where)
+    if len(_listed(of)) > 1:  # they are wanted side by side
+        told = [name for name in (*down, *across) if name in cells.subjects]
+        across = [*_telling_apart(keys[cells.subjects], told), *across]
     if rows is None:
         down = _telling_apart(keys, across)
     _check_one_value_each(keys, [*down, *across], cells.subjects)
@@ -123,7 +136,7 @@ def pivoted(
     lefts, tops = (_in_order(each) for each in zip(*found, strict=True))
     return TextTable(
         [[found.get((left, top), "") for top in tops] for left in lefts],
-        _labels(lefts, down, cells.name),
+        _labels(lefts, down, ""),
         _labels(tops, across, cells.name),
     )
 
@@ -203,10 +216,11 @@ def listing_tex(cells: Cells, points: pd.DataFrame) -> str:
     """Return all the values as a LaTeX table, with a row for each and the basis under it."""
     if not cells.texts:
         return "% The study has none.\n"
-    keys = cells.keys.loc[:, (cells.keys != "").any()].rename(columns={"zero_of": "search"})
-    frame = keys.map(cell_tex).rename(columns=heading_tex)
-    if "label" in keys:
-        frame["label"] = keys.label.map(as_tex)
+    # The heading of the values already says along what they were found, if that is one axis.
+    is_said = {"along": cells.name, "of": cells.name, "kind": "zero"}
+    keys = cells.keys[[n for n in cells.keys if not {*cells.keys[n]} <= {"", is_said.get(n, "")}]]
+    frame = pd.DataFrame({n: [label_tex(n, value) for value in keys[n]] for n in keys})
+    frame = frame.rename(columns=heading_tex)
     frame.insert(keys.shape[1], heading_tex(cells.name), [*map(cell_tex, cells.texts)], True)
     return tabular(frame, "l" * keys.shape[1] + "r", basis_tex(points))
 

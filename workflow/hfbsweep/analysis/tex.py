@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from hfbsweep.spec.columns import our_column
+
 SYMBOLS = {
     "particles": "$N$",
     "neutrons": "$N$",
@@ -20,6 +22,7 @@ SYMBOLS = {
     "above_measured": r"$E - E_\mathrm{AME2020}$",
     "hfb_mu": r"$\mu$",
 }
+_HEADINGS = {"l_max": r"$\ell_\mathrm{max}$", "zero_of": "search", "of": "quantity"}
 _GREEK = [
     "alpha",
     "beta",
@@ -84,8 +87,17 @@ def symbol_of(name: str) -> str | None:
 
 
 def heading_tex(name: str) -> str:
-    own = r"$\ell_\mathrm{max}$" if name == "l_max" else SYMBOLS.get(name)
-    return own or symbol_of(name) or as_tex(name)
+    """Write a key as its symbol, and one of our columns in words."""
+    column = our_column(name)
+    words = as_tex(column.title if column else name)
+    return _HEADINGS.get(name) or SYMBOLS.get(name) or symbol_of(name) or words
+
+
+def label_tex(key: Any, value: Any) -> str:
+    """Write a value of a key. A `label` is text, even where it looks like a number."""
+    if key in ("of", "zero_of", "along") or (key is None and isinstance(value, str)):
+        return heading_tex(value)
+    return as_tex(str(value)) if key == "label" else cell_tex(value)
 
 
 def cell_tex(value: Any) -> str:
@@ -131,11 +143,8 @@ class TextTable(pd.DataFrame):
 
 
 def _labels_tex(labels: pd.Index) -> pd.Index:
-    """Write the labels of rows or columns. Those of `label` are a user's, even if like numbers."""
     levels = [
-        labels.get_level_values(level)
-        .astype(object)
-        .map((lambda text: as_tex(str(text))) if name == "label" else cell_tex)
+        pd.Index([label_tex(name, value) for value in labels.get_level_values(level)])
         for level, name in enumerate(labels.names)
     ]
     names = [name and heading_tex(str(name)) for name in labels.names]

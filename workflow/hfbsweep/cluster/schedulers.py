@@ -2,18 +2,17 @@
 
 import os
 import re
-import shlex
 import shutil
 import subprocess
 from collections import defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from hfbcore.for_sweeps import InputError
-from hfbsweep import paths
+from hfbsweep.cluster.status import SCRIPT, Status
 
-_STATUS_SCRIPT = paths.ROOT / "profiles" / "cluster-generic" / "status.sh"
 _QUERY = {"sbatch": "squeue", "qsub": "qstat", "bsub": "bjobs"}
 _CANCEL = {"sbatch": "scancel", "qsub": "qdel", "bsub": "bkill"}
 _FILTERS = ("SQUEUE_", "SACCT_", "SCANCEL_")  # a user's defaults, which would hide our jobs
@@ -21,11 +20,18 @@ _ANSWER_SECONDS, _CANCEL_SECONDS = 10, 60
 _LONGEST_PREFIX = 50  # that the Slurm plugin takes
 
 
-def fit_to_scheduler(settings: Any, started_in: Path, studies: list[str]) -> list[str]:
+def is_slurm(settings: Any) -> bool:
+    """Say whether these are the settings of Snakemake's Slurm plugin."""
+    return hasattr(settings, "status_command")
+
+
+def fit_to_scheduler(
+    settings: Any, started_in: Path, studies: list[str], status: Status
+) -> list[str]:
     """Change the executor's settings, and return warnings. `studies` have jobs to submit."""
     for name in [name for name in os.environ if name.startswith(_FILTERS)]:
         del os.environ[name]
-    if hasattr(settings, "status_command") and studies:
+    if is_slurm(settings) and studies:
         _fit_slurm(settings, studies)
     if not hasattr(settings, "submit_cmd"):
         return []
@@ -33,11 +39,16 @@ def fit_to_scheduler(settings: Any, started_in: Path, studies: list[str]) -> lis
     submit = found[0] if found else None
     if settings.cancel_cmd in (None, "qdel") and submit:  # qdel is the profile's default
         settings.cancel_cmd = _CANCEL[submit]
-    return _fit_status(settings, submit, started_in)
+    return _fit_status(settings, submit, started_in, status)
 
 
 def _fit_slurm(settings: Any, studies: list[str]) -> None:
     """Name the run's jobs, which the plugin finds by one name, and see that it can follow them."""
+    if re.search(r"\ball\b|solve\b", getattr(settings, "array_jobs", None) or ""):
+        raise InputError(
+            "--slurm-array-jobs cannot serve the rule solve: an array waits for all its jobs, and "
+            "searches need the points first. Leave it out; each job is a batch of points already"
+        )
     if getattr(settings, "jobname_prefix", None) == "":
         settings.jobname_prefix = re.sub(r"[^\w-]", "_", "-".join(studies))[:_LONGEST_PREFIX]
     if settings.status_command == "squeue":
@@ -52,16 +63,16 @@ def _fit_slurm(settings: Any, studies: list[str]) -> None:
             )
 
 
-def _fit_status(settings: Any, submit: str | None, started_in: Path) -> list[str]:
+def _fit_status(settings: Any, submit: str | None, started_in: Path, status: Status) -> list[str]:
     script = started_in / (settings.status_cmd or "")  # a profile is named from there
-    if settings.status_cmd == script.name == _STATUS_SCRIPT.name and not shutil.which(script.name):
-        script = script if script.is_file() else _STATUS_SCRIPT  # the profile has none of its own
-    if script.name != _STATUS_SCRIPT.name or not os.path.isfile(script):
+    if settings.status_cmd == script.name == SCRIPT.name and not shutil.which(script.name):
+        script = script if script.is_file() else SCRIPT  # the profile has none of its own
+    if script.name != SCRIPT.name or not os.path.isfile(script):
         return []
     if "hfbsweep" not in script.read_text(errors="replace"):
         return []
     if submit and shutil.which(_QUERY[submit]):
-        settings.status_cmd = f"sh {shlex.quote(str(script))} {submit}"
+        settings.status_cmd = status.command(submit, script)
         return []
     settings.status_cmd = None  # Snakemake then waits for a file that each job leaves
     cause = f"there is no {_QUERY[submit]} on the PATH; " if submit else ""
@@ -72,13 +83,15 @@ def _fit_status(settings: Any, submit: str | None, started_in: Path) -> list[str
 
 def job_id(printed: str) -> str:
     """Return the id in what a submit command has printed, such as `Job <4711> is submitted`."""
-    number = re.search(r"\d+", printed)
-    return number[0] if number and " " in printed else printed
+    number, cluster = re.search(r"\d+", printed), re.search(r" on cluster (\S+)$", printed)
+    if not (number and " " in printed):
+        return printed
+    return f"{number[0]};{cluster[1]}" if cluster else number[0]
 
 
-def cancel(settings: Any, printed: list[str | None]) -> str | None:
-    """Cancel jobs, and return what went wrong. The plugin hides that, and waits two seconds."""
-    if not (command := settings.cancel_cmd):
+def cancel(command: str | None, printed: Sequence[str | None], at_once: int = 0) -> str | None:
+    """Cancel jobs, and return what went wrong. The plugins hide that, and give up too soon."""
+    if not command:
         return "there is no --cluster-generic-cancel-cmd"
     fault = "the submit command printed no id" if None in printed else None
     by_cluster: dict[str, list[str]] = defaultdict(list)
@@ -88,7 +101,7 @@ def cancel(settings: Any, printed: list[str | None]) -> str | None:
         by_cluster[cluster].append(job)
     for cluster, jobs in by_cluster.items():
         options = [f"--clusters={cluster}"] if cluster else []
-        count = settings.cancel_nargs or len(jobs)
+        count = at_once or len(jobs)
         for start in range(0, len(jobs), count):
             fault = _fault_of([command, *options, *jobs[start : start + count]]) or fault
     return fault
@@ -96,7 +109,10 @@ def cancel(settings: Any, printed: list[str | None]) -> str | None:
 
 def _fault_of(command: list[str]) -> str | None:
     try:
-        done = subprocess.run(command, capture_output=True, timeout=_CANCEL_SECONDS)
+        # In a session of its own, a second Ctrl-C does not reach it.
+        done = subprocess.run(
+            command, capture_output=True, timeout=_CANCEL_SECONDS, start_new_session=True
+        )
     except (OSError, subprocess.TimeoutExpired) as error:
         return f"{command[0]}: {getattr(error, 'strerror', 'no answer')}"
     if not done.returncode:

@@ -237,7 +237,7 @@ class Curves:
         for limit in limits.itertuples():
             words = f"limit {_TO_INFINITY[limit.along]}, with its error"
             self._level(axes, limit.limit, limit.error, colour, "-.", words)
-            if not (plot.by or axes.texts) and len(self._kinds) == len(limits) == 1:
+            if not (plot.by or self.sheet.is_guest) and len(self._kinds) == len(limits) == 1:
                 words = f"limit {with_error(limit.limit, limit.error)}"
                 words += f", order {limit.order:.2f}" if limit.order > 0 else ""
                 # A curve that falls to its limit leaves the upper corner free.

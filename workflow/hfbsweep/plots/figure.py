@@ -80,8 +80,10 @@ def draw_into(plot: Plot, results: Results, axes: list[Axes]) -> Figure:
         raise InputError(
             f"plot: ax has {len(axes)} axes for {count} panels; give {count}, or {remedy}"
         )
+    sheet = Sheet(plot, values, results, axes)
+    sheet.is_guest = True
     # Other plots may share these axes, so no title tells the values of this one's `where`.
-    _fill(Sheet(plot, values, results, axes), {}, is_alone=count == 1).legend.draw_into(axes[0])
+    _fill(sheet, {}, is_alone=count == 1).legend.draw_into(axes[0])
     figure: Any = axes[0].figure
     return figure.figure  # of a subfigure too
 

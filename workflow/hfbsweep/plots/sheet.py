@@ -20,6 +20,8 @@ _EVENTS = {"jump": "jumps across 0", "minimum": "minimum", "maximum": "maximum"}
 
 
 class Sheet:
+    is_guest = False  # in a user's axes, which may hold other plots
+
     def __init__(
         self, plot: Plot, values: pd.DataFrame, results: Results, axes: list[Axes]
     ) -> None:

@@ -24,6 +24,7 @@ def replaced(owners: Owners) -> dict[str, str]:
         "Rename one study to have both"
         for folder, file in owners.items()
         if (last := _owner(folder)) not in (None, os.path.relpath(file))
+        and file.resolve() != (paths.REPORTS / folder / paths.STUDY_FILE).resolve()  # the same one
     }
 
 

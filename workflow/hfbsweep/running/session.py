@@ -13,7 +13,9 @@ from typing import Any
 from hfbcore.for_sweeps import InputError, is_disk_full, printed_warnings
 from hfbsweep import paths
 from hfbsweep.cluster.executor import GuardedExecutor
+from hfbsweep.cluster.requests import Requests
 from hfbsweep.cluster.schedulers import fit_to_scheduler
+from hfbsweep.cluster.status import Status
 from hfbsweep.ending import DISK_IS_FULL, INTERRUPTED, ending
 from hfbsweep.files import read_json
 from hfbsweep.running import job_names, owners, summary
@@ -33,7 +35,7 @@ class Session:
     """This is one run. Its paths lie in the run's folder, to which Snakemake adds any prefix."""
 
     def __init__(self, workflow: Any, config: dict[str, Any]) -> None:
-        self._begun = False
+        self._begun, self._requests = False, Requests()
         with _plain_errors(), printed_warnings("hfbsweep"):
             called = self._called = Invocation(workflow)
             quote_python_in_job_scripts()
@@ -117,6 +119,15 @@ class Session:
         manifest = read_json(self._folder / paths.manifest(job))  # on a cluster's node
         return Cost(*manifest["job"]["cost"]) if manifest else Cost(0, 0, 1)
 
+    def memory_mb(self, job: str, attempt: int) -> int:
+        return self.cost(job).memory_mb(self._step(job, attempt))
+
+    def minutes(self, job: str, attempt: int) -> int:
+        return self.cost(job).minutes(self._step(job, attempt))
+
+    def _step(self, job: str, attempt: int) -> int:
+        return self._requests.step(job_names.for_scheduler(job), attempt)
+
     def _begin(self) -> None:
         """Force the stale jobs. Snakemake has its graph only once it asks for inputs."""
         called, plan = self._called, self._plan
@@ -144,9 +155,14 @@ class Session:
         called, plan, has_bar = self._called, self._plan, self._request.has_bar
         if execution.is_remote:
             studies = [job_names.study_name(key) for key in self.folders if plan.solves(key)]
-            _say(*fit_to_scheduler(execution.executor_settings, called.started_in, studies))
-            called.guard_cluster_jobs(GuardedExecutor)
+            guard, status = GuardedExecutor, Status()
+            _say(*fit_to_scheduler(execution.executor_settings, called.started_in, studies, status))
+            guard.latency_wait, guard.status = execution.latency_wait, status
+            guard.requests = self._requests
+            called.guard_cluster_jobs(guard)
             _make_log_folder()  # the profiles name it, with or without a module's prefix
+        else:
+            ending.end_local_jobs_too()
         if called.snakefile.resolve().parent in (paths.ROOT, paths.ROOT / "workflow"):
             called.keep_config_files_from_jobs()
         with chdir(self._folder):
@@ -226,7 +242,7 @@ def _plain_errors() -> Iterator[None]:
         os._exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         _say("interrupted before any job")
-        os._exit(INTERRUPTED)
+        os._exit(ending.exit_status(False) if ending.interrupted else INTERRUPTED)
 
 
 def _command(uses_conda: bool, prefix: Path) -> str:
