@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from hfbcore.arrays import Array
 from hfbcore.errors import InputError
 from hfbcore.input.checks import check_memory_of_hats
 from hfbcore.input.feature import Solved
@@ -66,20 +67,21 @@ def solve(
 def _in_a_fixed_basis(point: Point, start: State | None, progress: Progress | None) -> Result:
     """Solve a point in the basis that its keys give, and let its features review the result.
 
-    With many hats, the solve is first tried among their lowest levels.
+    With many hats, the solve is first tried among their graded levels.
     """
 
-    def minimise_in(space: Space) -> Minima:
+    def minimise_in(space: Space, found: dict[str, Array] | None = None) -> Minima:
+        if found:
+            return minimise(point.settings, space, found, progress, explore=())
         starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
         return minimise(point.settings, space, starts, progress)
 
-    minima, chosen = None, dict[str, Any]()
     if count := point.first_levels:
-        from hfbcore.search.many_hats import in_few_levels  # late: most points have few hats
+        from hfbcore.search.many_hats import in_many_hats  # late: most points have few hats
 
-        guard = partial(check_memory_of_hats, point)
-        minima = in_few_levels(*_discretised(point), count, point.highest_level, minimise_in, guard)
-    if minima is None:
+        guard, chosen = partial(check_memory_of_hats, point), dict[str, Any]()
+        minima = in_many_hats(*_discretised(point), count, point.highest_level, minimise_in, guard)
+    else:
         space, chosen = fixed_space(point)
         minima = minimise_in(space)
     measurement = measure(point, minima)

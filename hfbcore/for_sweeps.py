@@ -46,18 +46,15 @@ from hfbcore.input.text import read_bytes, read_text, to_fraction, to_number, to
 from hfbcore.input.values import as_number, is_left_out, joined, locate_tables
 from hfbcore.method.potential import Potential
 from hfbcore.method.radial import Coulomb, Gaussian, RadialFunction, Yukawa
-from hfbcore.method.size import LEAST_GROWTH
 from hfbcore.points import make_point
 from hfbcore.results.shells import Sector
 from hfbcore.version import VERSION, source_digest
 # fmt: on
 
 
-def load_solver(with_auto_basis: bool) -> None:
+def load_solver() -> None:
     """Import the solver once before a job forks, so that no child process has to."""
     import_module("hfbcore.driver")
-    if with_auto_basis:
-        import_module("hfbcore.auto_basis.auto")
 
 
 def solve_for_the_store(

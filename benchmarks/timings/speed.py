@@ -11,7 +11,7 @@ import numpy as np
 import scipy.linalg
 from threadpoolctl import threadpool_limits
 
-from benchmarks.timings import solves, sweeps
+from benchmarks.timings import drawn, release, solves, sweeps
 
 
 def unit() -> float:
@@ -38,7 +38,10 @@ PARTS: dict[str, Callable[[float], None]] = {
         solves.beside_hfb3,
         solves.atoms,
         solves.chains,
-        sweeps.paper,
+        drawn.interfaces,
+        drawn.cliffs,
+        release.solves_beside_the_release,
+        release.sweeps_beside_the_release,
         sweeps.thresholds,
         sweeps.sweeps,
         sweeps.jobs,

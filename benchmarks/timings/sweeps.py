@@ -32,13 +32,6 @@ def _wall_time(folder: str, *arguments: str) -> float:
     return time.perf_counter() - start
 
 
-def paper(u: float) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        seconds = _wall_time(folder)
-    heading("work", "seconds", "U")
-    row("the whole paper from cold, two cores", f"{seconds:.0f}", f"{seconds / u:.0f}")
-
-
 def thresholds(u: float) -> None:
     """Time twelve thresholds of binding from cold, with their grid."""
     grid = {"particles": [4, 6, 8], "kappa": [0, 1], "a": {"from": 6, "to": 21, "step": 3}}

@@ -3,11 +3,14 @@
 python -m benchmarks.validation.many_hats [--points N] [--first 0] [--jobs 2]
 """
 
+import os
 import random
 import sys
+import time
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 from unittest import mock
 
@@ -18,9 +21,10 @@ from benchmarks.markdown import heading, row
 from benchmarks.validation.options import campaign_options
 from hfbcore.input.columns import COLUMNS
 from hfbcore.input.keys import Point
+from hfbcore.points import make_point
 
 Values = dict[str, Any]
-_POINTS, _SAME_ENERGY, _SAME_COLUMN = 100, 1e-9, 1e-6
+_POINTS, _SAME_ENERGY, _SAME_COLUMN = 130, 1e-9, 1e-6
 _FORCES = "gravity", "-6*exp(-r^2)", "-4*exp(-r/2)/r", "-5/(1 + r^2)", "-3*step(1.3 - r)"
 _GRAVITY = {"particles": 16, "interaction": "gravity", "l_max": 1}
 _ONSET = 6.512  # the r_max at which those begin to pair, in many hats
@@ -57,6 +61,27 @@ def _atom(draw: random.Random) -> Values:
     return point | {"interaction": "1/r", "kinetic": 0.5, "r_max": 10, "l_max": 1}
 
 
+def _many_sectors(draw: random.Random) -> Values:
+    point = draw.choice([_drop, _protons])(draw) | {"r_max": draw.uniform(8, 16)}
+    return point | {"l_max": draw.randint(3, 6), "n_b": draw.randint(500, 600)}
+
+
+def _filling(draw: random.Random) -> Values:
+    """Draw particles that repel, that attract too weakly to bind, or that are pushed outwards."""
+    causes: list[Values] = [
+        {"interaction": "1/r"},
+        {"interaction": "-0.5*exp(-r)/r"},
+        {"interaction": "-2*exp(-r^2)"},
+        {"external": "-r^2/20"},
+    ]
+    return _drop(draw) | {"r_max": draw.uniform(8, 30)} | draw.choice(causes)
+
+
+def _two_wells(draw: random.Random) -> Values:
+    outer = f"{draw.uniform(3, 6):.2f}*exp(-(r - {draw.uniform(6, 12):.1f})^2/2)"
+    return _drop(draw) | {"r_max": 15, "external": f"-6*exp(-r^2/2) - {outer}"}
+
+
 FAMILIES: dict[str, Callable[[random.Random], Values]] = {
     "gravity": lambda draw: _GRAVITY | {"particles": draw.randint(2, 20), "r_max": 10},
     "nuclear": _protons,
@@ -68,6 +93,9 @@ FAMILIES: dict[str, Callable[[random.Random], Values]] = {
     "onset of pairing": lambda draw: _GRAVITY | {"r_max": _ONSET + 10 ** draw.uniform(-3, -1)},
     "blocking": lambda draw: _drop(draw) | {"particles": 5, "blocking": "lowest"},
     "atom": _atom,
+    "l_max from 3 to 6": _many_sectors,
+    "filling the box": _filling,
+    "two wells": _two_wells,
 }
 
 
@@ -76,6 +104,7 @@ class Comparison(NamedTuple):
     energy: float  # the largest difference, relative
     column: float  # of any other, relative where it is above 1
     same_endings: bool
+    cost: float  # over that of the solve in all hats
 
     @property
     def holds(self) -> bool:
@@ -84,7 +113,7 @@ class Comparison(NamedTuple):
 
 def point_of(seed: int) -> tuple[str, Values]:
     draw, family = random.Random(seed), list(FAMILIES)[seed % len(FAMILIES)]
-    return family, FAMILIES[family](draw) | {"n_b": draw.randint(200, 600)}
+    return family, {"n_b": draw.randint(350, 650)} | FAMILIES[family](draw)
 
 
 def in_every_level(point: Values) -> hfbcore.Result:
@@ -92,12 +121,22 @@ def in_every_level(point: Values) -> hfbcore.Result:
         return hfbcore.solve(point)
 
 
+def _timed(
+    solve: Callable[[Values], hfbcore.Result], point: Values
+) -> tuple[hfbcore.Result, float]:
+    """Return the result and its CPU seconds, with an empty cache."""
+    with TemporaryDirectory() as cache, mock.patch.dict(os.environ, HFBCORE_CACHE=cache):
+        start = time.process_time()
+        return solve(point), time.process_time() - start
+
+
 def compare(point: Values) -> Comparison:
     with threadpool_limits(1):
-        few = hfbcore.solve(point)
-        if few.hf._model is None:
-            return Comparison(None, 0.0, 0.0, True)
-        one, other = few.record, in_every_level(point).record
+        few, seconds = _timed(hfbcore.solve, point)
+        if not make_point(point).first_levels:
+            return Comparison(None, 0.0, 0.0, True, 1.0)
+        whole, in_all = _timed(in_every_level, point)
+    one, other = few.record, whole.record
     numbers = [
         name
         for name in one
@@ -110,10 +149,11 @@ def compare(point: Values) -> Comparison:
         for each in (one, other)
     ]
     return Comparison(
-        few.state._orbitals.shape[2],
+        few.state._orbitals.shape[2] if few.hf._model else None,
         max(abs(one[name] / other[name] - 1) for name in energies),
         max(abs(one[name] - other[name]) / max(abs(other[name]), 1) for name in columns),
         endings[0] == endings[1],
+        seconds / in_all,
     )
 
 

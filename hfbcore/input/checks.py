@@ -149,10 +149,9 @@ def check_memory(
 def check_memory_of_hats(point: Point, levels: int | None) -> None:
     """Refuse a hat basis that needs too much memory for that many of its lowest levels.
 
-    If `levels` is None, all levels count. A wider box needs more levels.
+    If `levels` is None, all levels count.
     """
-    larger = "n_b" if point.needs_every_hat else "n_b, r_max"
-    check_memory(point, point.n_b or 0, 1, point.l_max or 0, larger, levels)
+    check_memory(point, point.n_b or 0, 1, point.l_max or 0, "n_b", levels)
 
 
 def _most_levels(point: Point, l: int) -> int:

@@ -22,11 +22,11 @@ from hfbcore.input.values import (
     read_mesh,
     with_plain_none,
 )
+from hfbcore.method.grading import LEAST_LEVELS, Grading, affordable_levels
 from hfbcore.method.model import Dispersion, Model
 from hfbcore.method.potential import Potential
 from hfbcore.method.radial import LONGEST, Coulomb
 from hfbcore.method.sectors import Sectors
-from hfbcore.method.size import HATS_PER_LEVEL, LEAST_LEVELS, expected_levels
 from hfbcore.search.options import Blocked, Settings
 
 if TYPE_CHECKING:
@@ -229,13 +229,14 @@ class Point(BaseModel):
 
     @cached_property
     def first_levels(self) -> int | None:
-        """Return how many of the hat basis's lowest levels a solve starts with, or None for all."""
-        if (self.n_b or 0) < HATS_PER_LEVEL * LEAST_LEVELS or self.needs_every_hat:
+        """Return how many graded levels of the hats a solve starts with, or None for all hats."""
+        most = affordable_levels(self.n_b or 0)
+        if most < LEAST_LEVELS or self.needs_every_hat:
             return None
-        assert self.n_b and self.r_max
-        count = expected_levels(self.model, self.r_max, self.theory == "hfb")
-        count = max(count, HATS_PER_LEVEL * self.highest_level)
-        return count if HATS_PER_LEVEL * count <= self.n_b else None
+        assert self.r_max and self.l_max is not None
+        grading, pairs = Grading.expected(self.model, self.r_max), self.theory == "hfb"
+        count = grading.levels(self.model, self.l_max, pairs, self.highest_level)
+        return count if count <= most else None
 
     @property
     def is_skyrme(self) -> bool:

@@ -43,8 +43,8 @@ def memory_gb(elements: int, order: int, l_max: int, tensors: int, sectors_per_l
 def memory_in_levels_gb(hats: int, levels: int, l_max: int, sectors_per_l: int) -> float:
     """Estimate the peak memory in GB of a solve in the lowest levels of many hats.
 
-    Each level takes about four quadrature nodes.
+    Each level takes about five quadrature nodes.
     """
     sectors = sectors_per_l * (l_max + 1)
     per_hat = (_PER_HAT_AND_LEVEL + 4 * sectors) * levels + _PER_HAT_AND_SECTOR * sectors
-    return memory_gb(round(1.5 * levels), 1, l_max, 4, sectors_per_l) + 8e-9 * per_hat * hats
+    return memory_gb(round(1.8 * levels), 1, l_max, 4, sectors_per_l) + 8e-9 * per_hat * hats

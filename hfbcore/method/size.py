@@ -18,11 +18,6 @@ from hfbcore.method.radial import LONGEST
 _RADII = 2.0 ** (np.arange(-60, 81) / 3)
 ALL_RADII = 2.0 ** (np.arange(-300, 301) / 3)
 _EVEN_GRADING = 3  # times a known radius: such a system is as dense at its surface as within
-# Of many hats, on the paper's points: the levels over k_F r_max, and the least that pass the check.
-_LEVELS, _LEVELS_WITH_PAIRS, LEAST_LEVELS = 3, 6, 90
-_TRAP_AS_A_BOX = 3  # times the system's radius
-HATS_PER_LEVEL = 3  # with fewer, it saves nothing to leave levels out
-LEAST_GROWTH = 1.4  # of the levels that are kept, when they prove too few
 _FEW = 8  # particles
 _MOST_RADII = 3
 _FAR = 1e6  # times the force's shortest length
@@ -69,15 +64,6 @@ def start_radius(model: Model, r_max: float) -> float:
     if np.isfinite(radius := estimate_size(model).radius) and radius > r_max / _LARGEST_RATIO:
         return radius
     return min(self_bound_radii(model), default=r_max)
-
-
-def expected_levels(model: Model, r_max: float, pairs: bool) -> int:
-    """Return about how many of the box's lowest levels hold a state to ten digits."""
-    widths = r_max / start_radius(model, r_max) if model.interacts else 0.0
-    if model.external.confines:  # its levels are those of a smaller box
-        widths = min(widths, _TRAP_AS_A_BOX)
-    per_width = (_LEVELS_WITH_PAIRS if pairs else _LEVELS) * fermi_number(model.particles)
-    return max(LEAST_LEVELS, round(per_width * widths))
 
 
 @lru_cache(maxsize=256)

@@ -4,8 +4,6 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from hfbcore.method.discrete.fields import Density
 from hfbcore.method.matrices import EVERY, sector_dot
 from hfbcore.method.scf.iterate import Iterate
@@ -35,7 +33,7 @@ def observe(at: Iterate) -> Observation:
         columns[f"{term.name}_energy"] += energy
     columns |= {
         "particles": float(at.populations.sum()),
-        "rms_radius": rms_radius(parts["G"]),
+        "rms_radius": parts["G"].rms_radius(),
         "particle_variance": particle_variance(at),
     }
     return Observation(state, parts, energies, columns)
@@ -83,13 +81,6 @@ def virials(space: Space, observations: dict[str, Observation]) -> dict[str, flo
         return -total / columns["kinetic_energy"]
 
     return {t: virial("hf" if o is observations.get("hf") else t) for t, o in observations.items()}
-
-
-def rms_radius(density: Density, members: slice = EVERY) -> float:
-    r, weights = density.grid.basis.quadrature
-    total = density.grid.sectors.weight[members] @ density.at_nodes[members]
-    counts = density.grid.everywhere(total) * weights * r**2
-    return float(np.average(r**2, weights=counts) ** 0.5)
 
 
 def particle_variance(at: Iterate, members: slice = EVERY) -> float:

@@ -1,6 +1,6 @@
 """This module estimates what a state solved in a few levels would gain in the whole basis.
 
-The basis has many hat functions, and the state uses only the lowest levels of h.
+The basis has many hat functions, and the state uses only their lowest graded levels.
 
 Let Q project on the levels that are left out. To second order, the energy can still fall by
 
@@ -20,14 +20,15 @@ from scipy.linalg import solve_banded
 from hfbcore.arrays import Array, transposed
 from hfbcore.method.discrete.blocks import BlockKernel
 from hfbcore.method.discrete.fields import Density
+from hfbcore.method.discrete.graded_levels import banded
 from hfbcore.method.discrete.grid import legendre_at_angles
-from hfbcore.method.discrete.orbitals import banded
 from hfbcore.method.matrices import diagonals
 from hfbcore.method.scf.space import Space
 from hfbcore.method.terms.contract import NonLocal, OneBody
 from hfbcore.method.terms.direct import direct_potential
 
 _PROBES = 2
+_ABOVE = 3  # levels
 _FAINT = 1e-5  # of the largest eigenvalue of G or A: a natural orbital that adds nothing to Q F
 
 
@@ -67,11 +68,15 @@ def energy_errors(space: Space, state: Array, empty: Array) -> Errors:
     for_levels = space.model.temperature * space.size * sectors.d @ diagonals(state)[:, -1]
     parts = [terms[0], *(replace(term, dilated=True) for term in terms[1:])]
     in_parts, shares = 0.0, [1, 1 / space.model.particles]  # the virial check is relative
+    filled = np.ceil(sectors.populations(g) / sectors.weight).astype(int)
     for index, levels in enumerate(diagonals(space.core)):
         residual = images[index] + one_body[index] @ (orbitals[index] @ for_h[index])
         left_out = residual - overlap @ (orbitals[index] @ (orbitals[index].T @ residual))
-        shift = levels[space.size // 2 :][:2].mean()  # on no level, and far below the left out
-        steps = solve_banded((1, 1), banded(one_body[index] - shift * overlap), left_out)
+        # Where the grading is coarse, even low levels are left out. So their cost is counted from
+        # just above the filled levels, by a complex shift that lies on none.
+        low, high = levels[min(filled[index], space.size - _ABOVE - 1) :][[0, _ABOVE]]
+        shifted = one_body[index] - (low + 1j * (high - low)) * overlap
+        steps = solve_banded((1, 1), banded(shifted), left_out).real
         for_levels += 2 * sectors.d[index] * abs(np.vdot(left_out, steps)) / _PROBES
         for term, share in zip(parts, shares, strict=False):
             image = term.matrix(index) @ (orbitals[index] @ (g @ inside)[index])

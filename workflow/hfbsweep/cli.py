@@ -1,6 +1,8 @@
 """The `hfbsweep` command runs Snakemake on the packaged workflow, in any folder."""
 
 import argparse
+import atexit
+import gc
 import os
 import re
 import shlex
@@ -148,6 +150,7 @@ def _run(arguments: list[str] | None, sweeps: Sweeps) -> bool:
 def main(arguments: list[str] | None = None, sweeps: Sweeps = ()) -> int:
     """Run the command. `sweeps` are any that `hfbsweep.run` has read, beside those it names."""
     ending.watch_for_any_signal()
+    atexit.register(gc.freeze)  # or leaving would take a last look at every module's objects
     succeeded = False
     try:
         succeeded = _run(arguments, sweeps)

@@ -249,3 +249,7 @@ def run_snakemake(arguments: list[str], quiet: bool) -> bool:
     except Exception as error:
         print_exception(error)
         return False
+    finally:
+        for thread in threading.enumerate():  # its scheduler's alarm would hold up our exit
+            if isinstance(thread, threading.Timer):
+                thread.cancel()

@@ -14,7 +14,7 @@ from hfbcore.method.matrices import sector_dot
 from hfbcore.method.scf.iterate import Iterate
 from hfbcore.method.sectors import LETTERS, NEUTRON, PROTON
 from hfbcore.results.diagnosis import confinement_warning, enclosure
-from hfbcore.results.observables import particle_variance, rms_radius
+from hfbcore.results.observables import particle_variance
 from hfbcore.results.shells import named_sectors
 from hfbcore.search.theories import Minima
 
@@ -32,7 +32,7 @@ def nuclear_columns(solved: Solved) -> dict[str, Any]:
         own = {
             f"{theory}_particles": at.populations[members].sum(),
             f"{theory}_particle_variance": particle_variance(at, members),
-            f"{theory}_rms_radius": rms_radius(density, members),
+            f"{theory}_rms_radius": density.rms_radius(members),
         }
         own |= _shells(minima, members) if theory == "hf" else _pairs(minima, group, members)
         values |= {f"{name}_{LETTERS[species]}": value for name, value in own.items()}

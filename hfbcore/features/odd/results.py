@@ -9,7 +9,6 @@ from hfbcore.input.feature import Solved
 from hfbcore.input.filling import filling_text
 from hfbcore.method.discrete.fields import Density
 from hfbcore.method.scf.iterate import Iterate
-from hfbcore.results.observables import rms_radius
 from hfbcore.search.theories import Minima
 
 
@@ -52,7 +51,7 @@ def _spin_columns(minima: Minima, theory: str, density: Density) -> dict[str, An
             "hf_homo": levels.homo,
             "hf_gap": levels.gap,
             "hf_filling": filling_text(at.populations[members]),
-            "hf_rms_radius": rms_radius(density, members),
+            "hf_rms_radius": density.rms_radius(members),
         }
         spin = at.space.sectors.species_name(members.start)
         values |= {f"{name}_{spin}": value for name, value in own.items()}

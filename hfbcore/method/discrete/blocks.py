@@ -24,7 +24,7 @@ from hfbcore.method.potential import Potential
 
 _POINTS = 20  # on each side of a block, which determine its polynomial
 _CHECKS = np.array([1e-7, 0.3, 0.6, 1 - 1e-7])  # any line through a block parts two of its corners
-_AT_ONCE, _MOST_SAMPLED = 50, 300  # blocks: in one product, and in one call for the multipoles
+_MOST_SAMPLED = 300  # blocks, in one call for the multipoles
 _FEW_ELEMENTS = 10  # a block of these costs about as much to integrate as to interpolate
 # The largest miss that a block may have, relative to the force, times its width over its radius.
 # The misses average out, so energies keep three digits more.
@@ -76,11 +76,11 @@ class BlockKernel:
         `spread` interpolates from that subset to all nodes.
         """
         half = np.zeros((self.count, *[spread.shape[1]] * 2))
-        for start in range(0, len(self.blocks), _AT_ONCE):
-            blocks = self.blocks[start : start + _AT_ONCE]
-            left = np.vstack([block.left.T @ spread[block.rows] for block in blocks])
-            right = [block.core @ (block.right.T @ spread[block.columns]) for block in blocks]
-            half += left.T @ np.hstack(right)
+        for k, own in enumerate(half):
+            image = np.zeros(spread.shape)
+            for rows, columns, left, core, right in self.blocks:
+                image[rows] += left @ (core[k] @ (right.T @ spread[columns]))
+            own[:] = spread.T @ image
         return Kernel.of(half + transposed(half))
 
     def potential(self, density: Array) -> Array:

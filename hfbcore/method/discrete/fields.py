@@ -72,6 +72,12 @@ class Density:
         sectors = self.grid.sectors
         return (sectors.weight / (4 * np.pi) * (sectors.species == np.arange(2)[:, None])) @ values
 
+    def rms_radius(self, members: slice = EVERY) -> float:
+        r, weights = self.grid.basis.quadrature
+        total = self.grid.sectors.weight[members] @ self.at_nodes[members]
+        counts = self.grid.everywhere(total) * weights * r**2
+        return float(np.average(r**2, weights=counts) ** 0.5)
+
     def new_field(self) -> "Field":
         return Field(self)
 

@@ -11,18 +11,20 @@ from scipy.optimize import brentq
 import hfbcore
 from benchmarks.validation import many_hats
 from hfbcore.input.forces import build_potential
-from hfbcore.method.discrete import grid
+from hfbcore.input.keys import Point
 from hfbcore.method.discrete.basis import Basis
 from hfbcore.method.discrete.blocks import BlockKernel
+from hfbcore.method.discrete.graded_levels import graded_spans, lowest_span
 from hfbcore.method.discrete.integrals import interaction_tensor
 from hfbcore.method.discrete.operators import Operators
-from hfbcore.method.discrete.orbitals import lowest_span
+from hfbcore.method.grading import Grading
 from hfbcore.points import make_point
 from hfbcore.search import many_hats as search
 from hfbsweep.store.cost import estimate_cost
 
 GRAVITY = {"particles": 16, "interaction": "gravity", "r_max": 9, "l_max": 1}
 WELL = {"particles": 2, "interaction": 0, "external": "-9*step(1 - r)", "theory": "hf", "l_max": 0}
+TWO_WELLS = "-6*exp(-r^2/2) - 5.5*exp(-(r - 10)^2/2)"  # the outer one wins
 
 
 @pytest.mark.parametrize(
@@ -63,10 +65,36 @@ def test_the_lowest_levels_are_those_of_a_dense_solver(external):
     assert span.T @ (overlap @ span) == pytest.approx(np.eye(40), abs=1e-12)
 
 
+@pytest.mark.parametrize("r_max", [3, 30, 3000])
+def test_a_grading_shares_out_all_its_levels(r_max):
+    grading, r = Grading(1.0, (0.1, 1.0), r_max), np.linspace(0, r_max, 600_001)
+    wavenumbers = grading.wavenumbers(r)
+    assert wavenumbers[0] == pytest.approx(1) and (np.diff(wavenumbers) <= 0).all()
+    assert np.trapezoid(wavenumbers, r) == pytest.approx(grading.length)
+
+
+def test_the_levels_do_not_grow_with_the_box():
+    tight, wide = (make_point(GRAVITY | {"n_b": 20_000, "r_max": r}) for r in (30, 3000))
+    assert wide.first_levels < 1.3 * tight.first_levels
+
+
+@pytest.mark.parametrize("constant", [0, -1000, 1000])
+def test_graded_levels_hold_the_levels_of_a_narrow_trap_in_a_wide_box(constant):
+    point = make_point(WELL | {"external": f"r^2 + {constant}", "r_max": 100, "n_b": 5000})
+    operators = Operators(Basis(np.linspace(0, 100, 5001), 1), point.sectors(0))
+    [span] = graded_spans(point.model, operators, Grading.expected(point.model, 100), 48).values()
+    one_body = operators.laplacian(0) + operators.external(point.model)
+    levels = np.linalg.eigvalsh(span.T @ (one_body @ span))
+    assert levels[:3] - constant == pytest.approx([3, 7, 11], abs=5e-3)
+    assert span.T @ (operators.basis.moment(2) @ span) == pytest.approx(np.eye(48), abs=1e-12)
+
+
 @pytest.mark.parametrize(
     "changes",
     [
         {},
+        {"particles": 4, "interaction": "1/r", "r_max": 20},  # it fills the box
+        {"particles": 2, "r_max": 15, "l_max": 0, "external": TWO_WELLS, "n_b": 520},
         {"particles": 4, "interaction": "nuclear", "a": 20, "kappa": 1, "r_max": 3},
         {"r_max": 6.52},  # just past the onset of pairing
         {"particles": 4, "r_max": 5, "temperature": 0.3},
@@ -76,20 +104,25 @@ def test_the_lowest_levels_are_those_of_a_dense_solver(external):
     ids=str,
 )
 def test_a_few_levels_give_the_result_of_all(changes):
-    comparison = many_hats.compare(GRAVITY | {"n_b": 280} | changes)
+    comparison = many_hats.compare(GRAVITY | {"n_b": 450} | changes)
     assert comparison.levels and comparison.holds, comparison
 
 
-def test_levels_are_added_until_the_check_passes():
-    helium = {"particles": 2, "external": "-2/r", "interaction": "1/r", "kinetic": 0.5}
-    point = helium | {"theory": "hf", "r_max": 10, "l_max": 0, "n_b": 470}
-    comparison = many_hats.compare(point)
-    assert comparison.levels > make_point(point).first_levels and comparison.holds
+@pytest.mark.parametrize("n_b", [300, 450], ids=["to all hats", "to more levels"])
+def test_a_try_that_fails_the_check_is_carried_on(monkeypatch, n_b):
+    point = GRAVITY | {"particles": 6, "r_max": 6, "n_b": n_b}
+    whole = many_hats.in_every_level(point)
+    monkeypatch.setattr(Point, "first_levels", 36)
+    few = hfbcore.solve(point)
+    assert few.state._orbitals.shape[2] > 36 and (few.hf._model is None) == (n_b == 300)
+    assert few.hfb_energy == pytest.approx(whole.hfb_energy, rel=1e-9)
+    assert few.hfb.history[0].residual > 1e-3  # it begins with the first try
+    assert few.hfb.history[-1].energy == few.hfb_energy
 
 
 def test_too_few_nodes_are_noticed(monkeypatch):
-    monkeypatch.setattr(search, "nodes_for", lambda count: grid.nodes_for(count) // 2)
-    comparison = many_hats.compare(GRAVITY | {"n_b": 540, "l_max": 0, "particles": 4})
+    monkeypatch.setattr(search, "_NODES_PER_LEVEL", 3)
+    comparison = many_hats.compare(GRAVITY | {"n_b": 640, "l_max": 0, "particles": 4})
     assert comparison.levels and comparison.holds
 
 
@@ -112,9 +145,9 @@ def test_ten_thousand_hats_meet_a_closed_form_in_little_memory(tmp_path):
 
 
 def test_states_and_levels_keep_their_meaning(tmp_path):
-    point = GRAVITY | {"n_b": 280}
+    point = GRAVITY | {"n_b": 360}
     few, whole = pickle.loads(pickle.dumps(hfbcore.solve(point))), many_hats.in_every_level(point)
-    assert few.state._orbitals.shape[2] < 280
+    assert few.state._orbitals.shape[2] < 360
     assert hfbcore.problem(point).energy(few.state.G, few.state.A) == pytest.approx(
         few.hfb_energy, abs=1e-10
     )
@@ -122,7 +155,7 @@ def test_states_and_levels_keep_their_meaning(tmp_path):
     assert few.state.occupations == pytest.approx(whole.state.occupations, abs=1e-7)
     few.state.save(tmp_path / "state.npz")
     with np.load(tmp_path / "state.npz") as saved:
-        assert saved["format"] == 1 and saved["G"].shape == (2, 280, 280)
+        assert saved["format"] == 1 and saved["G"].shape == (2, 360, 360)
     again = hfbcore.solve(point, n_b=400, start=tmp_path / "state.npz")
     assert again.hfb_energy == pytest.approx(hfbcore.solve(point, n_b=400).hfb_energy, abs=1e-9)
 
@@ -133,7 +166,7 @@ def test_states_and_levels_keep_their_meaning(tmp_path):
         ({"n_b": 50_001}, "50000"),
         ({"n_b": 5000, "algorithm": "oda"}, "with oda, n_b is 5000, above the limit of 4000"),
         ({"n_b": 5000, "multipole": 2}, "with multipole, n_b"),
-        ({"n_b": 20_000, "r_max": 500}, "GB of memory.*r_max"),
+        ({"n_b": 50_000, "l_max": 30}, "GB of memory.*n_b"),
     ],
 )
 def test_the_limits_follow_the_cost(changes, words):

@@ -8,6 +8,7 @@ import pytest
 import hfbcore
 from hfbcore.errors import InputError
 from hfbsweep.analysis.notes import terminal_lines
+from hfbsweep.spec.own_columns import Footings, is_of_hf_alone
 from tests.support import DATA, draft_of, gathered, solved, study_of
 
 MODEL = "interaction: -g*exp(-r)\ntheory: hf\nn_b: 8\nr_max: 3\nl_max: 0\n"
@@ -25,6 +26,22 @@ def energy_is(function, fails=lambda values: False, error=None):
 
 def column(rows, name):
     return [row[name] for row in rows]
+
+
+@pytest.mark.parametrize(
+    ("formula", "is_spared"),
+    [
+        ("hf_homo", True),
+        ("hf_binding", True),
+        ("hf_energy / particles - at(hf_energy, g=1)", True),
+        ("hf_energy - at(hfb_energy, g=1)", False),
+        ("pairing_curvature", False),
+        ("hf_energy - two_body_energy", False),
+        ("s2n", False),
+    ],
+)
+def test_a_search_spares_hfb_only_if_no_part_of_its_column_needs_it(formula, is_spared):
+    assert is_of_hf_alone(Footings({"own": formula})["own"].names) == is_spared
 
 
 def test_at_takes_the_row_that_differs_only_so_if_it_has_converged():

@@ -38,8 +38,8 @@ GRID_ENGINE = "--profile", "grid-engine", "--seconds-between-status-checks", 1
 SLURM = "--profile", "slurm", "--slurm-init-seconds-before-status-checks", 1
 _SITE = """import sys
 if "hfbsweep" in " ".join(sys.orig_argv[:2]):
-    import hfbsweep.store.cost, snakemake_executor_plugin_slurm as slurm
-    hfbsweep.store.cost._LARGEST_BATCH = 1
+    import hfbsweep.running.plan, snakemake_executor_plugin_slurm as slurm
+    hfbsweep.running.plan._MOST_POINTS = 1
     slurm.common_settings.init_seconds_before_status_checks = 0
     slurm.Executor.next_seconds_between_status_checks = property(lambda _: 0.5, lambda *_: None)
 """

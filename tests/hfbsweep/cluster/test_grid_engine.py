@@ -84,7 +84,7 @@ def test_a_held_job_is_named_and_awaited(tmp_path, cluster):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGHUP, signal.SIGTERM])
 def test_a_signal_empties_the_queue(tmp_path, cluster, number):
     plant(tmp_path, SLEEP)
-    write(tmp_path / "s.yaml", s=SMALL | {"n_b": 900, "a": list(range(10, 33))})
+    write(tmp_path / "s.yaml", s=SMALL | {"algorithm": "oda", "n_b": 400, "a": list(range(10, 33))})
     process = submit(cluster, tmp_path, "s.yaml", *OPTIONS, PYTHONPATH=str(tmp_path))
     wait_until(lambda: len(queue(cluster)) == 23 and (tmp_path / "began").exists(), "the jobs")
     assert all(name.startswith("s.a_") for name in queue(cluster).values())

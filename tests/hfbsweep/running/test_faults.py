@@ -81,6 +81,23 @@ def test_failed_points_are_flagged_and_crashed_ones_tried_again(tmp_path):
     assert table(tmp_path, "s").hf_status.tolist().count("converged") == 4
 
 
+def test_searches_share_a_process_until_a_solve_kills_it(tmp_path):
+    plant(
+        tmp_path,
+        'print(os.getpid(), values["theory"], values["a"], file=open("solves", "a"))',
+        'if values["kappa"] == 0.5 and values["a"] % 1: os.kill(os.getpid(), 9)',
+    )
+    search = {"a": [6, 20], "kappa": [0, 0.5, 1], "find": {"zero_of": "hf_homo", "along": "a"}}
+    write(tmp_path / "s.yaml", s=SMALL | search)
+    options = "reports/s/table.csv", "--cores", 1, "--retries", 0
+    output = run("hfbsweep", "s.yaml", *options, cwd=tmp_path, PYTHONPATH=str(tmp_path))
+    assert table(tmp_path, "s", "crossings").kappa.tolist() == [0, 1], output
+    steps = [line.split() for line in (tmp_path / "solves").read_text().splitlines()[6:]]
+    # The step that has died is tried once more, with HFB.
+    assert len(steps) > 10 and len({pid for pid, _, _ in steps}) == 3
+    assert [theory for _, theory, _ in steps].count("hfb") == 1
+
+
 @pytest.mark.faults
 def test_a_killed_run_and_damaged_files_cost_nothing_finished(tmp_path):
     strengths = list(range(10, 50))

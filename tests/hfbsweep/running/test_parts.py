@@ -178,7 +178,9 @@ def test_few_cores_get_fewer_batches_but_stay_busy():
         jobs_ = Plan([study], Store.open(), cores).jobs.values()
         batches[cores] = [len(job.points) for job in jobs_ if job.points]
         assert sum(batches[cores]) == 400
-    assert 6 <= len(batches[2]) < len(batches[8]) == len(batches[None])
+    assert 4 <= len(batches[2]) < len(batches[8]) < len(batches[None])
+    assert not any(len(batches[cores]) % cores for cores in (2, 8))
+    assert all(max(sizes) - min(sizes) <= 1 for sizes in batches.values())
 
 
 def test_a_study_whose_stamp_holds_is_not_expanded_and_a_search_is_not_followed_again(monkeypatch):

@@ -284,14 +284,13 @@ def test_zeros_of_known_curves(load, curve, expected):
     ]
 
 
-def test_batches_are_cut_by_cost():
-    costs = [Cost(seconds, 1, 1) for seconds in (1, 1, 1, 9, 2, 2, 2)]
-    assert [(part.start, part.stop) for part in split_by_cost(costs, 4)] == [
-        (0, 3),
-        (3, 4),
-        (4, 6),
-        (6, 7),
-    ]
+@pytest.mark.parametrize(
+    ("seconds", "most", "sizes"),
+    [((1, 1, 1, 9, 2, 2), 9, [3, 1, 2]), ((1,) * 9, 9, [3, 3, 3]), ((0.1,) * 5, 2, [2, 2, 1])],
+)
+def test_batches_are_cut_into_equal_costs(seconds, most, sizes):
+    parts = split_by_cost([Cost(each, 1, 1) for each in seconds], 4, most)
+    assert [part.stop - part.start for part in parts] == sizes
 
 
 def test_the_schema_and_the_reference_page_are_current():

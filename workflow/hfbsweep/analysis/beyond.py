@@ -14,9 +14,10 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
-from hfbcore.for_sweeps import MAX_L, declared, theory_of
+from hfbcore.for_sweeps import MAX_L
 from hfbsweep.analysis.crossing import Measured, Sample, Unconverged
 from hfbsweep.analysis.sequences import NoLimit, continued
+from hfbsweep.spec.own_columns import is_of_hf_alone
 
 Values = dict[str, Any]
 # A column at a place on the searched axis, in the line's largest basis with these keys changed.
@@ -74,7 +75,7 @@ class Beyond(NamedTuple):
         if isinstance(kind := self.largest.get("projection"), str):
             is_projected = any(name.startswith("projected_") for name in self.rests_on)
             settings["projection"] = kind if is_projected else None
-        if all(declared(name) and theory_of(name) == "hf" for name in self.rests_on):
+        if is_of_hf_alone(self.rests_on):
             settings["theory"] = "hf"
         return settings
 

@@ -15,6 +15,7 @@ from hfbsweep.analysis.lines import Line
 from hfbsweep.analysis.table import Table
 from hfbsweep.analysis.threshold import zero_of_the_binding
 from hfbsweep.spec.columns import BINDINGS, STATUSES, Row
+from hfbsweep.spec.own_columns import Footings, is_of_hf_alone
 from hfbsweep.spec.study import Entry, Find
 
 # This gives the record of a point. In a job it is `running.solving.Solver`, which may solve.
@@ -33,8 +34,10 @@ def find_crossings(line: Line, records: RecordOf) -> list[Crossing]:
     (column, along, seeks), first = line.request, line.entries[0]
     grid = sorted({entry.settings[along] for entry in line.entries})
 
+    hf_is_enough = is_of_hf_alone(Footings(line.columns)[column].names)
+
     def record(entry: Entry) -> Row:
-        if column != "hf_binding" or entry.settings[along] in grid:
+        if not hf_is_enough or entry.settings[along] in grid:
             return records(entry.values)
         # HFB costs the most. The point is refused without it if another key calls for it.
         alone = records(entry.values | {"theory": "hf"})

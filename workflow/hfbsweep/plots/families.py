@@ -76,7 +76,7 @@ def _follows(axis: pd.Series, x: pd.Series, lines: np.ndarray) -> bool:
     pairs = pd.DataFrame({"line": lines, "x": x, "axis": axis}).drop_duplicates()
     counts, sizes = pairs.groupby("line").nunique(), pairs.groupby("line").size()
     is_tied = sizes == counts.x  # each x has one value of the axis
-    if any(map(is_number, x)):
+    if is_tied[counts.axis > 1].any() and any(map(is_number, x)):
         numbers = pairs.map(lambda value: value if is_number(value) else np.nan).sort_values("x")
         steps = np.sign(numbers.axis.groupby(numbers.line).diff())
         is_tied &= sizes == counts.axis  # none comes twice

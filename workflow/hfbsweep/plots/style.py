@@ -14,6 +14,7 @@ import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import ScalarFormatter
 
 from hfbcore.for_sweeps import atomic_file
 from hfbsweep.analysis.tex import as_tex
@@ -137,7 +138,25 @@ def dashes(index: int) -> Any:
 
 
 def save(figure: Figure, stem: Path) -> None:
-    for suffix, metadata in (("png", None), ("pdf", {"CreationDate": None})):
-        with atomic_file(stem.with_name(f"{stem.name}.{suffix}")) as stream:
-            figure.savefig(stream, format=suffix, metadata=metadata)
-        figure.set_layout_engine("none")  # laying out is the slow part, and once is enough
+    """Write a figure as PNG and PDF. Laying it out is the slow part, so that is done only once."""
+    _plain_numbers(figure)
+    if (dpi := mpl.rcParams["savefig.dpi"]) != "figure":
+        figure.set_dpi(dpi)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        for suffix, metadata in (("png", None), ("pdf", {"CreationDate": None})):
+            with atomic_file(stem.with_name(f"{stem.name}.{suffix}")) as stream:
+                figure.savefig(stream, format=suffix, metadata=metadata)
+
+
+def _plain_numbers(figure: Figure) -> None:
+    """Set ticks as plain text unless they need a power of ten. In our font they look the same."""
+    if mpl.rcParams["font.family"] != _OURS["font.family"]:
+        return
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_locs(list(axis.get_majorticklocs()))
+            if not formatter.get_offset():
+                formatter.set_useMathText(False)

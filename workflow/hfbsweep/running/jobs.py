@@ -4,9 +4,12 @@ Each kind imports only what it needs, since start-up is most of a short job. Sta
 goes to the user's terminal and standard error to the job's log.
 """
 
+import atexit
+import gc
 import os
 import signal
 import sys
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -24,6 +27,7 @@ from hfbsweep.spec.appearance import plain_matplotlib
 from hfbsweep.store.stamps import write_stamp
 
 _BAR_SECONDS, _LINE_SECONDS = 0.5, 5.0  # between two reports of a batch's progress
+_OBJECTS_PER_COLLECTION = 100_000  # pandas and Matplotlib make many objects, and little garbage
 
 
 def _manifest(name: str) -> Manifest:
@@ -49,12 +53,19 @@ def solve(name: str, attempt: str) -> None:
         elif done < len(job.points):
             say(f"{done} of {job.steps} points in this batch")
 
-    points = [(entry.key, entry.values) for entry in job.points]
-    solver.solve(points, tell, _BAR_SECONDS if manifest.has_bar else _LINE_SECONDS)
-    for done, line in enumerate(job.lines):
-        tell(done)
-        solver.after_solve = partial(tell, done)
-        follow(line, solver)  # `gather` finds the result in its stamp
+    def work() -> None:
+        pause, told = _BAR_SECONDS if manifest.has_bar else _LINE_SECONDS, time.monotonic()
+        for done, entry in enumerate(job.points, 1):
+            solver.solve(entry.key, entry.values)
+            if time.monotonic() > told + pause:
+                tell(done)
+                told = time.monotonic()
+        for done, line in enumerate(job.lines):
+            tell(done)
+            solver.after_solve = partial(tell, done)
+            follow(line, solver)  # `gather` finds the result in its stamp
+
+    solver.shielded(work)
     if solver.killed and int(attempt) <= manifest.retries:
         # Only a job that fails is tried again. The last attempt leaves `failed` rows instead.
         say(f"{solver.killed} solves were killed; the job is tried again with more memory")
@@ -87,8 +98,11 @@ def report(kind: str, recipe: str, *files: str) -> None:
         from hfbsweep.plots.figure import write_plot
         from hfbsweep.plots.layout import plan_plots
 
-        [plot] = (plot for plot in plan_plots(studies[0].study) if plot.name == outputs[0].stem)
-        write_plot(plot, studies[0], outputs[0].parent)
+        for plot in plan_plots(studies[0].study):  # a job draws several, and stamps each
+            if own := [path for path in outputs if path.stem == plot.name]:
+                write_plot(plot, studies[0], own[0].parent)
+                write_stamp(str(own[0]), recipe, [*inputs, *map(str, own)])
+        return
     elif kind == "page":
         from hfbsweep.page.study_page import write_study_page
 
@@ -107,6 +121,9 @@ if __name__ == "__main__":
     os.chdir(os.environ.get(FOLDER_VARIABLE, "."))
     os.environ.setdefault("HFBCORE_CACHE", str(paths.TENSORS.absolute()))
     kinds: dict[str, Callable[..., None]] = {"solve": solve, "gather": gather, "report": report}
+    if sys.argv[1] != "solve":
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)  # or leaving would take a last look at every module's objects
     try:
         kinds[sys.argv[1]](*sys.argv[2:])
     except OSError as error:

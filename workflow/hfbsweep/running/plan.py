@@ -19,6 +19,7 @@ from hfbsweep.running.manifests import Gathering, Job, Manifest
 from hfbsweep.spec.columns import STATE_COLUMN, STATUSES
 from hfbsweep.spec.draft import Draft
 from hfbsweep.spec.expansion import expand
+from hfbsweep.spec.own_columns import Footings, is_of_hf_alone
 from hfbsweep.spec.study import Entry, Extrapolation, Find, Study
 from hfbsweep.spec.sweep_file import naming
 from hfbsweep.store.cost import Cost, batch_seconds, split_by_cost
@@ -28,9 +29,10 @@ from hfbsweep.store.store import Store
 
 _SOLVES_PER_EDGE, _SOLVES_PER_ZERO, _SOLVES_PER_AUTO_ZERO = 12, 10, 4
 _SOLVES_PER_DIP_OR_FAMILY = 20  # for an extremum, or for a column that rests on several rows
-_SOLVES_PER_LIMIT = {"n_b": 2, "l_max": 20}  # in solves of the grid's dearest point
+_SOLVES_PER_LIMIT = {"n_b": 2, "l_max": 20}  # in solves of the line's dearest point
+_HF_ALONE = 0.3  # of the cost with HFB
 _BEYOND = Cost(0.2, 2.0, 1)  # at least, for a solve that confirms a limit
-_MOST_LINES = 50  # in one job, so that its manifest does not grow with the sweep
+_MOST_POINTS, _MOST_LINES = 500, 50  # in one job, so that its manifest does not grow with the sweep
 
 
 class Plan:
@@ -133,9 +135,9 @@ class Plan:
         # The key says which columns are needed, and it may be another study that needs them.
         own = (e._replace(key=self.missing[name].key) for name, e in wanted.items())
         new = sorted((e for e in own if e.key.name not in self._batch_of), key=_tensors)
-        for part in split_by_cost([entry.cost for entry in new], self._target):
+        for part in split_by_cost([entry.cost for entry in new], self._target, _MOST_POINTS):
             names = [entry.key.name for entry in new[part]]
-            cost = _dearest(new[part])._replace(seconds=sum(e.cost.seconds for e in new[part]))
+            cost = _in_turn([entry.cost for entry in new[part]])
             kept = [name for name in names if name in self._kept]
             batch = replace(job, cost=cost, points=new[part], kept=kept)
             words = job_names.part_name([entry.place for entry in new[part]])
@@ -144,17 +146,15 @@ class Plan:
 
     def _add_lines(self, study: Study, job: Job, lines: list[Line]) -> list[str]:
         """Add jobs for some searches, or for some limits, and return their names."""
-        if not lines:
-            return []
-        worst = _dearest(study.entries)
-        if isinstance(lines[0].request, Extrapolation):  # these go beyond any basis on the grid
-            worst = Cost._make(map(max, worst, _BEYOND))
-        each = max(map(_solves, lines)) * worst.seconds
-        size = max(1, min(int(batch_seconds(len(lines) * each, self._cores) / each), _MOST_LINES))
+        # In the order of the batches, so that a job can begin before the last of them has ended.
+        lines = sorted(lines, key=lambda line: _tensors(line.entries[0]))
+        costs = list(map(_cost_of_line, lines))
+        target = batch_seconds(sum(cost.seconds for cost in costs), self._cores)
         names = []
-        for part in (lines[start : start + size] for start in range(0, len(lines), size)):
+        for run in split_by_cost(costs, target, _MOST_LINES):
+            part = lines[run]
             needs = self._batches_of(entry for line in part for entry in line.family) + job.needs
-            cost = worst._replace(seconds=sum(map(_solves, part)) * worst.seconds)
+            cost = _in_turn(costs[run])
             places = [entry.place for line in part for entry in line.entries]
             words = job_names.part_name(places, map(_purpose, part))
             names.append(self._add(study, words, replace(job, cost=cost, needs=needs, lines=part)))
@@ -169,12 +169,27 @@ class Plan:
         return name
 
 
-def _dearest(entries: list[Entry]) -> Cost:
-    return Cost._make(map(max, zip(*(entry.cost for entry in entries), strict=True)))
+def _dearest(costs: Iterable[Cost]) -> Cost:
+    return Cost._make(map(max, zip(*costs, strict=True)))
+
+
+def _in_turn(costs: list[Cost]) -> Cost:
+    return _dearest(costs)._replace(seconds=sum(cost.seconds for cost in costs))
 
 
 def _purpose(line: Line) -> str:
     return f"{'find' if isinstance(line.request, Find) else 'limit'}_{line.request.column}"
+
+
+def _cost_of_line(line: Line) -> Cost:
+    """Estimate the cost of following a line, from that of its dearest point."""
+    each = _dearest(entry.cost for entry in line.family)
+    if isinstance(line.request, Extrapolation):  # it goes beyond any basis on the grid
+        each = _dearest([each, _BEYOND])
+    is_spared = is_of_hf_alone(Footings(line.columns)[line.request.column].names)
+    has_pairs = any(entry.values["theory"] == "hfb" for entry in line.entries)
+    share = _HF_ALONE if is_spared and has_pairs else 1
+    return each._replace(seconds=_solves(line) * share * each.seconds)
 
 
 def _solves(line: Line) -> int:

@@ -67,7 +67,6 @@ class Session:
             shown = Plan(stored, Store(""), called.cores)
             self._jobs, self.gathering = plan.jobs | shown.jobs, plan.gathering | shown.gathering
         plots = {folder: plan.plots[folder] for folder in self.folders}
-        self.plots = [name for names in plots.values() for name in names]
         self.reports = paper_reports(self.folders) if self.is_paper else study_reports(plots)
 
     def _announce(self) -> None:
@@ -97,6 +96,13 @@ class Session:
             return report.inputs
 
         return of
+
+    def shares_of_plots(self) -> Iterator[tuple[str, list[str]]]:
+        """Yield a study's folder, and the plots that one job draws, as paths with no suffix."""
+        for folder in self.folders:
+            stems = [str(paths.REPORTS / folder / name) for name in self._plan.plots[folder]]
+            jobs = min(self._called.cores or len(stems), len(stems))
+            yield from ((folder, stems[first::jobs]) for first in range(jobs))
 
     def report(self, outputs: Sequence[str]) -> Report:
         return self._report(os.path.relpath(outputs[0], self._folder))

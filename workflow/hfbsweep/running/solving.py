@@ -1,12 +1,12 @@
 """This module solves points into the store, so that one point's fault costs only that point."""
 
-import math
 import multiprocessing
 import sys
-import time
 import traceback
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
+from multiprocessing.connection import Connection
 
 from hfbcore.for_sweeps import (
     InputError,
@@ -22,6 +22,7 @@ from hfbsweep.store.store import Store, Stored, failure
 
 _OUT_OF_MEMORY = 75  # an exit code of the child
 _FORK = multiprocessing.get_context("fork")
+_Point = tuple[Key, Values]
 
 
 def solve_point(store: Store, key: Key, values: Values, keep_state: bool = False) -> None:
@@ -40,59 +41,80 @@ def solve_point(store: Store, key: Key, values: Values, keep_state: bool = False
 
 @dataclass
 class Solver(Records):
-    """This gives the record of any point, and solves it first if the store has none."""
+    """This gives the record of any point, and solves it first if the store has none.
+
+    It solves only within `shielded`.
+    """
 
     kept: Collection[str] = ()  # the names of the points whose states are wanted
-    solved: int = 0
     killed: int = 0  # solves that more memory may save
     after_solve: Callable[[], None] = lambda: None
     _tried: set[str] = field(default_factory=set)
+    _announce: Callable[[_Point], None] = field(init=False)
+
+    @property
+    def solved(self) -> int:
+        return len(self._tried)
 
     def load(self, key: Key, values: Values) -> Stored | None:
-        stored = self.store.load(key)
-        if (stored and stored.solved) or key.name in self._tried:
-            return stored
-        self._tried.add(key.name)
-        self.solve([(key, values)], lambda done: None, math.inf)
-        self.after_solve()
+        self.solve(key, values)
         return self.store.load(key)
 
-    def solve(
-        self, points: list[tuple[Key, Values]], report: Callable[[int], None], every: float
-    ) -> None:
-        """Solve in a child process, and in another if that dies. `every` is in seconds."""
-        load_solver(any(values["basis"] == "auto" for _, values in points))
-        done, new = _FORK.RawValue("q", 0), _FORK.RawValue("q", 0)
+    def solve(self, key: Key, values: Values) -> None:
+        """Solve a point, unless the store has it or this job has already tried."""
+        if key.name not in self._tried and not self._has(key):
+            self._tried.add(key.name)
+            self._announce((key, values))
+            solve_point(self.store, key, self.with_copies(values), key.name in self.kept)
+            self.after_solve()
 
-        def work() -> None:
-            reported = time.monotonic()
-            try:
-                for key, values in points[done.value :]:
-                    keep = key.name in self.kept
-                    if not self.store.is_solved(key) or (keep and not self.store.kept_state(key)):
-                        new.value += 1
-                        solve_point(self.store, key, self.with_copies(values), keep)
-                    done.value += 1
-                    if time.monotonic() - reported > every:
-                        report(done.value)
-                        reported = time.monotonic()
-            except StorageError as error:
-                exit_for_storage(error)
-            except MemoryError:
-                sys.exit(_OUT_OF_MEMORY)
+    def shielded(self, work: Callable[[], None]) -> None:
+        """Do some work in a child process, which names each point before it solves it.
 
-        while done.value < len(points):
-            child = _FORK.Process(target=work)
+        If the child dies, that point has failed, and another child begins again. It passes quickly
+        over all that was solved.
+        """
+        load_solver()
+        while True:
+            reader, writer = _FORK.Pipe(duplex=False)
+            child = _FORK.Process(target=self._work, args=(work, reader, writer))
             child.start()
+            writer.close()
+            last, has_finished = self._listen(reader)
             child.join()
-            if child.exitcode in (CANNOT_WRITE, DISK_FULL, INTERRUPTED):
-                sys.exit(child.exitcode)
-            if done.value < len(points):
-                key, values = points[done.value]
+            if has_finished:
+                return
+            if last is None or child.exitcode in (CANNOT_WRITE, DISK_FULL, INTERRUPTED):
+                sys.exit(child.exitcode or 1)
+            key, values = last
+            if not self._has(key):
                 self.store.save(key, failure(values, _cause_of_death(child.exitcode)), {})
                 self.killed += 1
-                done.value += 1
-        self.solved += new.value
+
+    def _work(self, work: Callable[[], None], reader: Connection, parent: Connection) -> None:
+        reader.close()  # so that a child whose job was killed ends at its next point
+        self._announce = parent.send
+        try:
+            work()
+        except StorageError as error:
+            exit_for_storage(error)
+        except MemoryError:
+            sys.exit(_OUT_OF_MEMORY)
+        parent.send(None)
+
+    def _listen(self, child: Connection) -> tuple[_Point | None, bool]:
+        """Return the last point that a child has named, and whether it has finished its work."""
+        last = None
+        with child, suppress(EOFError):
+            while (point := child.recv()) is not None:
+                last = point
+                self._tried.add(point[0].name)
+            return last, True
+        return last, False
+
+    def _has(self, key: Key) -> bool:
+        is_lacking = key.name in self.kept and not self.store.kept_state(key)
+        return self.store.is_solved(key) and not is_lacking
 
 
 def _cause_of_death(exit_code: int | None) -> str:

@@ -84,6 +84,13 @@ def _theories(name: str) -> Collection[str]:
     return ("hfb",) if name.startswith("pairing_norm") else WHOLE_ROW.theories
 
 
+def is_of_hf_alone(names: Collection[str]) -> bool:
+    """Say whether `theory: hf` gives all these results, which spares the dearer HFB."""
+    theories = {theory for name in names for theory in _theories(name)}
+    has_pairs = any(name.startswith("two_body_") for name in names)
+    return bool(theories) and theories <= {"hf", "hf_binding"} and not has_pairs
+
+
 def formulas_of(rule: Any) -> list[Formula]:
     texts = rule.values() if isinstance(rule, dict) else [rule]
     return [read_formula(str(text)) for text in texts]

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
-from hfbcore.for_sweeps import LEAST_GROWTH, Point, oscillator_elements
+from hfbcore.for_sweeps import Point, oscillator_elements
 
 _THREADED_FROM = 1000  # basis functions
+_GROWTH = 1.3  # of the levels of many hats, from one try to the next
 _EXCESS_AT_DRIP_LINE = 0.4  # (N - Z) / A
-_BATCHES, _BATCHES_PER_CORE = 24, 3
-_SHORTEST_BATCH, _BURIES_START_UP, _LONGEST_BATCH = 4.0, 15.0, 600.0  # seconds
-_LARGEST_BATCH = 500  # points, so that a job's manifest does not grow with the sweep
+_BATCHES = 24
+_SHORTEST_BATCH, _BURIES_START_UP, _LONGEST_BATCH = 4.0, 12.0, 600.0  # seconds
+_ROUNDING = 1e-9
 
 
 class Cost(NamedTuple):
@@ -52,7 +54,7 @@ def _plain_cost(point: Point) -> Cost:
     if point.shells is not None:
         (elements, order), l_max = oscillator_elements(point.shells), point.shells
     # Of many hats, the levels that are kept may have to grow once.
-    levels = point.first_levels and round(LEAST_GROWTH * point.first_levels)
+    levels = point.first_levels and round(_GROWTH * point.first_levels)
     size = levels or elements * order
     overhead = 0.045 if point.algorithm == "auto" else 0.012  # of a sector, with all the starts
     seconds = (l_max + 1) * (overhead + 4e-6 * size**2 + 1e-9 * size**3) * (1 if pairs else 0.4)
@@ -68,21 +70,28 @@ def _plain_cost(point: Point) -> Cost:
 
 def batch_seconds(total: float, cores: int | None) -> float:
     """Choose a length that buries a job's start-up, but keeps all cores busy to the end."""
-    for_few_cores = min(total / (_BATCHES_PER_CORE * cores), _BURIES_START_UP) if cores else 0.0
+    rounds = math.ceil(total / (cores * _BURIES_START_UP)) if cores else 0
+    for_few_cores = total / (rounds * cores) if rounds and cores else 0.0
     return min(max(total / _BATCHES, for_few_cores, _SHORTEST_BATCH), _LONGEST_BATCH)
 
 
-def split_by_cost(costs: Sequence[Cost], target: float) -> Iterator[slice]:
-    """Cut the points into consecutive runs, because neighbours share tensors."""
-    start, seconds = 0, 0.0
+def split_by_cost(costs: Sequence[Cost], target: float, most: int) -> Iterator[slice]:
+    """Cut some work into runs of equal cost, each of at most `most` items.
+
+    The runs are consecutive, because neighbours share tensors.
+    """
+    total = sum(cost.seconds for cost in costs)
+    per_second = math.ceil(total / target - _ROUNDING) / total if total else 0.0
+    ends = accumulate(cost.seconds for cost in costs)
+    runs = [int(per_second * (end - c.seconds / 2)) for end, c in zip(ends, costs, strict=True)]
+    start = 0
     for index, cost in enumerate(costs):
-        if index > start and (
-            seconds + cost.seconds > target
+        if (
+            runs[index] != runs[start]
             or cost.threads != costs[start].threads
-            or index - start == _LARGEST_BATCH
+            or index - start == most
         ):
             yield slice(start, index)
-            start, seconds = index, 0.0
-        seconds += cost.seconds
+            start = index
     if costs:
         yield slice(start, len(costs))

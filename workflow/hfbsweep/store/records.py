@@ -1,5 +1,6 @@
 """A job asks for records by a point's values, and this module finds them in the store."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -34,7 +35,18 @@ class Records:
             key = point_key(make_point(values))._replace(needs=needs)
         except InputError as error:
             return failure(values, str(error))
-        return self.fetch(key, values).record
+        return self.fetch(self._inherited_with_hfb(key, values) or key, values).record
+
+    def _inherited_with_hfb(self, key: Key, values: Values) -> Key | None:
+        """Return the key of an earlier release's HFB record, if it can answer for HF alone.
+
+        Those releases solved HFB at each step of a search, even for a column of HF.
+        """
+        if self.store.earlier and values.get("theory") == "hf" and not self.store.is_solved(key):
+            with suppress(InputError):
+                twin = point_key(make_point(values | {"theory": "hfb"}))._replace(needs=key.needs)
+                return twin if self.store.inherits(twin) else None
+        return None
 
     def fetch(self, key: Key, values: Values) -> Stored:
         stored = self.load(key, values)

@@ -84,6 +84,10 @@ class Store:
         stored = self.load(key)
         return stored is not None and stored.solved
 
+    def inherits(self, key: Key) -> bool:
+        """Say whether an earlier release has left a result for this point that is still good."""
+        return bool(self._inherited(key)) and not self.correction(key)
+
     def correction(self, key: Key) -> str | None:
         """Say why an earlier release's result for this point is not used, if there is one."""
         stored = self._inherited(key)

@@ -1,0 +1,82 @@
+"""This module says where in the box the levels of many hats must be fine, and how many it takes.
+
+The box's own levels resolve all of it evenly, so a compact state in a wide box needs hundreds of
+them. Graded levels are as fine as the state where it lives, and coarse in the empty rest.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from hfbcore.arrays import Array
+from hfbcore.method.model import Model
+from hfbcore.method.size import estimate_size, fermi_number, start_radius
+
+LEAST_LEVELS = 48
+# A try with the square of the hats, over this number, as its levels costs about half as much as a
+# solve in all hats. If it fails, that solve starts from its result, which saves part of the rest.
+_AFFORDABLE = 1450
+_LEAST_HATS_PER_LEVEL = 3
+_WIDTH = 1.3  # times a state's radius: there the levels are half as fine as at the centre
+_EVEN_SHARE = 0.2  # of the levels: enough for a smooth state that fills the box
+_FELT = 0.1  # of the kinetic energy: a potential that falls by less draws no state outwards
+# The levels that pass the check, over k_F times `Grading.length`. The cusp of a pair needs most,
+# and the more so the more sectors resolve it.
+_PER_WAVE, _PER_WAVE_WITH_PAIRS, _PER_WAVE_AND_SECTOR, _MOST_SECTORS = 5, 6.4, 1.3, 8
+_AS_IF_MORE = 8  # particles: a few are weakly bound, and their small energy needs more decimals
+_PER_NAMED_LEVEL = 2  # which may reach the wall, where the levels are coarsest
+
+
+@dataclass(frozen=True)
+class Grading:
+    """A `Grading` shares out the levels among states of several radii, and the box as a whole."""
+
+    compact: float  # the radius of the compact start, which is among the radii
+    radii: tuple[float, ...]
+    r_max: float
+
+    @classmethod
+    def expected(cls, model: Model, r_max: float) -> Self:
+        """Return the grading for a compact state, for an atom's core, and for wells further out."""
+        compact, r = min(start_radius(model, r_max), r_max), model.external.samples(r_max)
+        with np.errstate(all="ignore"):
+            values = model.external(r)
+            fall = values - np.fmin.accumulate(values[::-1])[::-1]
+        outermost = float(r[fall > _FELT * model.kinetic / compact**2].max(initial=0))
+        radii = {compact, min(compact, estimate_size(model).core), max(compact, outermost)}
+        return cls(compact, tuple(sorted(radii)), r_max)
+
+    def wavenumbers(self, r: Array) -> Array:
+        """Return how fine the levels are at each radius, relative to the centre."""
+        return self._density(r) * self.length
+
+    @property
+    def length(self) -> float:
+        """Return the size of the box whose own levels are as fine as these are at the centre."""
+        return 1 / float(self._density(np.zeros(1))[0])
+
+    def levels(self, model: Model, l_max: int, pairs: bool, named: int) -> int:
+        """Return about how many levels hold a compact state, and the `named` lowest levels of h."""
+        widths = replace(self, radii=(self.compact,)).length / self.compact
+        waves = fermi_number(model.particles + _AS_IF_MORE) * widths
+        waves *= len(self.radii) ** 0.5  # the other radii take their share
+        with_pairs = _PER_WAVE_WITH_PAIRS + _PER_WAVE_AND_SECTOR * min(l_max, _MOST_SECTORS)
+        for_the_state = round((with_pairs if pairs else _PER_WAVE) * waves)
+        at_the_wall = float(self._density(np.array([self.r_max]))[0]) * self.r_max
+        return max(LEAST_LEVELS, for_the_state, round(_PER_NAMED_LEVEL * named / at_the_wall))
+
+    def _density(self, r: Array) -> Array:
+        """Return the share of a level's nodes per unit length.
+
+        Each radius adds a Lorentzian. The sine makes it even about the wall, as about the centre;
+        a slope there would spoil a state that leans on the wall.
+        """
+        steepness = (2 * self.r_max / (np.pi * _WIDTH * np.array(self.radii)[:, None])) ** 2
+        bumps = np.sqrt(1 + steepness) / (1 + steepness * np.sin(np.pi / 2 * r / self.r_max) ** 2)
+        return (_EVEN_SHARE + (1 - _EVEN_SHARE) * bumps.mean(axis=0)) / self.r_max
+
+
+def affordable_levels(hats: int, wasted: int = 0) -> int:
+    """Return the most levels that are worth a try, after failed tries with `wasted` levels."""
+    return int(min(hats**2 / _AFFORDABLE - wasted, hats / _LEAST_HATS_PER_LEVEL))
