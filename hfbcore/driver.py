@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from hfbcore.arrays import Array
 from hfbcore.errors import InputError
 from hfbcore.input.checks import check_memory_of_hats
 from hfbcore.input.feature import Solved
@@ -26,7 +25,8 @@ from hfbcore.results.result import Result, make_result
 from hfbcore.results.state import State, project
 from hfbcore.search.theories import Minima, Progress, minimise
 
-_WORTH_THREADS = 400  # basis functions; below that, BLAS threads only get in each other's way
+# Below this many functions, BLAS threads only get in each other's way, above all on a busy machine.
+_WORTH_THREADS = 400
 
 
 def solve(
@@ -57,33 +57,35 @@ def solve(
         raise InputError("start should be a state, such as result.state, or the file of one")
     if progress is not None and not callable(progress):
         raise InputError("progress should be a function that takes a line of text, such as print")
-    small = (checked.n_b or (checked.elements or 0) * (checked.order or 0)) < _WORTH_THREADS
-    with _blas().limit(limits=1 if small else None):
+    with _threads_for(checked.n_b or (checked.elements or 0) * (checked.order or 0)):
         if checked.basis == "auto":
             return make_result(checked, *_refine(checked, start, progress))
         return _in_a_fixed_basis(checked, start, progress)
 
 
 def _in_a_fixed_basis(point: Point, start: State | None, progress: Progress | None) -> Result:
-    """Solve a point in the basis that its keys give, and let its features review the result.
+    """Solve a point in the basis that its keys give.
 
     With many hats, the solve is first tried among their graded levels.
     """
 
-    def minimise_in(space: Space, found: dict[str, Array] | None = None) -> Minima:
-        if found:
-            return minimise(point.settings, space, found, progress, explore=())
+    def minimise_in(space: Space) -> Minima:
         starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
         return minimise(point.settings, space, starts, progress)
 
     if count := point.first_levels:
-        from hfbcore.search.many_hats import in_many_hats  # late: most points have few hats
+        from hfbcore.search.many_hats import in_few_levels  # late: most points have few hats
 
-        guard, chosen = partial(check_memory_of_hats, point), dict[str, Any]()
-        minima = in_many_hats(*_discretised(point), count, point.highest_level, minimise_in, guard)
-    else:
-        space, chosen = fixed_space(point)
-        minima = minimise_in(space)
+        guard, named = partial(check_memory_of_hats, point), point.highest_level
+        with _threads_for(count):
+            if minima := in_few_levels(*_discretised(point), count, named, minimise_in, guard):
+                return _reviewed(point, minima, {})
+    space, chosen = fixed_space(point)
+    return _reviewed(point, minimise_in(space), chosen)
+
+
+def _reviewed(point: Point, minima: Minima, chosen: dict[str, Any]) -> Result:
+    """Make the result of some minima, and let the point's features review it."""
     measurement = measure(point, minima)
     result = make_result(point, minima, measurement, chosen)
     for review in point.brought("review"):
@@ -96,6 +98,11 @@ def _refine(point: Point, start: State | None = None, progress: Progress | None 
     from hfbcore.auto_basis.auto import refine  # late: a fixed basis needs none of it
 
     return refine(point, start, progress)
+
+
+def _threads_for(functions: int) -> Any:
+    """Return the context in which BLAS has as many threads as suit matrices of this size."""
+    return _blas().limit(limits=1 if functions < _WORTH_THREADS else None)
 
 
 @cache

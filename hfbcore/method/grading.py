@@ -14,9 +14,9 @@ from hfbcore.method.model import Model
 from hfbcore.method.size import estimate_size, fermi_number, start_radius
 
 LEAST_LEVELS = 48
-# A try with the square of the hats, over this number, as its levels costs about half as much as a
-# solve in all hats. If it fails, that solve starts from its result, which saves part of the rest.
-_AFFORDABLE = 1450
+# A try with the square of the hats, over this number, as its levels costs about 0.4 of a solve in
+# all hats. Further tries may bring the sum to this many times as much.
+_AFFORDABLE, _WITH_FURTHER_TRIES = 1700, 2.5
 _LEAST_HATS_PER_LEVEL = 3
 _WIDTH = 1.3  # times a state's radius: there the levels are half as fine as at the centre
 _EVEN_SHARE = 0.2  # of the levels: enough for a smooth state that fills the box
@@ -25,6 +25,7 @@ _FELT = 0.1  # of the kinetic energy: a potential that falls by less draws no st
 # and the more so the more sectors resolve it.
 _PER_WAVE, _PER_WAVE_WITH_PAIRS, _PER_WAVE_AND_SECTOR, _MOST_SECTORS = 5, 6.4, 1.3, 8
 _AS_IF_MORE = 8  # particles: a few are weakly bound, and their small energy needs more decimals
+_FOR_A_SHELL = 2  # which may be much thinner than its radius
 _PER_NAMED_LEVEL = 2  # which may reach the wall, where the levels are coarsest
 
 
@@ -35,17 +36,18 @@ class Grading:
     compact: float  # the radius of the compact start, which is among the radii
     radii: tuple[float, ...]
     r_max: float
+    is_hollow: bool = False  # whether the potential draws the state away from the centre
 
     @classmethod
     def expected(cls, model: Model, r_max: float) -> Self:
         """Return the grading for a compact state, for an atom's core, and for wells further out."""
-        compact, r = min(start_radius(model, r_max), r_max), model.external.samples(r_max)
+        compact, r = min(start_radius(model, r_max), r_max / 2), model.external.samples(r_max)
         with np.errstate(all="ignore"):
             values = model.external(r)
             fall = values - np.fmin.accumulate(values[::-1])[::-1]
         outermost = float(r[fall > _FELT * model.kinetic / compact**2].max(initial=0))
         radii = {compact, min(compact, estimate_size(model).core), max(compact, outermost)}
-        return cls(compact, tuple(sorted(radii)), r_max)
+        return cls(compact, tuple(sorted(radii)), r_max, outermost > 0)
 
     def wavenumbers(self, r: Array) -> Array:
         """Return how fine the levels are at each radius, relative to the centre."""
@@ -60,7 +62,7 @@ class Grading:
         """Return about how many levels hold a compact state, and the `named` lowest levels of h."""
         widths = replace(self, radii=(self.compact,)).length / self.compact
         waves = fermi_number(model.particles + _AS_IF_MORE) * widths
-        waves *= len(self.radii) ** 0.5  # the other radii take their share
+        waves *= _FOR_A_SHELL if self.is_hollow else len(self.radii) ** 0.5  # a core takes a share
         with_pairs = _PER_WAVE_WITH_PAIRS + _PER_WAVE_AND_SECTOR * min(l_max, _MOST_SECTORS)
         for_the_state = round((with_pairs if pairs else _PER_WAVE) * waves)
         at_the_wall = float(self._density(np.array([self.r_max]))[0]) * self.r_max
@@ -77,6 +79,7 @@ class Grading:
         return (_EVEN_SHARE + (1 - _EVEN_SHARE) * bumps.mean(axis=0)) / self.r_max
 
 
-def affordable_levels(hats: int, wasted: int = 0) -> int:
-    """Return the most levels that are worth a try, after failed tries with `wasted` levels."""
-    return int(min(hats**2 / _AFFORDABLE - wasted, hats / _LEAST_HATS_PER_LEVEL))
+def affordable_levels(hats: int, tried: int = 0) -> int:
+    """Return the most levels that are worth a try, after tries with `tried` levels in all."""
+    in_all = hats**2 / _AFFORDABLE * (_WITH_FURTHER_TRIES if tried else 1)
+    return int(min(in_all - tried, hats / _LEAST_HATS_PER_LEVEL))

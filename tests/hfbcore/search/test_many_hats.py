@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.linalg import eigh
 from scipy.optimize import brentq
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import hfbcore
 from benchmarks.validation import many_hats
@@ -108,16 +109,25 @@ def test_a_few_levels_give_the_result_of_all(changes):
     assert comparison.levels and comparison.holds, comparison
 
 
-@pytest.mark.parametrize("n_b", [300, 450], ids=["to all hats", "to more levels"])
-def test_a_try_that_fails_the_check_is_carried_on(monkeypatch, n_b):
+@pytest.mark.parametrize("n_b", [250, 450], ids=["to all hats", "to more levels"])
+def test_a_try_that_fails_the_check_is_followed_by_another(monkeypatch, n_b):
     point = GRAVITY | {"particles": 6, "r_max": 6, "n_b": n_b}
     whole = many_hats.in_every_level(point)
     monkeypatch.setattr(Point, "first_levels", 36)
     few = hfbcore.solve(point)
-    assert few.state._orbitals.shape[2] > 36 and (few.hf._model is None) == (n_b == 300)
+    assert few.state._orbitals.shape[2] > 36 and (few.hf._model is None) == (n_b == 250)
     assert few.hfb_energy == pytest.approx(whole.hfb_energy, rel=1e-9)
-    assert few.hfb.history[0].residual > 1e-3  # it begins with the first try
-    assert few.hfb.history[-1].energy == few.hfb_energy
+
+
+def test_many_hats_in_a_few_levels_take_no_threads():
+    threads = set()
+
+    def note(_):
+        threads.update(pool["num_threads"] for pool in threadpool_info())
+
+    with threadpool_limits(2):
+        hfbcore.solve(WELL, r_max=10, n_b=2000, progress=note)
+    assert threads == {1}
 
 
 def test_too_few_nodes_are_noticed(monkeypatch):
@@ -145,9 +155,9 @@ def test_ten_thousand_hats_meet_a_closed_form_in_little_memory(tmp_path):
 
 
 def test_states_and_levels_keep_their_meaning(tmp_path):
-    point = GRAVITY | {"n_b": 360}
+    point = GRAVITY | {"n_b": 420}
     few, whole = pickle.loads(pickle.dumps(hfbcore.solve(point))), many_hats.in_every_level(point)
-    assert few.state._orbitals.shape[2] < 360
+    assert few.state._orbitals.shape[2] < 420
     assert hfbcore.problem(point).energy(few.state.G, few.state.A) == pytest.approx(
         few.hfb_energy, abs=1e-10
     )
@@ -155,9 +165,9 @@ def test_states_and_levels_keep_their_meaning(tmp_path):
     assert few.state.occupations == pytest.approx(whole.state.occupations, abs=1e-7)
     few.state.save(tmp_path / "state.npz")
     with np.load(tmp_path / "state.npz") as saved:
-        assert saved["format"] == 1 and saved["G"].shape == (2, 360, 360)
-    again = hfbcore.solve(point, n_b=400, start=tmp_path / "state.npz")
-    assert again.hfb_energy == pytest.approx(hfbcore.solve(point, n_b=400).hfb_energy, abs=1e-9)
+        assert saved["format"] == 1 and saved["G"].shape == (2, 420, 420)
+    again = hfbcore.solve(point, n_b=460, start=tmp_path / "state.npz")
+    assert again.hfb_energy == pytest.approx(hfbcore.solve(point, n_b=460).hfb_energy, abs=1e-9)
 
 
 @pytest.mark.parametrize(
