@@ -28,7 +28,6 @@ _ENERGY_ERROR = 3e-10  # of the kinetic energy, or of the energy where that is l
 _LEAST_ERROR = 1e-14  # of the same: at the very onset of pairing, no basis gives more digits
 _CANCELLING = 0.02  # of the kinetic energy: an energy nearer to 0 has no more decimals
 _COLUMN_ERROR = 1e-7  # of a level or a curvature, in the kinetic energy per particle; and of a norm
-_MODE_MARGIN = 2  # a pair costs less than its two levels, so its error is larger than they say
 _EMPTY = 0.01  # a level that holds less is empty
 _FALLS_AS = 5  # the error with the levels, under a force of 1/x
 _LEAST_GROWTH, _MOST_GROWTH, _SPARE = 1.3, 2.2, 1.15
@@ -110,7 +109,7 @@ def _errors_over_allowed(minima: Minima, named: int) -> Iterator[tuple[float, fl
         wanted = np.maximum(np.ceil(at.populations / space.sectors.weight - _EMPTY) + 1, named)
         levels = np.linalg.eigh(at.field.real)[1] * (np.arange(space.size) < wanted[:, None, None])
         if theory == "hf" and minima.stability:
-            state += 1j * _MODE_MARGIN * weight * resized(minima.stability.mode, space.size)
+            state += 1j * weight * resized(minima.stability.mode, space.size)
         errors = energy_errors(space, state, weight * levels @ transposed(levels))
         for_levels = max(errors.for_levels / allowed, errors.in_parts / in_a_column)
         yield for_levels, errors.for_nodes / in_energy

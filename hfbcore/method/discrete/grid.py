@@ -19,16 +19,12 @@ _TILE_NODES, _TILE_ENTRIES = 80, 80_000  # so that the work between two stays in
 _CHUNK = 8192  # of a tensor's entries, transformed in place
 _LARGE_KERNEL = 2000  # nodes, from which one more matrix of them adds to the peak of memory
 _NODES_PER_ORBITAL, _SPARE_NODES = 4, 30  # determine the products of low orbitals to 1e-7
+_NODES_PER_GRADED_ORBITAL = 6  # among graded levels, the orbitals have shorter waves
 _WORTH_COMPRESSING = 1.3  # times as many nodes as that
 _WORTH_SINGLE = 30_000  # sectors times pairs of nodes
 _SINGLE_LENGTHS = 1e-2, 1e3  # beyond them a kernel, with six powers of a length, may not fit
 _UNFELT = {np.float64: 1e-17, np.float32: 1e-5}  # of a force's value within the two tiles
 _IMPORTANT_ORBITALS = 6  # higher ones weigh less in the choice of nodes
-
-
-def nodes_for(orbitals: int) -> int:
-    """Return how many nodes usually determine the products of that many of the lowest orbitals."""
-    return _NODES_PER_ORBITAL * orbitals + _SPARE_NODES
 
 
 @cache
@@ -95,6 +91,7 @@ class Grid:
     spread: Array | None = None  # from a choice of the nodes to all of them
     for_exchange: "Grid | None" = None  # fewer nodes, if they determine all products of orbitals
     dtype: type[np.floating] = np.float64
+    nodes_per_orbital: int = _NODES_PER_ORBITAL  # in a subspace
     _kernels: dict["AnyKernel", Kernel] = field(default_factory=dict, init=False)
     _blocks: dict["AnyKernel", dict[tuple[int, int], Array]] = field(
         default_factory=dict, init=False
@@ -104,9 +101,10 @@ class Grid:
     def of(
         cls, basis: Basis, sectors: Sectors, orbitals: Array | None, rank: int | None = None
     ) -> "Grid":
-        """Return the grid of all nodes, or of `rank` of them."""
+        """Return the grid of all nodes or, for graded levels of many hats, of `rank` of them."""
         if rank and orbitals is not None:
-            return cls(basis, sectors, [], orbitals).compressed(orbitals, rank)
+            whole = cls(basis, sectors, [], orbitals, nodes_per_orbital=_NODES_PER_GRADED_ORBITAL)
+            return whole.compressed(orbitals, rank)
         size, order = basis.nodes_per_element, basis.order
         series = (2 * sectors.l_max + 1) * len(sectors.members) * (1 + sectors.has_spin)
         most = min(_TILE_NODES, (_TILE_ENTRIES / series) ** 0.5)
@@ -192,7 +190,7 @@ class Grid:
 
     def restricted(self, orbitals: Array) -> "Grid":
         """Return a grid for a few smooth orbitals, which is nearly exact for the lowest of them."""
-        rank = nodes_for(orbitals.shape[2])
+        rank = self.nodes_per_orbital * orbitals.shape[2] + _SPARE_NODES
         # The terms of nucleons take slopes and roots, which need every node.
         if len(self.basis.quadrature[0]) < _WORTH_COMPRESSING * rank or self.sectors.nuclear:
             return replace(self, orbitals=orbitals)

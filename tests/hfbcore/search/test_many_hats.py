@@ -119,6 +119,13 @@ def test_a_try_that_fails_the_check_is_followed_by_another(monkeypatch, n_b):
     assert few.hfb_energy == pytest.approx(whole.hfb_energy, rel=1e-9)
 
 
+def test_the_pairing_stability_keeps_its_digits_in_a_subspace_of_graded_levels():
+    point = {"particles": 2, "interaction": "-5/(1 + r^2)", "external": "1e14*step(r - 3.5)"}
+    point |= {"r_max": 5.959307764245856, "l_max": 1, "n_b": 636}
+    # This is its value in all hats, whose integrals take half a minute.
+    assert hfbcore.solve(point).pairing_curvature == pytest.approx(-1.3635181913, abs=2e-8)
+
+
 def test_many_hats_in_a_few_levels_take_no_threads():
     threads = set()
 
