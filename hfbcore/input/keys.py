@@ -22,11 +22,11 @@ from hfbcore.input.values import (
     read_mesh,
     with_plain_none,
 )
-from hfbcore.method.grading import LEAST_LEVELS, Grading, affordable_levels
 from hfbcore.method.model import Dispersion, Model
 from hfbcore.method.potential import Potential
 from hfbcore.method.radial import LONGEST, Coulomb
 from hfbcore.method.sectors import Sectors
+from hfbcore.method.tries import first_try
 from hfbcore.search.options import Blocked, Settings
 
 if TYPE_CHECKING:
@@ -230,13 +230,11 @@ class Point(BaseModel):
     @cached_property
     def first_levels(self) -> int | None:
         """Return how many graded levels of the hats a solve starts with, or None for all hats."""
-        most = affordable_levels(self.n_b or 0)
-        if most < LEAST_LEVELS or self.needs_every_hat:
+        if not self.n_b or self.needs_every_hat:
             return None
         assert self.r_max and self.l_max is not None
-        grading, pairs = Grading.expected(self.model, self.r_max), self.theory == "hfb"
-        count = grading.levels(self.model, self.l_max, pairs, self.highest_level)
-        return count if count <= most else None
+        pairs = self.theory == "hfb"
+        return first_try(self.model, self.n_b, self.r_max, self.l_max, pairs, self.highest_level)
 
     @property
     def is_skyrme(self) -> bool:

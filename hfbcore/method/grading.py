@@ -14,10 +14,6 @@ from hfbcore.method.model import Model
 from hfbcore.method.size import estimate_size, fermi_number, start_radius
 
 LEAST_LEVELS = 48
-# A try with the square of the hats, over this number, as its levels costs about 0.4 of a solve in
-# all hats. Further tries may bring the sum to this many times as much.
-_AFFORDABLE, _WITH_FURTHER_TRIES = 1700, 2.5
-_LEAST_HATS_PER_LEVEL = 3
 _WIDTH = 1.3  # times a state's radius: there the levels are half as fine as at the centre
 _EVEN_SHARE = 0.2  # of the levels: enough for a smooth state that fills the box
 _FELT = 0.1  # of the kinetic energy: a potential that falls by less draws no state outwards
@@ -77,9 +73,3 @@ class Grading:
         steepness = (2 * self.r_max / (np.pi * _WIDTH * np.array(self.radii)[:, None])) ** 2
         bumps = np.sqrt(1 + steepness) / (1 + steepness * np.sin(np.pi / 2 * r / self.r_max) ** 2)
         return (_EVEN_SHARE + (1 - _EVEN_SHARE) * bumps.mean(axis=0)) / self.r_max
-
-
-def affordable_levels(hats: int, tried: int = 0) -> int:
-    """Return the most levels that are worth a try, after tries with `tried` levels in all."""
-    in_all = hats**2 / _AFFORDABLE * (_WITH_FURTHER_TRIES if tried else 1)
-    return int(min(in_all - tried, hats / _LEAST_HATS_PER_LEVEL))

@@ -16,11 +16,12 @@ from hfbcore.method.discrete.basis import Basis
 from hfbcore.method.discrete.fields import Density
 from hfbcore.method.discrete.graded_levels import graded_spans
 from hfbcore.method.discrete.operators import Operators
-from hfbcore.method.grading import Grading, affordable_levels
+from hfbcore.method.grading import Grading
 from hfbcore.method.matrices import resized
 from hfbcore.method.model import Model
 from hfbcore.method.scf.space import Space
 from hfbcore.method.sectors import Sectors
+from hfbcore.method.tries import ALMOST_SURE, DOUBTFUL, cost_of_a_try
 from hfbcore.search.left_out import energy_errors
 from hfbcore.search.theories import Minima
 
@@ -29,8 +30,10 @@ _LEAST_ERROR = 1e-14  # of the same: at the very onset of pairing, no basis give
 _CANCELLING = 0.02  # of the kinetic energy: an energy nearer to 0 has no more decimals
 _COLUMN_ERROR = 1e-7  # of a level or a curvature, in the kinetic energy per particle; and of a norm
 _EMPTY = 0.01  # a level that holds less is empty
-_FALLS_AS = 5  # the error with the levels, under a force of 1/x
-_LEAST_GROWTH, _MOST_GROWTH, _SPARE = 1.3, 2.2, 1.15
+# The error falls with this power of the levels under a force of 1/x, and beside a potential's step.
+_FALLS_AS, _BESIDE_A_STEP = 5, 3.5
+_LEAST_GROWTH, _MOST_GROWTH, _SPARE = 1.3, 2.5, 1.15
+_CHEAP_HATS = 1000  # with more, the whole basis is so dear that even a doubtful try is worth it
 _NODES_PER_LEVEL, _SPARE_NODES = 5, 30
 _ELSEWHERE = 3  # times the largest expected radius: such a state needs another grading, not levels
 
@@ -55,34 +58,36 @@ def in_few_levels(
     last try's minima would save little, and might miss one that those levels could not hold.
     """
     grading = expected = Grading.expected(model, basis.r_max)
-    crowding, tried = 1.0, 0  # the nodes over those that are usually enough, and the levels so far
-    while (effort := round(count * crowding)) <= affordable_levels(basis.size, tried):
-        check_memory(effort)
+    crowding, spent = 1.0, 0.0  # the nodes over those that are usually enough, and the cost so far
+    power = _BESIDE_A_STEP if model.external.terms else _FALLS_AS
+    while True:
+        check_memory(effort := round(count * crowding))
         if (spans := graded_spans(model, Operators(basis, sectors), grading, count)) is None:
             break
-        nodes, tried = _NODES_PER_LEVEL * effort + _SPARE_NODES, tried + effort
+        nodes = _NODES_PER_LEVEL * effort + _SPARE_NODES
         minima = minimise(Space.assemble(model, basis, sectors, radius, spans, nodes))
         for_levels, for_nodes = np.max([(0, 0), *_errors_over_allowed(minima, named)], axis=0)
         if max(for_levels, for_nodes) <= 1:
             return minima
+        found, pairs = tuple(_radii(minima)), bool(minima.hfb)
+        del minima  # so that two spaces are never in memory together
+
+        growth = max(_SPARE * for_levels ** (1 / power), _LEAST_GROWTH)
+        if max(found) > _ELSEWHERE * max(grading.radii):
+            growth = _LEAST_GROWTH
         # Too few nodes spoil the state, and too few levels make it hard on the nodes.
         if for_nodes > for_levels:
             crowding *= _LEAST_GROWTH
         else:
-            found = tuple(_radii(minima))
-            has_moved = max(found) > _ELSEWHERE * max(grading.radii)
             grading = replace(expected, radii=expected.radii + found)
-            most = affordable_levels(basis.size, tried) / crowding
-            count = _more_levels(count, 1.0 if has_moved else for_levels, most)
-        del minima  # so that two spaces are never in memory together
+            count = int(count * min(growth, _MOST_GROWTH))
+        spent += cost_of_a_try(effort, basis.size, pairs)
+        is_doubtful = growth > _MOST_GROWTH and basis.size <= _CHEAP_HATS
+        in_all = spent + cost_of_a_try(round(count * crowding), basis.size, pairs)
+        if in_all > (DOUBTFUL if is_doubtful else ALMOST_SURE):
+            break
     check_memory(None)
     return None
-
-
-def _more_levels(count: int, error: float, most: float) -> int:
-    """Return the levels that should remove this error, and some to spare if `most` allows."""
-    needed = count * np.clip(error ** (1 / _FALLS_AS), _LEAST_GROWTH / _SPARE, _MOST_GROWTH)
-    return int(max(needed, min(_SPARE * needed, most)))
 
 
 def _radii(minima: Minima) -> Iterator[float]:

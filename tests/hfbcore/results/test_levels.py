@@ -87,9 +87,9 @@ def test_species_and_spins_have_their_own():
 
 
 def test_many_hats_keep_a_high_level_that_is_named():
-    point = GRAVITY | {"n_b": 540, "r_max": 6, "theory": "hf", "levels": "50s"}
+    point = GRAVITY | {"n_b": 820, "r_max": 6, "theory": "hf", "levels": "50s"}
     few = hfbcore.solve(point)
-    assert few.state._orbitals.shape[2] < 540
+    assert few.state._orbitals.shape[2] < 820
     assert few.hf_level_50s == pytest.approx(in_every_level(point).hf_level_50s, abs=1e-6)
 
 

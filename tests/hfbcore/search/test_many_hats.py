@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import hfbcore
 from benchmarks.validation import many_hats
+from hfbcore import driver
 from hfbcore.input.forces import build_potential
 from hfbcore.input.keys import Point
 from hfbcore.method.discrete.basis import Basis
@@ -100,7 +101,7 @@ def test_graded_levels_hold_the_levels_of_a_narrow_trap_in_a_wide_box(constant):
         {"r_max": 6.52},  # just past the onset of pairing
         {"particles": 4, "r_max": 5, "temperature": 0.3},
         {"particles": 5, "r_max": 6, "blocking": "lowest"},
-        {"particles": 3, "r_max": 5, "spin": 1, "theory": "hf", "external": "(r/3)^24"},
+        {"particles": 3, "r_max": 5, "spin": 1, "theory": "hf", "external": "(r/3)^24", "n_b": 650},
     ],
     ids=str,
 )
@@ -135,6 +136,14 @@ def test_many_hats_in_a_few_levels_take_no_threads():
     with threadpool_limits(2):
         hfbcore.solve(WELL, r_max=10, n_b=2000, progress=note)
     assert threads == {1}
+
+
+def test_a_far_miss_beside_a_step_is_not_followed_by_dearer_tries(monkeypatch):
+    counts = []
+    monkeypatch.setattr(driver, "check_memory_of_hats", lambda _, levels: counts.append(levels))
+    point = GRAVITY | {"particles": 8, "theory": "hf", "external": "-20*step(r - 9)", "r_max": 12}
+    hfbcore.solve(point, n_b=780)
+    assert counts == [make_point(point | {"n_b": 780}).first_levels, None]
 
 
 def test_too_few_nodes_are_noticed(monkeypatch):
