@@ -96,7 +96,11 @@ def test_a_run_stops_with_its_caller_and_keeps_what_was_solved(here, number):
     study = MODEL | {"a": {"from": 9, "to": 20, "count": 3000}}
     script = f"import hfbsweep; hfbsweep.run({ {'studies': {'s': study}} }, cores=1)"
     caller = subprocess.Popen(
-        [sys.executable, "-c", script], env=environment(), stderr=subprocess.PIPE
+        [sys.executable, "-c", script],
+        env=environment(),
+        stderr=subprocess.PIPE,
+        # Tests that run in the background would pass on their deafness to Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
     def records():
