@@ -26,7 +26,7 @@ class Ending:
     signal_number = 0  # of the first signal that interrupted the run
     disk_full = False
     has_summary = False  # the session's last line will give the reason
-    _is_undisturbed = False
+    _is_undisturbed = _repeats_signals = False
 
     @property
     def interrupted(self) -> bool:
@@ -41,8 +41,33 @@ class Ending:
 
     def watch_for_any_signal(self) -> None:
         """Let each signal act as Ctrl-C does, and note it. Snakemake reports only a failure."""
-        for name in _FATAL:
-            self._watch(getattr(signal, f"SIG{name}"))
+        if threading.current_thread() is not threading.main_thread():
+            return
+        for number in (getattr(signal, f"SIG{name}") for name in _FATAL):
+            if signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
+                signal.signal(number, self._interrupt)
+        if not self._repeats_signals:
+            self._repeats_signals = True
+            self._repeat_unheard_signals()
+
+    def _repeat_unheard_signals(self) -> None:
+        """Send a signal to the main thread again, if its handler has not run.
+
+        A signal that reaches another thread, or comes just before a wait, does not end that wait.
+        Snakemake's scheduler would then sleep until the next job ends.
+        """
+        reader, writer = os.pipe()
+        os.set_blocking(writer, False)
+        signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+
+        def watch(main_thread: int) -> None:
+            while not self.interrupted:
+                [number] = os.read(reader, 1)
+                time.sleep(_GRACE_SECONDS)
+                if not self.interrupted and signal.getsignal(number) == self._interrupt:
+                    signal.pthread_kill(main_thread, number)
+
+        threading.Thread(target=watch, args=[threading.get_ident()], daemon=True).start()
 
     def end_local_jobs_too(self) -> None:
         """End the run's own processes after a signal, which may have been sent to it alone."""
@@ -57,11 +82,6 @@ class Ending:
                         process.terminate()
 
         threading.Thread(target=watch, daemon=True).start()
-
-    def _watch(self, number: int) -> None:
-        is_main = threading.current_thread() is threading.main_thread()
-        if is_main and signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
-            signal.signal(number, self._interrupt)
 
     def _interrupt(self, number: int, frame: FrameType | None) -> None:
         self.signal_number = self.signal_number or number

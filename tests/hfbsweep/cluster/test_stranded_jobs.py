@@ -5,6 +5,7 @@ import random
 import signal
 import time
 
+import psutil
 import pytest
 
 from tests.hfbsweep.cluster.mock_cluster import GRID_ENGINE, SLURM, MockCluster
@@ -30,6 +31,15 @@ def test_a_signal_at_any_moment_strands_none_of_100_jobs(tmp_path, seed):
         assert cluster.finish() == 128 + number, cluster.said
     assert not cluster.queue and len(cluster.lines("submitted")) >= count
     assert "Traceback" not in cluster.said and "warning" not in cluster.said
+
+
+def test_a_signal_that_does_not_wake_the_main_thread_is_not_lost(tmp_path):
+    with MockCluster(tmp_path, 2).start(*GRID_ENGINE) as cluster:
+        cluster.wait_until(lambda: len(cluster.lines("asked")) > 6)  # all is quiet by then
+        pid = cluster.process.pid
+        other = min(thread.id for thread in psutil.Process(pid).threads() if thread.id != pid)
+        os.kill(other, signal.SIGHUP)
+        assert cluster.process.wait(timeout=30) == 128 + signal.SIGHUP and not cluster.queue
 
 
 @pytest.mark.faults
