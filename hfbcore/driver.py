@@ -27,6 +27,9 @@ from hfbcore.search.theories import Minima, Progress, minimise
 
 # Below this many functions, BLAS threads only get in each other's way, above all on a busy machine.
 _WORTH_THREADS = 400
+# This multiplies the usual tolerance. In all hats the last step overshoots it by far, and graded
+# levels should give the same digits of a soft state.
+_IN_GRADED_LEVELS = 0.2
 
 
 def solve(
@@ -71,7 +74,8 @@ def _in_a_fixed_basis(point: Point, start: State | None, progress: Progress | No
 
     def minimise_in(space: Space) -> Minima:
         starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
-        return minimise(point.settings, space, starts, progress)
+        factor = _IN_GRADED_LEVELS if space.nodes and point.tolerance is None else 1.0
+        return minimise(point.settings, space, starts, progress, tolerance_factor=factor)
 
     if count := point.first_levels:
         from hfbcore.search.many_hats import in_few_levels  # late: most points have few hats

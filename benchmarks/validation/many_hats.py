@@ -26,6 +26,7 @@ from hfbcore.points import make_point
 Values = dict[str, Any]
 _POINTS, _SAME_ENERGY, _SAME_COLUMN = 130, 1e-9, 1e-6
 _FORCES = "gravity", "-6*exp(-r^2)", "-4*exp(-r/2)/r", "-5/(1 + r^2)", "-3*step(1.3 - r)"
+_MOST_HATS = 850
 _GRAVITY = {"particles": 16, "interaction": "gravity", "l_max": 1}
 _ONSET = 6.512  # the r_max at which those begin to pair, in many hats
 
@@ -113,7 +114,10 @@ class Comparison(NamedTuple):
 
 def point_of(seed: int) -> tuple[str, Values]:
     draw, family = random.Random(seed), list(FAMILIES)[seed % len(FAMILIES)]
-    return family, {"n_b": draw.randint(350, 650)} | FAMILIES[family](draw)
+    point = {"n_b": draw.randint(350, 650)} | FAMILIES[family](draw)
+    while "external" in point and not make_point(point).first_levels and point["n_b"] < _MOST_HATS:
+        point["n_b"] += 50  # with a potential, levels are left out only from more hats on
+    return family, point
 
 
 def in_every_level(point: Values) -> hfbcore.Result:

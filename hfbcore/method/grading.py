@@ -21,6 +21,7 @@ _FELT = 0.1  # of the kinetic energy: a potential that falls by less draws no st
 # and the more so the more sectors resolve it.
 _PER_WAVE, _PER_WAVE_WITH_PAIRS, _PER_WAVE_AND_SECTOR, _MOST_SECTORS = 5, 6.4, 1.3, 8
 _AS_IF_MORE = 8  # particles: a few are weakly bound, and their small energy needs more decimals
+_TWO_PAIRS = 4  # particles: fewer are little more than one pair, and need up to twice as many
 _FOR_A_SHELL = 2  # which may be much thinner than its radius
 _PER_NAMED_LEVEL = 2  # which may reach the wall, where the levels are coarsest
 
@@ -60,6 +61,7 @@ class Grading:
         waves = fermi_number(model.particles + _AS_IF_MORE) * widths
         waves *= _FOR_A_SHELL if self.is_hollow else len(self.radii) ** 0.5  # a core takes a share
         with_pairs = _PER_WAVE_WITH_PAIRS + _PER_WAVE_AND_SECTOR * min(l_max, _MOST_SECTORS)
+        with_pairs *= float(np.clip(_TWO_PAIRS / model.particles, 1, 2))
         for_the_state = round((with_pairs if pairs else _PER_WAVE) * waves)
         at_the_wall = float(self._density(np.array([self.r_max]))[0]) * self.r_max
         return max(LEAST_LEVELS, for_the_state, round(_PER_NAMED_LEVEL * named / at_the_wall))

@@ -96,9 +96,10 @@ def test_graded_levels_hold_the_levels_of_a_narrow_trap_in_a_wide_box(constant):
     [
         {},
         {"particles": 4, "interaction": "1/r", "r_max": 20},  # it fills the box
-        {"particles": 2, "r_max": 15, "l_max": 0, "external": TWO_WELLS, "n_b": 520},
+        {"particles": 4, "r_max": 15, "l_max": 0, "external": TWO_WELLS, "n_b": 620},
         {"particles": 4, "interaction": "nuclear", "a": 20, "kappa": 1, "r_max": 3},
         {"r_max": 6.52},  # just past the onset of pairing
+        {"r_max": 6.548679083359407, "n_b": 387},  # where the usual tolerance leaves 1e-6 of A
         {"particles": 4, "r_max": 5, "temperature": 0.3},
         {"particles": 5, "r_max": 6, "blocking": "lowest"},
         {"particles": 3, "r_max": 5, "spin": 1, "theory": "hf", "external": "(r/3)^24", "n_b": 650},
