@@ -74,7 +74,7 @@ def _in_a_fixed_basis(point: Point, start: State | None, progress: Progress | No
 
     def minimise_in(space: Space) -> Minima:
         starts = dict.fromkeys(("hf", "hfb"), project(start, space)) if start else {}
-        factor = _IN_GRADED_LEVELS if space.nodes and point.tolerance is None else 1.0
+        factor = _IN_GRADED_LEVELS if space.nodes else 1.0
         return minimise(point.settings, space, starts, progress, tolerance_factor=factor)
 
     if count := point.first_levels:

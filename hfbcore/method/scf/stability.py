@@ -166,7 +166,7 @@ class _Operator:
     ) -> None:
         self.space, self.members, size = space, members, space.size
         self.scale, self.half_gap = hf.scale, half_gap
-        self.allowed_error = rough * _EIGENVALUE_ERROR * self.scale
+        self.allowed_error = max(rough, 1.0) * _EIGENVALUE_ERROR * self.scale
         energies, self.orbitals, held = _levels_and_shares(hf, space, members)
         self.weights = np.sqrt(hf.space.sectors.d[members])[:, None, None]
         self.signs = np.where(energies > centre, 1.0, -1.0)
