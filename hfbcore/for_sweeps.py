@@ -46,6 +46,7 @@ from hfbcore.input.text import read_bytes, read_text, to_fraction, to_number, to
 from hfbcore.input.values import as_number, is_left_out, joined, locate_tables
 from hfbcore.method.potential import Potential
 from hfbcore.method.radial import Coulomb, Gaussian, RadialFunction, Yukawa
+from hfbcore.method.tries import LEAST_GROWTH
 from hfbcore.points import make_point
 from hfbcore.results.shells import Sector
 from hfbcore.version import VERSION, source_digest

@@ -12,6 +12,7 @@ from hfbcore.method.model import Model
 # That was measured with gravity, for which all hats are cheapest.
 _BREAK_EVEN, _BREAK_EVEN_WITH_PAIRS, _COST_RISES_AS = 108, 52, 1.4
 _LEAST_HATS_PER_LEVEL = 3
+LEAST_GROWTH = 1.3  # of the levels, from one try to the next
 # The most that all tries together may cost, as a share of all hats, by the odds of the last one.
 DOUBTFUL, LIKELY, ALMOST_SURE = 0.25, 0.5, 1.15
 

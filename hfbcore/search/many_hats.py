@@ -15,13 +15,14 @@ from hfbcore.arrays import transposed
 from hfbcore.method.discrete.basis import Basis
 from hfbcore.method.discrete.fields import Density
 from hfbcore.method.discrete.graded_levels import graded_spans
+from hfbcore.method.discrete.grid import SPARE_NODES
 from hfbcore.method.discrete.operators import Operators
 from hfbcore.method.grading import Grading
 from hfbcore.method.matrices import resized
 from hfbcore.method.model import Model
 from hfbcore.method.scf.space import Space
 from hfbcore.method.sectors import Sectors
-from hfbcore.method.tries import ALMOST_SURE, DOUBTFUL, cost_of_a_try
+from hfbcore.method.tries import ALMOST_SURE, DOUBTFUL, LEAST_GROWTH, cost_of_a_try
 from hfbcore.search.left_out import energy_errors
 from hfbcore.search.theories import Minima
 
@@ -32,9 +33,9 @@ _COLUMN_ERROR = 1e-7  # of a level or a curvature, in the kinetic energy per par
 _EMPTY = 0.01  # a level that holds less is empty
 # The error falls with this power of the levels under a force of 1/x, and beside a potential's step.
 _FALLS_AS, _BESIDE_A_STEP = 5, 3.5
-_LEAST_GROWTH, _MOST_GROWTH, _SPARE = 1.3, 2.5, 1.15
+_MOST_GROWTH, _SPARE = 2.5, 1.15
 _CHEAP_HATS = 1000  # with more, the whole basis is so dear that even a doubtful try is worth it
-_NODES_PER_LEVEL, _SPARE_NODES = 5, 30
+_NODES_PER_LEVEL = 5
 _ELSEWHERE = 3  # times the largest expected radius: such a state needs another grading, not levels
 
 
@@ -64,7 +65,7 @@ def in_few_levels(
         check_memory(effort := round(count * crowding))
         if (spans := graded_spans(model, Operators(basis, sectors), grading, count)) is None:
             break
-        nodes = _NODES_PER_LEVEL * effort + _SPARE_NODES
+        nodes = _NODES_PER_LEVEL * effort + SPARE_NODES
         minima = minimise(Space.assemble(model, basis, sectors, radius, spans, nodes))
         for_levels, for_nodes = np.max([(0, 0), *_errors_over_allowed(minima, named)], axis=0)
         if max(for_levels, for_nodes) <= 1:
@@ -72,12 +73,12 @@ def in_few_levels(
         found, pairs = tuple(_radii(minima)), bool(minima.hfb)
         del minima  # so that two spaces are never in memory together
 
-        growth = max(_SPARE * for_levels ** (1 / power), _LEAST_GROWTH)
+        growth = max(_SPARE * for_levels ** (1 / power), LEAST_GROWTH)
         if max(found) > _ELSEWHERE * max(grading.radii):
-            growth = _LEAST_GROWTH
+            growth = LEAST_GROWTH
         # Too few nodes spoil the state, and too few levels make it hard on the nodes.
         if for_nodes > for_levels:
-            crowding *= _LEAST_GROWTH
+            crowding *= LEAST_GROWTH
         else:
             grading = replace(expected, radii=expected.radii + found)
             count = int(count * min(growth, _MOST_GROWTH))

@@ -7,11 +7,12 @@ the model's own, they have its cusps and its narrow wells, and keep out of its w
 from typing import Any
 
 import numpy as np
-from scipy.linalg import cholesky, eigh, eigh_tridiagonal, solve_banded, solve_triangular
+from scipy.linalg import eigh, eigh_tridiagonal, solve_banded
 
 from hfbcore.arrays import Array
 from hfbcore.method.discrete.basis import gram
 from hfbcore.method.discrete.operators import Operators
+from hfbcore.method.discrete.orbitals import orthonormalised
 from hfbcore.method.grading import Grading
 from hfbcore.method.model import Model
 from hfbcore.method.size import fermi_number
@@ -41,9 +42,8 @@ def graded_spans(
         kinetic = model.kinetic * operators.laplacian(l)
         if (span := lowest_span(kinetic + shifted, kinetic, graded, count)) is None:
             return None
-        for _ in range(2):  # the second time removes the rounding errors of the first
-            span = solve_triangular(cholesky(span.T @ (overlap @ span)), span.T, trans="T").T
-        spans[l] = span
+        # The second time removes the rounding errors of the first.
+        spans[l] = orthonormalised(orthonormalised(span, overlap), overlap)
     return spans
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _TILE_NODES, _TILE_ENTRIES = 80, 80_000  # so that the work between two stays in the CPU's cache
 _CHUNK = 8192  # of a tensor's entries, transformed in place
 _LARGE_KERNEL = 2000  # nodes, from which one more matrix of them adds to the peak of memory
-_NODES_PER_ORBITAL, _SPARE_NODES = 4, 30  # determine the products of low orbitals to 1e-7
+_NODES_PER_ORBITAL, SPARE_NODES = 4, 30  # determine the products of low orbitals to 1e-7
 _NODES_PER_GRADED_ORBITAL = 6  # among graded levels, the orbitals have shorter waves
 _WORTH_COMPRESSING = 1.3  # times as many nodes as that
 _WORTH_SINGLE = 30_000  # sectors times pairs of nodes
@@ -190,7 +190,7 @@ class Grid:
 
     def restricted(self, orbitals: Array) -> "Grid":
         """Return a grid for a few smooth orbitals, which is nearly exact for the lowest of them."""
-        rank = self.nodes_per_orbital * orbitals.shape[2] + _SPARE_NODES
+        rank = self.nodes_per_orbital * orbitals.shape[2] + SPARE_NODES
         # The terms of nucleons take slopes and roots, which need every node.
         if len(self.basis.quadrature[0]) < _WORTH_COMPRESSING * rank or self.sectors.nuclear:
             return replace(self, orbitals=orbitals)

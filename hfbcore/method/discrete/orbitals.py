@@ -34,7 +34,11 @@ def orbitals_of(one_body: Any, kinetic: Any, overlap: Array, scale: float) -> Ar
             overlap, hamiltonian + (2 * shift + motion) * overlap, check_finite=False
         )
     kept = np.flatnonzero(inverses * _HIGHEST > inverses[-1])[::-1]
-    vectors = vectors[:, kept] / np.sqrt(inverses[kept])
+    return orthonormalised(vectors[:, kept] / np.sqrt(inverses[kept]), overlap)
+
+
+def orthonormalised(vectors: Array, overlap: Any) -> Array:
+    """Return orthonormal columns, of which the first n span the same as the first n given."""
     return solve_triangular(cholesky(vectors.T @ overlap @ vectors), vectors.T, trans="T").T
 
 

@@ -57,6 +57,8 @@ class Solver(Records):
         return len(self._tried)
 
     def load(self, key: Key, values: Values) -> Stored | None:
+        if (stored := self.store.load(key)) and stored.solved:
+            return stored
         self.solve(key, values)
         return self.store.load(key)
 

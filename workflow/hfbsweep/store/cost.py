@@ -5,10 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from hfbcore.for_sweeps import Point, oscillator_elements
+from hfbcore.for_sweeps import LEAST_GROWTH, Point, oscillator_elements
 
 _THREADED_FROM = 1000  # basis functions
-_GROWTH = 1.3  # of the levels of many hats, from one try to the next
 _EXCESS_AT_DRIP_LINE = 0.4  # (N - Z) / A
 _BATCHES = 24
 _SHORTEST_BATCH, _BURIES_START_UP, _LONGEST_BATCH = 4.0, 12.0, 600.0  # seconds
@@ -54,7 +53,7 @@ def _plain_cost(point: Point) -> Cost:
     if point.shells is not None:
         (elements, order), l_max = oscillator_elements(point.shells), point.shells
     # Of many hats, the levels that are kept may have to grow once.
-    levels = point.first_levels and round(_GROWTH * point.first_levels)
+    levels = point.first_levels and round(LEAST_GROWTH * point.first_levels)
     size = levels or elements * order
     overhead = 0.045 if point.algorithm == "auto" else 0.012  # of a sector, with all the starts
     seconds = (l_max + 1) * (overhead + 4e-6 * size**2 + 1e-9 * size**3) * (1 if pairs else 0.4)

@@ -86,7 +86,8 @@ class Store:
 
     def inherits(self, key: Key) -> bool:
         """Say whether an earlier release has left a result for this point that is still good."""
-        return bool(self._inherited(key)) and not self.correction(key)
+        stored = self._inherited(key)
+        return stored is not None and not _objection(stored, _upgraded(stored), key)
 
     def correction(self, key: Key) -> str | None:
         """Say why an earlier release's result for this point is not used, if there is one."""
